@@ -1,0 +1,1 @@
+"""Jitted methods that find plans."""

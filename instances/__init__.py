@@ -1,0 +1,1 @@
+"""What is asked: data types, travel times, readers and generators."""

@@ -1,0 +1,27 @@
+"""Times of day, which are minutes after midnight and may run past 24:00."""
+
+import math
+import re
+
+_CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?")
+
+
+def parse_clock(text: str) -> float | None:
+    """Read 8:05, 08:05:30, 8:05 AM or 25:10. None if the text is no time of day."""
+    found = _CLOCK.fullmatch(text.strip().lower())
+    if not found or not (found[2] or found[4]):
+        return None
+    hours, minutes, seconds = int(found[1]), int(found[2] or 0), float(found[3] or 0)
+    if minutes > 59 or seconds >= 60 or (found[4] and not 1 <= hours <= 12):
+        return None
+    if found[4]:
+        hours = hours % 12 + (12 if found[4] == "p" else 0)
+    return 60 * hours + minutes + seconds / 60
+
+
+def clock(minutes: float) -> str:
+    """HH:MM, to the nearest minute."""
+    if not math.isfinite(minutes):
+        return "any time"
+    hours, rest = divmod(abs(round(minutes)), 60)
+    return f"{'-' if round(minutes) < 0 else ''}{hours:02}:{rest:02}"

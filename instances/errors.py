@@ -1,0 +1,15 @@
+"""The error that a user can mend."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message gives the place, the cause and the remedy."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The remedy for a name that is not among `choices`."""
+    names = sorted(choices)
+    close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.7)
+    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(names)}."

@@ -1,0 +1,1 @@
+"""Bundled instances, one folder each, read as `example:NAME`."""

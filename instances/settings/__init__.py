@@ -1,0 +1,46 @@
+"""Every setting, with its type, range and default: what settings.toml and --set may say."""
+
+from typing import Literal
+
+from paratransit.instances.settings.construction import ConstructionSettings
+from paratransit.instances.settings.genetic import GeneticSettings
+from paratransit.instances.settings.section import Amount, Section
+from paratransit.instances.settings.solver import SolverSettings
+from paratransit.instances.settings.travel import TravelSettings
+
+
+class Rules(Section, frozen=True):
+    window: Amount = 30.0
+    service: Amount = 0.0
+    ride_constant: Amount | None = None
+    ride_factor: Amount | None = None
+    max_wait: Amount | None = None
+    max_delay: Amount | None = None
+
+
+class Costs(Section, frozen=True):
+    """The price of a minute. None takes the problem's own default."""
+
+    travel: Amount | None = None
+    excess_ride: Amount | None = None
+    wait: Amount | None = None
+    delay: Amount | None = None
+    duration: Amount | None = None
+    window_violation: Amount | None = None
+    ride_violation: Amount | None = None
+    duration_violation: Amount | None = None
+
+
+class Settings(Section, frozen=True):
+    problem: Literal["darp", "soft", "multidepot"] = "darp"
+    travel: TravelSettings = TravelSettings()
+    rules: Rules = Rules()
+    costs: Costs = Costs()
+    solver: SolverSettings = SolverSettings()
+    genetic: GeneticSettings = GeneticSettings()
+    construction: ConstructionSettings = ConstructionSettings()
+    tolerance: Amount = 1e-6
+
+
+READING = ("travel", "rules.window", "rules.service")
+"""Settings that are spent in reading an instance, and so cannot be changed afterwards."""

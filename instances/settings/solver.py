@@ -1,0 +1,7 @@
+"""[solver]: how models are solved."""
+
+from paratransit.instances.settings.section import Section
+
+
+class SolverSettings(Section, frozen=True):
+    name: str = "highs"

@@ -1,0 +1,46 @@
+"""An instance as arrays, for solvers. Request r is picked up at stop r and dropped at n + r."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.travel import Floats
+
+
+class Stops(NamedTuple):
+    """Windows are as given: `latest` and `ride_limit` may be infinite."""
+
+    place: NDArray[np.int64]
+    earliest: Floats
+    latest: Floats
+    service: Floats
+    load: NDArray[np.int64]
+    """The change in load, by stop and space."""
+    ride_limit: Floats
+    """By request."""
+
+
+def tabulate(instance: Instance) -> Stops:
+    requests = instance.requests
+    ends = [request.pickup for request in requests] + [request.dropoff for request in requests]
+    load = np.array([request.load for request in requests], dtype=np.int64)
+    load = load.reshape(len(requests), len(instance.spaces))
+    return Stops(
+        place=np.array([end.place for end in ends], dtype=np.int64),
+        earliest=np.array([end.earliest for end in ends], dtype=float),
+        latest=np.array([end.latest for end in ends], dtype=float),
+        service=np.array([end.service for end in ends], dtype=float),
+        load=np.concatenate([load, -load]),
+        ride_limit=np.array([instance.ride_limit(request) for request in requests], dtype=float),
+    )
+
+
+def vehicle_kinds(instance: Instance) -> list[list[Vehicle]]:
+    """The fleet, in groups of vehicles that differ only in name."""
+    kinds: dict[Vehicle, list[Vehicle]] = {}
+    for vehicle in instance.vehicles:
+        kinds.setdefault(replace(vehicle, name=""), []).append(vehicle)
+    return list(kinds.values())

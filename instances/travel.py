@@ -1,0 +1,126 @@
+"""How far and how long it is from one place to another. Places are numbered from 0."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Point = tuple[float, float]
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Travel(ABC):
+    """The checker asks for one leg at a time. Solvers take whole tables, built on first use."""
+
+    metric = True
+    """Whether a stop on the way is known never to make a trip quicker or shorter."""
+
+    @abstractmethod
+    def distance(self, origin: int, destination: int) -> float: ...
+
+    @abstractmethod
+    def minutes(self, origin: int, destination: int) -> float: ...
+
+    @property
+    @abstractmethod
+    def distance_table(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def minutes_table(self) -> Floats: ...
+
+
+def _sealed(table: Floats) -> Floats:
+    table.flags.writeable = False
+    return table
+
+
+@dataclass(frozen=True)
+class Plane(Travel):
+    """Straight lines between x/y points, at `speed` units a minute."""
+
+    points: tuple[Point, ...]
+    speed: float = 1.0
+
+    def distance(self, origin: int, destination: int) -> float:
+        return math.dist(self.points[origin], self.points[destination])
+
+    def minutes(self, origin: int, destination: int) -> float:
+        return self.distance(origin, destination) / self.speed
+
+    @cached_property
+    def distance_table(self) -> Floats:
+        points = np.array(self.points, dtype=float).reshape(-1, 2)
+        table = np.empty((len(points), len(points)))
+        for origin, point in enumerate(points):
+            table[origin] = self._distances(point, points)
+        return _sealed(table)
+
+    @cached_property
+    def minutes_table(self) -> Floats:
+        return self.distance_table if self.speed == 1 else _sealed(self.distance_table / self.speed)
+
+    def _distances(self, point: Floats, points: Floats) -> Floats:
+        return np.sqrt((points[:, 0] - point[0]) ** 2 + (points[:, 1] - point[1]) ** 2)
+
+
+@dataclass(frozen=True)
+class Globe(Plane):
+    """Great circles between lat/lon points times `detour`, in km, at `speed` km a minute."""
+
+    detour: float = 1.0
+
+    def distance(self, origin: int, destination: int) -> float:
+        lat, lon = map(math.radians, self.points[origin])
+        to_lat, to_lon = map(math.radians, self.points[destination])
+        across = math.cos(lat) * math.cos(to_lat) * math.sin((to_lon - lon) / 2) ** 2
+        chord = math.sqrt(math.sin((to_lat - lat) / 2) ** 2 + across)
+        return 2 * EARTH_RADIUS_KM * self.detour * math.asin(min(chord, 1.0))
+
+    def _distances(self, point: Floats, points: Floats) -> Floats:
+        (lat, lon), (to_lat, to_lon) = np.radians(point), np.radians(points).T
+        across = np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
+        chord = np.sqrt(np.sin((to_lat - lat) / 2) ** 2 + across)
+        return 2 * EARTH_RADIUS_KM * self.detour * np.arcsin(np.minimum(chord, 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Travel):
+    """Minutes between named nodes, which also stand for distance. Neither symmetric nor metric."""
+
+    nodes: tuple[str, ...]
+    table: Floats
+
+    metric = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "table", _sealed(np.array(self.table, dtype=float, order="C")))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Matrix)
+            and self.nodes == other.nodes
+            and np.array_equal(self.table, other.table)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.nodes)
+
+    def distance(self, origin: int, destination: int) -> float:
+        return float(self.table[origin, destination])
+
+    def minutes(self, origin: int, destination: int) -> float:
+        return self.distance(origin, destination)
+
+    @property
+    def distance_table(self) -> Floats:
+        return self.table
+
+    @property
+    def minutes_table(self) -> Floats:
+        return self.table

@@ -1,0 +1,1 @@
+"""Exact formulations, and the one place that calls a solver."""

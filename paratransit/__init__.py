@@ -1,0 +1,29 @@
+"""Door-to-door transport plans, each checked, with a lower bound and the gap.
+
+The names in `__all__` are the public API. Every module below this one may change.
+"""
+
+from paratransit.api import bound, check, generate, read, solve
+from paratransit.instances.errors import InputError
+from paratransit.instances.routing import Instance
+from paratransit.plans.checker.verdict import Verdict, Violation
+from paratransit.plans.plan import Plan, Route, Stop, Unserved
+from paratransit.plans.result import Result, SolverError
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Plan",
+    "Result",
+    "Route",
+    "SolverError",
+    "Stop",
+    "Unserved",
+    "Verdict",
+    "Violation",
+    "bound",
+    "check",
+    "generate",
+    "read",
+    "solve",
+]

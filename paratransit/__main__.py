@@ -1,0 +1,3 @@
+from paratransit.cli.main import main
+
+main()

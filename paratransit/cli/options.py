@@ -1,0 +1,42 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from paratransit.instances.errors import InputError
+
+InstanceName = Annotated[
+    str, Argument(metavar="INSTANCE", help="A folder, a benchmark file, or example:NAME.")
+]
+ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="See `paratransit methods`.")]
+MethodName = Annotated[str, Option("--method", metavar="NAME", help="See `paratransit methods`.")]
+TimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="For search and bound together. Default: 10."),
+]
+Iterations = Annotated[
+    int | None,
+    Option("--iterations", metavar="N", help="For each thread. Without a time limit, runs repeat."),
+]
+Gap = Annotated[float, Option("--gap", metavar="FRACTION", help="Stop once proven this close.")]
+Seed = Annotated[int, Option("--seed", metavar="N", help="For the random choices.")]
+Threads = Annotated[int | None, Option("--threads", metavar="N", help="Default: all cores.")]
+Start = Annotated[Path | None, Option("--start", metavar="PLAN", help="A plan to improve on.")]
+NoBound = Annotated[bool, Option("--no-bound", help="Give all the time to the search.")]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting. May be repeated.")
+]
+Out = Annotated[Path | None, Option("--out", metavar="PATH", help="A folder, or a .json file.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else.")]
+
+
+def changes(pairs: list[str] | None) -> dict[str, str]:
+    settings = {}
+    for pair in pairs or []:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set {pair}: there is no value. Write --set KEY=VALUE.")
+        settings[key.strip()] = value.strip().strip("\"'")
+    return settings

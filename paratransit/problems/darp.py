@@ -1,0 +1,35 @@
+"""The classic dial-a-ride problem."""
+
+from paratransit.instances.routing import Instance
+from paratransit.plans.checker.darp import check
+from paratransit.plans.plan import Plan
+from paratransit.plans.reasons import explained
+from paratransit.problems.problem import Method, Problem
+
+
+def _finish(instance: Instance, plan: Plan) -> Plan:
+    if not all(route.timed for route in plan.routes):
+        from paratransit.plans.timetable import timetabled
+
+        plan = timetabled(instance, plan)
+    return explained(instance, plan)
+
+
+PROBLEM = Problem(
+    name="darp",
+    objective="distance, plus any fixed costs",
+    methods=(
+        Method("lns", "heuristic", "paratransit.heuristics.lns.method", "ruin and recreate"),
+        Method("three-index", "exact", "paratransit.models.three_index", "the textbook MIP", 60),
+        Method("event", "exact", "paratransit.models.event", "the event-based MIP", 60),
+        Method("cp-sat", "exact", "paratransit.models.cp_sat", "a second opinion on HiGHS", 60),
+        Method("assignment", "bound", "paratransit.bounds.assignment", "a successor for each stop"),
+        Method("cuts", "bound", "paratransit.bounds.cuts", "an LP over arcs, with cuts"),
+        Method("columns", "bound", "paratransit.bounds.columns", "column generation"),
+    ),
+    best_bound=None,
+    proof=None,
+    check=check,
+    finish=_finish,
+    generator="paratransit.instances.generators.darp",
+)

@@ -1,0 +1,50 @@
+"""The entries of the registry."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from paratransit.plans.checker.verdict import Verdict
+from paratransit.plans.job import Board
+from paratransit.plans.plan import Plan
+
+DEFAULT_SECONDS = 10.0
+
+Role = Literal["heuristic", "exact", "bound"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`module` has `prepare` and `run`, as `plans.job` describes. It is imported on first use."""
+
+    name: str
+    role: Role
+    module: str
+    summary: str
+    default_seconds: float | None = DEFAULT_SECONDS
+    """The time limit when the user gives no limit. None for a method that ends by itself."""
+
+    def load(self) -> Any:
+        return importlib.import_module(self.module)
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    objective: str
+    methods: tuple[Method, ...]
+    """The first is the search that `auto` runs."""
+    best_bound: Method | None
+    """Runs beside a named heuristic, and alone for `bound`."""
+    proof: Method | None
+    """Runs beside the search in `auto`: an exact model or a bound, as suits the instance."""
+    check: Callable[[Any, Plan], Verdict]
+    finish: Callable[[Any, Plan], Plan]
+    """Adds the times and reasons that a method's plan lacks."""
+    generator: str
+    """A module with a `Recipe` of settings, and `files(recipe, seed)`: each file's text."""
+    priced_by: tuple[str, ...] = ()
+    """The settings under [costs] and [rules] that only some problems read, and this one does."""
+    compare: Callable[[Verdict, Board], dict[str, Any]] = lambda verdict, board: {}
+    """Details that set the checked plan beside the bounds, such as a second gap."""

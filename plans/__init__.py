@@ -1,0 +1,1 @@
+"""What is answered: plans, results, timetables and the checker."""

@@ -1,0 +1,25 @@
+"""What the checker says of a plan."""
+
+from msgspec import Struct
+
+from paratransit.plans.result import Document
+
+
+class Violation(Struct, frozen=True):
+    rule: str
+    vehicle: str | None
+    request: str | None
+    message: str
+
+
+class Verdict(Document, frozen=True):
+    """A plan that lists requests as unserved breaks no rule by that. They are in `unserved`."""
+
+    feasible: bool | None
+    """None: undecided. Only a plan without times, on speeds that vary, can be that."""
+    objective: float
+    terms: dict[str, float]
+    violations: tuple[Violation, ...]
+    unserved: tuple[str, ...]
+    measures: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
+    """Figures that describe the plan and are no part of its cost."""

@@ -1,0 +1,99 @@
+"""What a method is given, and the board on which it posts what it finds.
+
+A method is a module with two functions. `prepare(instance)` compiles, loads and refuses, before
+the clock starts. `run(instance, job)` posts plans and bounds as it goes, and returns soon after
+`job.over` turns true. Methods that run side by side share one board.
+"""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from paratransit.plans.plan import Plan
+
+
+def noise(objective: float) -> float:
+    """How far a bound may lie from a plan's cost and still be the same number."""
+    return 1e-5 + 1e-9 * abs(objective)
+
+
+class Board:
+    """The best plan and the best bound so far. Any thread may post."""
+
+    def __init__(self) -> None:
+        self.plan: Plan | None = None
+        self.cost = math.inf
+        self.bound = -math.inf
+        """Holds for every plan that serves all requests. Infinite when there is no such plan."""
+        self.bound_method: str | None = None
+        self.details: dict[str, Any] = {}
+        self.stop = threading.Event()
+        self._lock = threading.Lock()
+
+    @property
+    def upper(self) -> float:
+        """The cost of the best plan that serves all requests."""
+        with self._lock:
+            return math.inf if self.plan is None or self.plan.unserved else self.cost
+
+    def would_take(self, unserved: int, cost: float) -> bool:
+        return self.plan is None or (unserved, cost + 1e-9) < (len(self.plan.unserved), self.cost)
+
+    def post_plan(self, plan: Plan, cost: float) -> None:
+        """Serving more requests beats costing less. Without times, the problem's own are added."""
+        with self._lock:
+            if self.would_take(len(plan.unserved), cost):
+                self.plan, self.cost = plan, float(cost)
+
+    def post_bound(self, bound: float, method: str) -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound, self.bound_method = float(bound), method
+
+    def post_least(self, name: str, value: float) -> None:
+        """A lower bound on something other than the objective, such as `vehicles_bound`."""
+        with self._lock:
+            self.details[name] = max(value, self.details.get(name, value))
+
+    def within(self, gap: float) -> bool:
+        upper = self.upper
+        return math.isfinite(upper) and upper - self.bound <= gap * abs(upper) + noise(upper)
+
+
+@dataclass(frozen=True)
+class Job:
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    iterations: int | None = None
+    gap: float = 0.0
+    seed: int = 0
+    threads: int = 1
+    start: Plan | None = None
+    """The user's plan to begin from. It may break rules, or name what the instance lacks."""
+    board: Board = field(default_factory=Board)
+    lent: threading.Event = field(default_factory=threading.Event)
+    """Set while one of the `threads` is busy with a bound."""
+    halts: tuple[threading.Event, ...] = ()
+    """Events that end this job alone, where the board's `stop` ends all."""
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the plan must depend on nothing but the seed, the iterations and the threads."""
+        return math.isinf(self.deadline)
+
+    @property
+    def over(self) -> bool:
+        """Time is up, the user has interrupted, or the board's plan is proven close enough."""
+        if self.board.stop.is_set() or any(halt.is_set() for halt in self.halts):
+            return True
+        return not self.seconds_left or (not self.repeatable and self.board.within(self.gap))
+
+    def within_seconds(self, seconds: float) -> "Job":
+        """The same job, ending no later than `seconds` from now."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))

@@ -1,0 +1,38 @@
+"""A plan: who is served by which vehicle, in what order and when."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+Kind = Literal["pickup", "dropoff"]
+
+
+class Stop(Struct, frozen=True, omit_defaults=True):
+    """`time` is the start of service, in minutes after midnight."""
+
+    request: str
+    kind: Kind
+    time: float | None = None
+
+
+class Route(Struct, frozen=True, omit_defaults=True):
+    """`start` and `end` are leaving and reaching the depot."""
+
+    vehicle: str
+    stops: tuple[Stop, ...]
+    start: float | None = None
+    end: float | None = None
+
+    @property
+    def timed(self) -> bool:
+        return None not in (self.start, self.end, *(stop.time for stop in self.stops))
+
+
+class Unserved(Struct, frozen=True):
+    request: str
+    reason: str = ""
+
+
+class Plan(Struct, frozen=True):
+    routes: tuple[Route, ...] = ()
+    unserved: tuple[Unserved, ...] = ()

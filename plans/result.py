@@ -1,0 +1,40 @@
+"""The answer that every method gives."""
+
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+from paratransit.plans.plan import Plan
+
+FORMAT = 1
+
+Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
+
+
+class SolverError(RuntimeError):
+    """A method gave a plan that the checker failed, or a bound above a checked plan."""
+
+
+class Document(Struct, frozen=True):
+    def to_json(self) -> str:
+        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode()
+
+
+class Result(Document, frozen=True, kw_only=True):
+    """A checked plan, a lower bound and their gap. What is not known is None."""
+
+    format: int = FORMAT
+    problem: str
+    method: str
+    seed: int
+    seconds: float
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    bound_method: str | None = None
+    gap: float | None = None
+    terms: dict[str, float] = {}
+    details: dict[str, Any] = {}
+    """Figures that only some problems or methods have."""
+    plan: Plan | None = None
