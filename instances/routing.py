@@ -57,13 +57,24 @@ class Instance:
     def problem(self) -> str:
         return self.settings.problem
 
-    def ride_limit(self, request: Request) -> float:
-        """The longest ride allowed, which may be infinite."""
+    def ride_terms(self, request: Request) -> tuple[float, float]:
+        """A ride lasts at most the first, plus the second times the direct trip."""
         rules = self.settings.rules
         if request.max_ride is not None:
-            return request.max_ride
+            return request.max_ride, 0.0
         if rules.ride_constant is None and rules.ride_factor is None:
-            return math.inf
-        direct = self.travel.minutes(request.pickup.place, request.dropoff.place)
-        factor = 1.0 if rules.ride_factor is None else rules.ride_factor
-        return (rules.ride_constant or 0.0) + factor * direct
+            return math.inf, 0.0
+        return rules.ride_constant or 0.0, 1.0 if rules.ride_factor is None else rules.ride_factor
+
+    def ride_limit(self, request: Request, leave: float | None = None) -> float:
+        """The longest ride allowed, which may be infinite, if pickup service ends at `leave`.
+
+        With no `leave`, a limit that no time of day exceeds.
+        """
+        constant, factor = self.ride_terms(request)
+        if not factor:
+            return constant
+        trip = request.pickup.place, request.dropoff.place
+        if leave is None:
+            return constant + factor * self.travel.most_minutes(*trip)
+        return constant + factor * self.travel.minutes(*trip, leave)

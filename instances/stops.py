@@ -20,7 +20,7 @@ class Stops(NamedTuple):
     load: NDArray[np.int64]
     """The change in load, by stop and space."""
     ride_limit: Floats
-    """By request."""
+    """By request. Where speeds vary, the largest of the day: see `ride_terms`."""
 
 
 def tabulate(instance: Instance) -> Stops:
@@ -36,6 +36,13 @@ def tabulate(instance: Instance) -> Stops:
         load=np.concatenate([load, -load]),
         ride_limit=np.array([instance.ride_limit(request) for request in requests], dtype=float),
     )
+
+
+def ride_terms(instance: Instance) -> tuple[Floats, Floats]:
+    """By request, a constant and a factor on the direct trip that leaves when the ride does."""
+    terms = np.array([instance.ride_terms(request) for request in instance.requests], dtype=float)
+    constant, factor = terms.reshape(-1, 2).T
+    return constant.copy(), factor.copy()
 
 
 def vehicle_kinds(instance: Instance) -> list[list[Vehicle]]:

@@ -18,13 +18,35 @@ class Travel(ABC):
     """The checker asks for one leg at a time. Solvers take whole tables, built on first use."""
 
     metric = True
-    """Whether a stop on the way is known never to make a trip quicker or shorter."""
+    """Whether the tables are known to keep the triangle inequality.
+
+    Where speeds vary, the times of day are interpolated, and need not keep it even so.
+    """
+
+    @property
+    def varies(self) -> bool:
+        """Whether a trip's time depends on when it leaves. Its distance never does."""
+        return False
+
+    @property
+    def geographic(self) -> bool:
+        """Whether the points of a `path` are lat/lon, and not x/y."""
+        return False
 
     @abstractmethod
     def distance(self, origin: int, destination: int) -> float: ...
 
     @abstractmethod
-    def minutes(self, origin: int, destination: int) -> float: ...
+    def minutes(self, origin: int, destination: int, leave: float | None = None) -> float:
+        """The time of a trip that leaves at `leave`. With no `leave`, as in `minutes_table`."""
+
+    def most_minutes(self, origin: int, destination: int) -> float:
+        """As in `most_minutes_table`."""
+        return self.minutes(origin, destination)
+
+    def path(self, origin: int, destination: int, leave: float = 0.0) -> tuple[Point, ...]:
+        """The line to draw on a map, from place to place. Empty where places have no position."""
+        return ()
 
     @property
     @abstractmethod
@@ -32,10 +54,16 @@ class Travel(ABC):
 
     @property
     @abstractmethod
-    def minutes_table(self) -> Floats: ...
+    def minutes_table(self) -> Floats:
+        """No trip is quicker than this, whenever it leaves."""
+
+    @property
+    def most_minutes_table(self) -> Floats:
+        """No trip is slower than this, whenever it leaves."""
+        return self.minutes_table
 
 
-def _sealed(table: Floats) -> Floats:
+def sealed(table: Floats) -> Floats:
     table.flags.writeable = False
     return table
 
@@ -50,8 +78,11 @@ class Plane(Travel):
     def distance(self, origin: int, destination: int) -> float:
         return math.dist(self.points[origin], self.points[destination])
 
-    def minutes(self, origin: int, destination: int) -> float:
+    def minutes(self, origin: int, destination: int, leave: float | None = None) -> float:
         return self.distance(origin, destination) / self.speed
+
+    def path(self, origin: int, destination: int, leave: float = 0.0) -> tuple[Point, ...]:
+        return self.points[origin], self.points[destination]
 
     @cached_property
     def distance_table(self) -> Floats:
@@ -59,11 +90,11 @@ class Plane(Travel):
         table = np.empty((len(points), len(points)))
         for origin, point in enumerate(points):
             table[origin] = self._distances(point, points)
-        return _sealed(table)
+        return sealed(table)
 
     @cached_property
     def minutes_table(self) -> Floats:
-        return self.distance_table if self.speed == 1 else _sealed(self.distance_table / self.speed)
+        return self.distance_table if self.speed == 1 else sealed(self.distance_table / self.speed)
 
     def _distances(self, point: Floats, points: Floats) -> Floats:
         return np.sqrt((points[:, 0] - point[0]) ** 2 + (points[:, 1] - point[1]) ** 2)
@@ -74,6 +105,10 @@ class Globe(Plane):
     """Great circles between lat/lon points times `detour`, in km, at `speed` km a minute."""
 
     detour: float = 1.0
+
+    @property
+    def geographic(self) -> bool:
+        return True
 
     def distance(self, origin: int, destination: int) -> float:
         lat, lon = map(math.radians, self.points[origin])
@@ -99,7 +134,7 @@ class Matrix(Travel):
     metric = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "table", _sealed(np.array(self.table, dtype=float, order="C")))
+        object.__setattr__(self, "table", sealed(np.array(self.table, dtype=float, order="C")))
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -114,7 +149,7 @@ class Matrix(Travel):
     def distance(self, origin: int, destination: int) -> float:
         return float(self.table[origin, destination])
 
-    def minutes(self, origin: int, destination: int) -> float:
+    def minutes(self, origin: int, destination: int, leave: float | None = None) -> float:
         return self.distance(origin, destination)
 
     @property

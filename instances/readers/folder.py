@@ -7,7 +7,7 @@ from pathlib import Path
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
-from paratransit.instances.readers.places import Places, place_columns
+from paratransit.instances.readers.places import Places, optional_file, place_columns
 from paratransit.instances.readers.table import Row, Table, read_table
 from paratransit.instances.routing import End, Instance, Load, Request, Vehicle
 from paratransit.instances.settings import Rules, Settings
@@ -37,13 +37,6 @@ def read_routing(folder: Path, settings: Settings) -> Instance:
     requests = tuple(_request(id, row, places, settings.rules) for id, row in identified(trips))
     vehicles = tuple(v for id, row in identified(fleet) for v in _vehicles(id, row, places))
     return Instance(requests, vehicles, places.travel(), SPACES, settings)
-
-
-def optional_file(folder: Path, name: str) -> Path | None:
-    """The file of that name, in any letter case."""
-    if (folder / name).exists():
-        return folder / name
-    return next((path for path in sorted(folder.iterdir()) if path.name.lower() == name), None)
 
 
 def find_file(folder: Path, name: str) -> Path:

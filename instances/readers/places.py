@@ -6,8 +6,10 @@ import numpy as np
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.readers.matrix import read_matrix
+from paratransit.instances.readers.speeds import read_speeds
 from paratransit.instances.readers.table import Row, Table
 from paratransit.instances.settings.travel import TravelSettings
+from paratransit.instances.speeds import Scaled
 from paratransit.instances.travel import Globe, Matrix, Plane, Point, Travel
 
 AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "matrix": ("node",)}
@@ -15,6 +17,13 @@ DEFAULT_SPEED_KMH = 30.0
 DEFAULT_DETOUR = 1.3
 
 _SETTINGS = {"plane": ("speed",), "globe": ("speed_kmh", "detour"), "matrix": ("matrix",)}
+
+
+def optional_file(folder: Path, name: str) -> Path | None:
+    """The file of that name, in any letter case."""
+    if (folder / name).exists():
+        return folder / name
+    return next((path for path in sorted(folder.iterdir()) if path.name.lower() == name), None)
 
 
 def place_columns(*prefixes: str) -> list[str]:
@@ -35,6 +44,7 @@ class Places:
 
     def __init__(self, folder: Path, settings: TravelSettings, table: Table, prefix: str) -> None:
         self._settings = settings
+        self._speeds = optional_file(folder, "speeds.csv")
         self._kind = _kind(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
@@ -66,6 +76,12 @@ class Places:
         return self._points.setdefault(point, len(self._points))
 
     def travel(self) -> Travel:
+        if self._speeds is None:
+            return self._at_free_speed()
+        (profile,) = read_speeds(self._speeds)
+        return Scaled(self._at_free_speed(), profile, self._settings.interval)
+
+    def _at_free_speed(self) -> Travel:
         settings = self._settings
         if self._kind == "matrix":
             used = np.array([self._matrix_nodes[node] for node in self._nodes], dtype=int)

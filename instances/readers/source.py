@@ -9,13 +9,15 @@ from paratransit.instances import examples
 from paratransit.instances.errors import InputError, suggest
 from paratransit.instances.overrides import override, read_settings
 from paratransit.instances.readers.cordeau import read_cordeau
-from paratransit.instances.readers.folder import optional_file, read_routing
+from paratransit.instances.readers.folder import read_routing
+from paratransit.instances.readers.heterogeneous import read_heterogeneous
 from paratransit.instances.readers.li_lim import read_li_lim
 from paratransit.instances.readers.numeric import read_lines
+from paratransit.instances.readers.places import optional_file
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings import Settings
 
-_BY_HEADER_WIDTH = {5: read_cordeau, 3: read_li_lim}
+_BY_HEADER_WIDTH = {5: read_cordeau, 3: read_li_lim, 2: read_heterogeneous}
 
 
 def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Instance:

@@ -1,5 +1,9 @@
 """[travel]: how places are joined."""
 
+from typing import Annotated
+
+from msgspec import Meta
+
 from paratransit.instances.settings.section import Positive, Section
 
 
@@ -8,3 +12,4 @@ class TravelSettings(Section, frozen=True):
     speed_kmh: Positive | None = None
     detour: Positive | None = None
     matrix: str | None = None
+    interval: Annotated[float, Meta(ge=0.1, le=1440)] = 10.0

@@ -1,0 +1,57 @@
+"""speeds.csv: factors on free speed, by time of day and class of road."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from paratransit.instances.clock import clock
+from paratransit.instances.errors import suggest
+from paratransit.instances.readers.table import Row, read_table
+from paratransit.instances.speeds import Profile
+
+COLUMNS = ("road_class", "from", "factor")
+MAX_ROWS = 20_000
+LATEST_CHANGE = 7 * 1440
+SLOWEST, FASTEST = 0.001, 10.0
+
+
+def read_speeds(path: Path, classes: Sequence[str] = ("",)) -> tuple[Profile, ...]:
+    """A profile for each class. A row with no class is for all, unless a class has one as early."""
+    table = read_table(path, COLUMNS, MAX_ROWS)
+    table.require("from", "factor")
+    changes: dict[str, dict[float, float]] = {name: {} for name in ("", *classes)}
+    for row in table.rows:
+        name, start = row.text("road_class").lower(), _start(row)
+        if name not in changes:
+            raise row.fault("road_class", _no_such_class(name, [c for c in classes if c]))
+        if start in changes[name]:
+            raise row.fault("from", f"an earlier row also starts at {clock(start)}. Keep one.")
+        changes[name][start] = _factor(row)
+    return tuple(Profile.of(changes[""] | changes[name]) for name in classes)
+
+
+def _no_such_class(name: str, classes: list[str]) -> str:
+    if classes:
+        return f"the network has no road of class {name!r}. {suggest(name, classes)}"
+    return f"{name!r} needs a network whose roads have classes. Leave the cell blank."
+
+
+def _start(row: Row) -> float:
+    row.required("from")
+    if (start := row.time("from", 0.0)) > LATEST_CHANGE:
+        raise row.fault("from", f"{row.text('from')} is more than a week on. Write HH:MM.")
+    return start
+
+
+def _factor(row: Row) -> float:
+    factor = row.number("factor")
+    if factor < SLOWEST:
+        raise row.fault(
+            "factor",
+            f"at a speed factor of {factor:g} no vehicle would arrive. "
+            f"Give a speed above zero: a factor of at least {SLOWEST:g}.",
+        )
+    if factor > FASTEST:
+        raise row.fault(
+            "factor", f"{factor:g} is no factor on free speed. For 60% of it, write 0.6."
+        )
+    return factor
