@@ -1,0 +1,90 @@
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+from brute_force import orders
+from cases import random_instance
+
+import paratransit
+from paratransit import Plan, Route
+from paratransit.instances import pruning, quickest
+from paratransit.instances.pruning import prune
+from paratransit.instances.routing import End, Request, Vehicle
+from paratransit.instances.stops import tabulate
+from paratransit.instances.travel import Matrix
+from paratransit.plans.sequences import to_sequences
+
+
+def feasible_routes(instance, vehicle):
+    for size in (1, 2, 3):
+        for requests in combinations(instance.requests, size):
+            part = replace(instance, requests=requests)
+            for stops in orders(tuple(request.id for request in requests)):
+                plan = Plan((Route(vehicle.name, stops),))
+                if paratransit.check(part, plan).feasible:
+                    yield to_sequences(instance, plan)[vehicle.name]
+
+
+def narrowed(instance, stops):
+    n = len(instance.requests)
+
+    def end(stop):
+        return End(stops.place[stop], stops.earliest[stop], stops.latest[stop], stops.service[stop])
+
+    requests = (
+        replace(request, pickup=end(r), dropoff=end(n + r), max_ride=stops.ride_limit[r])
+        for r, request in enumerate(instance.requests)
+    )
+    return replace(instance, requests=tuple(requests))
+
+
+@pytest.mark.parametrize("travel", ["metric", "closure", "large"])
+def test_no_feasible_route_is_lost(travel, monkeypatch):
+    if travel == "large":
+        monkeypatch.setattr(quickest, "CLOSURE_PLACES", 0)
+        monkeypatch.setattr(pruning, "PATH_TEST_PAIRS", 3)
+    seen = 0
+    for seed in range(15):
+        instance = random_instance(seed, 3, metric=travel == "metric")
+        pruned = prune(instance)
+        assert np.isfinite([*pruned.stops.latest, *pruned.stops.ride_limit]).all()
+        for k, (vehicle, *_) in enumerate(pruned.kinds):
+            routes = list(feasible_routes(instance, vehicle))
+            early = replace(vehicle, latest=min(vehicle.latest, pruned.horizon))
+            tight = replace(narrowed(instance, pruned.stops), vehicles=(early,))
+            assert list(feasible_routes(tight, early)) == routes
+            for route in routes:
+                assert pruned.first[k, route[0]] and pruned.last[k, route[-1] - 3]
+                assert all(pruned.serves[k, stop % 3] for stop in route)
+                assert all(pruned.arcs[arc] for arc in pairwise(route))
+                for a, b in combinations([stop for stop in route if stop < 3], 2):
+                    assert pruned.shares[a, b] or route.index(3 + a) < route.index(b)
+            seen += len(routes)
+    assert seen > 100
+
+
+def test_a_ride_that_only_a_detour_makes_short_enough_is_kept():
+    table = np.array([[0, 1, 1, 1], [1, 0, 1, 50], [1, 1, 0, 1], [1, 1, 1, 0]])
+    requests = (Request("far", End(1), End(3), max_ride=5), Request("near", End(2), End(2)))
+    fleet = (Vehicle("v#1", 0, ((2,),)),)
+    pruned = prune(paratransit.Instance(requests, fleet, Matrix(tuple("abcd"), table)))
+    assert not pruned.hopeless
+    assert not pruned.arcs[0, 2]
+    assert pruned.arcs[0, 1] and pruned.arcs[3, 2]
+
+
+def test_a_request_that_fits_no_vehicle_is_hopeless():
+    instance = random_instance(1)
+    crowd = replace(instance.requests[0], load=(9, 0))
+    assert prune(replace(instance, requests=(crowd,))).hopeless
+    assert prune(replace(instance, vehicles=())).hopeless
+    assert not prune(replace(instance, requests=(), vehicles=())).hopeless
+
+
+def test_most_of_a_benchmark_is_pruned(data):
+    instance = paratransit.read(data / "cordeau-2006" / "a4-40.txt")
+    pruned, given = prune(instance), tabulate(instance)
+    assert pruned.arcs.mean() < 0.25
+    assert (pruned.stops.latest - pruned.stops.earliest).max() <= 45
+    assert (given.latest - given.earliest).max() == 1440
