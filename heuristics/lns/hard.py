@@ -1,0 +1,195 @@
+"""Hard windows, ride limits and shifts, at constant speeds. A route costs its length.
+
+Take from each time the driving and service that come before it. What is left is the waiting so
+far, which never falls along a route. A window bounds it, and a ride limit bounds its rise between
+a pickup and the drop-off. So one pass forward for the windows, and one pass back that puts off
+pickups, give the earliest timetable exactly: putting off a pickup delays only stops before its
+drop-off, which the backward pass has yet to reach. The duration limit is the driver's ride limit.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.draft import Draft
+from paratransit.heuristics.lns.rules import (
+    has_room,
+    implements,
+    price_route,
+    profile_route,
+    propose,
+    shortlist_route,
+)
+from paratransit.instances.jit import inline
+
+ROUNDING = 1e-9
+
+
+class HardRules(NamedTuple):
+    rounding: float = ROUNDING
+
+
+@implements(price_route, HardRules)
+def _price(rules: HardRules, day: Day, draft: Draft, slot: int, ceiling: float) -> float:
+    """Leaves the least waiting in `earliest`, and the most that the window allows in `latest`."""
+    visits, last = draft.visits[slot], draft.routes[slot].size + 1
+    length = _walk(day, visits, last)
+    fits = True
+    for k in range(last, -1, -1):
+        visit = visits[np.uint32(k)]
+        fits &= visit.earliest <= visit.latest + rules.rounding
+        if visit.mate < k:
+            spare = _spare_ride(day, visits[visit.mate], visit)
+            fits &= spare >= -rules.rounding
+            least, j = visit.earliest - max(spare, 0.0), visit.mate
+            while visits[j].earliest < least:
+                visits[j].earliest = least
+                j = np.uint32(j + 1)
+    return length if fits else np.inf
+
+
+@implements(profile_route, HardRules)
+def _profile(rules: HardRules, day: Day, draft: Draft, slot: int) -> None:
+    """The latest timetable mirrors the earliest. Both are turned from waiting into times."""
+    visits, last = draft.visits[slot], draft.routes[slot].size + 1
+    if last == 1:
+        _walk(day, visits, last)
+    most = np.inf
+    for k in range(last, -1, -1):
+        visit = visits[np.uint32(k)]
+        most = min(most, visit.latest)
+        visit.latest, visit.slack = most, np.inf
+    for k in range(last + 1):
+        visit = visits[np.uint32(k)]
+        if visit.mate > k and day.stops[visit.stop].ride_limit < np.inf:
+            spare = max(_spare_ride(day, visit, visits[visit.mate]), 0.0)
+            for j in range(k, visit.mate):
+                aboard, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
+                aboard.slack = min(aboard.slack, spare + rules.rounding)
+                after.latest = min(after.latest, visit.latest + spare)
+        visit.earliest += visit.elapsed
+        visit.latest += visit.elapsed + rules.rounding
+
+
+@implements(shortlist_route, HardRules)
+def _shortlist(
+    rules: HardRules, day: Day, draft: Draft, slot: int, request: int, opening: float
+) -> None:
+    """Filters that a feasible insertion always passes, as long as no detour is a shortcut."""
+    visits, size, tally = draft.visits[slot], draft.routes[slot].size, draft.tally[0]
+    pickup, dropoff = day.stops[request], day.stops[day.requests + request]
+    for i in range(_first_open(visits, size, pickup.opens + pickup.service), size + 1):
+        before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
+        if before.earliest + before.service > pickup.closes + rules.rounding:
+            break
+        added = opening + _added_length(day, before, pickup, after)
+        if added >= tally.ceiling:
+            continue
+        there = day.minutes[before.place, pickup.place]
+        boards = max(pickup.opens, before.earliest + before.service + there)
+        if boards > pickup.closes + rules.rounding or not has_room(day, draft, slot, i, request):
+            continue
+        if _direct_fits(rules, day, before, pickup, dropoff, after, boards):
+            through = day.length[before.place, pickup.place] - before.leg
+            through += day.length[pickup.place, dropoff.place]
+            propose(draft, slot, i, i, opening + through + day.length[dropoff.place, after.place])
+        if i < size and _detour_fits(day, before, pickup, after, boards):
+            _shortlist_dropoffs(rules, day, draft, slot, request, i, boards, added)
+
+
+@inline
+def _shortlist_dropoffs(
+    rules: HardRules,
+    day: Day,
+    draft: Draft,
+    slot: int,
+    request: int,
+    i: int,
+    boards: float,
+    added: float,
+) -> None:
+    visits, tally = draft.visits[slot], draft.tally[0]
+    pickup, dropoff = day.stops[request], day.stops[day.requests + request]
+    first = visits[np.uint32(i + 1)]
+    onward = day.minutes[pickup.place, first.place]
+    time = max(first.earliest, boards + pickup.service + onward)
+    last_leaves = min(pickup.closes + pickup.service, first.latest - onward)
+    closes = min(dropoff.closes, last_leaves + pickup.ride_limit) + rules.rounding
+    farthest = first.elapsed - onward + pickup.ride_limit + rules.rounding
+    for j in range(i + 1, draft.routes[slot].size + 1):
+        before, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
+        if time + before.service > closes or before.elapsed + before.service > farthest:
+            break
+        if time > before.latest or not has_room(day, draft, slot, j, request):
+            break
+        estimate = added + _added_length(day, before, dropoff, after)
+        if estimate < tally.ceiling:
+            there = before.service + day.minutes[before.place, dropoff.place]
+            alights = max(dropoff.opens, time + there)
+            in_time = alights <= closes and before.elapsed + there <= farthest
+            if in_time and _detour_fits(day, before, dropoff, after, alights):
+                propose(draft, slot, i, j, estimate)
+        time = max(after.earliest, time + after.elapsed - before.elapsed)
+
+
+@inline
+def _walk(day: Day, visits: Any, last: int) -> float:
+    elapsed, length, waited = 0.0, 0.0, -np.inf
+    for k in range(last + 1):
+        visit, following = visits[np.uint32(k)], visits[np.uint32(min(k + 1, last))]
+        stop = day.stops[visit.stop]
+        waited = max(waited, stop.opens - elapsed)
+        visit.elapsed, visit.earliest, visit.latest = elapsed, waited, stop.closes - elapsed
+        drives = last > 1 and k < last
+        visit.leg = day.length[visit.place, following.place] if drives else 0.0
+        elapsed += visit.service + (day.minutes[visit.place, following.place] if drives else 0.0)
+        length += visit.leg
+    return length
+
+
+@inline
+def _spare_ride(day: Day, pickup: Any, dropoff: Any) -> float:
+    """How long the rider can be kept waiting."""
+    return day.stops[pickup.stop].ride_limit - (dropoff.elapsed - pickup.elapsed - pickup.service)
+
+
+@inline
+def _first_open(visits: Any, size: int, time: float) -> int:
+    """The first position whose next visit can start as late as `time`."""
+    first, count = 0, size + 1
+    while count > 1:
+        half = count >> 1
+        first += half if visits[np.uint32(first + half)].latest < time else 0
+        count -= half
+    return first
+
+
+@inline
+def _added_length(day: Day, before: Any, stop: Any, after: Any) -> float:
+    return day.length[before.place, stop.place] + day.length[stop.place, after.place] - before.leg
+
+
+@inline
+def _detour_fits(day: Day, before: Any, stop: Any, after: Any, start: float) -> bool:
+    onward = stop.service + day.minutes[stop.place, after.place]
+    there = before.service + day.minutes[before.place, stop.place]
+    detour = there + onward - (after.elapsed - before.elapsed)
+    return (start + onward <= after.latest) & (detour <= before.slack)
+
+
+@inline
+def _direct_fits(
+    rules: HardRules, day: Day, before: Any, pickup: Any, dropoff: Any, after: Any, boards: float
+) -> bool:
+    direct = day.minutes[pickup.place, dropoff.place]
+    alights = max(dropoff.opens, boards + pickup.service + direct)
+    onward = dropoff.service + day.minutes[dropoff.place, after.place]
+    there = before.service + day.minutes[before.place, pickup.place]
+    detour = there + pickup.service + direct + onward - (after.elapsed - before.elapsed)
+    return (
+        (alights <= dropoff.closes + rules.rounding)
+        & (direct <= pickup.ride_limit + rules.rounding)
+        & (alights + onward <= after.latest)
+        & (detour <= before.slack)
+    )

@@ -1,0 +1,20 @@
+"""`lns` for the classic problem."""
+
+from paratransit.heuristics.lns.day import pack_day
+from paratransit.heuristics.lns.hard import HardRules
+from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.setup import Setup
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Job
+
+
+def set_up(instance: Instance) -> Setup:
+    return Setup(instance, HardRules(), pack_day(instance, instance.travel.distance_table))
+
+
+def prepare(instance: Instance) -> None:
+    compile_engine(set_up(instance))
+
+
+def run(instance: Instance, job: Job) -> None:
+    search(set_up(instance), job)

@@ -1,0 +1,85 @@
+"""Trying a route, and taking it into the plan."""
+
+from typing import Any
+
+import numpy as np
+
+from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.draft import Draft, is_touched, replace_route, swap_slots
+from paratransit.heuristics.lns.rules import price_route, profile_route
+from paratransit.instances.jit import inline, inner
+
+
+@inline
+def copy_stops(draft: Draft, source: int, first: int, last: int, target: int, size: int) -> int:
+    """Add positions `first` to `last` of one slot after the `size` stops of another."""
+    for k in range(first, last + 1):
+        size += 1
+        draft.visits[target, size].stop = draft.visits[source, k].stop
+    return size
+
+
+@inner
+def try_route(
+    rules: Any, day: Day, draft: Draft, slot: int, vehicle: int, size: int, ceiling: float
+) -> float:
+    """The cost of driving the stops written at positions 1 to `size` of a slot, or infinity."""
+    route = draft.routes[slot]
+    route.vehicle, route.size, route.cost, route.penalty = vehicle, size, np.inf, 0.0
+    _lay_out(day, draft, slot, vehicle, size)
+    if _seat_everyone(day, draft, slot, vehicle, size):
+        fixed = day.vehicles[vehicle].fixed_cost
+        route.cost = fixed + price_route(rules, day, draft, slot, ceiling - fixed) if size else 0.0
+    return route.cost
+
+
+@inner
+def take_route(rules: Any, day: Day, draft: Draft, index: int) -> None:
+    """Put the route tried at `slot[index]` into the plan, in a way that can be undone."""
+    tally, vehicle = draft.tally[0], draft.routes[draft.slot[index]].vehicle
+    profile_route(rules, day, draft, draft.slot[index])
+    replace_route(day, draft, vehicle, index)
+    if not is_touched(draft, vehicle):
+        draft.touched[tally.touched] = vehicle
+        tally.touched += 1
+        swap_slots(draft, len(day.vehicles) + vehicle, index)
+
+
+@inline
+def _lay_out(day: Day, draft: Draft, slot: int, vehicle: int, size: int) -> None:
+    visits, n = draft.visits[slot], day.requests
+    for k in (0, size + 1):
+        visits[k].stop, visits[k].place = 2 * n + vehicle, day.stops[2 * n + vehicle].place
+        visits[k].mate, visits[k].aboard, visits[k].service = size + 1 - k, 0, 0.0
+    aboard = 0
+    for k in range(1, size + 1):
+        visit = visits[np.uint32(k)]
+        visit.place, visit.service = day.stops[visit.stop].place, day.stops[visit.stop].service
+        # Written without a branch: a pickup is its own mate until its drop-off comes.
+        is_pickup = visit.stop < n
+        request = np.uint32(visit.stop - (0 if is_pickup else n))
+        mate = np.uint32(k) if is_pickup else draft.marks[request]
+        draft.marks[request], visit.mate = mate, mate
+        visits[mate].mate = k
+        aboard += 1 if is_pickup else -1
+        visit.aboard = aboard
+
+
+@inline
+def _seat_everyone(day: Day, draft: Draft, slot: int, vehicle: int, size: int) -> bool:
+    """Whether one layout holds all day. Writes the loads, and the most that such layouts hold."""
+    loads, layouts = draft.loads[slot], day.capacity.shape[1]
+    overfull = 0
+    for space in range(day.load.shape[1]):
+        aboard, peak = 0, 0
+        for k in range(1, size + 1):
+            aboard += day.load[draft.visits[slot, np.uint32(k)].stop, space]
+            loads[np.uint32(k), space], peak = aboard, max(peak, aboard)
+        for layout in range(layouts):
+            overfull |= (peak > day.capacity[vehicle, layout, space]) << layout
+    for space in range(day.load.shape[1]):
+        loads[0, space] = 0
+        for layout in range(layouts):
+            if not overfull >> layout & 1:
+                loads[0, space] = max(loads[0, space], day.capacity[vehicle, layout, space])
+    return overfull != (1 << layouts) - 1
