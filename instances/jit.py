@@ -50,6 +50,15 @@ def inline(function: F) -> F:
     return cast(F, register_jitable(forceinline=True, **LEAN)(function))
 
 
+def spliced(function: F) -> F:
+    """A function with one caller, into which it is copied before either is compiled.
+
+    LLVM optimises an `inline` function once for itself and again in each function above it, so
+    this saves seconds near the top of a deep kernel. Near the bottom it is slower to compile.
+    """
+    return cast(F, numba.njit(inline="always", **LEAN)(function))
+
+
 @cache
 def cache_folder() -> Path:
     """$PARATRANSIT_CACHE or the user's cache folder; failing those, one for this process."""

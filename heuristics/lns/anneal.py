@@ -11,7 +11,7 @@ from paratransit.heuristics.lns.recreate import order_pending, recreate
 from paratransit.heuristics.lns.ruin import choose_seed, retry_unserved, ruin
 from paratransit.heuristics.lns.tails import partner, swap_tails
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import inline, lean_kernel
+from paratransit.instances.jit import lean_kernel, spliced
 
 
 class Moves(NamedTuple):
@@ -88,7 +88,7 @@ def anneal(rules: Any, day: Day, draft: Draft, moves: Moves, batch: Batch, queue
     return batch.iterations
 
 
-@inline
+@spliced
 def _disturb(rules: Any, day: Day, draft: Draft, moves: Moves, allowance: float) -> float:
     """Ruin, swap tails, or both. Returns the allowance, with the weight of those retried added."""
     tally, seed = draft.tally[0], choose_seed(day, draft)

@@ -10,9 +10,10 @@ import numpy as np
 
 from paratransit.heuristics.chance import Chance
 from paratransit.heuristics.lns.day import Day
-from paratransit.instances.jit import inline, inner
+from paratransit.instances.jit import inline, inner, spliced
 
 SHORTLIST = 512
+SCRATCH_ROWS = 16
 TRIAL, SECOND_TRIAL = -1, -2
 """Indices into `Draft.slot`."""
 
@@ -89,6 +90,8 @@ class Draft(NamedTuple):
     shortlisted: Any
     marks: Any
     """Scratch, by request."""
+    scratch: Any
+    """Rows of floats by position, for the rules to use as they like."""
     best: Any
     """The best plan's visits by vehicle, ended by a stop of −1 after the second depot."""
     unsaved: Any
@@ -117,6 +120,7 @@ def new_draft(day: Day, chance: Chance) -> Draft:
         np.zeros(n, np.int64),
         np.zeros(SHORTLIST, INSERTION),
         np.zeros(n, np.uint32),
+        np.zeros((SCRATCH_ROWS, longest)),
         np.zeros((fleet, longest + 1), KEPT_VISIT),
         np.ones(fleet, np.bool_),
     )
@@ -168,7 +172,7 @@ def settle(day: Day, draft: Draft, accepted: bool) -> None:
         _undo(day, draft)
 
 
-@inline
+@spliced
 def _undo(day: Day, draft: Draft) -> None:
     """Go back to the plan as it was last kept."""
     tally = draft.tally[0]
@@ -181,7 +185,7 @@ def _undo(day: Day, draft: Draft) -> None:
     tally.touched = tally.pending = 0
 
 
-@inline
+@spliced
 def _keep(draft: Draft) -> None:
     """Make this iteration's changes final, and save the plan if it is the best."""
     tally = draft.tally[0]

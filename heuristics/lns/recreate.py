@@ -9,7 +9,7 @@ from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import SECOND_TRIAL, SHORTLIST, TRIAL, Draft, swap_slots
 from paratransit.heuristics.lns.rules import propose, shortlist_route
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import inline, inner
+from paratransit.instances.jit import inline, inner, spliced
 
 
 @inline
@@ -29,7 +29,7 @@ def order_pending(day: Day, draft: Draft, at_random: float) -> None:
         pending[k] = request
 
 
-@inline
+@spliced
 def recreate(rules: Any, day: Day, draft: Draft, allowance: float) -> bool:
     """Whether the routes' cost, and the weight of the requests left out, is within `allowance`.
 
@@ -47,7 +47,7 @@ def recreate(rules: Any, day: Day, draft: Draft, allowance: float) -> bool:
     return tally.cost <= allowance
 
 
-@inline
+@spliced
 def _insert(rules: Any, day: Day, draft: Draft, request: int, ceiling: float) -> bool:
     tally = draft.tally[0]
     tally.shortlist_size = SHORTLIST if day.thorough else day.shortlist
@@ -65,7 +65,7 @@ def _insert(rules: Any, day: Day, draft: Draft, request: int, ceiling: float) ->
         tally.shortlist_size = min(8 * failed, SHORTLIST)
 
 
-@inline
+@spliced
 def _shortlist(rules: Any, day: Day, draft: Draft, request: int) -> None:
     tally, idle_kind = draft.tally[0], -1
     for vehicle in range(len(day.vehicles)):
@@ -91,7 +91,7 @@ def _propose_all(draft: Draft, slot: int, size: int) -> None:
             propose(draft, slot, i, j, -np.inf)
 
 
-@inline
+@spliced
 def _price_shortlist(
     rules: Any, day: Day, draft: Draft, request: int, first: int, ceiling: float
 ) -> bool:

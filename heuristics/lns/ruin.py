@@ -12,7 +12,7 @@ from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import TRIAL, Draft, is_touched
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import inline, inner
+from paratransit.instances.jit import inline, inner, spliced
 
 RETRIED = 8
 """The most unserved requests that one iteration tries to insert."""
@@ -47,7 +47,7 @@ def retry_unserved(day: Day, draft: Draft, seed: int) -> None:
                 tally.pending += 1
 
 
-@inline
+@spliced
 def ruin(
     rules: Any, day: Day, draft: Draft, seed: int, strings: int, longest: int, split: float
 ) -> None:

@@ -8,10 +8,10 @@ from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import SECOND_TRIAL, TRIAL, Draft, claim_requests
 from paratransit.heuristics.lns.trial import copy_stops, take_route, try_route
-from paratransit.instances.jit import inline
+from paratransit.instances.jit import inline, spliced
 
 
-@inline
+@spliced
 def swap_tails(rules: Any, day: Day, draft: Draft, a: int, b: int, allowance: float) -> bool:
     """Swap at the cuts that look cheapest, with some noise, if that adds less than `allowance`."""
     one, other = draft.slot[a], draft.slot[b]
