@@ -1,0 +1,63 @@
+"""What an exact method written in Pyomo consists of.
+
+Its module has `FORMULATION`, `run = FORMULATION.run`, and a `prepare` that refuses what the model
+cannot take and ends with `door.require`. `build_model`, `solve_model` and `export` need no more.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from msgspec.structs import replace
+
+from paratransit.models.solver import door
+from paratransit.models.solver.program import Outcome
+from paratransit.models.stopping import stoppable
+from paratransit.plans.job import Job
+from paratransit.plans.plan import Plan, Route
+
+
+@dataclass(frozen=True)
+class Formulation:
+    name: str
+    build: Callable[[Any], Any]
+    """The instance's linear model, which serves every request and minimises the plan's cost.
+
+    Rows that only choose among vehicles that are alike go in a component named `symmetry`.
+    """
+    read_plan: Callable[[Any, Any], Plan]
+    """Given the instance and the model, the timed plan that its variables hold."""
+    set_start: Callable[[Any, Any, Plan], None] | None = None
+    """Gives the integer variables the values of a plan that serves all. The rest are solved for."""
+    keep_times: bool = True
+    """False where times do not change the cost, so that the problem chooses its own."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """For HiGHS."""
+
+    def run(self, instance: Any, job: Job) -> None:
+        with stoppable(job):
+            self.solve(instance, self.build(instance), job)
+
+    def solve(self, instance: Any, model: Any, job: Job) -> Outcome:
+        """Start from the board's plan, and post each better plan and bound."""
+        board, posted = job.board, None
+        if self.set_start and (start := board.plan) is not None and not start.unserved:
+            self.set_start(instance, model, start)
+
+        def post(outcome: Outcome) -> None:
+            nonlocal posted
+            if outcome.values is not posted and board.would_take(0, outcome.objective):
+                posted, plan = outcome.values, self.read_plan(instance, model)
+                board.post_plan(plan if self.keep_times else _untimed(plan), outcome.objective)
+            board.post_bound(outcome.bound, self.name)
+
+        solver = instance.settings.solver.name
+        return door.solve(model, job, solver=solver, listener=post, options=self.options)
+
+
+def _untimed(plan: Plan) -> Plan:
+    routes = (
+        Route(route.vehicle, tuple(replace(stop, time=None) for stop in route.stops))
+        for route in plan.routes
+    )
+    return replace(plan, routes=tuple(routes))

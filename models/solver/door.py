@@ -1,0 +1,75 @@
+"""Solves a Pyomo model.
+
+Pyomo's own interfaces to HiGHS are not used: one takes no warm start and raises on a time-out,
+and the other sends unset variables as zero and passes off a stopped LP's objective as a bound.
+"""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from paratransit.instances.errors import InputError
+from paratransit.models.solver.process import Listener, solve_program, warm_up
+from paratransit.models.solver.program import Outcome
+from paratransit.models.solver.translation import translate
+from paratransit.models.stopping import stoppable
+from paratransit.plans.job import Job
+
+
+def require(solver: str) -> None:
+    """Refuse a solver that is not installed, and start the process that will run one that is."""
+    if solver != "highs" and not _available(solver):
+        raise InputError(
+            f"solver.name: Pyomo cannot find the solver {solver!r}. Install it, or use highs."
+        )
+    warm_up()
+
+
+def solve(
+    model: Any,
+    job: Job,
+    *,
+    solver: str = "highs",
+    listener: Listener | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Solve within the job's time, gap and threads, and leave the best solution in the model.
+
+    The integer variables that have a value are the warm start. The `listener` hears of each
+    better solution or bound, and finds the solution in the model. The outcome is that of a
+    minimum: where the model maximises, its objective and bound have the opposite sign.
+    """
+    with stoppable(job):
+        program, variables = translate(model)
+        start = np.array([variable.value for variable in variables], dtype=float)
+        loaded = None
+
+        def hear(outcome: Outcome) -> None:
+            nonlocal loaded
+            if outcome.values is not None and outcome.values is not loaded:
+                loaded = outcome.values
+                for variable, value in zip(variables, loaded.tolist(), strict=True):
+                    variable.set_value(value, skip_validation=True)
+            if listener:
+                listener(outcome)
+
+        given = None if np.isnan(start[program.integer]).all() else start
+        return solve_program(
+            program, job, start=given, listener=hear, options=options, solver=solver
+        )
+    return Outcome()
+
+
+def _available(solver: str) -> bool:
+    log = logging.getLogger("pyomo.opt")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # Pyomo prints a traceback for a name that it does not know
+    try:
+        return solver in pyo.SolverFactory and bool(pyo.SolverFactory(solver).available(False))
+    except Exception:  # each plug-in fails in a way of its own
+        return False
+    finally:
+        log.setLevel(level)

@@ -1,0 +1,139 @@
+"""HiGHS, as driven inside the solver's process. See `child` for the messages."""
+
+import math
+import time
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import highspy
+import numpy as np
+
+Ended = highspy.HighsModelStatus
+Send = Callable[[str, Any], None]
+
+_NO_SOLUTION = (Ended.kInfeasible, Ended.kUnboundedOrInfeasible)
+_STOPPED = (Ended.kTimeLimit, Ended.kInterrupt, Ended.kSolutionLimit, Ended.kIterationLimit)
+_STRICT = {"mip_feasibility_tolerance": 1e-9}
+_START_NODES = 200
+
+
+def solve(task: SimpleNamespace, send: Send) -> tuple[str, Any]:
+    highspy.Highs.resetGlobalScheduler(True)  # or the first task's thread count would stay
+    search = Search(task, send)
+    if task.start is not None:
+        search.offer(task.start)
+    ended = search.run({})
+    if ended in _NO_SOLUTION:  # presolve has been wrong about this
+        ended = search.run({"presolve": "off"})
+    if ended == Ended.kOptimal and not search.closed:  # it leant on the tolerance of a big M
+        ended = search.run(_STRICT)
+    if ended in (Ended.kUnbounded, Ended.kUnboundedOrInfeasible):
+        return "refused", "The model's objective has no limit. Give its variables bounds."
+    if ended == Ended.kInfeasible:
+        if search.values is not None:
+            return "failed", "it called a model infeasible that has a solution"
+        send("bound", math.inf)
+    elif ended != Ended.kOptimal and ended not in _STOPPED:
+        return "failed", f"it ended with the status {ended.name}"
+    return "done", ended == Ended.kInfeasible or (ended == Ended.kOptimal and search.closed)
+
+
+class Search:
+    """The best solution and bound over all runs of one task."""
+
+    def __init__(self, task: SimpleNamespace, send: Send) -> None:
+        self.task, self.send = task, send
+        self.deadline = time.monotonic() + task.seconds
+        self.values: Any = None
+        self.objective, self.bound = math.inf, -math.inf
+        self._offered: Any = None
+
+    @property
+    def closed(self) -> bool:
+        allowed = 1e-5 + (1e-9 + self.task.gap) * abs(self.objective)
+        return self.values is not None and self.objective - self.bound <= allowed
+
+    def run(self, options: dict[str, Any]) -> Any:
+        task = self.task
+        highs = self._loaded(task.lower, task.upper, task.integer, task.options | options)
+        if self.values is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = self.values
+            highs.setSolution(solution)
+        highs.cbMipImprovingSolution.subscribe(lambda e: self.offer(e.data_out.mip_solution))
+        highs.cbMipInterrupt.subscribe(self._look_up)
+        highs.run()
+        ended, info = highs.getModelStatus(), highs.getInfo()
+        if _has_solution(highs):
+            found = np.array(highs.getSolution().col_value)
+            (self.offer if task.integer.any() else self._keep)(found)
+        if task.integer.any() and (ended == Ended.kOptimal or ended in _STOPPED):
+            self._raise_bound(info.mip_dual_bound)
+        elif ended == Ended.kOptimal:  # an LP that was stopped has an objective, but no bound
+            self._raise_bound(info.objective_function_value)
+        return ended
+
+    def offer(self, values: Any) -> None:
+        """Round the integers that have a value, and keep the best solution that has them.
+
+        HiGHS would complete a start by itself, but would then report the bounds of that smaller
+        problem to our callbacks. And its solutions may hold 1e-6 where a big M needs 0.
+        """
+        task, whole = self.task, np.round(values)
+        fixed = task.integer & ~np.isnan(whole)
+        key, self._offered = self._offered, np.where(fixed, whole, np.nan)
+        if key is not None and np.array_equal(key, self._offered, equal_nan=True):
+            return
+        if ((whole < task.lower - 1e-6) | (whole > task.upper + 1e-6))[fixed].any():
+            return
+        lower, upper = np.where(fixed, whole, task.lower), np.where(fixed, whole, task.upper)
+        free = task.integer & ~fixed
+        # A solution that comes in the last moment is still worth its LP.
+        limits = {"mip_max_nodes": _START_NODES} if free.any() else {"time_limit": math.inf}
+        highs = self._loaded(lower, upper, free, limits)
+        highs.run()
+        if _has_solution(highs):
+            found = np.array(highs.getSolution().col_value)
+            (self.offer if free.any() else self._keep)(found)
+
+    def _keep(self, values: Any) -> None:
+        objective = float(self.task.cost @ values + self.task.offset)
+        if objective < self.objective:
+            self.values, self.objective = values, objective
+            self.send("solution", (values, objective))
+
+    def _raise_bound(self, bound: float) -> None:
+        if self.bound < bound < math.inf:
+            self.bound = bound
+            self.send("bound", bound)
+
+    def _look_up(self, event: Any) -> None:
+        self._raise_bound(event.data_out.mip_dual_bound)
+        event.interrupt(self.task.stop.is_set())
+
+    def _loaded(self, lower: Any, upper: Any, integer: Any, options: dict[str, Any]) -> Any:
+        task, highs = self.task, highspy.Highs()
+        settings = {
+            "output_flag": False,
+            "threads": task.threads,
+            "random_seed": task.seed % 2**31,
+            "mip_rel_gap": float(task.gap),
+            "time_limit": max(self.deadline - time.monotonic(), 0.0),
+        }
+        for name, value in (settings | options).items():
+            if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise ValueError(f"HiGHS does not take {name} = {value!r}")
+        status = highs.passModel(
+            *(len(task.cost), len(task.row_lower), len(task.data)),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), task.offset),
+            *(task.cost, lower, upper, task.row_lower, task.row_upper),
+            *(task.indptr, task.indices, task.data, integer.astype(np.int32)),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS does not take the model, whose numbers may be too large")
+        return highs
+
+
+def _has_solution(highs: Any) -> bool:
+    return bool(highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)

@@ -1,0 +1,92 @@
+"""From a linear Pyomo model to arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+from scipy.sparse import csr_array
+
+from paratransit.instances.errors import InputError
+from paratransit.models.solver.program import Program
+from paratransit.models.stopping import checkpoint
+
+_UNDERSTOOD = {
+    *(pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression),
+    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BooleanVar),
+    *(pyo.BuildAction, pyo.BuildCheck),
+}
+
+
+def the_objective(model: Any) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(
+            f"The model has {len(objectives)} active objectives. Keep one: deactivate the rest."
+        )
+    return objectives[0]
+
+
+def linear(expression: Any, owner: Any) -> Any:
+    """The constant, variables and coefficients. Fixed variables count as constants."""
+    terms = generate_standard_repn(expression, quadratic=False)
+    if not terms.is_linear():
+        raise InputError(f"{owner.name} is not linear. Write it with linear terms and binaries.")
+    return terms
+
+
+def translate(model: Any) -> tuple[Program, list[Any]]:
+    """The program, and the variable of each column. A maximum becomes the minimum of minus it."""
+    for part in model.component_objects(active=True):
+        if part.ctype not in _UNDERSTOOD:
+            raise InputError(
+                f"{part.name} is a {part.ctype.__name__}, which the solver would ignore. "
+                "Turn it into linear constraints first, as with a Pyomo transformation."
+            )
+    variables: list[Any] = []
+    columns: dict[int, int] = {}
+
+    def column(variable: Any) -> int:
+        if (number := columns.setdefault(id(variable), len(variables))) == len(variables):
+            variables.append(variable)
+        return number
+
+    for variable in model.component_data_objects(pyo.Var):
+        if not variable.fixed:
+            column(variable)
+    starts, indices, data, row_lower, row_upper = [0], [], [], [], []
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        checkpoint()
+        least, body, most = row.to_bounded_expression(evaluate_bounds=True)
+        terms = linear(body, row)
+        indices += [column(variable) for variable in terms.linear_vars]
+        data += terms.linear_coefs
+        starts.append(len(data))
+        row_lower.append(-math.inf if least is None else least - terms.constant)
+        row_upper.append(math.inf if most is None else most - terms.constant)
+    objective = the_objective(model)
+    terms, sign = linear(objective.expr, objective), int(objective.sense)
+    priced = [column(variable) for variable in terms.linear_vars]
+    cost = np.zeros(len(variables))
+    cost[priced] = terms.linear_coefs
+    bounds = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2)
+    program = Program(
+        cost=sign * cost,
+        matrix=csr_array((data, indices, starts), (len(row_lower), len(variables)), dtype=float),
+        row_lower=np.array(row_lower, dtype=float),
+        row_upper=np.array(row_upper, dtype=float),
+        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
+        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
+        integer=np.array([_is_integer(variable) for variable in variables], dtype=bool),
+        offset=sign * float(terms.constant),
+    )
+    return program, variables
+
+
+def _is_integer(variable: Any) -> bool:
+    if variable.is_integer():
+        return True
+    if not variable.is_continuous():
+        raise InputError(f"{variable.name} is neither real nor integer. Model it with binaries.")
+    return False
