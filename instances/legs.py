@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.instances.jit import inline
+from paratransit.instances.roads.by_class import ByClass
 from paratransit.instances.routing import Instance
 from paratransit.instances.speeds import Profile, Scaled
+from paratransit.instances.stops import departures
 from paratransit.instances.travel import Floats, Travel, sealed
 
 CONSTANT, ONE_PROFILE, BY_CLASS = 0, 1, 2
@@ -89,10 +91,18 @@ def _exact(legs: Legs, origin: int, destination: int, slot: int) -> float:
 
 def tabulate_legs(instance: Instance) -> Legs:
     """Every instance gives the same numba type. The large arrays are shared with its travel."""
+    if isinstance(instance.travel, ByClass):
+        return travel_legs(instance.travel, departures(instance))
     return travel_legs(instance.travel)
 
 
-def travel_legs(travel: Travel) -> Legs:
+def travel_legs(travel: Travel, spans: tuple[Floats, Floats] | None = None) -> Legs:
+    """`spans` are the first and last time at which each place is left. By default, all day."""
+    if isinstance(travel, ByClass) and travel.varies:
+        places, interval = len(travel.free.nodes), float(travel.interval)
+        table, row = travel.rows(*(spans or (np.zeros(places), np.full(places, np.inf))))
+        clock = interval, 1 / interval, travel.last_slot, np.zeros(0, STRETCH)
+        return Legs(BY_CLASS, table, *clock, row, travel.free.column.astype(np.int32))
     nothing = np.zeros((0, 0), np.int32), np.zeros(0, np.int32)
     if isinstance(travel, Scaled) and travel.varies:
         interval, last = float(travel.interval), travel.last_slot

@@ -45,6 +45,29 @@ def ride_terms(instance: Instance) -> tuple[Floats, Floats]:
     return constant.copy(), factor.copy()
 
 
+def departures(instance: Instance) -> tuple[Floats, Floats]:
+    """By place, the first and last time at which the rules could let a vehicle leave it."""
+    places, n = len(instance.travel.distance_table), len(instance.requests)
+    if instance.problem == "soft":
+        return np.zeros(places), np.full(places, np.inf)
+    stops = tabulate(instance)
+    opens, closes = stops.earliest, stops.latest
+    if instance.problem == "multidepot":
+        delay = instance.settings.rules.max_delay
+        closes += np.inf if delay is None else delay
+    longest = stops.service[:n] + stops.ride_limit
+    opens[:n] = np.maximum(opens[:n], opens[n:] - longest)
+    opens[n:] = np.maximum(opens[n:], opens[:n])
+    closes[n:] = np.minimum(closes[n:], closes[:n] + longest)
+    closes[:n] = np.minimum(closes[:n], closes[n:])
+    first, last = np.full(places, np.inf), np.zeros(places)
+    np.minimum.at(first, stops.place, opens + stops.service)
+    np.maximum.at(last, stops.place, closes + stops.service)
+    depots = [vehicle.depot for vehicle in instance.vehicles]
+    first[depots], last[depots] = 0.0, np.inf
+    return first, last
+
+
 def vehicle_kinds(instance: Instance) -> list[list[Vehicle]]:
     """The fleet, in groups of vehicles that differ only in name."""
     kinds: dict[Vehicle, list[Vehicle]] = {}

@@ -12,11 +12,16 @@ from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.speeds import Scaled
 from paratransit.instances.travel import Globe, Matrix, Plane, Point, Travel
 
-AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "matrix": ("node",)}
+AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "node": ("node",)}
 DEFAULT_SPEED_KMH = 30.0
 DEFAULT_DETOUR = 1.3
 
-_SETTINGS = {"plane": ("speed",), "globe": ("speed_kmh", "detour"), "matrix": ("matrix",)}
+_SETTINGS = {
+    "plane": ("speed",),
+    "globe": ("speed_kmh", "detour"),
+    "node": ("matrix",),
+    "network": ("network", "max_snap", "speed_kmh"),
+}
 
 
 def optional_file(folder: Path, name: str) -> Path | None:
@@ -31,11 +36,12 @@ def place_columns(*prefixes: str) -> list[str]:
 
 
 def refuse_unused(settings: TravelSettings, kind: str, where: Path) -> None:
-    for name in (name for other, names in _SETTINGS.items() if other != kind for name in names):
-        if getattr(settings, name) is not None:
+    for name in (name for names in _SETTINGS.values() for name in names):
+        if name not in _SETTINGS[kind] and getattr(settings, name) is not None:
+            given = f"given by {' and '.join(AXES[kind])}" if kind in AXES else "on a network"
             raise InputError(
-                f"{where}: travel.{name} does not apply to places given by "
-                f"{' and '.join(AXES[kind])}. Use {' and '.join(_SETTINGS[kind])} under [travel]."
+                f"{where}: travel.{name} does not apply to places {given}. "
+                f"Use {' and '.join(_SETTINGS[kind])} under [travel]."
             )
 
 
@@ -48,23 +54,47 @@ class Places:
         self._kind = _kind(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
-        refuse_unused(settings, self._kind, folder / "settings.toml")
+        self._mentions: dict[int, tuple[Row, str]] = {}
+        kind = self._kind if settings.network is None else "network"
+        kind = kind if settings.matrix is None else "node"
+        refuse_unused(settings, kind, folder / "settings.toml")
         if settings.matrix is not None:
-            self._matrix_nodes, self._minutes = read_matrix(folder / settings.matrix)
+            self._known, self._minutes = read_matrix(folder / settings.matrix)
+        elif settings.network is not None:
+            from paratransit.instances.readers.network import read_roads
+
+            self._roads = read_roads(folder / settings.network, settings, self._kind == "globe")
+            self._known = self._roads.numbers if self._kind == "node" else {}
 
     def require(self, table: Table, *prefixes: str) -> None:
         table.require(*(prefix + axis for prefix in prefixes for axis in AXES[self._kind]))
 
     def number(self, row: Row, prefix: str) -> int:
         columns = [prefix + axis for axis in AXES[self._kind]]
-        if self._kind == "matrix":
-            node = row.required(columns[0])
-            if node not in self._matrix_nodes:
-                raise row.fault(
-                    columns[0],
-                    f"{node!r} is not a node of {self._settings.matrix}. Correct it, or add it.",
-                )
-            return self._nodes.setdefault(node, len(self._nodes))
+        place = self._node(row, columns[0]) if self._kind == "node" else self._point(row, columns)
+        self._mentions.setdefault(place, (row, columns[0]))
+        return place
+
+    def travel(self) -> Travel:
+        settings = self._settings
+        if settings.network is not None:
+            from paratransit.instances.readers.network import Mention, on_roads
+
+            given = list(self._nodes) if self._kind == "node" else list(self._points)
+            mentions = [Mention(*mention) for mention in self._mentions.values()]
+            return on_roads(self._roads, self._kind, given, mentions, settings, self._speeds)
+        if self._speeds is None:
+            return self._at_free_speed()
+        (profile,) = read_speeds(self._speeds)
+        return Scaled(self._at_free_speed(), profile, settings.interval)
+
+    def _node(self, row: Row, column: str) -> int:
+        if (node := row.required(column)) not in self._known:
+            source = self._settings.matrix or self._settings.network
+            raise row.fault(column, f"{node!r} is not a node of {source}. Correct it, or add it.")
+        return self._nodes.setdefault(node, len(self._nodes))
+
+    def _point(self, row: Row, columns: list[str]) -> int:
         point = (row.number(columns[0]), row.number(columns[1]))
         for column, value, most in zip(columns, point, (90, 180), strict=True):
             if self._kind == "globe" and abs(value) > most:
@@ -75,16 +105,10 @@ class Places:
                 )
         return self._points.setdefault(point, len(self._points))
 
-    def travel(self) -> Travel:
-        if self._speeds is None:
-            return self._at_free_speed()
-        (profile,) = read_speeds(self._speeds)
-        return Scaled(self._at_free_speed(), profile, self._settings.interval)
-
     def _at_free_speed(self) -> Travel:
         settings = self._settings
-        if self._kind == "matrix":
-            used = np.array([self._matrix_nodes[node] for node in self._nodes], dtype=int)
+        if self._kind == "node":
+            used = np.array([self._known[node] for node in self._nodes], dtype=int)
             return Matrix(tuple(self._nodes), self._minutes[np.ix_(used, used)])
         if self._kind == "globe":
             speed = (settings.speed_kmh or DEFAULT_SPEED_KMH) / 60
@@ -94,7 +118,9 @@ class Places:
 
 def _kind(table: Table, prefix: str, settings: TravelSettings) -> str:
     if settings.matrix is not None:
-        return "matrix"
+        return "node"
+    if settings.network is not None and prefix + "node" in table.columns:
+        return "node"
     given = [k for k in ("plane", "globe") if table.columns & {prefix + a for a in AXES[k]}]
     if len(given) == 1:
         return given[0]
@@ -102,5 +128,6 @@ def _kind(table: Table, prefix: str, settings: TravelSettings) -> str:
         raise InputError(f"{table.path}: places have both x/y and lat/lon columns. Keep one pair.")
     raise InputError(
         f"{table.path}: places are missing. Add the columns {prefix}x and {prefix}y, or "
-        f"{prefix}lat and {prefix}lon, or use {prefix}node and name a matrix under [travel]."
+        f"{prefix}lat and {prefix}lon, or use {prefix}node and name a matrix or network "
+        "under [travel]."
     )

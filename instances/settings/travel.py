@@ -12,4 +12,6 @@ class TravelSettings(Section, frozen=True):
     speed_kmh: Positive | None = None
     detour: Positive | None = None
     matrix: str | None = None
+    network: str | None = None
+    max_snap: Positive | None = None
     interval: Annotated[float, Meta(ge=0.1, le=1440)] = 10.0
