@@ -6,6 +6,7 @@ from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.stops import vehicle_kinds
 from paratransit.plans.plan import Plan, Unserved
+from paratransit.plans.timetable_by_clock import Run
 
 _SLACK = 1e-6
 CROWDED_OUT = "it fits a vehicle on its own, but no room was found for it among the other trips"
@@ -23,7 +24,8 @@ def explained(instance: Instance, plan: Plan, hard_times: bool = True) -> Plan:
         if not roomy:
             needs = zip(instance.spaces, request.load, strict=True)
             return f"no vehicle has room for it ({', '.join(f'{s}: {n}' for s, n in needs if n)})"
-        return (_too_slow(instance, request, roomy) if hard_times else None) or CROWDED_OUT
+        too_slow = _too_slow_by_clock if instance.travel.varies else _too_slow
+        return (too_slow(instance, request, roomy) if hard_times else None) or CROWDED_OUT
 
     unserved = (
         u if u.reason else Unserved(u.request, reason(requests[u.request])) for u in plan.unserved
@@ -38,10 +40,29 @@ def _holds(vehicle: Vehicle, request: Request) -> bool:
     )
 
 
-def _too_slow(instance: Instance, request: Request, fleet: list[Vehicle]) -> str | None:
+def _too_slow_by_clock(instance: Instance, request: Request, fleet: list[Vehicle]) -> str | None:
+    """Whether it fits is decided exactly. Why not is told at the speeds of its own time of day."""
+    alone = [(request, True), (request, False)]
+    if any(Run(instance, vehicle, alone).timetable() for vehicle in fleet):
+        return None
+    pickup, dropoff = request.pickup, request.dropoff
+    direct = instance.travel.minutes(pickup.place, dropoff.place, dropoff.earliest)
+    leave = max(pickup.earliest + pickup.service, dropoff.earliest - direct)
+    if reason := _too_slow(instance, request, fleet, leave):
+        return f"{reason}, at the speeds of {clock(leave)}"
+    return "at the speeds of that time of day, no vehicle can serve it in time, even on its own"
+
+
+def _too_slow(
+    instance: Instance, request: Request, fleet: list[Vehicle], leave: float | None = None
+) -> str | None:
     """The rule that the request breaks even with a vehicle to itself."""
-    pickup, dropoff, minutes = request.pickup, request.dropoff, instance.travel.minutes
-    direct, limit = minutes(pickup.place, dropoff.place), instance.ride_limit(request)
+    pickup, dropoff = request.pickup, request.dropoff
+
+    def minutes(origin: int, destination: int) -> float:
+        return instance.travel.minutes(origin, destination, leave)
+
+    direct, limit = minutes(pickup.place, dropoff.place), instance.ride_limit(request, leave)
     if direct > limit + _SLACK:
         return f"the direct trip takes {direct:.1f} min, and its ride limit is {limit:.1f}"
     if pickup.earliest + pickup.service + direct > dropoff.latest + _SLACK:

@@ -16,6 +16,7 @@ from paratransit.instances.stops import tabulate
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan, to_sequences
+from paratransit.plans.timetable_by_clock import timetabled_by_clock
 
 _DURATION_WEIGHT = 0.1
 _EARLINESS_WEIGHT = 0.01
@@ -23,6 +24,8 @@ _EARLINESS_WEIGHT = 0.01
 
 def timetabled(instance: Instance, plan: Plan) -> Plan:
     """The same routes, with times."""
+    if instance.travel.varies:
+        return timetabled_by_clock(instance, plan)
     stops, n = tabulate(instance), len(instance.requests)
     sequences = {name: route for name, route in to_sequences(instance, plan).items() if route}
     windows: list[tuple[float, float]] = []

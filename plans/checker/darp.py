@@ -1,7 +1,7 @@
 """The classic problem: every rule is hard, and the cost is distance plus fixed costs."""
 
 from paratransit.instances.routing import Instance
-from paratransit.plans.checker.hard_times import broken_times
+from paratransit.plans.checker.hard_times import UNDECIDED, broken_times
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.plan import Plan
@@ -16,4 +16,6 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     if any(vehicle.fixed_cost for vehicle in instance.vehicles):
         terms["fixed"] = sum((tour.vehicle.fixed_cost for tour in tours), 0.0)
     unserved = tuple(entry.request for entry in plan.unserved)
-    return Verdict(not violations, sum(terms.values()), terms, tuple(violations), unserved)
+    proved = tuple(violation for violation in violations if violation.rule != UNDECIDED)
+    feasible = None if violations and not proved else not proved
+    return Verdict(feasible, sum(terms.values()), terms, proved, unserved)

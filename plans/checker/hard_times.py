@@ -3,18 +3,28 @@
 Every rule limits the difference between two moments: midnight, leaving the depot, the start of
 each service, and coming back. Given times are compared with the limits. Where some are missing,
 a timetable exists exactly when the limits hold no negative cycle, which Bellman–Ford decides.
+
+Where speeds vary, the limits on legs and rides depend on when they start. Moments are still put
+off only as far as every timetable must, so a timetable found is real and a failure is a proof.
+But the steps may now shrink without end, and after `MAX_ROUNDS` the route is left undecided.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from paratransit.instances.clock import clock
-from paratransit.instances.routing import Instance
+from paratransit.instances.routing import Instance, Request
+from paratransit.instances.speeds import ByClock
+from paratransit.instances.travel import Travel
 from paratransit.plans.checker.structure import Tour, Visit
 from paratransit.plans.checker.verdict import Violation
 
 MIDNIGHT, START = 0, 1
+UNDECIDED = "undecided"
+"""The rule of a violation that is neither proved nor ruled out."""
+MAX_ROUNDS = 1000
 _ROUNDING = 1e-9
 
 
@@ -27,6 +37,19 @@ class Limit(NamedTuple):
     rule: str
     visit: Visit | None
     fault: str
+    tighter: Callable[[float], float] | None = None
+    """Where speeds vary: by how much the limit is below `most`, given the leg's or ride's start."""
+
+    def excess(self, earlier: float, later: float) -> float:
+        start = later if self.rule == "travel" else earlier
+        return later - earlier - self.most + (self.tighter(start) if self.tighter else 0.0)
+
+
+class Clock(NamedTuple):
+    """Where speeds vary: if there is a timetable, there is one that ends by `horizon`."""
+
+    travel: ByClock
+    horizon: float
 
 
 def broken_times(instance: Instance, tour: Tour, tolerance: float) -> Iterator[Violation]:
@@ -36,8 +59,11 @@ def broken_times(instance: Instance, tour: Tour, tolerance: float) -> Iterator[V
         earlier, later = given[limit.earlier], given[limit.later]
         if earlier is None or later is None:
             undecided.append(limit)
-        elif not (excess := later - earlier - limit.most) <= tolerance + _ROUNDING:
-            yield tour.broken(limit.rule, limit.visit, f"{limit.fault}, by {excess:.4g} min")
+        elif not (excess := limit.excess(earlier, later)) <= tolerance + _ROUNDING:
+            fault = limit.fault
+            if limit.tighter and limit.visit and limit.rule == "ride":
+                fault = _long_ride(limit.visit.request, later - earlier - excess)
+            yield tour.broken(limit.rule, limit.visit, f"{fault}, by {excess:.4g} min")
     # Tolerance is for rounded times. A leg between two free moments has none, or it would add up.
     eased = [
         limit
@@ -45,11 +71,15 @@ def broken_times(instance: Instance, tour: Tour, tolerance: float) -> Iterator[V
         else limit._replace(most=limit.most + tolerance)
         for limit in undecided
     ]
-    if _has_timetable(eased, given):
+    varying = _clock(instance, tour, given)
+    if (found := _has_timetable(eased, given, varying)) is None:
+        message = "no timetable was found, and none was ruled out; give the route's times"
+        yield tour.broken(UNDECIDED, None, message)
+    if found is not False:
         return
     kept: list[Limit] = []
     while eased:
-        fitting = _longest_fit(kept, eased, given)
+        fitting = _longest_fit(kept, eased, given, varying)
         kept += eased[:fitting]
         if fitting < len(eased):
             limit = eased[fitting]
@@ -62,12 +92,13 @@ def _limits(instance: Instance, tour: Tour) -> list[Limit]:
     vehicle, visits, back = tour.vehicle, tour.visits, len(tour.visits) + 2
     early = f"it leaves before its shift starts at {clock(vehicle.earliest)}"
     delays = [Limit(START, MIDNIGHT, -vehicle.earliest, "shift", None, early)]
-    deadlines = []
+    deadlines, varies = [], instance.travel.varies
     services = [0.0, *(visit.end.service for visit in visits)]
     for k, (leg, to) in enumerate(zip(tour.legs(), [*visits, None], strict=True)):
         needed = services[k] + instance.travel.minutes(*leg)
         fault = f"there is too little time to reach {to or 'the depot'}"
-        delays.append(Limit(k + 2, k + 1, -needed, "travel", to, fault))
+        slower = partial(_slower, instance.travel, leg, services[k]) if varies else None
+        delays.append(Limit(k + 2, k + 1, -needed, "travel", to, fault, slower))
     for moment, visit in enumerate(visits, start=2):
         opens, closes = visit.end.earliest, visit.end.latest
         fault = f"{visit} comes before its window opens at {clock(opens)}"
@@ -78,37 +109,97 @@ def _limits(instance: Instance, tour: Tour) -> list[Limit]:
     deadlines.append(Limit(MIDNIGHT, back, vehicle.latest, "shift", None, fault))
     for boards, leaves in tour.rides():
         request = visits[boards].request
-        ride = instance.ride_limit(request)
-        fault = f"the ride of {request.id} is longer than its limit of {ride:.4g} min"
-        most = request.pickup.service + ride
-        deadlines.append(Limit(boards + 2, leaves + 2, most, "ride", visits[leaves], fault))
+        most = request.pickup.service + instance.ride_limit(request)
+        fault, shorter = _long_ride(request, most), None
+        if varies and instance.ride_terms(request)[1]:
+            fault = f"the ride of {request.id} is longer than its limit"
+            shorter = partial(_shorter, instance, request)
+        deadlines.append(
+            Limit(boards + 2, leaves + 2, most, "ride", visits[leaves], fault, shorter)
+        )
     fault = f"the route is longer than its limit of {vehicle.max_duration:g} min"
     deadlines.append(Limit(START, back, vehicle.max_duration, "duration", None, fault))
     return delays + [limit for limit in deadlines if math.isfinite(limit.most)]
 
 
-def _has_timetable(limits: list[Limit], given: list[float | None]) -> bool:
+def _long_ride(request: Request, most: float) -> str:
+    """`most` is from the start of pickup service."""
+    limit = most - request.pickup.service
+    return f"the ride of {request.id} is longer than its limit of {limit:.4g} min"
+
+
+def _slower(travel: Travel, leg: tuple[int, int], service: float, start: float) -> float:
+    return travel.minutes(*leg, start + service) - travel.minutes(*leg)
+
+
+def _shorter(instance: Instance, request: Request, start: float) -> float:
+    leave = start + request.pickup.service
+    return instance.ride_limit(request) - instance.ride_limit(request, leave)
+
+
+def _clock(instance: Instance, tour: Tour, given: list[float | None]) -> Clock | None:
+    """Once speeds have settled and every window is open, nothing is gained by waiting."""
+    travel, ends = instance.travel, [visit.end for visit in tour.visits]
+    if not isinstance(travel, ByClock) or not travel.varies:
+        return None
+    settled = max(
+        travel.last_slot * travel.interval,
+        tour.vehicle.earliest,
+        *(end.earliest for end in ends),
+        *(time for time in given if time is not None),
+    )
+    work = sum(end.service for end in ends) + sum(travel.most_minutes(*leg) for leg in tour.legs())
+    return Clock(travel, settled + work + 1)
+
+
+def _has_timetable(
+    limits: list[Limit], given: list[float | None], varying: Clock | None
+) -> bool | None:
     """Put free moments off as little as the limits demand, until none asks for more."""
+    if varying and not _has_timetable([x._replace(tighter=None) for x in limits], given, None):
+        return False
     times = [-math.inf if time is None else time for time in given]
-    for _ in range(len(times) + 1):
+    for _ in range(len(times) + (MAX_ROUNDS if varying else 1)):
         settled = True
         for limit in limits:
-            least = times[limit.later] - limit.most
-            if least > times[limit.earlier] + _ROUNDING:
-                if given[limit.earlier] is not None:
-                    return False
-                times[limit.earlier], settled = least, False
+            earlier, later = times[limit.earlier], times[limit.later]
+            if later == -math.inf or limit.excess(earlier, later) <= _ROUNDING:
+                continue
+            if given[limit.earlier] is not None:
+                return False
+            times[limit.earlier], settled = _put_off(limit, earlier, later, varying), False
+            if varying and times[limit.earlier] > varying.horizon:
+                return False
         if settled:
             return True
-    return False
+    return None if varying else False
 
 
-def _longest_fit(kept: list[Limit], more: list[Limit], given: list[float | None]) -> int:
-    """How many of `more`, from the first, can join `kept` and still leave a timetable."""
+def _put_off(limit: Limit, earlier: float, later: float, varying: Clock | None) -> float:
+    """The first time from `earlier` on that keeps the limit."""
+    if not (limit.tighter and limit.visit and limit.rule == "ride" and varying):
+        return limit.excess(0.0, later)
+    # The limit is linear while the ride's start is between two multiples of the interval.
+    interval, service = varying.travel.interval, limit.visit.request.pickup.service
+    time = max(earlier, later - limit.most)
+    excess, slot = limit.excess(time, later), math.floor((time + service) / interval)
+    while excess > 0:
+        slot += 1
+        kink = slot * interval - service
+        if (left := limit.excess(kink, later)) <= 0:
+            return time + (kink - time) * excess / (excess - left)
+        time, excess = kink, left
+    return time
+
+
+def _longest_fit(
+    kept: list[Limit], more: list[Limit], given: list[float | None], varying: Clock | None
+) -> int:
+    """How many of `more`, from the first, can join `kept` before a timetable is ruled out."""
     fits, fails = 0, len(more) + 1
     while fails - fits > 1:
         middle = (fits + fails) // 2
-        if _has_timetable(kept + more[:middle], given):
+        if _has_timetable(kept + more[:middle], given, varying) is not False:
             fits = middle
         else:
             fails = middle
