@@ -1,7 +1,7 @@
 """Tighter windows, and the arcs that a plan can use, where every time rule is hard.
 
 The rules are those of Cordeau (2006, section 5.1), made safe for travel that breaks the triangle
-inequality or varies with the clock. No route that keeps the rules is lost: its earliest timetable
+inequality or varies with the clock. No route that keeps the rules is lost: one of its timetables
 lies within the new windows, and all its arcs are kept.
 """
 
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.instances.limits import MAX_NUMBER
-from paratransit.instances.quickest import Quickest, quickest_times, varies
+from paratransit.instances.quickest import Quickest, quickest_times
 from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.speeds import ByClock
 from paratransit.instances.stops import Stops, tabulate, vehicle_kinds
 from paratransit.instances.travel import Floats
 
@@ -54,9 +54,6 @@ class Pruned(NamedTuple):
 def prune(instance: Instance) -> Pruned:
     stops, kinds, n = tabulate(instance), vehicle_kinds(instance), len(instance.requests)
     direct, quickest = instance.travel.minutes_table, quickest_times(instance.travel, stops)
-    if varies(instance.travel):  # a limit that follows the direct trip then varies too
-        stated = np.array([request.max_ride is not None for request in instance.requests], bool)
-        stops = stops._replace(ride_limit=np.where(stated, stops.ride_limit, np.inf))
     horizon = _horizon(instance, stops)
     stops = _paired(stops._replace(latest=np.minimum(stops.latest, horizon)), quickest)
     serves, first, last = np.zeros((3, len(kinds), n), dtype=bool)
@@ -88,10 +85,10 @@ def _horizon(instance: Instance, stops: Stops) -> float:
     """In an earliest timetable, every time is some opening plus a chain of distinct legs."""
     vehicles = instance.vehicles
     shifts_end = max((vehicle.latest for vehicle in vehicles), default=0.0)
-    if varies(instance.travel):
-        return min(shifts_end, MAX_NUMBER)
-    longest = instance.travel.minutes_table.max(axis=1, initial=0.0)
+    longest = instance.travel.most_minutes_table.max(axis=1, initial=0.0)
     opening = max([stops.earliest.max(initial=0.0), *(vehicle.earliest for vehicle in vehicles)])
+    if isinstance(travel := instance.travel, ByClock):  # a ride may need the speeds of later on
+        opening = max(opening, travel.last_slot * travel.interval)
     out = max((longest[vehicle.depot] for vehicle in vehicles), default=0.0)
     return float(min(shifts_end, opening + out + (stops.service + longest[stops.place]).sum()))
 

@@ -19,14 +19,10 @@ CLOSURE_PLACES = 500
 """Up to here the times are exact. The work grows with the cube of the places."""
 
 
-def varies(travel: Travel) -> bool:
-    return bool(getattr(travel, "varies", False))
-
-
 def quickest_times(travel: Travel, stops: Stops) -> Quickest:
     """Never above the time from leaving one place to reaching the other, in any route."""
     direct = travel.minutes_table
-    if travel.metric and not varies(travel):
+    if travel.metric and not travel.varies:
         return lambda origins, destinations: direct[origins, destinations]
     stay = np.full(len(direct), np.inf)
     np.minimum.at(stay, stops.place, stops.service)

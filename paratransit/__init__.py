@@ -6,6 +6,7 @@ The names in `__all__` are the public API. Every module below this one may chang
 from paratransit.api import bound, check, generate, read, solve
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
+from paratransit.modelling import build_model, solve_model
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import Result, SolverError
@@ -22,8 +23,10 @@ __all__ = [
     "Verdict",
     "Violation",
     "bound",
+    "build_model",
     "check",
     "generate",
     "read",
     "solve",
+    "solve_model",
 ]

@@ -36,6 +36,12 @@ def linear(expression: Any, owner: Any) -> Any:
     return terms
 
 
+def same_terms(one: Any, other: Any) -> bool:
+    """Whether two objectives or named expressions are the same function."""
+    rest = linear(one.expr - other.expr, one)
+    return all(abs(number) <= 1e-9 for number in (rest.constant, *rest.linear_coefs))
+
+
 def translate(model: Any) -> tuple[Program, list[Any]]:
     """The program, and the variable of each column. A maximum becomes the minimum of minus it."""
     for part in model.component_objects(active=True):

@@ -1,0 +1,26 @@
+"""What the exact models of the classic problem cannot take."""
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.routing import Instance
+
+MAX_REQUESTS = 600
+"""Past this, the arcs from drop-offs to pickups alone are too many for any of the models."""
+
+
+class TooLarge(InputError):
+    def __init__(self, method: str, size: str, instead: str = "") -> None:
+        super().__init__(
+            f"The {method} model is too large to build: {size}. "
+            f"Use {instead}the method auto, which gives a plan and a bound."
+        )
+
+
+def refuse_unfit(instance: Instance, method: str) -> None:
+    if instance.travel.varies:
+        raise InputError(
+            f"{method} cannot honour travel times that vary with the time of day (speeds.csv). "
+            "Use the method auto or lns, or take speeds.csv away."
+        )
+    if (n := len(instance.requests)) > MAX_REQUESTS:
+        size = f"{n:,} requests make up to {4 * n * n:,} arcs, and it takes {MAX_REQUESTS} requests"
+        raise TooLarge(method, size)

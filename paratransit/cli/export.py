@@ -1,0 +1,34 @@
+"""The `export` command."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from paratransit import api
+from paratransit.cli import options
+from paratransit.instances.errors import InputError
+from paratransit.modelling import formulation_for
+
+
+def export(
+    instance: options.InstanceName,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="An .lp or .mps file.")],
+    method: options.MethodName = "auto",
+    settings: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """A Pyomo model as .lp or .mps."""
+    from paratransit.models.writing import write_model
+
+    if out.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"--out {out}: the name gives the format. End it with .lp or .mps.")
+    read = api.read(instance, settings=options.changes(settings))
+    chosen = formulation_for(read, method)
+    model = chosen.load().FORMULATION.build(read)
+    write_model(model, out)
+    size = {"variables": model.nvariables(), "constraints": model.nconstraints()}
+    told = f"{size['variables']:,} variables and {size['constraints']:,} constraints"
+    made = {"problem": read.problem, "method": chosen.name, "file": str(out), **size}
+    print(json.dumps(made) if as_json else f"Wrote the {chosen.name} model to {out}: {told}")

@@ -1,0 +1,130 @@
+"""Pyomo models for the user to change and solve. Pyomo is imported on first use."""
+
+import math
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+from paratransit import api, runner
+from paratransit.answer import to_result
+from paratransit.instances.errors import InputError
+from paratransit.plans.job import Board, Job, noise
+from paratransit.plans.result import Result
+from paratransit.problems.problem import Method
+from paratransit.registry import find_method, find_problem
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """What a model was built from. A clone of the model shares it."""
+
+    instance: Any
+    method: Method
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_Origin":
+        return self
+
+
+def build_model(instance: api.Source, method: str = "auto", *, settings: api.Changes = None) -> Any:
+    """The Pyomo model of an exact method, to change and then pass to `solve_model`.
+
+    `model.symmetry`, where there is one, is switched off: it would be wrong beside a constraint
+    that tells alike vehicles apart.
+    """
+    import pyomo.environ as pyo
+
+    from paratransit.models.solver.translation import the_objective
+
+    instance = api._configured(instance, settings)
+    chosen = formulation_for(instance, method)
+    model = chosen.load().FORMULATION.build(instance)
+    if (symmetry := model.component("symmetry")) is not None:
+        symmetry.deactivate()
+    model.plan_cost = pyo.Expression(expr=the_objective(model).expr)
+    model._paratransit = _Origin(instance, chosen)
+    return model
+
+
+def formulation_for(instance: Any, method: str) -> Method:
+    """The method, once it has taken the instance. `auto` is the last listed that will."""
+    problem = find_problem(instance.problem)
+    exact = [m for m in problem.methods if m.role == "exact" and hasattr(m.load(), "FORMULATION")]
+    wanted = exact[::-1] if method == "auto" else [find_method(problem, method, "exact")]
+    if not wanted or wanted[0] not in exact:
+        choices = ", ".join(m.name for m in exact)
+        raise InputError(f"{method} has no Pyomo model. Choose from: {choices}.")
+    refusals = []
+    for chosen in wanted:
+        try:
+            chosen.load().prepare(instance)
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            return chosen
+    raise refusals[0]
+
+
+def solve_model(
+    model: Any,
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Result:
+    """Solve a model from `build_model`, and check its plan, with its times, against the instance.
+
+    `bound`, `gap`, `optimal` and `infeasible` speak of the plans that the changed model allows.
+    `objective` is always the plan's cost, so a model with another objective gives no `bound`.
+    `details` has the model's own `model_status`, `model_objective` and `model_bound`.
+    """
+    from paratransit.models.solver import door
+    from paratransit.models.solver.program import Outcome
+
+    if not isinstance(origin := getattr(model, "_paratransit", None), _Origin):
+        raise InputError("solve_model takes a model that build_model made, or a clone of one.")
+    instance, method, outcomes = origin.instance, origin.method, [Outcome()]
+    formulation, solver = method.load().FORMULATION, instance.settings.solver.name
+
+    def run(_: Any, job: Job) -> None:
+        outcomes.append(door.solve(model, job, solver=solver, options=formulation.options))
+
+    module = SimpleNamespace(prepare=lambda _: door.require(solver), run=run)
+    job, seconds = api._job(None, gap, seed, threads), api._seconds(method, time_limit, None)
+    taken = runner.run(instance, job, seconds, _Loaded(method.name, "exact", "", "", None, module))
+    _post(model, origin, outcomes[-1], job.board)
+    problem = find_problem(instance.problem)
+    return to_result(problem, instance, job.board, method.name, job.seed, taken)
+
+
+@dataclass(frozen=True)
+class _Loaded(Method):
+    ready: Any = None
+
+    def load(self) -> Any:
+        return self.ready
+
+
+def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:
+    from paratransit.models.solver.translation import same_terms, the_objective
+
+    objective = the_objective(model)
+    board.details["model_status"] = outcome.status
+    for name, value in (("model_objective", outcome.objective), ("model_bound", outcome.bound)):
+        if math.isfinite(value):
+            board.details[name] = int(objective.sense) * value
+    bounds_cost = objective.is_minimizing() and same_terms(objective, model.plan_cost)
+    if outcome.values is not None:
+        plan = origin.method.load().FORMULATION.read_plan(origin.instance, model)
+        verdict = find_problem(origin.instance.problem).check(origin.instance, plan)
+        if not verdict.feasible:
+            raise InputError(
+                f"The changed model allows a plan that breaks a rule: "
+                f"{verdict.violations[0].message}. Keep the model's own constraints and bounds; "
+                "to ease a rule, change the instance."
+            )
+        board.post_plan(plan, verdict.objective)
+        # A constraint can force a variable that only prices the plan above its true value.
+        bounds_cost &= outcome.bound <= verdict.objective + noise(verdict.objective)
+    if bounds_cost or outcome.status == "infeasible":
+        board.post_bound(outcome.bound, f"{origin.method.name}, as changed")
