@@ -80,4 +80,4 @@ def _gap(objective: float, bound: float, bound_method: str | None) -> float:
         )
     if objective - bound <= noise(objective):
         return 0.0
-    return (objective - bound) / objective if objective else 1.0
+    return (objective - bound) / abs(objective) if objective else 1.0

@@ -17,13 +17,13 @@ from paratransit.instances.jit import lean_kernel, spliced
 class Moves(NamedTuple):
     """How an iteration changes the plan. The shares are chances."""
 
-    strings: int = 4
-    longest_string: int = 8
+    strings: int = 5
+    longest_string: int = 4
     split_strings: float = 0.3
     random_order: float = 0.4
-    blink: float = 0.02
-    tail_swaps: float = 0.2
-    tail_swaps_after_ruin: float = 0.1
+    blink: float = 0.04
+    tail_swaps: float = 0.3
+    tail_swaps_after_ruin: float = 0.3
 
 
 class Batch(NamedTuple):

@@ -13,7 +13,6 @@ from paratransit.heuristics.lns.day import Day
 from paratransit.instances.jit import inline, inner, spliced
 
 SHORTLIST = 512
-SCRATCH_ROWS = 16
 TRIAL, SECOND_TRIAL = -1, -2
 """Indices into `Draft.slot`."""
 
@@ -63,6 +62,7 @@ TALLY = np.dtype(
         ("shortlist_size", "i8"),
         # The lengths of the draft's lists of the same names.
         ("shortlisted", "i8"),
+        ("focus", "i8"),
         ("touched", "i8"),
         ("pending", "i8"),
         ("unserved", "i8"),
@@ -84,14 +84,14 @@ class Draft(NamedTuple):
     """By request; −1 when it is in no route."""
     weight: Any
     """By request: the price of leaving it unserved."""
+    focus: Any
+    """The requests around which iterations ruin."""
     touched: Any
     pending: Any
     unserved: Any
     shortlisted: Any
     marks: Any
     """Scratch, by request."""
-    scratch: Any
-    """Rows of floats by position, for the rules to use as they like."""
     best: Any
     """The best plan's visits by vehicle, ended by a stop of −1 after the second depot."""
     unsaved: Any
@@ -115,12 +115,12 @@ def new_draft(day: Day, chance: Chance) -> Draft:
         np.zeros((slots, longest, day.load.shape[1]), np.int64),
         np.full(n, -1, np.int64),
         np.zeros(n),
+        np.arange(n),
         np.zeros(fleet, np.int64),
         np.zeros(n, np.int64),
         np.zeros(n, np.int64),
         np.zeros(SHORTLIST, INSERTION),
         np.zeros(n, np.uint32),
-        np.zeros((SCRATCH_ROWS, longest)),
         np.zeros((fleet, longest + 1), KEPT_VISIT),
         np.ones(fleet, np.bool_),
     )
@@ -204,7 +204,7 @@ def _keep(draft: Draft) -> None:
         _save_best(draft)
 
 
-@inline
+@spliced
 def _any_left_out(draft: Draft) -> bool:
     found = False
     for k in range(draft.tally[0].pending):
@@ -212,7 +212,7 @@ def _any_left_out(draft: Draft) -> bool:
     return found
 
 
-@inline
+@spliced
 def _save_best(draft: Draft) -> None:
     tally = draft.tally[0]
     tally.cost = 0.0  # summed afresh, so that rounding does not build up

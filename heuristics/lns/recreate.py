@@ -9,10 +9,10 @@ from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import SECOND_TRIAL, SHORTLIST, TRIAL, Draft, swap_slots
 from paratransit.heuristics.lns.rules import propose, shortlist_route
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import inline, inner, spliced
+from paratransit.instances.jit import inner, spliced
 
 
-@inline
+@spliced
 def order_pending(day: Day, draft: Draft, at_random: float) -> None:
     pending, count = draft.pending, draft.tally[0].pending
     for k in range(1, count):

@@ -18,16 +18,17 @@ RETRIED = 8
 """The most unserved requests that one iteration tries to insert."""
 
 
-@inline
+@spliced
 def choose_seed(day: Day, draft: Draft) -> int:
     """A stop to ruin around. Half the time it is that of an unserved request, if there is one."""
     unserved = draft.tally[0].unserved
     if unserved and uniform(draft.chance) < 0.5:
         return draft.unserved[below(draft.chance, unserved)] + day.requests * below(draft.chance, 2)
-    return below(draft.chance, 2 * day.requests)
+    request = draft.focus[below(draft.chance, draft.tally[0].focus)]
+    return request + day.requests * below(draft.chance, 2)
 
 
-@inline
+@spliced
 def retry_unserved(day: Day, draft: Draft, seed: int) -> None:
     """Make unserved requests pending: all of a few, or of many, those nearest the seed."""
     tally = draft.tally[0]

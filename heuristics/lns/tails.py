@@ -38,7 +38,7 @@ def swap_tails(rules: Any, day: Day, draft: Draft, a: int, b: int, allowance: fl
     return True
 
 
-@inline
+@spliced
 def partner(day: Day, draft: Draft, vehicle: int, seed: int) -> int:
     """Another vehicle: one that serves a stop near the seed, or any."""
     near = day.neighbours[seed, below(draft.chance, day.neighbours.shape[1])]

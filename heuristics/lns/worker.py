@@ -28,11 +28,13 @@ class Found:
 
 class Worker:
     def __init__(self, rules: Any, day: Day, *seeds: int) -> None:
-        self.rules, self.day = rules, day
+        # Rules that need scratch arrays give each thread its own.
+        self.rules = rules.for_thread() if hasattr(rules, "for_thread") else rules
+        self.day = day
         self.draft = new_draft(day, new_chance(*seeds))
         self.random = np.random.default_rng(seeds)
         self.tally = self.draft.tally[0]
-        self.tally["budget"] = math.inf
+        self.tally["budget"], self.tally["focus"] = math.inf, day.requests
         self.draft.weight[:] = math.inf
         self.iterations = 0
 
@@ -47,6 +49,9 @@ class Worker:
         queue = np.fromiter(requests, dtype=np.int64)
         queue = queue[self.draft.vehicle_of[queue] < 0]
         anneal(self.rules, self.day, self.draft, Moves(), Batch(len(queue)), queue)
+
+    def focus_on(self, requests: Any) -> None:
+        self.draft.focus[: len(requests)], self.tally["focus"] = requests, len(requests)
 
     def anneal(self, moves: Moves, batch: Batch) -> int:
         done = anneal(self.rules, self.day, self.draft, moves, batch, np.empty(0, np.int64))
