@@ -31,6 +31,8 @@ class Formulation:
     """Gives the integer variables the values of a plan that serves all. The rest are solved for."""
     keep_times: bool = True
     """False where times do not change the cost, so that the problem chooses its own."""
+    proves: bool = True
+    """False where the model leaves some plans out, so that its bound is no bound on all plans."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """For HiGHS."""
 
@@ -49,7 +51,8 @@ class Formulation:
             if outcome.values is not posted and board.would_take(0, outcome.objective):
                 posted, plan = outcome.values, self.read_plan(instance, model)
                 board.post_plan(plan if self.keep_times else _untimed(plan), outcome.objective)
-            board.post_bound(outcome.bound, self.name)
+            if self.proves:
+                board.post_bound(outcome.bound, self.name)
 
         solver = instance.settings.solver.name
         return door.solve(model, job, solver=solver, listener=post, options=self.options)

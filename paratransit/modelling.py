@@ -108,14 +108,14 @@ class _Loaded(Method):
 def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:
     from paratransit.models.solver.translation import same_terms, the_objective
 
-    objective = the_objective(model)
+    objective, formulation = the_objective(model), origin.method.load().FORMULATION
     board.details["model_status"] = outcome.status
     for name, value in (("model_objective", outcome.objective), ("model_bound", outcome.bound)):
         if math.isfinite(value):
             board.details[name] = int(objective.sense) * value
     bounds_cost = objective.is_minimizing() and same_terms(objective, model.plan_cost)
     if outcome.values is not None:
-        plan = origin.method.load().FORMULATION.read_plan(origin.instance, model)
+        plan = formulation.read_plan(origin.instance, model)
         verdict = find_problem(origin.instance.problem).check(origin.instance, plan)
         if not verdict.feasible:
             raise InputError(
@@ -126,5 +126,5 @@ def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:
         board.post_plan(plan, verdict.objective)
         # A constraint can force a variable that only prices the plan above its true value.
         bounds_cost &= outcome.bound <= verdict.objective + noise(verdict.objective)
-    if bounds_cost or outcome.status == "infeasible":
+    if formulation.proves and (bounds_cost or outcome.status == "infeasible"):
         board.post_bound(outcome.bound, f"{origin.method.name}, as changed")
