@@ -1,0 +1,1 @@
+"""The cheapest timetable of a route with soft windows, for the searches."""
