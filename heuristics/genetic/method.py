@@ -1,0 +1,84 @@
+"""`genetic`: the paper's algorithm, on one core."""
+
+import math
+import time
+
+import numpy as np
+
+from paratransit.heuristics.chance import new_chance
+from paratransit.heuristics.genetic.evolution import evolve, found, new_population
+from paratransit.heuristics.genetic.fitness import Router, route_cluster
+from paratransit.heuristics.genetic.routing import Separation, new_walk
+from paratransit.heuristics.lns.day import fleet, pack_day
+from paratransit.heuristics.timing.tariff import new_sheet, pack_tariff
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Job
+from paratransit.plans.plan import Plan
+from paratransit.plans.sequences import to_plan, to_sequences
+
+_BATCH_SECONDS = 0.05
+
+
+class Evolution:
+    def __init__(self, instance: Instance, seed: int, separation: Separation) -> None:
+        self.instance, self.settings = instance, instance.settings.genetic
+        self.vehicles = [vehicle for kind in fleet(instance) for vehicle in kind]
+        day = pack_day(instance, instance.travel.minutes_table)
+        tariff, sheet = pack_tariff(instance, self.vehicles), new_sheet(day.requests)
+        boarded = np.zeros(day.requests, np.int64)
+        self.router = Router(day, tariff, sheet, new_walk(day, separation), boarded)
+        self.population = new_population(day, self.settings.population, new_chance(seed))
+        self.members = 0
+
+    def add_member(self, like: Plan | None = None) -> None:
+        """One with the clusters of a plan, or with random ones."""
+        sequences = to_sequences(self.instance, like) if like else {}
+        genes = self.population.genes[self.members]
+        for row, vehicle in enumerate(self.vehicles):
+            genes[[stop for stop in sequences.get(vehicle.name, ()) if stop < len(genes)]] = row
+        found(self.router, self.population, self.members)
+        self.members += 1
+
+    def breed(self, iterations: int) -> None:
+        """The best member always survives."""
+        size = self.settings.population
+        replaceable = min(max(round(self.settings.replaced * size), 1), size - 1)
+        evolve(self.router, self.population, iterations, self.settings.mutation, replaceable)
+
+    def best(self) -> tuple[Plan, float]:
+        fitness = self.population.fitness[: self.members]
+        member = np.lexsort((fitness["cost"], fitness["left_out"]))[0]
+        moments, sequences, times = self.router.sheet.moments, {}, {}
+        for row, vehicle in enumerate(self.vehicles):
+            _, served, _ = route_cluster(self.router, self.population.genes[member], row)
+            sequences[vehicle.name] = moments["stop"][1 : 2 * served + 1].tolist()
+            times[vehicle.name] = moments["time"][: 2 * served + 2].tolist()
+        return to_plan(self.instance, sequences, times), float(fitness["cost"][member])
+
+
+def prepare(instance: Instance) -> None:
+    evolution = Evolution(instance, 0, Separation())
+    evolution.breed(0)
+    evolution.add_member()
+
+
+def run(instance: Instance, job: Job) -> None:
+    if not instance.requests or not instance.vehicles:
+        job.board.post_plan(to_plan(instance, {}), 0.0)
+        return
+    evolution, settings = Evolution(instance, job.seed, Separation()), instance.settings.genetic
+    evolution.add_member(job.start)
+    while evolution.members < settings.population and not job.over:
+        evolution.add_member()
+    job.board.post_plan(*evolution.best())
+    wanted = settings.iterations if job.iterations is None else job.iterations
+    done, batch, record = 0, 1, (math.inf, math.inf)
+    while done < wanted and not job.over:
+        began, batch = time.monotonic(), min(batch, wanted - done)
+        evolution.breed(batch)
+        done += batch
+        batch *= 2 if time.monotonic() - began < _BATCH_SECONDS else 1
+        if (leader := min(evolution.population.fitness[:-1].tolist())) < record:
+            record = leader
+            job.board.post_plan(*evolution.best())
+    job.board.details["iterations"] = done

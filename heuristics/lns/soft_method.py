@@ -1,0 +1,27 @@
+"""`lns` for the soft problem."""
+
+from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, fleet, pack_day
+from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.lns.soft import SoftRules
+from paratransit.heuristics.timing.tariff import new_sheet, pack_tariff
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Job
+
+_SHORTLIST = 4
+
+
+def set_up(instance: Instance) -> Setup:
+    n = len(instance.requests)
+    tariff = pack_tariff(instance, [vehicle for kind in fleet(instance) for vehicle in kind])
+    day = pack_day(instance, instance.travel.minutes_table, _SHORTLIST)
+    day = day._replace(thorough=n <= THOROUGH_REQUESTS)
+    return Setup(instance, SoftRules(tariff, new_sheet(n), n), day, timed=True)
+
+
+def prepare(instance: Instance) -> None:
+    compile_engine(set_up(instance))
+
+
+def run(instance: Instance, job: Job) -> None:
+    search(set_up(instance), job)

@@ -1,0 +1,37 @@
+"""Soft windows and rider comfort: Jørgensen, Larsen & Bergvinsdottir (2007)."""
+
+from paratransit.instances.routing import Instance
+from paratransit.instances.weights import Weights
+from paratransit.plans.checker.soft import check, timetabled
+from paratransit.plans.plan import Plan
+from paratransit.plans.reasons import explained
+from paratransit.problems.problem import Method, Problem
+
+
+def _finish(instance: Instance, plan: Plan) -> Plan:
+    if not all(route.timed for route in plan.routes):
+        plan = timetabled(instance, plan)
+    return explained(instance, plan, hard_times=False)
+
+
+PROBLEM = Problem(
+    name="soft",
+    objective="seven weighted terms of cost and comfort, plus any fixed costs",
+    methods=(
+        Method("lns", "heuristic", "paratransit.heuristics.lns.soft_method", "ruin and recreate"),
+        Method(
+            "genetic",
+            "heuristic",
+            "paratransit.heuristics.genetic.method",
+            "the paper's genetic algorithm",
+            None,
+        ),
+        Method("mip", "exact", "paratransit.models.soft.mip", "the paper's model, made linear", 60),
+    ),
+    best_bound=None,
+    proof=None,
+    check=check,
+    finish=_finish,
+    generator="paratransit.instances.generators.soft",
+    priced_by=tuple(f"costs.{name}" for name in Weights._fields),
+)
