@@ -20,7 +20,8 @@ from paratransit.instances.travel import Floats, Point, Travel
 
 log = logging.getLogger(__name__)
 
-DEFAULT_MAX_SNAP = 2000.0
+DEFAULT_MAX_SNAP = 100_000.0
+"""Metres. Past this it is the wrong map, whereas a trip may well end beyond the map's edge."""
 NOTABLE_SNAP = 250.0
 """Metres from a place to its road, past which the place is named in a warning."""
 _NAMED = 10
@@ -89,7 +90,11 @@ def _snap(
             f"them, or raise travel.max_snap from {most:,.0f} m."
         )
     if (metres > notable).any():
-        log.warning("%s\nEach is served at that road.", _far(mentions, metres, notable))
+        log.warning(
+            "%s\nEach is served at that road, and the way there is not counted. To refuse such "
+            "places, set travel.max_snap.",
+            _far(mentions, metres, notable),
+        )
     return nodes
 
 
