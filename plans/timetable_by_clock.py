@@ -120,8 +120,13 @@ class Run:
 
     def _first_start(self, ride: Ride, start: float, dropoff: float) -> float:
         """Walks the pieces on which the limit and the drive are both linear in the start."""
+        start, closes = max(start, dropoff - self._longest(ride) - self.slack), math.inf
+        for k in reversed(range(ride.first, ride.last)):
+            closes = self._start(k, min(closes, self.ends[k + 1].latest + self.slack))
         drive, kink = self._drive(ride, start)
-        while start <= self.ends[ride.first].latest + self.slack:
+        while start <= min(closes, self.ends[ride.first].latest + self.slack):
+            if max(dropoff, drive) <= self._due(ride, start) + self.slack + _ROUNDING / 2:
+                return start
             end = kink if kink < math.inf else start + max(dropoff - start, 0.0) + 1
             next_drive, next_kink = self._drive(ride, end)
             due, next_due = (self._due(ride, time) + self.slack for time in (start, end))
@@ -146,6 +151,11 @@ class Run:
             own = slot * interval - service if slot <= self.travel.last_slot else math.inf
             kink = min(own, self._start(k, kink))
         return times[-1], max(kink, start + 1e-6)
+
+    def _longest(self, ride: Ride) -> float:
+        if ride.request is None:
+            return self.vehicle.max_duration
+        return ride.request.pickup.service + self.instance.ride_limit(ride.request)
 
     def _due(self, ride: Ride, start: float) -> float:
         if ride.request is None:
