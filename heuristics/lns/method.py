@@ -1,5 +1,6 @@
 """`lns` for the classic problem."""
 
+from paratransit.heuristics.lns import hard_by_clock
 from paratransit.heuristics.lns.day import pack_day
 from paratransit.heuristics.lns.hard import HardRules
 from paratransit.heuristics.lns.search import compile_engine, search
@@ -9,6 +10,8 @@ from paratransit.plans.job import Job
 
 
 def set_up(instance: Instance) -> Setup:
+    if instance.travel.varies:
+        return hard_by_clock.set_up(instance)
     return Setup(instance, HardRules(), pack_day(instance, instance.travel.distance_table))
 
 
