@@ -110,6 +110,10 @@ class Scaled(ByClock):
         object.__setattr__(self, "metric", self.free.metric)
 
     @property
+    def metric_minutes(self) -> bool:
+        return self.free.metric_minutes
+
+    @property
     def geographic(self) -> bool:
         return self.free.geographic
 

@@ -24,6 +24,11 @@ class Travel(ABC):
     """
 
     @property
+    def metric_minutes(self) -> bool:
+        """Whether no trip, with whatever stops on the way, is quicker than `minutes_table`."""
+        return self.metric
+
+    @property
     def varies(self) -> bool:
         """Whether a trip's time depends on when it leaves. Its distance never does."""
         return False

@@ -52,6 +52,10 @@ class ByClass(ByClock):
         return hash(self.__reduce__())
 
     @property
+    def metric_minutes(self) -> bool:
+        return True
+
+    @property
     def geographic(self) -> bool:
         return self.free.geographic
 

@@ -44,6 +44,10 @@ class Network(Travel):
         return hash(self.roads.key)
 
     @property
+    def metric_minutes(self) -> bool:
+        return True
+
+    @property
     def geographic(self) -> bool:
         return self.roads.geographic
 

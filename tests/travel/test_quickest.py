@@ -83,6 +83,8 @@ def test_speeds_by_class_agree_with_the_twin(seed):
             assert leave + minutes < leave + 4 + between
             assert leg(legs, 0, to, leave + 4) == pytest.approx(between, abs=1e-9)
             assert latest_departure(legs, 0, to, leave + 4 + between) == pytest.approx(leave + 4)
+    least = travel.minutes_table
+    assert travel.metric_minutes and (least[:, None] <= least[:, :, None] + least + 1e-9).all()
     assert pickle.loads(pickle.dumps(travel)) == travel
 
 
