@@ -1,0 +1,37 @@
+"""`lns` for the multi-depot problem."""
+
+from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, fleet, pack_day
+from paratransit.heuristics.lns.multidepot import MultidepotRules
+from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.multidepot.schedule import Schedule, compile_retiming
+from paratransit.heuristics.multidepot.timing import pack_timing
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Job
+from paratransit.plans.sequences import to_sequences
+
+SHORTLIST = 3
+PENALTY = 2.0
+"""A minute past a limit costs this many times the dearest other minute."""
+
+
+def set_up(instance: Instance) -> Setup:
+    timing = pack_timing(instance, [vehicle for kind in fleet(instance) for vehicle in kind])
+    prices, tiny = timing.tariff, timing.requests <= THOROUGH_REQUESTS
+    dearest = max(prices.travel, prices.wait, prices.delay, prices.excess_ride) or 1.0
+    rules = MultidepotRules(timing, PENALTY * dearest, 2 * timing.requests if tiny else 2)
+    day = pack_day(instance, instance.travel.minutes_table, SHORTLIST)
+    return Setup(instance, rules, day._replace(thorough=tiny), timed=True)
+
+
+def prepare(instance: Instance) -> None:
+    compile_engine(set_up(instance))
+    compile_retiming(instance)
+
+
+def run(instance: Instance, job: Job) -> None:
+    search(set_up(instance), job)
+    if instance.travel.varies and job.board.plan is not None:
+        schedule = Schedule(instance)
+        if not schedule.retime(to_sequences(instance, job.board.plan)):
+            job.board.post_plan(schedule.plan(), schedule.cost)

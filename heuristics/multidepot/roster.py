@@ -1,0 +1,174 @@
+"""Every vehicle's route, as the paper's heuristics hold them, and the kernels that change one.
+
+Until step IV, a vehicle leaves so as to reach its first pickup when the window opens.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.heuristics.multidepot.timing import (
+    ROUNDING,
+    Drive,
+    Timing,
+    careful_drive,
+    drive,
+)
+from paratransit.instances.jit import inline, inner, lean_kernel
+from paratransit.instances.legs import latest_departure, leg
+
+VISIT = np.dtype([("stop", "u4"), ("time", "f8")], align=True)
+TRIAL = -1
+
+
+class Roster(NamedTuple):
+    timing: Timing
+    load: Any
+    """The change in load, by stop and space."""
+    capacity: Any
+    """By vehicle, layout and space."""
+    routes: Any
+    """By vehicle and position. The last row is for trials."""
+    size: Any
+    cost: Any
+    """By vehicle, without its fixed cost."""
+    marks: Any
+
+
+class Insertion(NamedTuple):
+    added: float
+    """Without the vehicle's fixed cost. Infinite if the request fits nowhere."""
+    vehicle: int
+    pickup_after: int
+    dropoff_after: int
+
+
+@lean_kernel
+def fill_ready(timing: Timing, times: Any) -> None:
+    for request in range(timing.requests):
+        times[request] = _ready(timing, request)
+
+
+@inline
+def _ready(timing: Timing, request: int) -> float:
+    """The first pickup time from which the direct trip does not arrive too early."""
+    pickup, dropoff = timing.stops[request], timing.stops[timing.requests + request]
+    leave = latest_departure(timing.legs, pickup.place, dropoff.place, dropoff.earliest)
+    return max(pickup.earliest, leave - pickup.service)
+
+
+@inner
+def fits(roster: Roster, route: Any, size: int, vehicle: int) -> bool:
+    for layout in roster.capacity[vehicle]:
+        holds = True
+        for space in range(len(layout)):
+            aboard = 0
+            for k in range(1, size + 1):
+                aboard += roster.load[route[k].stop, space]
+                holds &= aboard <= layout[space]
+        if holds:
+            return True
+    return False
+
+
+@inner
+def _drive(roster: Roster, route: Any, size: int) -> Drive:
+    timing = roster.timing
+    depot, first = timing.stops[route[0].stop], route[1].stop
+    start = latest_departure(
+        timing.legs, depot.place, timing.stops[first].place, _ready(timing, first)
+    )
+    return drive(timing, route, size, roster.marks, max(start, depot.earliest))
+
+
+@lean_kernel
+def settle(roster: Roster, vehicle: int) -> int:
+    """Time and price the route as written. Returns the position of its first fault, or 0."""
+    roster.cost[vehicle] = 0.0
+    if not roster.size[vehicle]:
+        return 0
+    driven = _drive(roster, roster.routes[vehicle], roster.size[vehicle])
+    roster.cost[vehicle] = driven.cost
+    return driven.fault
+
+
+@lean_kernel
+def cheapest_insertion(roster: Roster, request: int, vehicles: Any) -> Insertion:
+    """No stop is put after another whose window opens too late for it, even with a delay."""
+    stops, trial = roster.timing.stops, roster.routes[TRIAL]
+    pickup, dropoff = request, roster.timing.requests + request
+    best = Insertion(np.inf, -1, 0, 0)
+    for vehicle in vehicles:
+        route, size = roster.routes[vehicle], roster.size[vehicle]
+        trial[0].stop = route[0].stop
+        first, last = _band(stops, route, size, pickup)
+        first_off, last_off = _band(stops, route, size, dropoff)
+        for i in range(first, last + 1):
+            for j in range(max(i, first_off), last_off + 1):
+                for k in range(1, size + 1):
+                    trial[k + (k > i) + (k > j)].stop = route[k].stop
+                trial[i + 1].stop, trial[j + 2].stop = pickup, dropoff
+                driven = _drive(roster, trial, size + 2)
+                added = driven.cost - roster.cost[vehicle]
+                better = added < best.added and not driven.fault
+                if better and fits(roster, trial, size + 2, vehicle):
+                    best = Insertion(added, vehicle, i, j)
+    return best
+
+
+@inline
+def _band(stops: Any, route: Any, size: int, stop: int) -> tuple[int, int]:
+    """The first and last positions that the stop may follow."""
+    first, last = 0, size
+    for k in range(1, size + 1):
+        if stops[route[k].stop].closes + ROUNDING < stops[stop].opens:
+            first = k
+        if stops[route[k].stop].opens > stops[stop].closes + ROUNDING:
+            last = min(last, k - 1)
+    return first, last
+
+
+@lean_kernel
+def leave_later(roster: Roster, vehicle: int) -> None:
+    """Step IV: put the departure off by the marginal time, as far as there is waiting to save."""
+    route, size = roster.routes[vehicle], roster.size[vehicle]
+    now = _drive(roster, route, size)
+    start = now.start + min(now.margin, now.waited)
+    later = drive(roster.timing, route, size, roster.marks, start)
+    if later.fault or later.cost > now.cost:  # it would run into slower traffic
+        later = _drive(roster, route, size)
+    roster.cost[vehicle] = later.cost
+
+
+@lean_kernel
+def leave_best(roster: Roster, vehicle: int) -> int:
+    """As `settle`, from the best departure that can be found. The paper does not do this."""
+    route, size = roster.routes[vehicle], roster.size[vehicle]
+    driven = careful_drive(roster.timing, route, size, roster.marks)
+    roster.cost[vehicle] = driven.cost
+    return driven.fault
+
+
+@lean_kernel
+def fill_conflicts(timing: Timing, conflicts: Any) -> None:
+    """Two requests conflict if no order of their stops is in time, even with the longest delay."""
+    n = timing.requests
+    for a in range(n):
+        for b in range(a):
+            possible = False
+            for i, j in ((a, b), (b, a)):
+                for order in ((i, n + i, j, n + j), (i, j, n + i, n + j), (i, j, n + j, n + i)):
+                    possible = possible or _in_time(timing, order)
+            conflicts[a, b] = conflicts[b, a] = not possible
+
+
+@inline
+def _in_time(timing: Timing, order: tuple[int, int, int, int]) -> bool:
+    stop = timing.stops[order[0]]
+    time = stop.opens
+    for number in order[1:]:
+        leave, origin, stop = time + stop.service, stop.place, timing.stops[number]
+        time = max(leave + leg(timing.legs, origin, stop.place, leave), stop.opens)
+        if time > stop.closes + ROUNDING:
+            return False
+    return True

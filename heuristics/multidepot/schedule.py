@@ -1,0 +1,108 @@
+"""A roster as Python changes it: insert a request, remove one, open a route, read off the plan."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from paratransit.heuristics.multidepot.roster import (
+    VISIT,
+    Insertion,
+    Roster,
+    cheapest_insertion,
+    leave_best,
+    settle,
+)
+from paratransit.heuristics.multidepot.timing import pack_timing
+from paratransit.instances.routing import Instance
+from paratransit.instances.stops import tabulate, vehicle_kinds
+from paratransit.plans.plan import Plan
+from paratransit.plans.sequences import to_plan
+
+
+class Schedule:
+    """Vehicles are numbered as in the instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.n, vehicles = instance, len(instance.requests), instance.vehicles
+        layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
+        capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
+        routes = np.zeros((len(vehicles) + 1, 2 * self.n + 2), VISIT)
+        routes["stop"][:, 0] = 2 * self.n + np.arange(len(routes))
+        self.roster = Roster(
+            pack_timing(instance, vehicles),
+            tabulate(instance).load,
+            capacity.reshape(len(vehicles), layouts, len(instance.spaces)),
+            routes,
+            np.zeros(len(vehicles), np.int64),
+            np.zeros(len(vehicles)),
+            np.zeros(self.n, np.uint32),
+        )
+        self.fixed_cost = np.array([vehicle.fixed_cost for vehicle in vehicles], dtype=float)
+        numbers = {vehicle.name: number for number, vehicle in enumerate(vehicles)}
+        self.kinds = [[numbers[v.name] for v in kind] for kind in vehicle_kinds(instance)]
+
+    @property
+    def used(self) -> list[int]:
+        return np.flatnonzero(self.roster.size).tolist()
+
+    @property
+    def cost(self) -> float:
+        return float(self.roster.cost.sum() + self.fixed_cost[self.used].sum())
+
+    def cost_of(self, vehicle: int) -> float:
+        fixed = self.fixed_cost[vehicle] if self.roster.size[vehicle] else 0.0
+        return float(self.roster.cost[vehicle] + fixed)
+
+    def stops(self, vehicle: int) -> list[int]:
+        return self.roster.routes["stop"][vehicle, 1 : self.roster.size[vehicle] + 1].tolist()
+
+    def requests(self, vehicle: int) -> list[int]:
+        return [stop for stop in self.stops(vehicle) if stop < self.n]
+
+    def write(self, vehicle: int, stops: Sequence[int]) -> int:
+        """Returns the position of the route's first fault of time, or 0."""
+        self.roster.routes["stop"][vehicle, 1 : len(stops) + 1] = stops
+        self.roster.size[vehicle] = len(stops)
+        return settle(self.roster, vehicle)
+
+    def remove(self, vehicle: int, request: int) -> int:
+        """As `write`: the rest may now have to wait too long, or with riders aboard."""
+        return self.write(vehicle, [s for s in self.stops(vehicle) if s % self.n != request])
+
+    def cheapest(self, request: int, vehicles: Iterable[int]) -> Insertion:
+        return cheapest_insertion(self.roster, request, np.fromiter(vehicles, np.int64))
+
+    def insert(self, request: int, insertion: Insertion) -> bool:
+        if insertion.vehicle < 0:
+            return False
+        stops = self.stops(insertion.vehicle)
+        stops.insert(insertion.dropoff_after, self.n + request)
+        stops.insert(insertion.pickup_after, request)
+        self.write(insertion.vehicle, stops)
+        return True
+
+    def plan(self) -> Plan:
+        names = {v: self.instance.vehicles[v].name for v in self.used}
+        times = self.roster.routes["time"]
+        return to_plan(
+            self.instance,
+            {name: self.stops(v) for v, name in names.items()},
+            {name: times[v, : self.roster.size[v] + 2].tolist() for v, name in names.items()},
+        )
+
+    def retime(self, sequences: dict[str, list[int]]) -> list[str]:
+        """Take these routes, each at its best departure. Returns the vehicles that have none."""
+        broken = []
+        for number, vehicle in enumerate(self.instance.vehicles):
+            stops = sequences.get(vehicle.name, [])
+            self.write(number, stops)
+            if stops and leave_best(self.roster, number):
+                broken.append(vehicle.name)
+        return broken
+
+
+def compile_retiming(instance: Instance) -> None:
+    if instance.requests and instance.vehicles:
+        schedule = Schedule(replace(instance, requests=instance.requests[:1]))
+        schedule.retime({instance.vehicles[0].name: [0, 1]})

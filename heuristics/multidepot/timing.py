@@ -1,0 +1,210 @@
+"""Driving a route from a departure, and choosing that departure.
+
+A route is an array of records with a `stop` and a `time`. Its `size` stops lie between two visits
+to stop 2n + v, the depot of vehicle v. `marks` is scratch, by request.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.instances.jit import inline, inner
+from paratransit.instances.legs import CONSTANT, Legs, latest_departure, leg, tabulate_legs
+from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.stops import ride_terms, tabulate
+from paratransit.instances.tariff import Tariff, tariff
+
+ROUNDING = 1e-8
+SAMPLES = 96
+"""Departures that `careful_drive` tries across the range that the rules leave."""
+
+STOP = np.dtype(
+    [
+        ("earliest", "f8"),  # the window as given; at a depot, the shift
+        ("latest", "f8"),
+        ("opens", "f8"),  # no route that keeps the rules starts service outside these two
+        ("closes", "f8"),
+        ("service", "f8"),
+        ("ride_constant", "f8"),  # at a depot, the longest route
+        ("ride_factor", "f8"),
+        ("place", "u4"),
+    ],
+    align=True,
+)
+
+
+class Timing(NamedTuple):
+    requests: int
+    stops: Any
+    legs: Legs
+    tariff: Tariff
+
+
+class Drive(NamedTuple):
+    start: float
+    cost: float
+    """Without the fixed cost. Infinite if a stop is too late, or a ride too long or held up."""
+    slack: float
+    """Minutes past the limits on waiting and on duration, which more work or less might mend."""
+    fault: int
+    """The first position at which a rule is broken, or 0."""
+    waited: float
+    margin: float
+    """How much later it could leave and add no delay. This and the next assume constant speeds."""
+    step: float
+    """How much later to leave, to cut the cost or the duration. Zero once nothing is gained."""
+
+
+def pack_timing(instance: Instance, vehicles: Sequence[Vehicle]) -> Timing:
+    given, prices, n = tabulate(instance), tariff(instance.settings), len(instance.requests)
+    stops = np.zeros(2 * n + len(vehicles), STOP)
+    for name in ("earliest", "latest", "service", "place"):
+        stops[name][: 2 * n] = getattr(given, name)
+    stops["ride_constant"][:n], stops["ride_factor"][:n] = ride_terms(instance)
+    stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, 0, v.depot) for v in vehicles]
+    stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
+    stops["closes"][: 2 * n] += prices.max_delay
+    pickups, dropoffs = stops[:n], stops[n : 2 * n]
+    least, most = pickups["service"], pickups["service"] + given.ride_limit
+    pickups["opens"] = np.maximum(pickups["opens"], dropoffs["opens"] - most)
+    dropoffs["opens"] = np.maximum(dropoffs["opens"], pickups["opens"] + least)
+    pickups["closes"] = np.minimum(pickups["closes"], dropoffs["closes"] - least)
+    dropoffs["closes"] = np.minimum(dropoffs["closes"], pickups["closes"] + most)
+    return Timing(n, stops, tabulate_legs(instance), prices)
+
+
+@inner
+def drive(timing: Timing, route: Any, size: int, marks: Any, start: float) -> Drive:
+    """Writes the times. After an infinite cost, those past the fault are stale."""
+    stops, prices, n = timing.stops, timing.tariff, timing.requests
+    depot = stops[route[0].stop]
+    place, leave, route[0].time = depot.place, start, start
+    cost = slack = waited = 0.0
+    aboard = fault = growing = 0
+    kink = room = np.inf
+    for k in range(1, size + 1):
+        number = route[k].stop
+        stop = stops[number]
+        minutes = leg(timing.legs, place, stop.place, leave)
+        wait, delay = stop.earliest - leave - minutes, leave + minutes - stop.latest
+        route[k].time = time = max(leave + minutes, stop.earliest)
+        cost += prices.travel * minutes + prices.delay * max(delay, 0.0)
+        if number < n:
+            marks[number] = k
+        else:
+            cost += _price_ride(timing, route[marks[number - n]], route[k])
+        if cost == np.inf or delay > prices.max_delay + ROUNDING or (aboard and wait > ROUNDING):
+            return Drive(start, np.inf, slack, fault if fault else k, waited, 0.0, 0.0)
+        if wait > prices.max_wait + ROUNDING:
+            slack, fault = slack + wait - prices.max_wait, fault if fault else k
+        # Leaving later moves this stop only once the waits before it are used up.
+        spare, room = waited + max(-delay, 0.0), min(room, waited + prices.max_delay - delay)
+        growing += spare <= ROUNDING
+        kink = kink if spare <= ROUNDING else min(kink, spare)
+        waited += max(wait, 0.0)
+        aboard += 1 if number < n else -1
+        place, leave = stop.place, time + stop.service
+    minutes = leg(timing.legs, place, depot.place, leave)
+    route[size + 1].time = end = leave + minutes
+    cost += prices.travel * minutes + prices.wait * waited
+    if end > depot.latest + ROUNDING:
+        return Drive(start, np.inf, slack, fault if fault else size, waited, 0.0, 0.0)
+    step = kink if prices.wait > prices.delay * growing else 0.0
+    overtime = end - start - depot.ride_constant
+    if overtime > ROUNDING:
+        slack, fault, step = slack + overtime, fault if fault else size, max(step, overtime)
+    margin = 0.0 if growing else kink
+    return Drive(start, cost, slack, fault, waited, margin, min(step, waited, room))
+
+
+@inline
+def _price_ride(timing: Timing, boards: Any, alights: Any) -> float:
+    pickup = timing.stops[boards.stop]
+    left = boards.time + pickup.service
+    direct = leg(timing.legs, pickup.place, timing.stops[alights.stop].place, left)
+    ride = alights.time - left
+    if ride > pickup.ride_constant + pickup.ride_factor * direct + ROUNDING:
+        return np.inf
+    return timing.tariff.excess_ride * max(ride - direct, 0.0)
+
+
+@inner
+def earliest_start(timing: Timing, route: Any, size: int, first: float, later: float) -> float:
+    """The first departure that never waits with a rider aboard, nor for too long.
+
+    `first` is the longest wait at the first stop, and `later` that at the others.
+    """
+    stops, aboard = timing.stops, 0
+    needed, after = -np.inf, stops[route[0].stop]
+    for k in range(size, 0, -1):
+        stop = stops[route[k].stop]
+        aboard += -1 if route[k].stop < timing.requests else 1
+        if needed > stop.earliest + stop.service:
+            needed = latest_departure(timing.legs, stop.place, after.place, needed) - stop.service
+        else:
+            needed = -np.inf
+        if needed <= stop.earliest:
+            needed = stop.earliest - (0.0 if aboard else first if k == 1 else later)
+        after = stop
+    depot = stops[route[0].stop]
+    return max(depot.earliest, latest_departure(timing.legs, depot.place, after.place, needed))
+
+
+@inline
+def _is_better(one: Drive, other: Drive) -> bool:
+    if one.cost == np.inf or other.cost == np.inf or one.slack == other.slack:
+        return one.cost < other.cost
+    return one.slack < other.slack
+
+
+@inner
+def quick_drive(timing: Timing, route: Any, size: int, marks: Any) -> Drive:
+    """At constant speeds the cost is convex in the departure, and this finds its least.
+
+    Where speeds vary it takes the same steps, and keeps those that help.
+    """
+    start = earliest_start(timing, route, size, 0.0, timing.tariff.max_wait)
+    best = drive(timing, route, size, marks, start)
+    for _ in range(size + 2 if timing.legs.kind == CONSTANT else 3):
+        if best.step <= ROUNDING:
+            break
+        later = drive(timing, route, size, marks, best.start + best.step)
+        if not _is_better(later, best):
+            return drive(timing, route, size, marks, best.start)
+        best = later
+    return best
+
+
+@inner
+def careful_drive(timing: Timing, route: Any, size: int, marks: Any) -> Drive:
+    """Never worse than `quick_drive`. It also looks for a departure that misses the rush."""
+    best, longest = quick_drive(timing, route, size, marks), timing.tariff.max_wait
+    if timing.legs.kind == CONSTANT:
+        return best
+    first = earliest_start(timing, route, size, longest, longest)
+    last = _latest_start(timing, route, size)
+    if last < first:
+        return best
+    gap = (last - first) / SAMPLES
+    for sample in range(SAMPLES + 1):
+        other = drive(timing, route, size, marks, first + sample * gap)
+        best = other if _is_better(other, best) else best
+    while gap > 1e-7 and best.cost < np.inf:
+        gap /= 2
+        for start in (max(best.start - gap, first), best.start + gap):
+            other = drive(timing, route, size, marks, start)
+            best = other if _is_better(other, best) else best
+    return drive(timing, route, size, marks, best.start)
+
+
+@inline
+def _latest_start(timing: Timing, route: Any, size: int) -> float:
+    """The last departure that is in time, or past which nothing changes."""
+    legs, after = timing.legs, timing.stops[route[0].stop]
+    due, steady = after.closes, max(legs.last_slot * legs.interval, after.earliest)
+    for k in range(size, -1, -1):
+        stop = timing.stops[route[k].stop]
+        due = min(latest_departure(legs, stop.place, after.place, due) - stop.service, stop.closes)
+        after, steady = stop, max(steady, stop.earliest)
+    return min(due, steady)
