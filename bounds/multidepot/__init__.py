@@ -1,0 +1,1 @@
+"""Lower bounds for the multi-depot problem: on cost, on vehicles, and on running cost."""

@@ -1,0 +1,90 @@
+"""Several depots, rush hours, and windows that may be missed at a price (Kim & Haghani 2011)."""
+
+from dataclasses import replace
+from typing import Any
+
+from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.stops import vehicle_kinds
+from paratransit.instances.tariff import tariff
+from paratransit.plans.checker.departure import best_drive
+from paratransit.plans.checker.multidepot import check
+from paratransit.plans.checker.structure import look_up
+from paratransit.plans.checker.verdict import Verdict
+from paratransit.plans.job import Board, noise
+from paratransit.plans.plan import Plan, Route, Stop, Unserved
+from paratransit.plans.reasons import CROWDED_OUT, explained
+from paratransit.plans.result import SolverError
+from paratransit.problems.problem import Method, Problem
+
+
+def _finish(instance: Instance, plan: Plan) -> Plan:
+    routes, prices = [], tariff(instance.settings)
+    for tour in look_up(instance, plan)[0]:
+        day, _ = best_drive(instance, prices, tour)
+        *times, end = day.times
+        timed = zip(tour.route.stops, times, strict=True)
+        stops = tuple(Stop(stop.request, stop.kind, time) for stop, time in timed)
+        routes.append(Route(tour.vehicle.name, stops, day.start, end))
+    requests = {request.id: request for request in instance.requests}
+    fleet = [kind[0] for kind in vehicle_kinds(instance)]
+    unserved = (
+        Unserved(entry.request, _why_not_alone(instance, requests[entry.request], fleet))
+        if entry.reason == CROWDED_OUT
+        else entry
+        for entry in explained(instance, plan, hard_times=False).unserved
+    )
+    return Plan(tuple(routes), tuple(unserved))
+
+
+def _why_not_alone(instance: Instance, request: Request, fleet: list[Vehicle]) -> str:
+    stops, reason = (Stop(request.id, "pickup"), Stop(request.id, "dropoff")), CROWDED_OUT
+    for vehicle in fleet:
+        alone = replace(instance, requests=(request,), vehicles=(vehicle,))
+        faults = check(alone, Plan((Route(vehicle.name, stops),))).violations
+        if not faults:
+            return CROWDED_OUT
+        if all(fault.rule != "capacity" for fault in faults):
+            reason = f"no vehicle can serve it on its own: with {vehicle.name}, {faults[0].message}"
+    return reason
+
+
+def _compare(verdict: Verdict, board: Board) -> dict[str, Any]:
+    """The running cost beside a bound that holds for any number of vehicles."""
+    running = verdict.objective - verdict.terms["fixed"]
+    least, gap = board.details.get("running_cost_bound"), None
+    if least is not None and not verdict.unserved:
+        if least > running + noise(verdict.objective):
+            raise SolverError(f"The running-cost bound, {least}, is above a plan's {running}.")
+        gap = (running - least) / running if running - least > noise(running) else 0.0
+    return {"running_cost": running, "gap_without_fixed_costs": gap}
+
+
+_PAPER = "paratransit.heuristics.multidepot."
+_BOUNDS = "paratransit.bounds.multidepot."
+_COLUMNS = Method("columns", "bound", _BOUNDS + "columns", "column generation over routes")
+
+PROBLEM = Problem(
+    name="multidepot",
+    objective="money: vehicles, driving, waiting, delay and excess ride",
+    methods=(
+        Method(
+            "lns", "heuristic", "paratransit.heuristics.lns.multidepot_method", "ruin and recreate"
+        ),
+        Method("hsi", "heuristic", _PAPER + "hsi", "the paper's sequential insertion", None),
+        Method("hpi", "heuristic", _PAPER + "hpi", "the paper's parallel insertion", None),
+        Method("hcr", "heuristic", _PAPER + "hcr", "the paper's cluster first, route second", None),
+        Method("time-indexed", "exact", _BOUNDS + "time_indexed", "the paper's MIP, on a grid", 60),
+        Method("workload", "bound", _BOUNDS + "workload", "the least work of each stop"),
+        _COLUMNS,
+    ),
+    best_bound=_COLUMNS,
+    proof=_COLUMNS,
+    check=check,
+    finish=_finish,
+    generator="paratransit.instances.generators.multidepot",
+    priced_by=(
+        *("rules.max_wait", "rules.max_delay"),
+        *("costs.travel", "costs.wait", "costs.delay", "costs.excess_ride"),
+    ),
+    compare=_compare,
+)

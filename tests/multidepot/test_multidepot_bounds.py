@@ -1,0 +1,75 @@
+import math
+from dataclasses import replace
+
+import pytest
+from brute_force import optimum
+from multidepot_cases import random_day, solved_day, street
+
+import paratransit
+from paratransit.bounds.multidepot import columns, enumeration, workload
+from paratransit.instances.routing import End, Request
+from paratransit.instances.settings import Costs, Settings
+from paratransit.plans.job import Job
+
+
+def board_of(method, day):
+    job = Job()
+    method.run(day, job)
+    return job.board
+
+
+def with_fixed_cost(day, cost):
+    return replace(day, vehicles=tuple(replace(v, fixed_cost=cost) for v in day.vehicles))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_bound_passes_the_optimum(seed, monkeypatch):
+    day, least = solved_day(seed)
+    if not day.travel.varies:
+        assert board_of(columns, day).bound == pytest.approx(least)
+    monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
+    assert board_of(workload, day).bound <= board_of(columns, day).bound <= least + 1e-5
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5, 7, 9])
+def test_the_bounds_on_vehicles_and_running_cost_hold_for_any_plan(seed):
+    day = random_day(seed)
+    free = Settings("multidepot", rules=day.settings.rules, costs=Costs(0, 0, 0, 0))
+    fewest = optimum(replace(with_fixed_cost(day, 1.0), settings=free))
+    details = board_of(columns, day).details
+    assert 1 <= details["vehicles_bound"] <= fewest
+    assert 0 < details["running_cost_bound"] <= optimum(with_fixed_cost(day, 0.0)) + 1e-5
+
+
+@pytest.mark.parametrize("seed", range(0, 24, 2))
+def test_the_relaxations_stay_below_the_enumeration(seed, monkeypatch):
+    day = random_day(seed, requests=5, vehicles=4)
+    exact = board_of(columns, day)
+    monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
+    relaxed = board_of(columns, day)
+    assert relaxed.bound <= exact.bound + 1e-5
+    if exact.bound < math.inf:
+        assert all(value <= exact.details[name] + 1e-5 for name, value in relaxed.details.items())
+
+
+def test_riders_far_apart_at_once_need_a_vehicle_each(monkeypatch):
+    monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
+    trips = (Request(str(k), End(k, 100, 100), End(k + 1, 0, 110)) for k in (0, 2, 4))
+    day = street(*trips, max_delay=0)
+    vans = tuple(replace(day.vehicles[0], name=f"v#{k}") for k in range(4))
+    board = board_of(columns, replace(day, vehicles=vans))
+    assert board.details["vehicles_bound"] == 3
+    assert board.bound == pytest.approx(1500 + 20 + 60 + 100, rel=1e-3)
+    assert paratransit.bound(replace(day, vehicles=vans[:2])).status == "infeasible"
+
+
+def test_the_example_has_both_gaps():
+    day = paratransit.read("example:multidepot")
+    board = board_of(columns, day)
+    result = paratransit.solve(day, "lns", iterations=4000, threads=1)
+    assert 1.3 * board_of(workload, day).bound < 0.75 * result.objective < board.bound
+    assert board.bound < result.objective
+    running, least = (result.details[name] for name in ("running_cost", "running_cost_bound"))
+    assert running == pytest.approx(result.objective - result.terms["fixed"])
+    assert result.details["gap_without_fixed_costs"] == pytest.approx(1 - least / running)
+    assert board.details["vehicles_bound"] <= result.details["vehicles"]
