@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.tariff import tariff
 from paratransit.instances.travel import Floats
 
 
@@ -53,8 +54,7 @@ def departures(instance: Instance) -> tuple[Floats, Floats]:
     stops = tabulate(instance)
     opens, closes = stops.earliest, stops.latest
     if instance.problem == "multidepot":
-        delay = instance.settings.rules.max_delay
-        closes += np.inf if delay is None else delay
+        closes += tariff(instance.settings).max_delay
     longest = stops.service[:n] + stops.ride_limit
     opens[:n] = np.maximum(opens[:n], opens[n:] - longest)
     opens[n:] = np.maximum(opens[n:], opens[:n])

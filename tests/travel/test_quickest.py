@@ -17,6 +17,7 @@ from paratransit.instances.roads.by_class import ByClass
 from paratransit.instances.roads.graph import ARC, Roads
 from paratransit.instances.roads.network import Network
 from paratransit.instances.routing import End, Request, Vehicle
+from paratransit.instances.settings import Settings
 from paratransit.instances.speeds import Profile, Scaled
 
 PLACES = 6
@@ -108,8 +109,12 @@ def test_a_large_instance_has_rows_only_where_vehicles_can_leave(monkeypatch):
     for place, span in enumerate([(0, 500), (102, 124), (104, 186), (190, 280), (252, 282)]):
         for leave in np.linspace(*span, 30):
             assert leg(legs, place, 5, leave) == pytest.approx(travel.minutes(place, 5, leave))
-    soft = replace(instance, settings=type(instance.settings)(problem="soft"))
-    assert len(legs.table) < len(tabulate_legs(soft).table)
+    late, soft = (
+        tabulate_legs(replace(instance, settings=Settings(problem=name)))
+        for name in ("multidepot", "soft")
+    )
+    assert leg(late, 4, 5, 312) == pytest.approx(travel.minutes(4, 5, 312))
+    assert len(legs.table) <= len(late.table) < len(soft.table)
     monkeypatch.setattr(by_class, "MAX_TABLE_BYTES", 1000)
     with pytest.raises(InputError, match=r"Raise travel\.interval"):
         tabulate_legs(instance)
