@@ -22,7 +22,7 @@ CLOSURE_PLACES = 500
 def quickest_times(travel: Travel, stops: Stops) -> Quickest:
     """Never above the time from leaving one place to reaching the other, in any route."""
     direct = travel.minutes_table
-    if travel.metric and not travel.varies:
+    if travel.metric_minutes:
         return lambda origins, destinations: direct[origins, destinations]
     stay = np.full(len(direct), np.inf)
     np.minimum.at(stay, stops.place, stops.service)

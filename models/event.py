@@ -22,8 +22,12 @@ from paratransit.models.hard_rules import DepotLeg, rows, stop_names
 from paratransit.models.refusals import refuse_unfit
 from paratransit.models.solver import door
 from paratransit.models.stopping import checkpoint
+from paratransit.models.subtours import forbid_subtours
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_sequences
+
+_OPTIONS = {"presolve_rule_off": 1 << 15, "mip_lp_solver": "ipm"}
+"""Probing (rule 15) takes longest of all on a large flow model, and removes next to nothing."""
 
 _listed = lru_cache(maxsize=1)(list_events)
 """The events are listed to learn their number, and need not be listed again."""
@@ -74,6 +78,7 @@ def build_from(instance: Instance, pruned: Pruned, graphs: list[Graph]) -> Any:
     }
     rows(model, "fleet", fleet)
     hard_rules.add_times(model, instance, pruned, driven, out, home)
+    forbid_subtours(model, instance, driven, out)
     time, stops = list(model.time.values()), pruned.stops
     after = {names[i]: time[i] >= float(stops.earliest[i]) + sum(t) for i, t in flows.waits.items()}
     until = {names[i]: time[i] <= float(stops.latest[i]) - sum(t) for i, t in flows.cuts.items()}
@@ -202,5 +207,5 @@ def set_start(instance: Instance, model: Any, plan: Plan) -> None:
                 x.value = int(index in chosen)
 
 
-FORMULATION = Formulation(NAME, build, read_plan, set_start, keep_times=False)
+FORMULATION = Formulation(NAME, build, read_plan, set_start, keep_times=False, options=_OPTIONS)
 run = FORMULATION.run

@@ -41,6 +41,9 @@ class Graph(NamedTuple):
     lasts: list[Event]
 
 
+Listed = tuple[Pruned, list[Graph]]
+
+
 @dataclass(slots=True)
 class _Best:
     """The best case on starting service at an event. Each figure may come from another path."""
@@ -65,7 +68,7 @@ def riders(aboard: int) -> Iterator[int]:
         aboard ^= lowest
 
 
-def list_events(instance: Instance, most: int = MAX_MOVES) -> tuple[Pruned, list[Graph]]:
+def list_events(instance: Instance, most: int = MAX_MOVES) -> Listed:
     """Raises TooLarge as soon as there are more than `most` moves."""
     pruned, graphs = prune(instance), []
     lister = _Lister(instance, pruned, most)

@@ -19,6 +19,7 @@ from paratransit.models.hard_rules import DepotLeg, rows, stop_names
 from paratransit.models.refusals import TooLarge, refuse_unfit
 from paratransit.models.solver import door
 from paratransit.models.stopping import checkpoint
+from paratransit.models.subtours import forbid_subtours
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_sequences
 
@@ -77,7 +78,7 @@ def build(instance: Instance) -> Any:
     hard_rules.add_times(model, instance, pruned, driven, out, home)
     _add_durations(model, names, pruned, out, home)
     _add_loads(model, instance, pruned, driven, list(arcs))
-    _add_short_cycles(model, names, driven)
+    forbid_subtours(model, instance, driven, out)
     symmetry = {
         (id, later.name): serves[id, later.name] <= sum(serves[o, earlier.name] for o in ids[:r])
         for kind in pruned.kinds
@@ -162,13 +163,6 @@ def _add_loads(
                     fits[request.id, vehicle.name, space] = load[r] <= room + spare
     rows(model, "carried", carried)
     rows(model, "capacity", fits)
-
-
-def _add_short_cycles(model: Any, names: list[str], driven: dict[tuple[int, int], Any]) -> None:
-    """The clock rules these out too, but not in the relaxation."""
-    pairs = [(i, j) for i, j in driven if i < j and (j, i) in driven]
-    one_way = {(names[i], names[j]): driven[i, j] + driven[j, i] <= 1 for i, j in pairs}
-    rows(model, "one_way", one_way)
 
 
 def read_plan(instance: Instance, model: Any) -> Plan:

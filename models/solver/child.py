@@ -44,6 +44,10 @@ def _outlive_nobody(parent: int) -> None:
     _leave()
 
 
+def _driver(name: str) -> dict[str, Any]:
+    return runpy.run_path(str(Path(__file__).with_name(f"{name}.py")))
+
+
 def main() -> None:
     sys.path += sys.argv[1:]
     out, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
@@ -54,17 +58,15 @@ def main() -> None:
             pickle.dump((kind, content), out, pickle.HIGHEST_PROTOCOL)
             out.flush()
 
-    drivers = {"highs": runpy.run_path(str(Path(__file__).with_name("highs.py")))["solve"]}
+    highs = _driver("highs")
     tasks: queue.SimpleQueue[SimpleNamespace] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     threading.Thread(target=_outlive_nobody, args=(os.getppid(),), daemon=True).start()
     while True:
         task = tasks.get()
-        driver = "highs" if task.solver == "highs" else "named"
         try:
-            if driver not in drivers:
-                drivers[driver] = runpy.run_path(str(Path(__file__).with_name("named.py")))["solve"]
-            send(*drivers[driver](task, send))
+            driver = highs if task.solver == "highs" else _driver("named")
+            send(*driver["solve"](highs["Search"](task, send)))
         except Exception as error:
             send("failed", f"{type(error).__name__}: {error}")
 

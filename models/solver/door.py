@@ -18,6 +18,9 @@ from paratransit.models.solver.translation import translate
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
 
+SLOW_TO_PRESOLVE = 50_000
+"""Entries of the matrix."""
+
 
 def require(solver: str) -> None:
     """Refuse a solver that is not installed, and start the process that will run one that is."""
@@ -57,8 +60,15 @@ def solve(
                 listener(outcome)
 
         given = None if np.isnan(start[program.integer]).all() else start
+        large = program.matrix.nnz > SLOW_TO_PRESOLVE
         return solve_program(
-            program, job, start=given, listener=hear, options=options, solver=solver
+            program,
+            job,
+            start=given,
+            listener=hear,
+            options=options,
+            solver=solver,
+            relax_first=large,
         )
     return Outcome()
 

@@ -18,11 +18,10 @@ _STRICT = {"mip_feasibility_tolerance": 1e-9}
 _START_NODES = 200
 
 
-def solve(task: SimpleNamespace, send: Send) -> tuple[str, Any]:
-    highspy.Highs.resetGlobalScheduler(True)  # or the first task's thread count would stay
-    search = Search(task, send)
-    if task.start is not None:
-        search.offer(task.start)
+def solve(search: "Search") -> tuple[str, Any]:
+    task = search.task
+    if task.relax_first and task.integer.any():
+        search.relax()
     ended = search.run({})
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
         ended = search.run({"presolve": "off"})
@@ -33,7 +32,7 @@ def solve(task: SimpleNamespace, send: Send) -> tuple[str, Any]:
     if ended == Ended.kInfeasible:
         if search.values is not None:
             return "failed", "it called a model infeasible that has a solution"
-        send("bound", math.inf)
+        search.send("bound", math.inf)
     elif ended != Ended.kOptimal and ended not in _STOPPED:
         return "failed", f"it ended with the status {ended.name}"
     return "done", ended == Ended.kInfeasible or (ended == Ended.kOptimal and search.closed)
@@ -48,6 +47,9 @@ class Search:
         self.values: Any = None
         self.objective, self.bound = math.inf, -math.inf
         self._offered: Any = None
+        highspy.Highs.resetGlobalScheduler(True)  # or the first task's thread count would stay
+        if task.start is not None:
+            self.offer(task.start)
 
     @property
     def closed(self) -> bool:
@@ -69,10 +71,19 @@ class Search:
             found = np.array(highs.getSolution().col_value)
             (self.offer if task.integer.any() else self._keep)(found)
         if task.integer.any() and (ended == Ended.kOptimal or ended in _STOPPED):
-            self._raise_bound(info.mip_dual_bound)
+            self.raise_bound(info.mip_dual_bound)
         elif ended == Ended.kOptimal:  # an LP that was stopped has an objective, but no bound
-            self._raise_bound(info.objective_function_value)
+            self.raise_bound(info.objective_function_value)
         return ended
+
+    def relax(self) -> None:
+        """A bound from the LP, which HiGHS would give only after a presolve that can take long."""
+        task, interior = self.task, {"solver": "ipm", "run_crossover": "off"}
+        highs = self._loaded(task.lower, task.upper, np.zeros_like(task.integer), interior)
+        highs.run()
+        if highs.getModelStatus() == Ended.kOptimal:
+            value = highs.getInfo().objective_function_value
+            self.raise_bound(value - 1e-6 * (1 + abs(value)))  # an interior point lies above
 
     def offer(self, values: Any) -> None:
         """Round the integers that have a value, and keep the best solution that has them.
@@ -103,13 +114,13 @@ class Search:
             self.values, self.objective = values, objective
             self.send("solution", (values, objective))
 
-    def _raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float) -> None:
         if self.bound < bound < math.inf:
             self.bound = bound
             self.send("bound", bound)
 
     def _look_up(self, event: Any) -> None:
-        self._raise_bound(event.data_out.mip_dual_bound)
+        self.raise_bound(event.data_out.mip_dual_bound)
         event.interrupt(self.task.stop.is_set())
 
     def _loaded(self, lower: Any, upper: Any, integer: Any, options: dict[str, Any]) -> Any:

@@ -5,10 +5,10 @@ Such a solver reports only when it ends, so it is asked to end a little early.
 
 import math
 import time
-from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 
@@ -23,9 +23,13 @@ _GAP_AND_THREADS = {
     "scip": ("limits/gap", None),
 }
 """Pyomo has no common name for these options."""
+_PRINTED = 1e-3
+"""A stopped solver's bound may have been read from its log, rounded."""
 
 
-def solve(task: SimpleNamespace, send: Callable[[str, Any], None]) -> tuple[str, Any]:
+def solve(search: Any) -> tuple[str, Any]:
+    """The `search` of `highs` completes the start, and makes each solution exact."""
+    task = search.task
     model, solver = _model(task), pyo.SolverFactory(task.solver)
     gap, threads = next(
         (names for family, names in _GAP_AND_THREADS.items() if family in task.solver), (None, None)
@@ -36,32 +40,33 @@ def solve(task: SimpleNamespace, send: Callable[[str, Any], None]) -> tuple[str,
     arguments: dict[str, Any] = {"load_solutions": False}
     if math.isfinite(task.seconds):
         arguments["timelimit"] = max(int(0.9 * (task.ends_at - time.time())), 1)
-    # Some interfaces send an unset variable as zero, so only a whole start is passed on.
-    whole = task.start is not None and not np.isnan(task.start[task.integer]).any()
-    if whole and getattr(solver, "warm_start_capable", lambda: False)():
-        for variable, value in zip(model.x.values(), task.start, strict=True):
-            variable.set_value(None if math.isnan(value) else value, skip_validation=True)
+    if search.values is not None and getattr(solver, "warm_start_capable", lambda: False)():
+        model.x.set_values(dict(enumerate(search.values.tolist())), skip_validation=True)
         arguments["warmstart"] = True
     results = solver.solve(model, **arguments)
+    highspy.Highs.resetGlobalScheduler(True)  # the solver may be HiGHS, with other threads
     ended = results.solver.termination_condition
-    if ended == Ended.infeasible:
-        send("bound", math.inf)
+    if ended == Ended.infeasible and search.values is None:
+        search.send("bound", math.inf)
         return "done", True
     if ended == Ended.unbounded:
         return "refused", "The model's objective has no limit. Give its variables bounds."
-    if ended in (Ended.error, Ended.solverFailure, Ended.licensingProblems):
+    if ended in (Ended.infeasible, Ended.error, Ended.solverFailure, Ended.licensingProblems):
         return "failed", f"it ended with the status {ended}"
-    objective = math.inf
-    if len(results.solution) and (values := _values(task, model, results)) is not None:
-        objective = float(task.cost @ values + task.offset)
-        send("solution", (values, objective))
+    if len(results.solution):
+        results.solver.status = pyo.SolverStatus.ok
+        model.solutions.load_from(results)
+        search.offer(np.array([x.value or 0.0 for x in model.x.values()]))
     bound = results.problem.lower_bound
-    if not task.integer.any():  # a stopped LP's objective is passed off as its bound
-        bound = objective if ended == Ended.optimal else None
-    if bound is None or not math.isfinite(bound):
-        return "done", False
-    send("bound", min(float(bound), objective))
-    return "done", objective - bound <= 1e-5 + (1e-9 + task.gap) * abs(objective) < math.inf
+    if ended == Ended.optimal and search.values is not None:
+        # Within a gap, some interfaces give the objective as the bound.
+        proven = search.objective - task.gap * abs(search.objective)
+        search.raise_bound(
+            proven if bound is None or not task.integer.any() else min(bound, proven)
+        )
+    elif bound is not None and task.integer.any():  # a stopped LP's objective is no bound
+        search.raise_bound(bound - _PRINTED * (1 + 1e-4 * abs(bound)))
+    return "done", search.closed
 
 
 def _model(task: SimpleNamespace) -> Any:
@@ -75,7 +80,9 @@ def _model(task: SimpleNamespace) -> Any:
         return finite(task.row_lower[i]), body, finite(task.row_upper[i])
 
     model = pyo.ConcreteModel()
-    model.one = pyo.Var(bounds=(1, 1))  # some solvers leave a constant out of their bound
+    model.one = pyo.Var(
+        bounds=(1, 1), initialize=1
+    )  # some solvers leave a constant out of their bound
     model.x = pyo.Var(
         range(len(task.cost)),
         domain=lambda _, j: pyo.Integers if task.integer[j] else pyo.Reals,
@@ -85,15 +92,3 @@ def _model(task: SimpleNamespace) -> Any:
     cost = pyo.quicksum(c * model.x[j] for j, c in enumerate(task.cost.tolist()))
     model.cost = pyo.Objective(expr=cost + task.offset * model.one)
     return model
-
-
-def _values(task: SimpleNamespace, model: Any, results: Any) -> Any:
-    """None for what some solvers hand back when stopped: a point that breaks the model."""
-    results.solver.status = pyo.SolverStatus.ok
-    model.solutions.load_from(results)
-    values = np.clip([x.value or 0.0 for x in model.x.values()], task.lower, task.upper)
-    rows = np.repeat(np.arange(len(task.row_lower)), np.diff(task.indptr))
-    sums = np.bincount(rows, task.data * values[task.indices], len(task.row_lower))
-    broken = np.maximum(task.row_lower - sums, sums - task.row_upper).max(initial=0.0)
-    whole = np.where(task.integer, np.round(values), values)
-    return whole if max(broken, np.abs(whole - values).max()) <= 1e-4 else None

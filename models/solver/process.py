@@ -110,11 +110,13 @@ def solve_program(
     listener: Listener | None = None,
     options: Mapping[str, Any] | None = None,
     solver: str = "highs",
+    relax_first: bool = False,
 ) -> Outcome:
     """The best found when the job's gap is reached or the job is over, with its seed and threads.
 
     Only the integers of `start` count, NaN is unknown, and a start that breaks a row is dropped.
     `listener` hears of each better solution or bound. `options` are those of HiGHS.
+    `relax_first` spends some time on an early bound.
     """
     if not len(program.cost):
         return _without_columns(program, listener)
@@ -123,7 +125,7 @@ def solve_program(
     child, began, sound = _take(), time.monotonic(), False
     try:
         settings = {"start": start, "options": dict(options or {}), "solver": solver}
-        child.send(_task(program, job) | settings)
+        child.send(_task(program, job) | settings | {"relax_first": relax_first})
         outcome, sound = _follow(child, job, listener, solver)
         return outcome
     finally:

@@ -11,6 +11,7 @@ from cases import random_instance
 import paratransit
 from paratransit import InputError, Instance, SolverError
 from paratransit.instances.routing import End, Request, Vehicle
+from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.travel import Matrix, Plane
 from paratransit.models import cp_sat, event, event_graph, three_index
 from paratransit.models.solver import door
@@ -46,9 +47,9 @@ def test_seeded_cases_against_brute_force(metric):
     assert min(optima) < math.inf == max(optima)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(101, 105))
 def test_larger_cases_against_each_other(seed):
-    instance = random_instance(100 + seed, 5, 3, metric=seed % 2 == 0)
+    instance = random_instance(seed, 5, 3, metric=seed % 2 == 0)
     assert_all_give(instance, proven(instance, "event"))
 
 
@@ -100,7 +101,7 @@ def test_no_requests_and_no_vehicles():
 
 @pytest.mark.parametrize("module", [three_index, event])
 def test_a_plan_on_the_board_is_the_first_solution(module):
-    instance = random_instance(102, 5, 3)
+    instance = random_instance(102, 3)
     dearer = replace(instance.vehicles[0], name="spare#1", fixed_cost=1e4, layouts=((9, 9),))
     instance = replace(instance, vehicles=(dearer, replace(dearer, name="spare#2")))
     start = paratransit.solve(instance, "event", threads=1).plan
@@ -135,6 +136,13 @@ def test_a_model_too_large_is_refused_with_its_size(method, requests):
     many = tuple(Request(str(r), End(1), End(2)) for r in range(requests))
     with pytest.raises(InputError, match=r"too large.*\d,\d\d\d.*auto"):
         paratransit.solve(Instance(many, (van(),), LINE), method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_speeds_that_vary_are_refused_by_name(method):
+    travel = Scaled(LINE, Profile.of({480: 0.5}))
+    with pytest.raises(InputError, match=r"vary with the time of day \(speeds.csv\)"):
+        paratransit.solve(Instance((Request("a", End(1), End(2)),), (van(),), travel), method)
 
 
 def test_events_are_listed_by_state():

@@ -4,15 +4,16 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 from brute_force import orders
-from cases import random_instance
+from cases import plan, random_instance, route
 
 import paratransit
 from paratransit import Plan, Route
 from paratransit.instances import pruning, quickest
 from paratransit.instances.pruning import prune
 from paratransit.instances.routing import End, Request, Vehicle
+from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.stops import tabulate
-from paratransit.instances.travel import Matrix
+from paratransit.instances.travel import Matrix, Plane
 from paratransit.plans.sequences import to_sequences
 
 
@@ -21,9 +22,9 @@ def feasible_routes(instance, vehicle):
         for requests in combinations(instance.requests, size):
             part = replace(instance, requests=requests)
             for stops in orders(tuple(request.id for request in requests)):
-                plan = Plan((Route(vehicle.name, stops),))
-                if paratransit.check(part, plan).feasible:
-                    yield to_sequences(instance, plan)[vehicle.name]
+                tried = Plan((Route(vehicle.name, stops),))
+                if paratransit.check(part, tried).feasible:
+                    yield to_sequences(instance, tried)[vehicle.name]
 
 
 def narrowed(instance, stops):
@@ -54,12 +55,12 @@ def test_no_feasible_route_is_lost(travel, monkeypatch):
             early = replace(vehicle, latest=min(vehicle.latest, pruned.horizon))
             tight = replace(narrowed(instance, pruned.stops), vehicles=(early,))
             assert list(feasible_routes(tight, early)) == routes
-            for route in routes:
-                assert pruned.first[k, route[0]] and pruned.last[k, route[-1] - 3]
-                assert all(pruned.serves[k, stop % 3] for stop in route)
-                assert all(pruned.arcs[arc] for arc in pairwise(route))
-                for a, b in combinations([stop for stop in route if stop < 3], 2):
-                    assert pruned.shares[a, b] or route.index(3 + a) < route.index(b)
+            for visits in routes:
+                assert pruned.first[k, visits[0]] and pruned.last[k, visits[-1] - 3]
+                assert all(pruned.serves[k, stop % 3] for stop in visits)
+                assert all(pruned.arcs[arc] for arc in pairwise(visits))
+                for a, b in combinations([stop for stop in visits if stop < 3], 2):
+                    assert pruned.shares[a, b] or visits.index(3 + a) < visits.index(b)
             seen += len(routes)
     assert seen > 100
 
@@ -72,6 +73,16 @@ def test_a_ride_that_only_a_detour_makes_short_enough_is_kept():
     assert not pruned.hopeless
     assert not pruned.arcs[0, 2]
     assert pruned.arcs[0, 1] and pruned.arcs[3, 2]
+
+
+def test_a_ride_that_is_short_enough_only_after_the_rush_is_kept():
+    travel = Scaled(Plane(((0.0, 0.0), (10.0, 0.0))), Profile.of({0: 0.5, 600: 1.0}))
+    fleet = (Vehicle("v#1", 0, ((1,),)),)
+    instance = paratransit.Instance((Request("a", End(0), End(1), max_ride=10),), fleet, travel)
+    assert paratransit.check(instance, plan(route("v#1", "+a -a", [600, 600, 610, 620]))).feasible
+    pruned = prune(instance)
+    assert pruned.arcs[0, 1] and not pruned.hopeless
+    assert pruned.stops.latest[0] >= 600 and 620 <= pruned.horizon < 700
 
 
 def test_a_request_that_fits_no_vehicle_is_hopeless():

@@ -50,16 +50,18 @@ def market_split(slack=True):
     )
 
 
-def in_this_process(program, **changes):
-    task = process._task(program, Job()) | {"start": None, "options": {}} | changes
+def in_this_process(program):
+    task = process._task(program, Job()) | {"start": None, "options": {}, "relax_first": False}
     messages = []
     task = SimpleNamespace(**task, stop=threading.Event())
-    messages.append(highs.solve(task, lambda *message: messages.append(message)))
+    messages.append(highs.solve(highs.Search(task, lambda *message: messages.append(message))))
     return messages
 
 
-@pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs", "cbc", "glpk"])
 def test_optimal_and_infeasible(solver):
+    if "highs" not in solver and not door._available(solver):
+        pytest.skip(f"{solver} is not installed")
     model = knapsack(constant=100.0)
     outcome = door.solve(model, Job().within_seconds(600), solver=solver)
     assert outcome.status == "optimal"
@@ -141,6 +143,14 @@ def test_a_start_that_breaks_a_row_is_dropped():
     model = knapsack()
     model.x.set_values(dict.fromkeys(range(6), 1))
     assert door.solve(model, Job()).objective == -BEST
+
+
+def test_a_large_model_gets_the_bound_of_its_relaxation_first(monkeypatch):
+    monkeypatch.setattr(door, "SLOW_TO_PRESOLVE", 0)
+    heard = []
+    assert door.solve(knapsack(), Job(), listener=heard.append).objective == -BEST
+    assert heard[0].status == "bounded"
+    assert -28.251 < heard[0].bound <= -28.25
 
 
 def test_a_stopped_lp_gives_no_bound():
