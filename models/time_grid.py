@@ -1,6 +1,7 @@
 """The legs of the time-indexed model: who may leave where, for where, at which time of the grid."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -10,12 +11,16 @@ from paratransit.instances.routing import End, Instance, Vehicle
 from paratransit.instances.speeds import ByClock
 from paratransit.instances.stops import vehicle_kinds
 from paratransit.instances.tariff import tariff
+from paratransit.models.stopping import checkpoint
 
 DEPOT = -1
 MOST_REQUESTS = 60
-MOST_MOVES = 500_000
+MOST_MOVES = 1_000_000
 """Counted before pruning, so that a model that is too large is refused at once."""
 _ROUNDING = 1e-9
+
+Moment = tuple[int, int]
+"""A stop, and the slot in which it is left."""
 
 
 class Move(NamedTuple):
@@ -61,7 +66,7 @@ def refuse_if_large(instance: Instance) -> None:
 def lay_grid(instance: Instance) -> Grid:
     grid, n = Grid([], [], []), len(instance.requests)
     for number, kind in enumerate(vehicle_kinds(instance)):
-        moves = list(_moves(instance, kind[0]))
+        moves = _usable(list(_moves(instance, kind[0])), n)
         for vehicle in kind[:n]:
             grid.vehicles.append(vehicle)
             grid.kinds.append(number)
@@ -138,6 +143,38 @@ def _moves(instance: Instance, vehicle: Vehicle) -> Iterator[Move]:
                 yield Move(
                     i, j, slot, next_slot, leaves, leaves + driven, wait > _ROUNDING, cost, direct
                 )
+
+
+def _usable(moves: list[Move], n: int) -> list[Move]:
+    """Those on a way from the depot and back that can also pass the other stop of each end."""
+    while True:
+        checkpoint()
+        legs = [((move.origin, move.slot), (move.to, move.next_slot)) for move in moves]
+        before, after = _passed(legs), _passed([(head, tail) for tail, head in legs])
+        kept = [
+            move
+            for move, (tail, head) in zip(moves, legs, strict=True)
+            if {DEPOT, move.to - n if move.to >= n else DEPOT} <= before[tail]
+            and {DEPOT, move.origin + n if 0 <= move.origin < n else DEPOT} <= after[head]
+        ]
+        if len(kept) == len(moves):
+            return kept
+        moves = kept
+
+
+def _passed(legs: list[tuple[Moment, Moment]]) -> dict[Moment, set[int]]:
+    """For each stop and slot, the stops on some way that leads there, itself included."""
+    passed: dict[Moment, set[int]] = defaultdict(set)
+    for moment in (moment for leg in legs for moment in leg):
+        passed[moment].add(moment[0])
+    grew = True
+    while grew:
+        grew = False
+        for tail, head in legs:
+            if head[0] != DEPOT and not passed[tail] <= passed[head]:
+                passed[head] |= passed[tail]
+                grew = True
+    return passed
 
 
 def _holds(vehicle: Vehicle, load: tuple[int, ...]) -> bool:

@@ -5,6 +5,7 @@ The grid's optimum bounds nothing, so it goes in the details under its own name.
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from paratransit.bounds.multidepot import columns
@@ -21,6 +22,8 @@ from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
 
 MODEL_SHARE = 0.9
+_NO_PROBING = {"presolve_rule_off": 1 << 15}
+"""HiGHS would spend far longer on probing this model than on solving it."""
 
 
 def read_plan(instance: Instance, model: Any) -> Plan:
@@ -29,7 +32,7 @@ def read_plan(instance: Instance, model: Any) -> Plan:
     return to_plan(instance, sequences) if schedule.retime(sequences) else schedule.plan()
 
 
-FORMULATION = Formulation("time-indexed", build, read_plan, proves=False)
+FORMULATION = Formulation("time-indexed", build, read_plan, options=_NO_PROBING, proves=False)
 
 
 def prepare(instance: Instance) -> None:
@@ -61,7 +64,9 @@ def _solve(instance: Instance, model: Any, job: Job) -> None:
             if not broken:
                 job.board.post_plan(schedule.plan(), schedule.cost)
 
-    outcome = door.solve(model, job, solver=instance.settings.solver.name, listener=hear)
+    solver = instance.settings.solver.name
+    solve = partial(door.solve, model, job, solver=solver, listener=hear, options=_NO_PROBING)
+    outcome = solve()
     details["grid_status"] = outcome.status
     if math.isfinite(outcome.objective):
         name = "grid_optimum" if outcome.status == "optimal" and not job.gap else "grid_objective"
@@ -71,4 +76,4 @@ def _solve(instance: Instance, model: Any, job: Job) -> None:
             forbid(model, name, stops)
         for variable in model.drives.values():
             variable.value = None
-        outcome = door.solve(model, job, solver=instance.settings.solver.name, listener=hear)
+        outcome = solve()
