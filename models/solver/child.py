@@ -1,8 +1,8 @@
 """The script that a solver's process runs: it takes tasks on its input and streams what it finds.
 
 It imports nothing from the package, so that it starts at once. Messages are pickled. In come a
-task or None, which means stop. Out go (kind, content): `solution`, `bound`, and at last one of
-`done`, `refused` and `failed`.
+task or None, which means stop. Out go (kind, content): `ready` once, and for each task `solution`,
+`bound`, and at last one of `done`, `refused` and `failed`.
 """
 
 import os
@@ -62,6 +62,7 @@ def main() -> None:
     tasks: queue.SimpleQueue[SimpleNamespace] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     threading.Thread(target=_outlive_nobody, args=(os.getppid(),), daemon=True).start()
+    send("ready", None)
     while True:
         task = tasks.get()
         try:

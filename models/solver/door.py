@@ -28,7 +28,7 @@ def require(solver: str) -> None:
         raise InputError(
             f"solver.name: Pyomo cannot find the solver {solver!r}. Install it, or use highs."
         )
-    warm_up()
+    warm_up(wait=True)
 
 
 def solve(

@@ -34,6 +34,7 @@ SCRIPT = Path(__file__).with_name("child.py")
 GRACE_SECONDS = 0.2
 """How long a solver that was told to stop is waited for."""
 _POLL_SECONDS = 0.02
+_START_SECONDS = 30.0
 _KEPT_SECONDS = 20.0
 """A process that worked for longer is not kept, for the memory that it holds."""
 _KEPT_PROCESSES = 4
@@ -57,6 +58,7 @@ class Child:
         )
         self.outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self.started = threading.Event()
         for serve in (self._write, self._read):
             threading.Thread(target=serve, daemon=True).start()
 
@@ -81,9 +83,12 @@ class Child:
     def _read(self) -> None:
         ended = contextlib.suppress(OSError, EOFError, pickle.UnpicklingError)
         with ended, cast(IO[bytes], self.process.stdout) as pipe:
+            pickle.load(pipe)
+            self.started.set()
             while True:
                 self.inbox.put(pickle.load(pipe))
         self.inbox.put(("failed", "its process ended, perhaps for lack of memory"))
+        self.started.set()
 
 
 _idle: list[Child] = []
@@ -97,9 +102,11 @@ def end_idle() -> None:
         _idle.pop().end()
 
 
-def warm_up() -> None:
+def warm_up(wait: bool = False) -> None:
     """Start a process now, so that the next call need not wait for one."""
-    _idle.append(_take())
+    _idle.append(child := _take())
+    if wait:
+        child.started.wait(_START_SECONDS)
 
 
 def solve_program(
@@ -124,6 +131,9 @@ def solve_program(
         return Outcome()
     child, began, sound = _take(), time.monotonic(), False
     try:
+        while not child.started.wait(_POLL_SECONDS):
+            if sound := job.over:  # kept, or calls with little time would never see one start
+                return Outcome()
         settings = {"start": start, "options": dict(options or {}), "solver": solver}
         child.send(_task(program, job) | settings | {"relax_first": relax_first})
         outcome, sound = _follow(child, job, listener, solver)

@@ -121,6 +121,18 @@ def test_a_solver_that_dies_is_an_error():
         solve_program(market_split(), Job(), listener=lambda _: child.kill())
 
 
+@posix
+def test_a_process_that_is_slow_to_start_is_kept_for_the_next_call():
+    process.end_idle()
+    process.warm_up()
+    child = process._idle[-1]
+    child.process.send_signal(signal.SIGSTOP)
+    assert solve_program(market_split(), Job().within_seconds(0.1)).status == "unknown"
+    child.process.send_signal(signal.SIGCONT)
+    assert door.solve(knapsack(), Job()).objective == -BEST
+    assert process._idle == [child]
+
+
 def test_one_process_serves_any_thread_count():
     process.warm_up()
     child = process._idle[-1]
