@@ -79,10 +79,10 @@ def write_day(folder: Path, data: Path, network: str, trips: list, depots: list)
 
 CASES = [
     ("Manhattan", manhattan, 2400, "darp", 60),
-    ("Porto Alegre", porto_alegre, 500, "darp", 30),
+    ("Porto Alegre", porto_alegre, 500, "darp", 20),
     ("Manhattan", manhattan, 2400, "multidepot", 60),
-    ("Porto Alegre", porto_alegre, 500, "multidepot", 30),
-    ("Porto Alegre, by class", porto_alegre_by_class, 2400, "darp", 20),
+    ("Porto Alegre", porto_alegre, 500, "multidepot", 20),
+    ("Porto Alegre, by class", porto_alegre_by_class, 2400, "darp", 10),
 ]
 
 
