@@ -1,6 +1,7 @@
 """The functions that users call. The command line calls the same ones."""
 
 import importlib
+import logging
 import math
 import operator
 import os
@@ -23,10 +24,12 @@ from paratransit.plans.job import Job
 from paratransit.plans.reading import PlanSource, as_plan
 from paratransit.plans.result import Result
 from paratransit.problems.problem import Method
-from paratransit.registry import find_method, find_problem
+from paratransit.registry import find_method, find_problem, idle_settings
 
 Changes = Mapping[str, Any] | None
 Source = Instance | str | os.PathLike[str]
+
+log = logging.getLogger(__name__)
 
 MAX_THREADS = 256
 BOUND_SHARE = 0.25
@@ -131,12 +134,16 @@ def generate(
 
 def _configured(instance: Source, changes: Changes) -> Instance:
     if isinstance(instance, str | os.PathLike):
-        return read(instance, settings=changes)
-    settings = override(instance.settings, changes or {}, "settings")
-    for key, _ in flatten(changes or {}):
-        if key.startswith(READING):
-            raise InputError(f"settings: {key} shapes how files are read. Pass it to read().")
-    return replace(instance, settings=settings)
+        instance = read(instance, settings=changes)
+    else:
+        settings = override(instance.settings, changes or {}, "settings")
+        for key, _ in flatten(changes or {}):
+            if key.startswith(READING):
+                raise InputError(f"settings: {key} shapes how files are read. Pass it to read().")
+        instance = replace(instance, settings=settings)
+    if idle := idle_settings(instance.settings):
+        log.warning("The problem %s does not use %s.", instance.problem, ", ".join(idle))
+    return instance
 
 
 def _seconds(method: Method, time_limit: float | None, iterations: int | None) -> float | None:

@@ -2,9 +2,11 @@
 
 import importlib
 import pkgutil
+from operator import attrgetter
 
 from paratransit import problems
 from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.settings import Settings
 from paratransit.problems.problem import Method, Problem, Role
 
 _MODULES = [
@@ -33,3 +35,10 @@ def find_method(problem: Problem, name: str, *roles: Role) -> Method:
             f"Choose from: {', '.join(fitting)}."
         )
     return methods[name]
+
+
+def idle_settings(settings: Settings) -> list[str]:
+    """Those that are given, and that belong to other problems than the one named."""
+    foreign = {name for problem in PROBLEMS.values() for name in problem.priced_by}
+    foreign -= set(find_problem(settings.problem).priced_by)
+    return sorted(name for name in foreign if attrgetter(name)(settings) is not None)

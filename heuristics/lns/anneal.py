@@ -9,7 +9,7 @@ from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import TRIAL, Draft, claim_requests, settle
 from paratransit.heuristics.lns.recreate import order_pending, recreate
 from paratransit.heuristics.lns.ruin import choose_seed, retry_unserved, ruin
-from paratransit.heuristics.lns.tails import partner, swap_tails
+from paratransit.heuristics.lns.tails import partner, swap_parts
 from paratransit.heuristics.lns.trial import take_route, try_route
 from paratransit.instances.jit import lean_kernel, spliced
 
@@ -19,10 +19,11 @@ class Moves(NamedTuple):
 
     strings: int = 5
     longest_string: int = 4
+    near_unserved: float = 0.15
     split_strings: float = 0.3
     random_order: float = 0.4
     blink: float = 0.04
-    tail_swaps: float = 0.3
+    tail_swaps: float = 0.75
     tail_swaps_after_ruin: float = 0.3
 
 
@@ -91,7 +92,7 @@ def anneal(rules: Any, day: Day, draft: Draft, moves: Moves, batch: Batch, queue
 @spliced
 def _disturb(rules: Any, day: Day, draft: Draft, moves: Moves, allowance: float) -> float:
     """Ruin, swap tails, or both. Returns the allowance, with the weight of those retried added."""
-    tally, seed = draft.tally[0], choose_seed(day, draft)
+    tally, seed = draft.tally[0], choose_seed(day, draft, moves.near_unserved)
     vehicle, other = draft.vehicle_of[seed % day.requests], -1
     if vehicle >= 0 and len(day.vehicles) > 1 and uniform(draft.chance) < moves.tail_swaps:
         other = partner(day, draft, vehicle, seed)
@@ -106,5 +107,5 @@ def _disturb(rules: Any, day: Day, draft: Draft, moves: Moves, allowance: float)
             vehicle = draft.touched[0]
             other = draft.touched[1 + below(draft.chance, tally.touched - 1)]
     if other >= 0:
-        swap_tails(rules, day, draft, vehicle, other, allowance - tally.cost)
+        swap_parts(rules, day, draft, vehicle, other, seed, allowance - tally.cost)
     return allowance

@@ -12,7 +12,7 @@ from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.stops import tabulate, vehicle_kinds
 from paratransit.instances.travel import Floats
 
-NEIGHBOURS = 80
+NEIGHBOURS = 64
 THOROUGH_REQUESTS = 8
 
 STOP = np.dtype(
@@ -43,6 +43,8 @@ class Day(NamedTuple):
     """By place. Where speeds vary, the least over the day."""
     length: Floats
     """By place: what the cost of driving a leg is in proportion to."""
+    length_to: Floats
+    """Transposed, so that the legs into one stop lie together in memory."""
     neighbours: Any
     """For each stop, the stops nearest in space and time, itself first."""
     orders: Floats
@@ -69,7 +71,7 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
     stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, v.depot) for v in vehicles]
     stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
     direct = minutes[given.place[:n], given.place[n:]]
-    _narrow(stops[:n], stops[n : 2 * n], direct if instance.travel.metric else np.zeros(n))
+    _narrow(stops[:n], stops[n : 2 * n], direct if instance.travel.metric_minutes else np.zeros(n))
     used = given.load.any(axis=0)
     layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
     capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
@@ -83,6 +85,7 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
         np.ascontiguousarray(capacity[:, :, used]),
         _read_only(minutes),
         _read_only(length),
+        _read_only(length if np.array_equal(length, length.T) else length.T),
         _neighbours(stops[: 2 * n], minutes),
         _orders(stops, given.load[:n].sum(axis=1), direct, minutes),
         shortlist,

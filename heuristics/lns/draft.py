@@ -62,7 +62,6 @@ TALLY = np.dtype(
         ("shortlist_size", "i8"),
         # The lengths of the draft's lists of the same names.
         ("shortlisted", "i8"),
-        ("focus", "i8"),
         ("touched", "i8"),
         ("pending", "i8"),
         ("unserved", "i8"),
@@ -81,17 +80,17 @@ class Draft(NamedTuple):
     loads: Any
     """On leaving, by slot, position and space. Position 0 holds the capacity instead."""
     vehicle_of: Any
-    """By request; −1 when it is in no route."""
+    """By request. Negative when it is in no route: −1 − v if it has just left vehicle v."""
     weight: Any
     """By request: the price of leaving it unserved."""
-    focus: Any
-    """The requests around which iterations ruin."""
     touched: Any
     pending: Any
     unserved: Any
     shortlisted: Any
     marks: Any
     """Scratch, by request."""
+    nearby: Any
+    """Scratch, by vehicle."""
     best: Any
     """The best plan's visits by vehicle, ended by a stop of −1 after the second depot."""
     unsaved: Any
@@ -115,12 +114,12 @@ def new_draft(day: Day, chance: Chance) -> Draft:
         np.zeros((slots, longest, day.load.shape[1]), np.int64),
         np.full(n, -1, np.int64),
         np.zeros(n),
-        np.arange(n),
         np.zeros(fleet, np.int64),
         np.zeros(n, np.int64),
         np.zeros(n, np.int64),
         np.zeros(SHORTLIST, INSERTION),
         np.zeros(n, np.uint32),
+        np.zeros(fleet, np.bool_),
         np.zeros((fleet, longest + 1), KEPT_VISIT),
         np.ones(fleet, np.bool_),
     )

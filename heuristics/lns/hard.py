@@ -79,23 +79,42 @@ def _shortlist(
     """Filters that a feasible insertion always passes, as long as no detour is a shortcut."""
     visits, size, tally = draft.visits[slot], draft.routes[slot].size, draft.tally[0]
     pickup, dropoff = day.stops[request], day.stops[day.requests + request]
+    least_dropoff = _least_added(rules, day, visits, size, dropoff)
+    if opening + least_dropoff >= tally.ceiling:
+        return
     for i in range(_first_open(visits, size, pickup.opens + pickup.service), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         if before.earliest + before.service > pickup.closes + rules.rounding:
             break
         added = opening + _added_length(day, before, pickup, after)
-        if added >= tally.ceiling:
+        through = opening + day.length_to[pickup.place, before.place] - before.leg
+        through += day.length[pickup.place, dropoff.place] + day.length[dropoff.place, after.place]
+        if min(through, added + least_dropoff) >= tally.ceiling:
             continue
         there = day.minutes[before.place, pickup.place]
         boards = max(pickup.opens, before.earliest + before.service + there)
         if boards > pickup.closes + rules.rounding or not has_room(day, draft, slot, i, request):
             continue
-        if _direct_fits(rules, day, before, pickup, dropoff, after, boards):
-            through = day.length[before.place, pickup.place] - before.leg
-            through += day.length[pickup.place, dropoff.place]
-            propose(draft, slot, i, i, opening + through + day.length[dropoff.place, after.place])
-        if i < size and _detour_fits(day, before, pickup, after, boards):
+        if (through < tally.ceiling) & _direct_fits(
+            rules, day, before, pickup, dropoff, after, boards
+        ):
+            propose(draft, slot, i, i, through)
+        if (added + least_dropoff < tally.ceiling) & _detour_fits(
+            day, before, pickup, after, boards
+        ):
             _shortlist_dropoffs(rules, day, draft, slot, request, i, boards, added)
+
+
+@inline
+def _least_added(rules: HardRules, day: Day, visits: Any, size: int, stop: Any) -> float:
+    """The least length that a stop adds, on the legs that are driven near its window."""
+    least = np.inf
+    for k in range(_first_open(visits, size, stop.opens + stop.service), size + 1):
+        before = visits[np.uint32(k)]
+        if before.earliest + before.service > stop.closes + rules.rounding:
+            break
+        least = min(least, _added_length(day, before, stop, visits[np.uint32(k + 1)]))
+    return least
 
 
 @inline
@@ -167,7 +186,8 @@ def _first_open(visits: Any, size: int, time: float) -> int:
 
 @inline
 def _added_length(day: Day, before: Any, stop: Any, after: Any) -> float:
-    return day.length[before.place, stop.place] + day.length[stop.place, after.place] - before.leg
+    there = day.length_to[stop.place, before.place]
+    return there + day.length[stop.place, after.place] - before.leg
 
 
 @inline

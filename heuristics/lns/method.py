@@ -1,5 +1,7 @@
 """`lns` for the classic problem."""
 
+from dataclasses import replace
+
 from paratransit.heuristics.lns import hard_by_clock
 from paratransit.heuristics.lns.day import pack_day
 from paratransit.heuristics.lns.hard import HardRules
@@ -16,7 +18,9 @@ def set_up(instance: Instance) -> Setup:
 
 
 def prepare(instance: Instance) -> None:
-    compile_engine(set_up(instance))
+    # One request compiles the same kernels. Tables by the clock are built for all of them.
+    few = instance if instance.travel.varies else replace(instance, requests=instance.requests[:1])
+    compile_engine(set_up(few))
 
 
 def run(instance: Instance, job: Job) -> None:

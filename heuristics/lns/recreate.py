@@ -6,10 +6,21 @@ import numpy as np
 
 from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import SECOND_TRIAL, SHORTLIST, TRIAL, Draft, swap_slots
+from paratransit.heuristics.lns.draft import (
+    SECOND_TRIAL,
+    SHORTLIST,
+    TRIAL,
+    Draft,
+    is_touched,
+    swap_slots,
+)
 from paratransit.heuristics.lns.rules import propose, shortlist_route
 from paratransit.heuristics.lns.trial import take_route, try_route
 from paratransit.instances.jit import inner, spliced
+
+SMALL_FLEET = 24
+"""In a larger one, a request that has just been removed is offered only to routes nearby."""
+NEARBY_STOPS = 24
 
 
 @spliced
@@ -67,8 +78,14 @@ def _insert(rules: Any, day: Day, draft: Draft, request: int, ceiling: float) ->
 
 @spliced
 def _shortlist(rules: Any, day: Day, draft: Draft, request: int) -> None:
-    tally, idle_kind = draft.tally[0], -1
-    for vehicle in range(len(day.vehicles)):
+    """The route that the request came from goes first: its estimate prunes most of the others."""
+    tally, idle_kind, fleet = draft.tally[0], -1, len(day.vehicles)
+    home = -1 - draft.vehicle_of[request]
+    everywhere = fleet <= SMALL_FLEET or not tally.touched or not is_touched(draft, home)
+    if not everywhere:
+        _mark_nearby(day, draft, request)
+    for turn in range(home, home + fleet):
+        vehicle = np.uint32(turn - fleet if turn >= fleet else turn)
         slot, opening = draft.slot[vehicle], 0.0
         size = draft.routes[slot].size
         if size == 0:
@@ -76,12 +93,27 @@ def _shortlist(rules: Any, day: Day, draft: Draft, request: int) -> None:
             if kind == idle_kind or tally.fixed_cost + opening > tally.budget:
                 continue
             idle_kind = kind
+        elif not (everywhere or draft.nearby[vehicle]):
+            continue
         if size + 4 > draft.visits.shape[1]:
             continue
         if day.thorough:
             _propose_all(draft, slot, size)
         else:
             shortlist_route(rules, day, draft, slot, request, opening)
+
+
+@spliced
+def _mark_nearby(day: Day, draft: Draft, request: int) -> None:
+    """The routes that have just been ruined, and those that pass near either end of the request."""
+    for vehicle in range(len(draft.nearby)):
+        draft.nearby[vehicle] = False
+    for k in range(draft.tally[0].touched):
+        draft.nearby[draft.touched[k]] = True
+    for end in (request, day.requests + request):
+        for stop in day.neighbours[end, :NEARBY_STOPS]:
+            vehicle = draft.vehicle_of[stop - day.requests if stop >= day.requests else stop]
+            draft.nearby[vehicle if vehicle >= 0 else -1 - vehicle] = True
 
 
 @inner

@@ -19,13 +19,12 @@ RETRIED = 8
 
 
 @spliced
-def choose_seed(day: Day, draft: Draft) -> int:
-    """A stop to ruin around. Half the time it is that of an unserved request, if there is one."""
+def choose_seed(day: Day, draft: Draft, near_unserved: float) -> int:
+    """A stop to ruin around. `near_unserved` is the chance that it is an unserved request's."""
     unserved = draft.tally[0].unserved
-    if unserved and uniform(draft.chance) < 0.5:
+    if unserved and uniform(draft.chance) < near_unserved:
         return draft.unserved[below(draft.chance, unserved)] + day.requests * below(draft.chance, 2)
-    request = draft.focus[below(draft.chance, draft.tally[0].focus)]
-    return request + day.requests * below(draft.chance, 2)
+    return below(draft.chance, 2 * day.requests)
 
 
 @spliced
@@ -109,6 +108,6 @@ def remove(
         return False
     take_route(rules, day, draft, TRIAL)
     for k in range(tally.pending, pending):
-        draft.vehicle_of[draft.pending[k]] = -1
+        draft.vehicle_of[draft.pending[k]] = -1 - vehicle
     tally.pending = pending
     return True

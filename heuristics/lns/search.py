@@ -5,12 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from paratransit.heuristics.lns.anneal import Batch
-from paratransit.heuristics.lns.effort import Effort
+from paratransit.heuristics.lns.cooling import Recombiner, cut_cost
+from paratransit.heuristics.lns.crew import Crew
 from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.lns.squeeze import serve_all, spare_vehicles
 from paratransit.heuristics.lns.worker import Found, Worker
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_plan
+
+_OVERTIME = 1.0
+"""Seconds past the time limit that building the first plan may take."""
 
 
 def compile_engine(setup: Setup) -> None:
@@ -20,34 +24,27 @@ def compile_engine(setup: Setup) -> None:
     worker.insert([])
 
 
-def search(setup: Setup, job: Job) -> None:
+def search(setup: Setup, job: Job, recombine: Recombiner | None = None) -> None:
     """Post better and better plans until the job is over."""
-    day = setup.day
-    if not day.requests or not len(day.vehicles):
+    if not setup.day.requests or not len(setup.day.vehicles):
         job.board.post_plan(to_plan(setup.instance, {}), 0.0)
         return
-    workers = [Worker(setup.rules, day, job.seed, k) for k in range(job.threads)]
-    efforts = [Effort(job, time.monotonic()) for _ in workers]
-    first, start = workers[0], job.board.plan or job.start
-    first.adopt(setup.routes(start) if start else [[]] * len(day.vehicles))
-    first.insert(np.argsort(day.orders[0]))
-    best = first.best()
-    job.board.post_plan(setup.plan(best), best.cost)
-    scale = max(best.cost - first.tally["fixed_cost"], 1e-3) / (2 * day.requests)
+    first = _first_plan(setup, job)
+    job.board.post_plan(setup.plan(first), first.cost)
+    with ThreadPoolExecutor(job.threads) as threads:
+        crew = Crew(setup, job, threads, first)
+        serve_all(crew)
+        cut_cost(crew, spare_vehicles(crew), recombine)
+    job.board.details["iterations"] = sum(member.effort.iterations for member in crew.members)
 
-    def cool(k: int, until: float) -> Found:
-        worker, effort = workers[k], efforts[k]
-        while (spent := effort.spent) < until:
-            began, heat = time.monotonic(), setup.hot * (setup.cold / setup.hot) ** spent
-            done = worker.anneal(setup.moves, Batch(effort.next_batch(until), scale * heat))
-            effort.record(done, time.monotonic() - began)
-        return worker.best()
 
-    for worker in workers:
-        worker.adopt(best.routes)
-        worker.draft.weight[:] = 1e3 * scale + 2 * day.vehicles["fixed_cost"].max()
-    with ThreadPoolExecutor(job.threads) as pool:
-        for leg in range(1, 21):
-            best = min(best, *pool.map(cool, range(job.threads), [leg / 20] * job.threads))
-            job.board.post_plan(setup.plan(best), best.cost)
-    job.board.details["iterations"] = sum(effort.iterations for effort in efforts)
+def _first_plan(setup: Setup, job: Job) -> Found:
+    """Whatever holds of the start, with the other requests inserted in order of time."""
+    worker, start = Worker(setup.rules, setup.day, job.seed), job.board.plan or job.start
+    worker.adopt(setup.routes(start) if start else [[]] * len(setup.day.vehicles))
+    order = np.argsort(setup.day.orders[0], kind="stable")
+    for requests in np.array_split(order, 1 + len(order) // 50):
+        worker.insert(requests)
+        if job.board.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:
+            break
+    return worker.best()

@@ -19,8 +19,8 @@ class Setup:
     timed: bool = False
     """Whether the rules choose a timetable."""
     moves: Moves = field(default_factory=Moves)
-    hot: float = 1.3
-    cold: float = 0.1
+    hot: float = 0.8
+    cold: float = 0.15
     """The first and last temperatures, as shares of the running cost of a stop."""
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import Draft, is_touched, replace_route, swap_slots
 from paratransit.heuristics.lns.rules import price_route, profile_route
-from paratransit.instances.jit import inline, inner, spliced
+from paratransit.instances.jit import inline, inner
 
 
 @inline
@@ -45,7 +45,7 @@ def take_route(rules: Any, day: Day, draft: Draft, index: int) -> None:
         swap_slots(draft, len(day.vehicles) + vehicle, index)
 
 
-@spliced
+@inline
 def _lay_out(day: Day, draft: Draft, slot: int, vehicle: int, size: int) -> None:
     visits, n = draft.visits[slot], day.requests
     for k in (0, size + 1):
@@ -65,7 +65,7 @@ def _lay_out(day: Day, draft: Draft, slot: int, vehicle: int, size: int) -> None
         visit.aboard = aboard
 
 
-@spliced
+@inline
 def _seat_everyone(day: Day, draft: Draft, slot: int, vehicle: int, size: int) -> bool:
     """Whether one layout holds all day. Writes the loads, and the most that such layouts hold."""
     loads, layouts = draft.loads[slot], day.capacity.shape[1]

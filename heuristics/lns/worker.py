@@ -34,15 +34,16 @@ class Worker:
         self.draft = new_draft(day, new_chance(*seeds))
         self.random = np.random.default_rng(seeds)
         self.tally = self.draft.tally[0]
-        self.tally["budget"], self.tally["focus"] = math.inf, day.requests
+        self.tally["budget"] = math.inf
         self.draft.weight[:] = math.inf
-        self.iterations = 0
 
     def adopt(self, routes: Routes) -> None:
         """Start from these routes, less any that break a rule, and forget the best so far."""
         stops = np.array([stop for route in routes for stop in route], dtype=np.int64)
         ends = np.cumsum([0, *map(len, routes)], dtype=np.int64)
         adopt(self.rules, self.day, self.draft, stops, ends)
+        used = self.draft.routes["size"][self.draft.slot[: len(routes)]] > 0
+        self.tally["fixed_cost"] = self.day.vehicles["fixed_cost"][used].sum()
 
     def insert(self, requests: Iterable[int]) -> None:
         """Insert those of the requests that are unserved, in the order given."""
@@ -50,20 +51,24 @@ class Worker:
         queue = queue[self.draft.vehicle_of[queue] < 0]
         anneal(self.rules, self.day, self.draft, Moves(), Batch(len(queue)), queue)
 
-    def focus_on(self, requests: Any) -> None:
-        self.draft.focus[: len(requests)], self.tally["focus"] = requests, len(requests)
-
     def anneal(self, moves: Moves, batch: Batch) -> int:
-        done = anneal(self.rules, self.day, self.draft, moves, batch, np.empty(0, np.int64))
-        self.iterations += done
-        return done
+        return anneal(self.rules, self.day, self.draft, moves, batch, np.empty(0, np.int64))
+
+    def current(self) -> Found:
+        draft = self.draft
+        slots = draft.slot[: len(self.day.vehicles)]
+        counts = draft.routes["size"][slots] + 2
+        rows = [draft.visits[slot, :count] for slot, count in zip(slots, counts, strict=True)]
+        return _found(self.tally["unserved"], self.tally["cost"], rows)
 
     def best(self) -> Found:
+        """The best since the last `adopt`."""
         best = self.draft.best
-        ends = (best["stop"] < 0).argmax(axis=1)
-        return Found(
-            int(self.tally["best_unserved"]),
-            float(self.tally["best_cost"]),
-            [row["stop"][1 : end - 1].tolist() for row, end in zip(best, ends, strict=True)],
-            [row["time"][:end].tolist() for row, end in zip(best, ends, strict=True)],
-        )
+        counts = (best["stop"] < 0).argmax(axis=1)
+        rows = [row[:count] for row, count in zip(best, counts, strict=True)]
+        return _found(self.tally["best_unserved"], self.tally["best_cost"], rows)
+
+
+def _found(unserved: int, cost: float, rows: list[Any]) -> Found:
+    routes = [row["stop"][1:-1].tolist() for row in rows]
+    return Found(int(unserved), float(cost), routes, [row["time"].tolist() for row in rows])

@@ -11,6 +11,7 @@ import typer
 
 from paratransit import api
 from paratransit.cli import options
+from paratransit.cli.export import export
 from paratransit.cli.output import deliver, destination
 from paratransit.cli.progress import Messages, progress_bar
 from paratransit.cli.summary import aligned, describe_result, describe_verdict
@@ -94,6 +95,9 @@ def check(
     verdict = api.check(instance, plan, settings=options.changes(settings))
     deliver(verdict, describe_verdict(verdict), path, as_json)
     raise typer.Exit(1 if verdict.violations else 0)
+
+
+app.command()(export)
 
 
 @app.command()

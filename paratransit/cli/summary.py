@@ -1,6 +1,6 @@
 """Results and verdicts as text for a terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from paratransit.instances.clock import clock
 from paratransit.plans.checker.verdict import Verdict
@@ -38,7 +38,10 @@ def describe_result(result: Result) -> str:
 
 def describe_verdict(verdict: Verdict) -> str:
     said = "yes" if verdict.feasible else f"no: {len(verdict.violations)} broken rule(s)"
+    if verdict.feasible is None:
+        said = "undecided: no timetable was found or ruled out. Give the plan its times"
     rows = [("Feasible", said), ("Cost", _cost(verdict.objective, verdict.terms))]
+    rows += _figures(verdict.measures)
     if verdict.unserved:
         rows.append(("Not served", ", ".join(verdict.unserved)))
     faults = [(v.vehicle or "", v.request or "", v.rule, v.message) for v in verdict.violations]
@@ -57,16 +60,27 @@ def _headlines(result: Result) -> Iterator[tuple[str, str]]:
         yield "Bound", f"{result.bound:,.2f} ({result.bound_method}): no full plan costs less"
     if result.gap:
         yield "Gap", f"{result.gap:.2%}: the most that a better plan could save"
-    for name, value in result.details.items():
-        if isinstance(value, int | float):
-            yield name.replace("_", " ").capitalize(), _figure(value)
+    yield from _figures(result.details)
     yield "Method", f"{result.method} for {result.problem}, {result.seconds:.1f} s"
+
+
+def _figures(details: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+    for name, value in details.items():
+        label = name.replace("_", " ").capitalize()
+        if isinstance(value, float) and "gap" in name:
+            yield label, f"{value:.2%}"
+        elif isinstance(value, int | float):
+            yield label, _figure(value)
+        elif isinstance(value, Mapping):
+            yield label, ", ".join(f"{key} {figure}" for key, figure in _figures(value)).lower()
+        elif isinstance(value, str):
+            yield label, value
 
 
 def _figure(value: float) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.4f}".rstrip("0").rstrip(".")
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.2f}"
 
 
 def _served(plan: Plan) -> str:

@@ -15,11 +15,15 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
     return explained(instance, plan)
 
 
+_BEST = Method("best", "bound", "paratransit.bounds.best", "the best for the instance and the time")
+
 PROBLEM = Problem(
     name="darp",
     objective="distance, plus any fixed costs",
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.lns.method", "ruin and recreate"),
+        Method(
+            "lns", "heuristic", "paratransit.recombination", "ruin and recreate, then recombine"
+        ),
         Method("three-index", "exact", "paratransit.models.three_index", "the textbook MIP", 60),
         Method("event", "exact", "paratransit.models.event", "the event-based MIP", 60),
         Method("cp-sat", "exact", "paratransit.models.cp_sat", "a second opinion on HiGHS", 60),
@@ -27,8 +31,8 @@ PROBLEM = Problem(
         Method("cuts", "bound", "paratransit.bounds.cuts", "an LP over arcs, with cuts"),
         Method("columns", "bound", "paratransit.bounds.columns", "column generation"),
     ),
-    best_bound=None,
-    proof=None,
+    best_bound=_BEST,
+    proof=_BEST,
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.darp",

@@ -1,0 +1,164 @@
+"""Cutting the cost: cycles of annealing, each from hot to cold, which start from the best plan.
+
+A large day gets one cycle, in which lagging threads take up the leader's plan. A small day gets
+many, since several short coolings find its optimum more surely than one long one.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from paratransit.heuristics.lns.anneal import Batch
+from paratransit.heuristics.lns.crew import Crew, Member
+from paratransit.heuristics.lns.pieces import Pool
+from paratransit.heuristics.lns.worker import Found, Routes
+from paratransit.instances.travel import Floats
+from paratransit.plans.job import Job
+
+Recombiner = Callable[[Pool, Found, Job], Routes | None]
+"""Given good routes and the best plan, other routes to try; or None."""
+
+CYCLE_ITERATIONS = 25
+"""What a cycle is worth giving, times the square of the requests."""
+MOST_CYCLES = 30
+MEETINGS = 16
+"""How often threads compare plans in a search of one cycle."""
+UNHURRIED = 2000
+"""With fewer iterations than this for each request, a cycle starts cooler."""
+MILD = 0.35
+"""The heat of a cycle that is meant to polish its start, not to leave it."""
+QUENCH = 0.04
+"""The last share of a cycle, which is spent well below its cold end."""
+LENIENT_WEIGHT = 4.0
+IMPATIENCE = 0.002
+POOLED_FROM = 0.5
+"""How far into a cycle its plans are good enough to pool."""
+RECOMBINING = 0.2
+"""The last share of the job, in which one thread recombines while the others polish."""
+WORTH_RECOMBINING = 4.0
+"""Seconds of that share. In less, the MIP finds nothing that the search would not."""
+
+
+def cut_cost(crew: Crew, starts: list[Found], recombine: Recombiner | None) -> None:
+    """The first cycles begin from `starts`."""
+    job, effort, requests = crew.job, crew.members[0].effort, crew.setup.day.requests
+    long_enough = RECOMBINING * (job.deadline - effort.began) >= WORTH_RECOMBINING
+    pool = Pool(requests) if recombine and long_enough and job.iterations is None else None
+    last = 1 - RECOMBINING if pool else 1.0
+    # A first stretch measures the pace of iterations, and the cost of a stop in a fair plan.
+    first = Cycle(crew, crew.spent + 0.01, MILD).run(starts[0])
+    starts = [first, *starts[1:]]
+    tight = crew.tight and not crew.best.unserved and not crew.fixed_cost(crew.best)
+    if FIRST:
+        starts = [Cycle(crew, FIRST, 1.0, lenient=tight).run(first)]
+    wanted = CYCLE_ITERATIONS * requests**2 + 2000
+    cycles = max(1, min(int((last - crew.spent) * effort.whole / wanted), MOST_CYCLES))
+    for number in range(cycles):
+        end = crew.spent + (last - crew.spent) / (cycles - number)
+        cycle = Cycle(
+            crew,
+            end,
+            HEATS[number % len(HEATS)],
+            pool,
+            meetings=math.ceil(MEETINGS / cycles),
+            sharing=cycles <= SHARE,
+            lenient=tight and number % 2 == 0,
+        )
+        cycle.run(starts[number] if number < len(starts) else crew.best)
+    for rounds in (2, 1) if pool else ():
+        end = crew.spent + (1 - crew.spent) / rounds
+        Cycle(crew, end, MILD, pool, recombine=recombine).run(crew.best)
+
+
+HEATS = (1.0,)
+SHARE = 1
+FIRST = 0
+
+
+@dataclass
+class Cycle:
+    crew: Crew
+    end: float
+    heat: float
+    pool: Pool | None = None
+    meetings: int = 1
+    sharing: bool = False
+    lenient: bool = False
+    """Whether a request may be left out for a while, at a modest price."""
+    recombine: Recombiner | None = None
+
+    def __post_init__(self) -> None:
+        crew, setup = self.crew, self.crew.setup
+        self._began = crew.spent
+        self._cooled = self.end - QUENCH * (self.end - self._began)
+        iterations = max(self.end - self._began, 0) * crew.members[0].effort.whole
+        haste = min(1.0, iterations / setup.day.requests / UNHURRIED) ** 0.3
+        self._hot = max(setup.hot * self.heat * haste, 1e-6)
+        self._cold = min(setup.cold, self._hot / 4)
+
+    def run(self, start: Found) -> Found:
+        """The best plan of this cycle."""
+        crew, best = self.crew, start
+        if crew.job.over or self._cooled <= self._began:
+            return best
+        crew.each(lambda member: self._take(member, start.routes))
+        for meeting in range(1, self.meetings + 1):
+            until = self._began + (self._cooled - self._began) * meeting / self.meetings
+            best = min(best, self._stretch(until))
+            if crew.job.over:
+                return best
+            if self.sharing:
+                self._follow_leader()
+        if self.sharing:
+            crew.each(lambda member: self._take(member, best.routes))
+        return min(best, self._stretch(self.end))
+
+    def _stretch(self, until: float) -> Found:
+        unit = self.crew.stop_cost
+        plans = self.crew.each(lambda member: self._anneal(member, until, unit))
+        if self.pool:
+            for found in plans:
+                self.pool.add(found)
+        self.crew.offer(min(plans))
+        return min(plans)
+
+    def _anneal(self, member: Member, until: float, unit: float) -> Found:
+        if member is self.crew.members[0]:
+            self._recombine(member, until)
+        while member.has_time(until):
+            along = (member.effort.spent - self._began) / (self._cooled - self._began)
+            warmth = self._hot * (self._cold / self._hot) ** along if along < 1 else self._cold / 5
+            if self.lenient:
+                _lighten(member.worker.draft.weight, unit, along)
+            batch = Batch(0, unit * warmth, impatience=unit * IMPATIENCE * self.lenient)
+            member.step(self.crew.setup.moves, batch, until)
+            if self.pool and along > POOLED_FROM:
+                self.pool.add(member.worker.current())
+        return member.worker.best()
+
+    def _recombine(self, member: Member, until: float) -> None:
+        recombine, self.recombine, job = self.recombine, None, self.crew.job
+        if recombine and self.pool:
+            seconds = 0.95 * (until - self.crew.spent) * (job.deadline - member.effort.began)
+            if routes := recombine(self.pool, self.crew.best, job.within_seconds(seconds)):
+                self._take(member, routes)
+
+    def _follow_leader(self) -> None:
+        plans = [member.worker.current() for member in self.crew.members]
+        for member, plan in zip(self.crew.members, plans, strict=True):
+            if min(plans) < plan:
+                self._take(member, min(plans).routes)
+
+    def _take(self, member: Member, routes: Routes) -> None:
+        # Serving one more outweighs any detour, and any vehicle.
+        dearest = self.crew.setup.day.vehicles["fixed_cost"].max()
+        member.worker.draft.weight[:] = 1e4 * self.crew.stop_cost + 2 * dearest
+        member.worker.adopt(routes)
+
+
+def _lighten(weight: Floats, unit: float, along: float) -> None:
+    """Weights sink back to a floor, which rises at the end so that everyone is served again."""
+    floor = LENIENT_WEIGHT * (1 + 30 * max(along - 0.75, 0))
+    weight[:] = np.maximum(floor * unit, 0.8 * np.minimum(weight, 50 * unit))

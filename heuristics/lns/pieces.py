@@ -1,0 +1,42 @@
+"""A pool of the pieces of good routes: the stretches between moments when a vehicle is empty."""
+
+from collections.abc import Iterator, Sequence
+
+from paratransit.heuristics.lns.worker import Found
+
+MOST_ROUTES = 100_000
+
+Piece = tuple[int, ...]
+
+
+class Pool:
+    """Keeps each route with the cost of the best plan that held it. Threads may add at once."""
+
+    def __init__(self, requests: int) -> None:
+        self._requests = requests
+        self._routes: dict[tuple[int, ...], tuple[int, float]] = {}
+
+    def add(self, found: Found) -> None:
+        rank = (found.unserved, found.cost)
+        for route in map(tuple, found.routes):
+            if route and len(self._routes) < MOST_ROUTES:
+                self._routes[route] = min(rank, self._routes.get(route, rank))
+
+    def best(self, most: int) -> list[list[Piece]]:
+        """Routes from the best plans first, each as its pieces, until `most` pieces differ."""
+        seen: set[Piece] = set()
+        routes = []
+        for route, _ in sorted(self._routes.copy().items(), key=lambda entry: entry[1]):
+            routes.append(list(self.split(route)))
+            seen.update(routes[-1])
+            if len(seen) >= most:
+                break
+        return routes
+
+    def split(self, route: Sequence[int]) -> Iterator[Piece]:
+        first, aboard = 0, 0
+        for position, stop in enumerate(route, start=1):
+            aboard += 1 if stop < self._requests else -1
+            if not aboard:
+                yield tuple(route[first:position])
+                first = position
