@@ -6,6 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from pyomo.opt import WriterFactory
+
 from paratransit.instances.files import replacing
 
 _LONGEST = 200
@@ -25,7 +27,10 @@ def write_model(model: Any, path: Path) -> None:
         return names[id(part)]
 
     with replacing(path) as draft:
-        model.write(str(draft), format=path.suffix[1:].lower(), io_options={"labeler": label})
+        # model.write would print a warning about the suffix on standard output.
+        WriterFactory(path.suffix[1:].lower())(
+            model, str(draft), lambda _: True, {"labeler": label}
+        )
 
 
 def _name(part: Any) -> str:

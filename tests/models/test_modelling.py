@@ -104,7 +104,9 @@ def read_back(instance, method, path, monkeypatch):
 
 @both
 @pytest.mark.parametrize("suffix", [".lp", ".MPS"])
-def test_an_exported_file_gives_the_same_optimum(method, suffix, tmp_path, monkeypatch, capsys):
+def test_an_exported_file_gives_the_same_optimum(
+    method, suffix, tmp_path, monkeypatch, capsys, caplog
+):
     instance = random_instance(102, 5, 3)
     ids = ["José Díaz", "a:b\n<= 1", "a;b\t>= 1", "東" * 300, "7"]
     requests = (replace(r, id=id) for r, id in zip(instance.requests, ids, strict=True))
@@ -116,6 +118,7 @@ def test_an_exported_file_gives_the_same_optimum(method, suffix, tmp_path, monke
     assert {"time(P_Jose_Diaz)", "time(D_7)", "time(P_a_b____1)", "time(P_a_b____1).2"} <= names
     assert max(map(len, names)) <= 255
     assert json.loads(capsys.readouterr().out)["method"] == method
+    assert not caplog.records  # Pyomo logs to standard output
     assert list(tmp_path.iterdir()) == [path]
 
 
