@@ -19,13 +19,16 @@ def against_best_known(options):
     known = references(options.data)
     files = sorted(p for p in (options.data / FOLDERS[options.table]).iterdir() if p.is_file())
     limits = ("--time-limit", options.seconds, "--threads", options.threads, "--seed", options.seed)
-    header("File", "Status", "Cost", "Above best known, %", "Process, s", "MB")
+    header(
+        "File", "Status", "Cost", "Above best known, %", "Saved by recombining", "Process, s", "MB"
+    )
     gaps = []
     with ThreadPoolExecutor(max(os.cpu_count() // options.threads, 1)) as pool:
         results = pool.map(lambda file: command("solve", file, *SEARCH, *limits), files)
         for file, result in zip(files, results, strict=True):
             gaps.append(100 * (result["objective"] / float(known[file.stem]["value"]) - 1))
-            figures = result["objective"], gaps[-1], result["wall"], result["megabytes"]
+            saved = result["details"].get("saved_by_recombining", 0.0)
+            figures = result["objective"], gaps[-1], saved, result["wall"], result["megabytes"]
             row(file.stem, result["status"], *figures)
     print(f"\nMean {mean(gaps):.3f}%, worst {max(gaps):.2f}%")
 

@@ -2,8 +2,8 @@
 
 A piece starts and ends with the vehicle empty, so three times say all that its neighbours need to
 know: its latest start, its earliest end, and its length in minutes. Each kind of vehicle is a flow
-through the pieces' first and last stops. The model proves nothing: it knows only the pieces and
-links that it is given.
+through the pieces' first and last stops. A kind is offered only the pieces and links that one of
+its vehicles has driven: with all of them, the relaxation mixes depots and the MIP does not finish.
 """
 
 import operator
@@ -26,7 +26,6 @@ Chain = Sequence[Piece]
 Link = tuple[int, int]
 
 DEPOT = -1
-OPTIONS: dict[str, Any] = {}
 
 
 class Kind(NamedTuple):
@@ -62,10 +61,10 @@ class Linker:
         ]
 
     def link(
-        self, pooled: Sequence[Chain], best: Mapping[str, Chain], job: Job
+        self, pooled: Sequence[tuple[str, Chain]], best: Mapping[str, Chain], job: Job
     ) -> dict[str, list[int]] | None:
         """Each vehicle's stops, serving the requests of `best` for no more than it costs."""
-        model = _Model(self, [*best.values(), *pooled])
+        model = _Model(self, [*best.items(), *pooled])
         model.cover({stop for chain in best.values() for piece in chain for stop in piece})
         model.keep_time()
         sketch = model.sketch
@@ -76,7 +75,7 @@ class Linker:
                 kind = min(k for k in seated if self.kinds[k].group == group)
                 start |= {("uses", piece, kind): 1.0 for piece in chain}
                 start |= {("drives", link, kind): 1.0 for link in _links(chain)}
-        outcome = solve_program(sketch.program(), job, start=sketch.vector(start), options=OPTIONS)
+        outcome = solve_program(sketch.program(), job, start=sketch.vector(start))
         if outcome.values is None:
             return None
         return self._routes([name for name in start if outcome.values[sketch.column(name)] > 0.5])
@@ -112,12 +111,18 @@ class Linker:
 class _Model:
     """`uses` and `drives` hold a binary column for each piece or link, by kind."""
 
-    def __init__(self, linker: Linker, chains: Sequence[Chain]) -> None:
+    def __init__(self, linker: Linker, chains: Sequence[tuple[str, Chain]]) -> None:
         self.linker, self.sketch = linker, Sketch()
-        pieces = dict.fromkeys(piece for chain in chains for piece in chain)
-        links = dict.fromkeys(link for chain in chains for link in _links(chain))
-        self.uses = {piece: self._piece_columns(piece) for piece in pieces}
-        self.drives = {link: self._link_columns(link) for link in links}
+        group_of = {v.name: group for group, alike in enumerate(linker.groups) for v in alike}
+        pieces: dict[Piece, set[int]] = defaultdict(set)
+        links: dict[Link, set[int]] = defaultdict(set)
+        for name, chain in chains:
+            for piece in chain:
+                pieces[piece].add(group_of[name])
+            for link in _links(chain):
+                links[link].add(group_of[name])
+        self.uses = {piece: self._piece_columns(piece, seen) for piece, seen in pieces.items()}
+        self.drives = {link: self._link_columns(link, seen) for link, seen in links.items()}
         self._flow()
 
     def cover(self, served: set[int]) -> None:
@@ -183,7 +188,7 @@ class _Model:
                 self.sketch.at_least(time[stop], None, [(c, low) for c, low, _ in each])
         return time
 
-    def _piece_columns(self, piece: Piece) -> dict[int, int]:
+    def _piece_columns(self, piece: Piece, groups: set[int]) -> dict[int, int]:
         linker = self.linker
         places = linker.stops.place[list(piece)]
         cost = linker.travel.distance_table[places[:-1], places[1:]].sum()
@@ -191,12 +196,14 @@ class _Model:
         return {
             number: self.sketch.binary(("uses", piece, number), cost)
             for number, kind in enumerate(linker.kinds)
-            if all(map(operator.le, peak, kind.layout))
+            if kind.group in groups and all(map(operator.le, peak, kind.layout))
         }
 
-    def _link_columns(self, link: Link) -> dict[int, int]:
+    def _link_columns(self, link: Link, groups: set[int]) -> dict[int, int]:
         linker, columns = self.linker, {}
         for number, kind in enumerate(linker.kinds):
+            if kind.group not in groups:
+                continue
             cost = linker.travel.distance(*(linker.place(stop, number) for stop in link))
             cost += kind.vehicle.fixed_cost if link[0] == DEPOT else 0.0
             columns[number] = self.sketch.binary(("drives", link, number), cost)

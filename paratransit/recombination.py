@@ -19,7 +19,7 @@ __all__ = ["prepare", "run"]
 
 MOST_REQUESTS = 600
 """Past this, the search is still gaining faster than a MIP could."""
-FIRST_PIECES = 400
+FIRST_PIECES = 700
 
 
 def run(instance: Instance, job: Job) -> None:
@@ -44,6 +44,7 @@ class Recombiner:
     def __call__(self, pool: Pool, best: Found, job: Job) -> Routes | None:
         names = self._setup.names
         chains = {name: list(pool.split(r)) for name, r in zip(names, best.routes, strict=True)}
-        linked = self._linker.link(pool.best(self._pieces), chains, replace(job, threads=1, gap=0))
+        pooled = [(names[vehicle], chain) for vehicle, chain in pool.best(self._pieces)]
+        linked = self._linker.link(pooled, chains, replace(job, threads=1, gap=0))
         self._pieces = self._pieces // 2 if job.over else self._pieces * 2
         return None if linked is None else [linked.get(name, []) for name in names]

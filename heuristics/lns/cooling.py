@@ -1,7 +1,8 @@
 """Cutting the cost: cycles of annealing, each from hot to cold, which start from the best plan.
 
 A large day gets one cycle, in which lagging threads take up the leader's plan. A small day gets
-many, since several short coolings find its optimum more surely than one long one.
+many, since several short coolings find its optimum more surely than one long one. On a tight day,
+every other cycle is lenient: leaving a request out for a while opens ways between full plans.
 """
 
 import math
@@ -20,24 +21,27 @@ from paratransit.plans.job import Job
 Recombiner = Callable[[Pool, Found, Job], Routes | None]
 """Given good routes and the best plan, other routes to try; or None."""
 
-CYCLE_ITERATIONS = 25
+CYCLE_ITERATIONS = 20
 """What a cycle is worth giving, times the square of the requests."""
 MOST_CYCLES = 30
 MEETINGS = 16
 """How often threads compare plans in a search of one cycle."""
 UNHURRIED = 2000
 """With fewer iterations than this for each request, a cycle starts cooler."""
+HEATS = (1.0, 1.0, 0.65)
+"""Of cycles in turn, as shares of the problem's hottest temperature."""
 MILD = 0.35
 """The heat of a cycle that is meant to polish its start, not to leave it."""
 QUENCH = 0.04
 """The last share of a cycle, which is spent well below its cold end."""
 LENIENT_WEIGHT = 4.0
 IMPATIENCE = 0.002
+"""The least price of a request left out in a lenient cycle, and its rise at each iteration."""
 POOLED_FROM = 0.5
 """How far into a cycle its plans are good enough to pool."""
-RECOMBINING = 0.2
-"""The last share of the job, in which one thread recombines while the others polish."""
-WORTH_RECOMBINING = 4.0
+RECOMBINING = 0.15
+"""The last share of the job, in which one thread recombines while the others go on."""
+WORTH_RECOMBINING = 2.9
 """Seconds of that share. In less, the MIP finds nothing that the search would not."""
 
 
@@ -50,31 +54,17 @@ def cut_cost(crew: Crew, starts: list[Found], recombine: Recombiner | None) -> N
     # A first stretch measures the pace of iterations, and the cost of a stop in a fair plan.
     first = Cycle(crew, crew.spent + 0.01, MILD).run(starts[0])
     starts = [first, *starts[1:]]
-    tight = crew.tight and not crew.best.unserved and not crew.fixed_cost(crew.best)
-    if FIRST:
-        starts = [Cycle(crew, FIRST, 1.0, lenient=tight).run(first)]
+    lenient = crew.tight and not crew.best.unserved and not crew.fixed_cost(crew.best)
     wanted = CYCLE_ITERATIONS * requests**2 + 2000
     cycles = max(1, min(int((last - crew.spent) * effort.whole / wanted), MOST_CYCLES))
     for number in range(cycles):
         end = crew.spent + (last - crew.spent) / (cycles - number)
-        cycle = Cycle(
-            crew,
-            end,
-            HEATS[number % len(HEATS)],
-            pool,
-            meetings=math.ceil(MEETINGS / cycles),
-            sharing=cycles <= SHARE,
-            lenient=tight and number % 2 == 0,
-        )
+        heat, meetings = HEATS[number % len(HEATS)], math.ceil(MEETINGS / cycles)
+        cycle = Cycle(crew, end, heat, pool, meetings, cycles == 1, lenient and number % 2 == 0)
         cycle.run(starts[number] if number < len(starts) else crew.best)
     for rounds in (2, 1) if pool else ():
         end = crew.spent + (1 - crew.spent) / rounds
-        Cycle(crew, end, MILD, pool, recombine=recombine).run(crew.best)
-
-
-HEATS = (1.0,)
-SHARE = 1
-FIRST = 0
+        Cycle(crew, end, HEATS[-1], pool, recombine=recombine).run(crew.best)
 
 
 @dataclass
@@ -144,6 +134,9 @@ class Cycle:
             seconds = 0.95 * (until - self.crew.spent) * (job.deadline - member.effort.began)
             if routes := recombine(self.pool, self.crew.best, job.within_seconds(seconds)):
                 self._take(member, routes)
+                found, details = member.worker.best(), job.board.details
+                saved = self.crew.best.cost - found.cost if found < self.crew.best else 0.0
+                details["saved_by_recombining"] = details.get("saved_by_recombining", 0) + saved
 
     def _follow_leader(self) -> None:
         plans = [member.worker.current() for member in self.crew.members]

@@ -14,21 +14,21 @@ class Pool:
 
     def __init__(self, requests: int) -> None:
         self._requests = requests
-        self._routes: dict[tuple[int, ...], tuple[int, float]] = {}
+        self._routes: dict[tuple[int, Piece], tuple[int, float]] = {}
 
     def add(self, found: Found) -> None:
         rank = (found.unserved, found.cost)
-        for route in map(tuple, found.routes):
-            if route and len(self._routes) < MOST_ROUTES:
+        for route in enumerate(map(tuple, found.routes)):
+            if route[1] and len(self._routes) < MOST_ROUTES:
                 self._routes[route] = min(rank, self._routes.get(route, rank))
 
-    def best(self, most: int) -> list[list[Piece]]:
-        """Routes from the best plans first, each as its pieces, until `most` pieces differ."""
-        seen: set[Piece] = set()
+    def best(self, most: int) -> list[tuple[int, list[Piece]]]:
+        """Routes from the best plans first, each as its vehicle and pieces, until `most` pieces differ."""
+        seen: set[tuple[int, Piece]] = set()
         routes = []
-        for route, _ in sorted(self._routes.copy().items(), key=lambda entry: entry[1]):
-            routes.append(list(self.split(route)))
-            seen.update(routes[-1])
+        for (vehicle, route), _ in sorted(self._routes.copy().items(), key=lambda entry: entry[1]):
+            routes.append((vehicle, list(self.split(route))))
+            seen.update((vehicle, piece) for piece in routes[-1][1])
             if len(seen) >= most:
                 break
         return routes

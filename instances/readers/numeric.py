@@ -19,6 +19,8 @@ class Line:
     path: Path
     number: int
     words: list[str]
+    ended: bool
+    """Whether anything follows its last word."""
 
     def row(self, columns: tuple[str, ...]) -> Row:
         if len(self.words) != len(columns):
@@ -31,10 +33,10 @@ class Line:
 
 def read_lines(path: Path) -> list[Line]:
     """The lines that hold anything. It stops once there are more than any instance can have."""
-    lines = []
-    for number, found in enumerate(re.finditer(r"^.*$", read_text(path), re.MULTILINE), start=1):
+    lines, text = [], read_text(path)
+    for number, found in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), start=1):
         if words := found[0].strip("\x1a").split(maxsplit=100):
-            lines.append(Line(path, number, words))
+            lines.append(Line(path, number, words, found.end() < len(text) or text[-1].isspace()))
             if len(lines) > 2 * MAX_REQUESTS + MAX_VEHICLES + 3:
                 raise InputError(
                     f"{path}: there are more rows than the limit of {MAX_REQUESTS:,} requests "

@@ -62,3 +62,10 @@ def test_every_public_file_is_read(data):
         files = [path for path in (data / name).iterdir() if path.is_file()]
         assert len(files) == count
         assert all(len(paratransit.read(path).requests) >= 16 for path in files)
+
+
+def test_a_last_value_that_may_be_cut_is_warned_of(tmp_path, caplog):
+    read(tmp_path, f"3 2 400 6 30\n{STOPS}")
+    assert not caplog.text
+    read(tmp_path, f"3 2 400 6 30\n{STOPS[:-2]}")
+    assert "its last value, 144, is wrong" in caplog.text

@@ -35,8 +35,8 @@ def authors_plan(data, name):
     text = (data / "cordeau-2003" / "solutions" / f"{name}.res").read_text()
     instance = paratransit.read(data / "cordeau-2003" / name)
     n, routes = len(instance.requests), []
-    for number, line in enumerate(re.findall(r"^\d+ D:.*", text, re.MULTILINE), start=1):
-        start, *stops, end = re.findall(r"(\d+) \((?:w:\S+ )?[ab]:([\d.]+)", line)
+    for number, line in enumerate(re.findall(r"^\d+ .*\(.*", text, re.MULTILINE), start=1):
+        start, *stops, end = re.findall(r"(\d+) \([^;]*?([\d.]+);", line)
         visits = tuple(
             Stop(str((int(stop) - 1) % n + 1), "pickup" if int(stop) <= n else "dropoff", float(at))
             for stop, at in stops
