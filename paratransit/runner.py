@@ -5,17 +5,21 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
 from paratransit.plans.job import Board, Job
-from paratransit.problems.problem import Method
 
 log = logging.getLogger(__name__)
 
 Watcher = Callable[[float, float, Board], None]
 """Is told the seconds gone, the time limit and the board, ten times a second."""
 
+watching: ContextVar[Watcher | None] = ContextVar("watching", default=None)
+
+BOUND_SHARE = 0.25
+"""Beside a heuristic that the user names, the bound has one core for this share of the time."""
 GRACE_SECONDS = 1.5
 """How long a method that should have stopped is waited for."""
 
@@ -24,28 +28,24 @@ def run(
     instance: Any,
     job: Job,
     seconds: float | None,
-    method: Method,
-    prover: Method | None = None,
-    share: float = 1.0,
-    watcher: Watcher | None = None,
+    main: Any,
+    prover: Any = None,
+    auto: bool = False,
 ) -> float:
-    """Fill the job's board, and return the seconds taken.
-
-    The `prover` has one core for `share` of the time, and `method` has all the rest.
-    """
-    main, second = method.load(), prover.load() if prover else None
-    for module in filter(None, (main, second)):
+    """Fill the job's board, and return the seconds taken. The methods are given as modules."""
+    for module in filter(None, (main, prover)):
         module.prepare(instance)
     began, limit = time.monotonic(), math.inf if seconds is None else seconds
-    job = replace(job, deadline=began + limit)
-    if second is None:
+    job, share = replace(job, deadline=began + limit), 1.0 if auto else BOUND_SHARE
+    if prover is None:
         tasks = [lambda: main.run(instance, job)]
-    elif job.repeatable:
-        tasks = [lambda: _bound_afterwards(instance, job, main, second, share)]
-    elif job.threads == 1:
-        tasks = [lambda: _take_turns(instance, job, main, second, share)]
+    elif job.threads > 1 and not job.repeatable:
+        tasks = _side_by_side(instance, job, main, prover, share)
+    elif auto and not job.repeatable and job.iterations is None:
+        tasks = [lambda: _take_turns(instance, job, main, prover)]
     else:
-        tasks = _side_by_side(instance, job, main, second, share)
+        tasks = [lambda: _bound_afterwards(instance, job, main, prover)]
+    watcher = watching.get()
     _supervise(job, tasks, lambda: watcher and watcher(time.monotonic() - began, limit, job.board))
     return time.monotonic() - began
 
@@ -74,22 +74,24 @@ def _side_by_side(
     return [search, prove]
 
 
-def _take_turns(instance: Any, job: Job, main: Any, prover: Any, share: float) -> None:
+def _take_turns(instance: Any, job: Job, search: Any, prover: Any) -> None:
+    """On one thread, a proof needs a plan to start from, and may spare the rest of the search."""
     seconds = job.seconds_left
-    main.run(instance, job.within_seconds(min(0.05 * seconds, 1.0)))
+    search.run(instance, job.within_seconds(min(0.05 * seconds, 1.0)))
     if not job.over:
-        prover.run(instance, replace(job.within_seconds(0.5 * share * seconds), iterations=None))
+        prover.run(instance, job.within_seconds(0.5 * seconds))
     if not job.over:
-        main.run(instance, job)
+        search.run(instance, job)
 
 
-def _bound_afterwards(instance: Any, job: Job, main: Any, prover: Any, share: float) -> None:
-    """With no time limit to share, the bound has as long again as the search took."""
-    began = time.monotonic()
-    main.run(instance, job)
+def _bound_afterwards(instance: Any, job: Job, main: Any, prover: Any) -> None:
+    """With no time limit, the bound's share is of the time that the search took."""
+    began, limit = time.monotonic(), job.seconds_left
+    main.run(instance, job.within_seconds((1 - BOUND_SHARE) * limit))
     if not job.over:
-        seconds = max(share * (time.monotonic() - began), 1.0)
-        prover.run(instance, replace(job.within_seconds(seconds), iterations=None))
+        took = time.monotonic() - began if job.repeatable else limit
+        proving = job.within_seconds(max(BOUND_SHARE * took, 1.0))
+        prover.run(instance, replace(proving, iterations=None))
 
 
 def _supervise(job: Job, tasks: list[Callable[[], None]], tick: Callable[[], Any]) -> None:

@@ -11,6 +11,8 @@ FORMAT = 1
 
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
 
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda number: number.tolist())  # numpy's, in details
+
 
 class SolverError(RuntimeError):
     """A method gave a plan that the checker failed, or a bound above a checked plan."""
@@ -18,7 +20,7 @@ class SolverError(RuntimeError):
 
 class Document(Struct, frozen=True):
     def to_json(self) -> str:
-        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode()
+        return msgspec.json.format(_ENCODER.encode(self), indent=2).decode()
 
 
 class Result(Document, frozen=True, kw_only=True):

@@ -23,7 +23,7 @@ class Pool:
                 self._routes[route] = min(rank, self._routes.get(route, rank))
 
     def best(self, most: int) -> list[tuple[int, list[Piece]]]:
-        """Routes from the best plans first, each as its vehicle and pieces, until `most` pieces differ."""
+        """Routes as their vehicle and pieces, from the best plans first, up to `most` pieces."""
         seen: set[tuple[int, Piece]] = set()
         routes = []
         for (vehicle, route), _ in sorted(self._routes.copy().items(), key=lambda entry: entry[1]):

@@ -29,7 +29,7 @@ def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
         )
     if not lines[-1].ended:
         log.warning(
-            "%s, row %d has no line ending. If the file is cut short, its last value, %s, is wrong.",
+            "%s, row %d has no line ending. If it is cut short, its last value, %s, is wrong.",
             *(header.path, rows[-1].line, lines[-1].words[-1]),
         )
     travel = plane(rows, settings)

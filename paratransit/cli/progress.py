@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from paratransit.api import watching
+from paratransit.runner import watching
 from paratransit.plans.job import Board
 
 

@@ -32,7 +32,7 @@ PROBLEM = Problem(
         Method("columns", "bound", "paratransit.bounds.columns", "column generation"),
     ),
     best_bound=_BEST,
-    proof=_BEST,
+    proof=Method("proof", "bound", "paratransit.bounds.proof", "the event model, or else a bound"),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.darp",

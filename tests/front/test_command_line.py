@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import paratransit
-from paratransit import api
+from paratransit import runner
 from paratransit.cli.main import main
 
 QUICK = ("--iterations", 300, "--no-bound")
@@ -98,11 +98,11 @@ def test_ctrl_c_gives_the_best_plan_so_far():
             signal.raise_signal(signal.SIGINT)
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    token = api.watching.set(interrupt)
+    token = runner.watching.set(interrupt)
     try:
         result = paratransit.solve("example:darp", time_limit=3600)
     finally:
-        api.watching.reset(token)
+        runner.watching.reset(token)
         signal.signal(signal.SIGINT, before)
     assert result.details["interrupted"]
     assert paratransit.check("example:darp", result).feasible
