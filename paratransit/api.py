@@ -1,31 +1,22 @@
 """The functions that users call. The command line calls the same ones."""
 
 import importlib
-import logging
-import math
-import operator
 import os
-from collections.abc import Mapping
-from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from paratransit import runner
 from paratransit.answer import post_start, to_result
 from paratransit.arguments import Changes, Source, configured, new_job, time_allowed, whole
 from paratransit.instances.errors import InputError
 from paratransit.instances.files import write_text
-from paratransit.instances.overrides import flatten, override
+from paratransit.instances.overrides import override
 from paratransit.instances.readers.source import read_source
 from paratransit.instances.routing import Instance
-from paratransit.instances.settings import READING
 from paratransit.plans.checker.verdict import Verdict
-from paratransit.plans.job import Job
 from paratransit.plans.reading import PlanSource, as_plan
 from paratransit.plans.result import Result
-from paratransit.problems.problem import Method
-from paratransit.registry import find_method, find_problem, idle_settings
+from paratransit.registry import find_method, find_problem
 
 
 def read(path: str | os.PathLike[str], *, settings: Changes = None) -> Instance:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from paratransit import api, runner
+from paratransit import runner
 from paratransit.answer import to_result
+from paratransit.arguments import Changes, Source, configured, new_job, time_allowed
 from paratransit.instances.errors import InputError
 from paratransit.plans.job import Board, Job, noise
 from paratransit.plans.result import Result
@@ -25,7 +26,7 @@ class _Origin:
         return self
 
 
-def build_model(instance: api.Source, method: str = "auto", *, settings: api.Changes = None) -> Any:
+def build_model(instance: Source, method: str = "auto", *, settings: Changes = None) -> Any:
     """The Pyomo model of an exact method, to change and then pass to `solve_model`.
 
     `model.symmetry`, where there is one, is switched off: it would be wrong beside a constraint
@@ -35,7 +36,7 @@ def build_model(instance: api.Source, method: str = "auto", *, settings: api.Cha
 
     from paratransit.models.solver.translation import the_objective
 
-    instance = api._configured(instance, settings)
+    instance = configured(instance, settings)
     chosen = formulation_for(instance, method)
     model = chosen.load().FORMULATION.build(instance)
     if (symmetry := model.component("symmetry")) is not None:
@@ -90,19 +91,11 @@ def solve_model(
         outcomes.append(door.solve(model, job, solver=solver, options=formulation.options))
 
     module = SimpleNamespace(prepare=lambda _: door.require(solver), run=run)
-    job, seconds = api._job(None, gap, seed, threads), api._seconds(method, time_limit, None)
-    taken = runner.run(instance, job, seconds, _Loaded(method.name, "exact", "", "", None, module))
+    job, seconds = new_job(None, gap, seed, threads), time_allowed(method, time_limit, None)
+    taken = runner.run(instance, job, seconds, module)
     _post(model, origin, outcomes[-1], job.board)
     problem = find_problem(instance.problem)
     return to_result(problem, instance, job.board, method.name, job.seed, taken)
-
-
-@dataclass(frozen=True)
-class _Loaded(Method):
-    ready: Any = None
-
-    def load(self) -> Any:
-        return self.ready
 
 
 def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from paratransit.runner import watching
 from paratransit.plans.job import Board
+from paratransit.runner import watching
 
 
 class Messages(logging.Handler):
