@@ -1,11 +1,13 @@
-"""`columns`: column generation for the cost, for the vehicles, and for the running cost."""
+"""`columns`: column generation for the cost, for the vehicles, and for the running cost.
+
+A tiny day is enumerated instead, and a day that is too busy to price is left to `cuts`.
+"""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from paratransit.bounds.multidepot import enumeration, workload
+from paratransit.bounds.multidepot import cuts, enumeration
 from paratransit.bounds.multidepot.findings import fewest_vehicles, post_findings
 from paratransit.bounds.multidepot.generation import Generation
 from paratransit.bounds.multidepot.labels import new_search
@@ -15,36 +17,47 @@ from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
 MOST_REQUESTS = 400
-"""Beyond this there is only the workload bound."""
+FIRST_ROUNDS = 6
+"""Of cuts, for a bound to fall back on."""
 
 
 def prepare(instance: Instance) -> None:
-    workload.prepare(instance)
+    cuts.prepare(instance)
     enumeration.prepare(instance)
-    net = pack_network(replace(instance, requests=instance.requests[:1]))
-    Pricer(net, new_search(), 1.0).price(np.zeros(1), True, Job())
+    if len(instance.requests) <= MOST_REQUESTS:
+        pricer = Pricer(pack_network(instance), new_search(), 1.0)
+        pricer.price(np.zeros(pricer.n), True, Job(deadline=0.0))
 
 
 def run(instance: Instance, job: Job) -> None:
-    workload.run(instance, job)
-    board, n = job.board, len(instance.requests)
-    if not 0 < n <= MOST_REQUESTS or board.bound == math.inf or job.over:
-        return
     if enumeration.settle(instance, job):
         return
-    net, search = pack_network(instance), new_search()
-    fixed = np.sort([float(vehicle.fixed_cost) for vehicle in instance.vehicles])[:n]
+    rounds = cuts.climb(instance, job)
+    for _ in zip(range(FIRST_ROUNDS), rounds, strict=False):
+        pass
+    if job.board.bound == math.inf or job.over:
+        return
+    if not 0 < len(instance.requests) <= MOST_REQUESTS or not _generate(instance, job):
+        for _ in rounds:
+            pass
+
+
+def _generate(instance: Instance, job: Job) -> bool:
+    """The three objectives take turns. False if there are too many routes to price."""
+    board, net, search = job.board, pack_network(instance), new_search()
+    fixed = np.sort([float(v.fixed_cost) for v in instance.vehicles])[: len(instance.requests)]
     cost = Generation(Pricer(net, search, 1.0), fixed)
     vehicles = Generation(Pricer(net, search, 0.0), np.ones(len(fixed)))
     running = Generation(Pricer(net, search, 1.0), np.zeros(len(fixed))) if fixed.any() else cost
     turns = [cost, cost, vehicles, running]
-    while not (job.over or cost.pricer.too_large or all(turn.ended for turn in turns)):
+    while not job.over and board.bound < math.inf and not all(turn.ended for turn in turns):
         for turn in turns:
-            if not (turn.ended or turn.pricer.too_large or job.over):
+            if not (turn.ended or job.over):
                 turn.step(job)
-        post_findings(instance, board, "columns", vehicles.bound, running.bound)
-        board.post_bound(cost.bound, "columns")
-        if board.bound == math.inf:
-            return
+            post_findings(instance, board, "columns", vehicles.bound, running.bound)
+            board.post_bound(cost.bound, "columns")
+            if turn.pricer.too_large:
+                return False
         vehicles.ended |= vehicles.upper <= fewest_vehicles(board) + 1e-6
         cost.require_vehicles(fewest_vehicles(board))
+    return True

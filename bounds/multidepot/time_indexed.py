@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from paratransit.bounds.multidepot import columns
-from paratransit.heuristics.multidepot.schedule import Schedule, compile_retiming
+from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.instances.routing import Instance
 from paratransit.models.formulation import Formulation
 from paratransit.models.solver import door
@@ -38,7 +38,8 @@ FORMULATION = Formulation("time-indexed", build, read_plan, options=_NO_PROBING,
 def prepare(instance: Instance) -> None:
     refuse_if_large(instance)
     door.require(instance.settings.solver.name)
-    compile_retiming(instance)
+    if instance.requests and instance.vehicles:
+        Schedule(instance).retime({instance.vehicles[0].name: [0, len(instance.requests)]})
     columns.prepare(instance)
 
 

@@ -4,11 +4,10 @@ from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, fleet, pack_day
 from paratransit.heuristics.lns.multidepot import MultidepotRules
 from paratransit.heuristics.lns.search import compile_engine, search
 from paratransit.heuristics.lns.setup import Setup
-from paratransit.heuristics.multidepot.schedule import Schedule, compile_retiming
+from paratransit.heuristics.lns.worker import Worker
 from paratransit.heuristics.multidepot.timing import pack_timing
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
-from paratransit.plans.sequences import to_sequences
 
 SHORTLIST = 3
 PENALTY = 2.0
@@ -26,12 +25,13 @@ def set_up(instance: Instance) -> Setup:
 
 def prepare(instance: Instance) -> None:
     compile_engine(set_up(instance))
-    compile_retiming(instance)
 
 
 def run(instance: Instance, job: Job) -> None:
-    search(set_up(instance), job)
-    if instance.travel.varies and job.board.plan is not None:
-        schedule = Schedule(instance)
-        if not schedule.retime(to_sequences(instance, job.board.plan)):
-            job.board.post_plan(schedule.plan(), schedule.cost)
+    setup = set_up(instance)
+    search(setup, job)
+    if instance.travel.varies and (plan := job.board.plan) is not None and plan.routes:
+        worker = Worker(setup.rules._replace(careful=2 * setup.day.requests), setup.day, 0)
+        worker.adopt(setup.routes(plan))
+        retimed = worker.best()
+        job.board.post_plan(setup.plan(retimed), retimed.cost)

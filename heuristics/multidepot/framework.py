@@ -1,7 +1,6 @@
 """The paper's Figure 1: construct routes depot by depot, then improve them in four steps."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from paratransit.heuristics.multidepot import improvement
 from paratransit.heuristics.multidepot.builder import Builder
@@ -18,10 +17,10 @@ STEPS = {
 
 
 def prepare(instance: Instance) -> None:
-    builder = Builder(replace(instance, requests=instance.requests[:1]), Job())
+    builder, _ = Builder(instance, Job()), instance.travel.distance_table
     if instance.requests and instance.vehicles:
         builder.cheapest(0, [])
-        builder.write(0, [0, 1])
+        builder.write(0, [0, builder.n])
         leave_later(builder.roster, 0)
 
 

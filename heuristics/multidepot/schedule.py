@@ -1,7 +1,6 @@
 """A roster as Python changes it: insert a request, remove one, open a route, read off the plan."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -100,9 +99,3 @@ class Schedule:
             if stops and leave_best(self.roster, number):
                 broken.append(vehicle.name)
         return broken
-
-
-def compile_retiming(instance: Instance) -> None:
-    if instance.requests and instance.vehicles:
-        schedule = Schedule(replace(instance, requests=instance.requests[:1]))
-        schedule.retime({instance.vehicles[0].name: [0, 1]})

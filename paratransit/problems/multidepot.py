@@ -74,7 +74,7 @@ PROBLEM = Problem(
         Method("hpi", "heuristic", _PAPER + "hpi", "the paper's parallel insertion", None),
         Method("hcr", "heuristic", _PAPER + "hcr", "the paper's cluster first, route second", None),
         Method("time-indexed", "exact", _BOUNDS + "time_indexed", "the paper's MIP, on a grid", 60),
-        Method("workload", "bound", _BOUNDS + "workload", "the least work of each stop"),
+        Method("cuts", "bound", _BOUNDS + "cuts", "an LP over arcs, on widened windows"),
         _COLUMNS,
     ),
     best_bound=_COLUMNS,

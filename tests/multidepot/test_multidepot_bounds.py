@@ -6,7 +6,7 @@ from brute_force import optimum
 from multidepot_cases import random_day, solved_day, street
 
 import paratransit
-from paratransit.bounds.multidepot import columns, enumeration, workload
+from paratransit.bounds.multidepot import columns, cuts, enumeration
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Costs, Settings
 from paratransit.plans.job import Job
@@ -28,7 +28,8 @@ def test_no_bound_passes_the_optimum(seed, monkeypatch):
     if not day.travel.varies:
         assert board_of(columns, day).bound == pytest.approx(least)
     monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
-    assert board_of(workload, day).bound <= board_of(columns, day).bound <= least + 1e-5
+    assert 0 <= board_of(cuts, day).bound <= least + 1e-5
+    assert 0 <= board_of(columns, day).bound <= least + 1e-5
 
 
 @pytest.mark.parametrize("seed", [1, 2, 5, 7, 9])
@@ -67,7 +68,7 @@ def test_the_example_has_both_gaps():
     day = paratransit.read("example:multidepot")
     board = board_of(columns, day)
     result = paratransit.solve(day, "lns", iterations=4000, threads=1)
-    assert 1.3 * board_of(workload, day).bound < 0.75 * result.objective < board.bound
+    assert 0 < board_of(cuts, day).bound < 0.75 * result.objective < board.bound
     assert board.bound < result.objective
     running, least = (result.details[name] for name in ("running_cost", "running_cost_bound"))
     assert running == pytest.approx(result.objective - result.terms["fixed"])
