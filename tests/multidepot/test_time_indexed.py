@@ -17,7 +17,7 @@ def solve(day):
 def test_on_the_grid_the_model_the_search_and_brute_force_agree(seed):
     day = day_on_the_grid(seed)
     least, result = optimum(day), solve(day)
-    searched = paratransit.solve(day, "lns", iterations=300, threads=1, bound=False)
+    searched = paratransit.solve(day, "lns", iterations=2000, threads=1, bound=False)
     if least == math.inf:
         assert (result.details["grid_status"], searched.status) == ("infeasible", "partial")
     else:
