@@ -1,12 +1,23 @@
 """The stops and legs over which the soft model is written. Windows are soft, so none is pruned."""
 
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.hard_rules import stop_names
 
 DEPOT = -1
+
+
+class Leg(NamedTuple):
+    """`begins` and `ends` are the starts of service at its two stops, times `driven`."""
+
+    key: tuple[str, ...]
+    driven: Any
+    begins: Any
+    wait: Any
+    ends: Any
+    travel: Any
 
 
 class Network:

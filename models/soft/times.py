@@ -1,8 +1,7 @@
 """The clock of the soft model, and the minutes of its seven terms.
 
 Constraint (7) is an equality on the legs that are driven. It is made linear by giving each leg its
-own copy of the time and of the wait, which are zero unless it is driven. Windows are charged on
-those copies, which keeps a fractional solution from being early and late in equal parts.
+own copy of the time and of the wait, which are zero unless it is driven.
 
 The third term is wait × riders aboard. `wait_aboard[r, j]` is the wait before stop j if request r
 is then aboard, and else zero. Being aboard is 0 or 1, so three inequalities say that exactly.
@@ -10,25 +9,15 @@ is then aboard, and else zero. Being aboard is 0 or 1, so three inequalities say
 
 import math
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyomo.environ as pyo
 
 from paratransit.instances.weights import riders
 from paratransit.models.hard_rules import INSTANT, rows
-from paratransit.models.soft.network import DEPOT, Network
+from paratransit.models.soft.network import DEPOT, Leg, Network
+from paratransit.models.soft.windows import add_windows
 from paratransit.models.stopping import checkpoint
-
-
-class Leg(NamedTuple):
-    """`begins` and `ends` are the starts of service at its two stops, times `driven`."""
-
-    key: tuple[str, ...]
-    driven: Any
-    begins: Any
-    wait: Any
-    ends: Any
-    travel: Any
 
 
 def add_times(
@@ -65,7 +54,7 @@ def add_times(
         "travel": sum(leg.travel for legs in leaving.values() for leg in legs),
         **_add_rides(model, network, aboard, horizon),
         "duration": sum(days.values()),
-        "window_violation": _add_windows(model, network, leaving, entering, horizon),
+        "window_violation": add_windows(model, network, leaving, entering, horizon),
         "duration_violation": sum(model.overtime[k] for k in limits),
     }
 
@@ -137,40 +126,3 @@ def _add_rides(
     rows(model, "long_ride", limits)
     overlong = sum(model.overlong[id] for id in limits)
     return {"excess_ride": sum(excess), "wait": sum(waiting), "ride_violation": overlong}
-
-
-def _add_windows(
-    model: Any,
-    network: Network,
-    leaving: dict[Any, list[Leg]],
-    entering: dict[Any, list[Leg]],
-    horizon: float,
-) -> Any:
-    """A stop is as far outside its window as its legs in say, and as its legs out say."""
-    model.outside = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    model.outside_on = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    by_leg, totals = {}, {}
-
-    def charge(moment: str, window: Any, side: str, legs: list[Leg]) -> None:
-        if window.earliest <= 0 and window.latest >= horizon:
-            return
-        parts = []
-        for leg in legs:
-            checkpoint()
-            parts.append(part := model.outside_on[*leg.key, side])
-            time = getattr(leg, side)
-            if window.earliest > 0:
-                by_leg[*leg.key, side, "early"] = part >= window.earliest * leg.driven - time
-            if window.latest < horizon:
-                by_leg[*leg.key, side, "late"] = part >= time - window.latest * leg.driven
-        totals[moment, side] = model.outside[moment] >= sum(parts)
-
-    for name, end in zip(network.names, network.ends, strict=False):
-        charge(name, end, "begins", leaving[name])
-        charge(name, end, "ends", entering[name])
-    for vehicle in network.fleet:
-        charge(f"start_{vehicle.name}", vehicle, "begins", leaving[vehicle.name,])
-        charge(f"end_{vehicle.name}", vehicle, "ends", entering[vehicle.name,])
-    rows(model, "window_on_leg", by_leg)
-    rows(model, "window", totals)
-    return sum(model.outside.values())
