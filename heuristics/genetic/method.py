@@ -8,9 +8,9 @@ import numpy as np
 from paratransit.heuristics.chance import new_chance
 from paratransit.heuristics.genetic.evolution import evolve, found, new_population
 from paratransit.heuristics.genetic.fitness import Router, route_cluster
-from paratransit.heuristics.genetic.routing import Separation, new_walk
+from paratransit.heuristics.genetic.routing import new_walk
 from paratransit.heuristics.lns.day import fleet, pack_day
-from paratransit.heuristics.timing.tariff import new_sheet, pack_tariff
+from paratransit.heuristics.timing.tariff import new_sheet, one_request, pack_tariff
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
@@ -20,13 +20,16 @@ _BATCH_SECONDS = 0.05
 
 
 class Evolution:
-    def __init__(self, instance: Instance, seed: int, separation: Separation) -> None:
+    def __init__(self, instance: Instance, seed: int) -> None:
         self.instance, self.settings = instance, instance.settings.genetic
         self.vehicles = [vehicle for kind in fleet(instance) for vehicle in kind]
         day = pack_day(instance, instance.travel.minutes_table)
+        if not self.settings.derive_windows:
+            day.stops["opens"] = day.stops["earliest"]
+            day.stops["closes"][day.requests :] = day.stops["latest"][day.requests :]
         tariff, sheet = pack_tariff(instance, self.vehicles), new_sheet(day.requests)
         boarded = np.zeros(day.requests, np.int64)
-        self.router = Router(day, tariff, sheet, new_walk(day, separation), boarded)
+        self.router = Router(day, tariff, sheet, new_walk(day), boarded)
         self.population = new_population(day, self.settings.population, new_chance(seed))
         self.members = 0
 
@@ -57,7 +60,7 @@ class Evolution:
 
 
 def prepare(instance: Instance) -> None:
-    evolution = Evolution(instance, 0, Separation())
+    evolution = Evolution(one_request(instance), 0)
     evolution.breed(0)
     evolution.add_member()
 
@@ -66,7 +69,7 @@ def run(instance: Instance, job: Job) -> None:
     if not instance.requests or not instance.vehicles:
         job.board.post_plan(to_plan(instance, {}), 0.0)
         return
-    evolution, settings = Evolution(instance, job.seed, Separation()), instance.settings.genetic
+    evolution, settings = Evolution(instance, job.seed), instance.settings.genetic
     evolution.add_member(job.start)
     while evolution.members < settings.population and not job.over:
         evolution.add_member()

@@ -5,6 +5,7 @@ window is the shift, and its ride limit is the limit on the route's duration.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,6 +80,11 @@ def pack_tariff(instance: Instance, vehicles: Sequence[Vehicle]) -> Tariff:
     stops["riders"][: 2 * n], stops["comfort"][: 2 * n] = [*party, *-party], [*comfort, *-comfort]
     stops[2 * n :] = [(v.earliest, v.latest, 0, v.max_duration, 0, 0, 0, v.depot) for v in vehicles]
     return Tariff(weight, stops, tabulate_legs(instance))
+
+
+def one_request(instance: Instance) -> Instance:
+    """Enough to compile with. Tables by the clock are built beforehand too, and need them all."""
+    return instance if instance.travel.varies else replace(instance, requests=instance.requests[:1])
 
 
 def new_sheet(requests: int) -> Sheet:
