@@ -14,6 +14,8 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
     return explained(instance, plan, hard_times=False)
 
 
+_COLUMNS = Method("columns", "bound", "paratransit.bounds.soft.columns", "column generation")
+
 PROBLEM = Problem(
     name="soft",
     objective="seven weighted terms of cost and comfort, plus any fixed costs",
@@ -27,9 +29,13 @@ PROBLEM = Problem(
             None,
         ),
         Method("mip", "exact", "paratransit.models.soft.mip", "the paper's model, made linear", 60),
+        Method(
+            "assignment", "bound", "paratransit.bounds.soft.assignment", "a successor for each stop"
+        ),
+        _COLUMNS,
     ),
-    best_bound=None,
-    proof=None,
+    best_bound=_COLUMNS,
+    proof=Method("proof", "bound", "paratransit.bounds.soft.proof", "columns, then mip if small"),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.soft",

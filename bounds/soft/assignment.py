@@ -1,0 +1,86 @@
+"""`assignment`: a successor for each stop, at the least that the leg can cost. Quick, and weak."""
+
+import math
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from paratransit.bounds.soft.relaxed import (
+    MOST_REQUESTS,
+    Fleet,
+    Relaxed,
+    all_can_ride,
+    least_for_rides,
+    relax,
+    take_shortcuts,
+)
+from paratransit.instances.routing import Instance
+from paratransit.instances.stops import tabulate
+from paratransit.instances.weights import weights
+from paratransit.plans.job import Job
+
+NAME = "assignment"
+
+
+def prepare(instance: Instance) -> None:
+    if not instance.travel.metric_minutes:
+        take_shortcuts(np.zeros((1, 1)))
+
+
+def run(instance: Instance, job: Job) -> None:
+    post(instance, job)
+
+
+def post(instance: Instance, job: Job) -> tuple[Relaxed, list[Fleet]] | None:
+    """Returns the relaxation, if there is one that a better bound could start from."""
+    if not instance.requests or not all_can_ride(instance):
+        job.board.post_bound(math.inf if instance.requests else 0.0, NAME)
+        return None
+    if len(instance.requests) > MOST_REQUESTS:
+        job.board.post_bound(_by_nearest(instance), NAME)
+        return None
+    relaxed, fleets = relax(instance)
+    job.board.post_bound(_by_assignment(relaxed, fleets), NAME)
+    return relaxed, fleets
+
+
+def _by_assignment(relaxed: Relaxed, fleets: list[Fleet]) -> float:
+    """The routes are joined into one round, so a drop-off may reach a pickup by way of depots."""
+    n, weight, stops, minutes = relaxed.requests, relaxed.weights, relaxed.stops, relaxed.minutes
+    driving, steps = weight.travel + weight.duration, stops.service[:, None] + minutes
+    cost = np.full((2 * n + 1, 2 * n + 1), np.inf)
+    legs = cost[:-1, :-1]
+    # A clash of windows makes one stop early or the next late. No other leg counts either.
+    clash = np.maximum(stops.earliest[:, None] + steps - stops.latest, 0.0)
+    legs[:] = driving * minutes + weight.window_violation * clash
+    # A stop between a request's ends lengthens its ride. Its first and last legs pay half each.
+    detours = np.maximum(steps[:n] + steps[:, n:].T - relaxed.direct[:, None], 0.0)
+    detours[np.arange(n), np.arange(n)] = detours[np.arange(n), np.arange(n, 2 * n)] = 0.0
+    legs[:n] += weight.excess_ride / 2 * detours
+    legs[:, n:] += weight.excess_ride / 2 * detours.T
+    cost[-1, :n] = np.min([f.fixed_cost + driving * f.out[:n] for f in fleets], axis=0)
+    cost[n:-1, -1] = np.min([driving * f.home[n:] for f in fleets], axis=0)
+    legs[n:, :n] = np.minimum(legs[n:, :n], cost[n:-1, -1:] + cost[-1:, :n])
+    np.fill_diagonal(cost, np.inf)
+    legs[np.arange(n, 2 * n), np.arange(n)] = np.inf
+    total = cost[linear_sum_assignment(cost)].sum()
+    return float(total + weight.duration * stops.service.sum() + relaxed.constant)
+
+
+def _by_nearest(instance: Instance) -> float:
+    """For large days: each stop is left by its shortest leg."""
+    stops, weight, table = tabulate(instance), weights(instance), instance.travel.minutes_table
+    n, depots = len(instance.requests), sorted({vehicle.depot for vehicle in instance.vehicles})
+    targets, shortest = np.concatenate([stops.place, depots]), np.empty(2 * n)
+    for stop, place in enumerate(stops.place):
+        legs = table[place, targets]
+        legs[stop] = np.inf
+        shortest[stop] = legs.min()
+    quickest = (
+        table[stops.place[:n], stops.place[n:]] if instance.travel.metric_minutes else shortest[:n]
+    )
+    total = (
+        weight.travel + weight.duration
+    ) * shortest.sum() + weight.duration * stops.service.sum()
+    fixed = min(vehicle.fixed_cost for vehicle in instance.vehicles)
+    return float(total + fixed + least_for_rides(instance, stops, quickest))
