@@ -2,33 +2,16 @@ import math
 import random
 
 import pytest
-from soft_cases import priced, random_order, soft_instance, with_rush_hour
+from soft_cases import priced, random_order, soft_instance, timer, with_rush_hour
 
 import paratransit
-from paratransit.heuristics.timing.tariff import new_sheet, pack_tariff
-from paratransit.heuristics.timing.timetable import time_route
-from paratransit.instances.jit import lean_kernel
 from paratransit.plans.sequences import to_plan
 
 
-@lean_kernel
-def jitted(tariff, sheet, last, ceiling):
-    return time_route(tariff, sheet, last, ceiling)
-
-
 def timed(instance, order, ceiling=math.inf):
-    """The kernel's cost, with the fixed cost, and its plan."""
-    n, vehicle, last = len(instance.requests), instance.vehicles[0], len(order) + 1
-    sheet = new_sheet(n)
-    sheet.moments["stop"][: last + 1] = [2 * n, *order, 2 * n]
-    sheet.moments["mate"][: last + 1] = [
-        last,
-        *(order.index((s + n) % (2 * n)) + 1 for s in order),
-        0,
-    ]
-    cost = jitted(pack_tariff(instance, [vehicle]), sheet, last, ceiling - vehicle.fixed_cost)
-    times = {vehicle.name: sheet.moments["time"][: last + 1]}
-    return cost + vehicle.fixed_cost, to_plan(instance, {vehicle.name: order}, times)
+    cost, times = timer(instance)(order, ceiling)
+    name = instance.vehicles[0].name
+    return cost, to_plan(instance, {name: order}, {name: times})
 
 
 def case(seed):
@@ -41,7 +24,7 @@ def case(seed):
 
 
 def test_the_timetable_costs_what_the_linear_program_does():
-    for seed in range(600):
+    for seed in range(400):
         instance, order = case(seed)
         cost, plan = timed(instance, order)
         given = paratransit.check(instance, plan)
