@@ -1,5 +1,7 @@
 """The commands. Exit status: 0 an answer, 1 a fault found, 2 bad input, 3 a solver's error."""
 
+import atexit
+import gc
 import io
 import json
 import logging
@@ -131,6 +133,7 @@ def methods(as_json: options.Json = False) -> None:
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # spares the half second that collecting numba at exit takes
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     log = logging.getLogger("paratransit")
