@@ -1,6 +1,8 @@
 """A routing instance from requests.csv and vehicles.csv."""
 
+import logging
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from paratransit.instances.readers.places import Places, optional_file, place_co
 from paratransit.instances.readers.table import Row, Table, read_table
 from paratransit.instances.routing import End, Instance, Load, Request, Vehicle
 from paratransit.instances.settings import Rules, Settings
+
+log = logging.getLogger(__name__)
 
 SPACES = ("seats", "wheelchairs")
 REQUEST_COLUMNS = (
@@ -23,6 +27,7 @@ VEHICLE_COLUMNS = (
     *("id", "count", *place_columns("depot_"), *SPACES, "alt_seats", "alt_wheelchairs"),
     *("earliest", "latest", "max_duration", "fixed_cost"),
 )
+_REMARKS = re.compile("name|note|comment|remark|purpose|phone|address", re.IGNORECASE)
 
 
 def read_routing(folder: Path, settings: Settings) -> Instance:
@@ -32,6 +37,8 @@ def read_routing(folder: Path, settings: Settings) -> Instance:
     places.require(trips, "pickup_", "dropoff_")
     places.require(fleet, "depot_")
     fleet.require("seats")
+    for table in (trips, fleet):
+        _mention_unused(table)
     size = sum(row.count("count", 1) for row in fleet.rows)
     refuse_past(MAX_VEHICLES, size, "vehicles", f"{fleet.path}, column count")
     requests = tuple(_request(id, row, places, settings.rules) for id, row in identified(trips))
@@ -73,6 +80,13 @@ def layouts(row: Row) -> tuple[Load, ...]:
     first = (row.count("seats", 0), row.count("wheelchairs", 0))
     second = (row.count("alt_seats", 0), row.count("alt_wheelchairs", 0))
     return (first, second) if any(second) and second != first else (first,)
+
+
+def _mention_unused(table: Table) -> None:
+    """A column of times under a header that we do not know would otherwise go unnoticed."""
+    headers = dict.fromkeys(header for row in table.rows for header, _ in row.notes)
+    if unused := [header or "(no header)" for header in headers if not _REMARKS.search(header)]:
+        log.warning("%s: planning does not use the column(s) %s.", table.path, ", ".join(unused))
 
 
 def _request(id: str, row: Row, places: Places, rules: Rules) -> Request:

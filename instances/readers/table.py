@@ -3,6 +3,7 @@
 import csv
 import difflib
 import io
+import logging
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -13,9 +14,12 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.files import read_text
 from paratransit.instances.limits import MAX_NUMBER, refuse_past
 
+log = logging.getLogger(__name__)
+
 SEPARATORS = ",;\t|"
 _TITLE_ROWS = 20
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum):?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -107,6 +111,9 @@ def read_table(path: Path, known: Collection[str], limit: int) -> Table:
     names = _column_names(path, headers, known)
     rows = []
     for line, cells in lines:
+        if _TOTAL.fullmatch(label := next(filter(None, cells))):
+            log.warning("%s, row %d begins with %r, and is left out.", path, line, label)
+            continue
         if any(cells[len(names) :]) or (len(cells) < len(names) and _is_cut(text, line)):
             raise InputError(
                 f"{path}, row {line}: there are {len(cells)} cells under {len(names)} headers. "

@@ -47,6 +47,7 @@ def test_reads_what_the_folder_says(tmp_path):
         REQUESTS.replace(",", " , "),
         REQUESTS.replace("pickup_x", "Pickup X").replace("08:00", "8:00 AM"),
         "Trips for Tuesday\n\n" + REQUESTS + ",,,,,,,,,\n\n",
+        REQUESTS + "Total,1.5,1,5.5,6,,,0,1,\n",
         "sep=,\n" + REQUESTS.replace("08:00", "480"),
     ],
 )
@@ -77,6 +78,13 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(tmp_path, saved):
 def test_a_fault_is_named_with_its_place(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         paratransit.read(folder(tmp_path, REQUESTS.replace(old, new)))
+
+
+def test_a_column_that_planning_does_not_use_is_named(tmp_path, caplog):
+    paratransit.read(folder(tmp_path))
+    assert not caplog.text
+    paratransit.read(folder(tmp_path, REQUESTS.replace("pickup_time", "Promised")))
+    assert "does not use the column(s) Promised." in caplog.text
 
 
 def test_a_window_that_closes_before_it_opens(tmp_path):
