@@ -90,7 +90,7 @@ def _bound_afterwards(instance: Any, job: Job, main: Any, prover: Any) -> None:
     main.run(instance, job.within_seconds((1 - BOUND_SHARE) * limit))
     if not job.over:
         took = time.monotonic() - began if job.repeatable else limit
-        proving = job.within_seconds(max(BOUND_SHARE * took, 1.0))
+        proving = job.within_seconds(max(BOUND_SHARE * took, 0.5))
         prover.run(instance, replace(proving, iterations=None))
 
 
