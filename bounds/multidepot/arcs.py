@@ -66,6 +66,13 @@ def leg_range(
 
 
 @inner
+def longest_direct(timing: Timing, request: int) -> float:
+    pickup, dropoff = timing.stops[request], timing.stops[timing.requests + request]
+    first, last = pickup.opens + pickup.service, pickup.closes + pickup.service
+    return leg_range(timing.legs, pickup.place, dropoff.place, first - SLACK, last + SLACK)[1]
+
+
+@inner
 def least_arc(timing: Timing, i: int, j: int, may_wait: float) -> tuple[float, float]:
     """The least driving and waiting from stop i straight to stop j. Infinite if it cannot be."""
     origin, stop, legs = timing.stops[i], timing.stops[j], timing.legs

@@ -10,9 +10,9 @@ import numpy as np
 from paratransit.bounds.multidepot import cuts, enumeration
 from paratransit.bounds.multidepot.findings import fewest_vehicles, post_findings
 from paratransit.bounds.multidepot.generation import Generation
-from paratransit.bounds.multidepot.labels import new_search
 from paratransit.bounds.multidepot.network import pack_network
 from paratransit.bounds.multidepot.pricer import Pricer
+from paratransit.bounds.multidepot.search import new_search
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 

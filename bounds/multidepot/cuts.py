@@ -1,7 +1,7 @@
 """`cuts`: the classic problem's bounds, on windows that are widened by the longest delay.
 
 Every route of ours is a route there. A leg costs its least driving and waiting, and delay and
-excess ride cost nothing. It is weaker than column generation, and works at any size.
+excess ride cost nothing. With `sharing`, it is weaker than column generation and works at any size.
 """
 
 import math
@@ -15,22 +15,24 @@ from paratransit.bounds import cuts
 from paratransit.bounds.arcs import Arcs
 from paratransit.bounds.assignment import assignment_bounds
 from paratransit.bounds.cuts.journeys import list_times
-from paratransit.bounds.multidepot.arcs import SLACK, least_arc, most_wait, pack_fleet
+from paratransit.bounds.multidepot.arcs import SLACK, Fleet, least_arc, most_wait, pack_fleet
 from paratransit.bounds.multidepot.findings import post_findings
+from paratransit.bounds.multidepot.sharing import least_driving, least_running_cost
 from paratransit.bounds.vehicles import fewest_vehicles
 from paratransit.heuristics.multidepot.timing import Timing
 from paratransit.instances.jit import lean_kernel
 from paratransit.instances.pruning import Pruned, prune
 from paratransit.instances.routing import Instance, Request
 from paratransit.instances.tariff import tariff
-from paratransit.plans.job import Job
+from paratransit.plans.job import Board, Job
 
 NAME = "cuts"
 
 
 def prepare(instance: Instance) -> None:
-    _ = instance.travel.minutes_table
-    _price_arcs(pack_fleet(instance).timing, np.zeros((0, 0)), np.zeros((0, 0), np.bool_), 0, 0)
+    fleet = pack_fleet(instance)
+    least_running_cost(instance.travel, fleet)
+    _price_arcs(fleet.timing, np.zeros((0, 0)), np.zeros((0, 0), np.bool_), 0, 0)
     cuts.compile_kernels()
 
 
@@ -45,18 +47,21 @@ def climb(instance: Instance, job: Job) -> Iterator[None]:
     post_findings(instance, board, NAME, min(n, 1))
     if not n or not instance.vehicles or job.over:
         return
+    fleet = pack_fleet(instance)
+    vehicles = _days_of_work(instance, least_driving(instance.travel, fleet))
+    post_findings(instance, board, NAME, vehicles, least_running_cost(instance.travel, fleet))
     relaxed = replace(instance, requests=tuple(_widened(instance, r) for r in instance.requests))
     pruned = prune(relaxed)
     fewest = math.inf if pruned.hopeless else fewest_vehicles(relaxed, pruned, job)
     post_findings(instance, board, NAME, fewest)
-    if board.bound == math.inf or (arcs := _list_arcs(instance, pruned, int(fewest), job)) is None:
+    if board.bound == math.inf or (arcs := _list_arcs(fleet, pruned, int(fewest), job)) is None:
         return
     for bound in assignment_bounds(arcs, job):
-        post_findings(instance, board, NAME, _days_of_work(instance, bound), bound)
+        _post(instance, board, bound)
     if n > cuts.MOST_REQUESTS or board.bound == math.inf:
         return
     for bound in cuts.cut_bounds(arcs, list_times(relaxed, pruned), job):
-        post_findings(instance, board, NAME, _days_of_work(instance, bound), bound)
+        _post(instance, board, bound)
         yield
 
 
@@ -68,25 +73,31 @@ def _widened(instance: Instance, request: Request) -> Request:
     return replace(request, pickup=pickup, dropoff=dropoff, max_ride=instance.ride_limit(request))
 
 
-def _days_of_work(instance: Instance, running: float) -> float:
-    """The minutes that `running` must pay for, and all service, over the longest day."""
+def _post(instance: Instance, board: Board, running: float) -> None:
+    """The arcs' cost is for driving and waiting, so it also bounds their minutes."""
     prices = tariff(instance.settings)
     dearest = max(prices.travel, prices.wait)
+    vehicles = _days_of_work(instance, running / dearest if dearest else 0.0)
+    post_findings(instance, board, NAME, vehicles, running)
+
+
+def _days_of_work(instance: Instance, minutes: float) -> float:
+    """These minutes and all service, over the longest day."""
     day = max(min(v.max_duration, v.latest - v.earliest) for v in instance.vehicles) + SLACK
     service = sum(request.pickup.service + request.dropoff.service for request in instance.requests)
-    return (running / dearest + service) / day if dearest and day < math.inf else 0.0
+    return (minutes + service) / day if day < math.inf else 0.0
 
 
-def _list_arcs(instance: Instance, pruned: Pruned, fewest: int, job: Job) -> Arcs | None:
+def _list_arcs(fleet: Fleet, pruned: Pruned, fewest: int, job: Job) -> Arcs | None:
     """Each stop is a place of its own, since a leg's cost depends on the windows at its ends."""
-    fleet, n = pack_fleet(instance), len(instance.requests)
+    n = fleet.timing.requests
     opening, closing = np.full((2, 2 * n), np.inf)
     for costs, minutes in (
         (opening[:n], fleet.terminals["out"]),
         (closing[n:], fleet.terminals["home"]),
     ):
         np.multiply(minutes, fleet.timing.tariff.travel, out=costs, where=np.isfinite(minutes))
-    table, most = np.zeros((2 * n, 2 * n)), min(len(instance.vehicles), n)
+    table, most = np.zeros((2 * n, 2 * n)), min(sum(map(len, pruned.kinds)), n)
     arcs = Arcs(table, np.arange(2 * n), pruned.arcs.copy(), opening, closing, fewest, most)
     for rows in arcs.blocks():
         if job.over:

@@ -11,7 +11,7 @@ import numpy as np
 from paratransit.bounds.multidepot.arcs import (
     Fleet,
     least_arc,
-    leg_range,
+    longest_direct,
     may_follow,
     most_wait,
     pack_fleet,
@@ -68,10 +68,7 @@ def _fill(network: Network, chance: Any) -> None:
     n, stops = timing.requests, timing.stops
     for request in range(n):
         pickup, rider = stops[request], network.riders[request]
-        first, last = pickup.opens + pickup.service, pickup.closes + pickup.service
-        _, rider.direct = leg_range(
-            timing.legs, pickup.place, stops[n + request].place, first, last
-        )
+        rider.direct = longest_direct(timing, request)
         rider.limit = pickup.ride_constant + pickup.ride_factor * rider.direct
         rider.code = int(uniform(chance) * 2.0**40)
     for i in range(2 * n):

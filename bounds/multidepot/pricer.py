@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.multidepot.labels import Prices, Search, advance, begin
+from paratransit.bounds.multidepot.labels import Prices
 from paratransit.bounds.multidepot.master import Column
 from paratransit.bounds.multidepot.network import Network, onward
+from paratransit.bounds.multidepot.search import Search, advance, begin
 from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
 

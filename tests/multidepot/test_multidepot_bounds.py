@@ -7,6 +7,8 @@ from multidepot_cases import random_day, solved_day, street
 
 import paratransit
 from paratransit.bounds.multidepot import columns, cuts, enumeration
+from paratransit.bounds.multidepot.arcs import pack_fleet
+from paratransit.bounds.multidepot.sharing import least_driving, least_running_cost
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Costs, Settings
 from paratransit.plans.job import Job
@@ -74,3 +76,12 @@ def test_the_example_has_both_gaps():
     assert running == pytest.approx(result.objective - result.terms["fixed"])
     assert result.details["gap_without_fixed_costs"] == pytest.approx(1 - least / running)
     assert board.details["vehicles_bound"] <= result.details["vehicles"]
+
+
+def test_sharing_is_priced_below_the_best_shared_ride():
+    riders = (Request(str(k), End(0, service=2), End(4, service=2)) for k in range(3))
+    day = street(*riders)
+    fleet = pack_fleet(day)
+    assert least_driving(day.travel, fleet) == 3 * 40 / 4
+    assert least_running_cost(day.travel, fleet) == pytest.approx(40 + 0.5 * 12)
+    assert optimum(day) == 500 + 2 * 40 + 0.5 * 12
