@@ -1,20 +1,30 @@
 """The best bound on the classic problem for the instance and the time: the quick ones first."""
 
-from paratransit.bounds import assignment, cuts
+from paratransit.bounds import assignment, columns, cuts
 from paratransit.bounds.outset import load_tables, set_out
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
+CUTS_SHARE = 0.35
+"""Of the time, at most, where columns follow."""
+
 
 def prepare(instance: Instance) -> None:
     load_tables(instance)
-    if len(instance.requests) <= cuts.MOST_REQUESTS:
-        cuts.compile_kernels()
+    for method in (cuts, columns):
+        if len(instance.requests) <= method.most_requests(instance):
+            method.prepare(instance)
 
 
 def run(instance: Instance, job: Job) -> None:
     if not (outset := set_out(instance, job, assignment.NAME)):
         return
     assignment.climb(outset, job)
-    if len(instance.requests) <= cuts.MOST_REQUESTS:
+    count = len(instance.requests)
+    if count <= columns.most_requests(instance):
+        cuts.climb(outset, job.within_seconds(CUTS_SHARE * job.seconds_left), enough=0.01)
+        columns.climb(outset, job)
+        if job.board.bound_method == columns.NAME:
+            return
+    if count <= cuts.most_requests(instance):
         cuts.climb(outset, job)

@@ -14,16 +14,28 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
-__all__ = ["Arcs", "Times", "climb", "compile_kernels", "cut_bounds", "prepare", "run"]
+__all__ = [
+    "Arcs",
+    "Times",
+    "climb",
+    "compile_kernels",
+    "cut_bounds",
+    "most_requests",
+    "prepare",
+    "run",
+]
 
 NAME = "cuts"
-MOST_REQUESTS = 3_000
-"""The reduced costs are a full table."""
+
+
+def most_requests(instance: Instance) -> int:
+    """The reduced costs are a full table, whatever the instance."""
+    return 3_000
 
 
 def prepare(instance: Instance) -> None:
-    if len(instance.requests) > MOST_REQUESTS:
-        raise InputError(f"cuts takes at most {MOST_REQUESTS:,} requests. Use assignment.")
+    if len(instance.requests) > (most := most_requests(instance)):
+        raise InputError(f"cuts takes at most {most:,} requests. Use assignment.")
     load_tables(instance)
     compile_kernels()
 

@@ -74,7 +74,7 @@ def measure(times: Times, journey: int, reach: Reach) -> None:
         other = stop - n if stop >= n else stop
         start, latest, before, after = times.earliest[stop], times.latest[stop], 0.0, 0.0
         if other == request:
-            possible = stop == origin or stop == goal
+            possible = stop in (origin, goal)
         else:
             possible = times.shares[request, other] or not carried
         if possible and origin < 2 * n and stop != origin:
