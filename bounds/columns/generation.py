@@ -38,11 +38,11 @@ class Generation:
 
         A step is a share of the mean prize.
         """
-        began, seconds = time.monotonic(), job.seconds_left
+        began, seconds = time.monotonic(), max(job.seconds_left, 1e-9)
         for round in range(rounds):
             if job.over:
                 return
-            done = max(round / rounds, (time.monotonic() - began) / seconds)
+            done = min(max(round / rounds, (time.monotonic() - began) / seconds), 1.0)
             self._search(job, _width(widths, done))
             self.step(steps[0] * (steps[1] / steps[0]) ** done)
 
@@ -83,4 +83,4 @@ def _worth_it(job: Job, width: int, at: Progress) -> bool:
 
 
 def _width(widths: tuple[int, int], done: float) -> int:
-    return int(widths[0] * (widths[1] / widths[0]) ** min(done, 1.0) ** 2)
+    return int(widths[0] * (widths[1] / widths[0]) ** done**2)

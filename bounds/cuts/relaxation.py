@@ -16,7 +16,7 @@ from paratransit.plans.job import Job
 _STEP, _CUT_STEP, _DECAY, _MARGIN = 1.0, 0.1, 0.97, 0.3
 _STEPS, _SWEEPS, _NEW_ARCS = 6, 24, 3
 _ROUNDS, _PATIENCE, _LARGEST_SIDE = 300, 4, 150
-_MOST_CROSSINGS = 8_000_000
+_MOST_CROSSINGS = 4_000_000
 """Cuts are not added past so many entries in the matrix, which take about 25 bytes each."""
 
 

@@ -1,0 +1,107 @@
+"""The pieces of the bounds, against slow and obvious twins."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from brute_force import cheapest_route
+from cases import random_instance
+from scipy.optimize import linear_sum_assignment, linprog
+
+import paratransit
+from paratransit.bounds import assignment
+from paratransit.bounds.arcs import Arcs
+from paratransit.bounds.columns.network import Networks
+from paratransit.bounds.columns.pricing import Pricer
+from paratransit.bounds.prices import Columns, Rows, next_prices
+from paratransit.instances.pruning import prune
+from paratransit.instances.routing import End, Instance, Request, Vehicle
+from paratransit.instances.travel import Plane
+from paratransit.plans.job import Job
+
+
+def priced(instance, prizes, width=0):
+    networks = Networks(instance, prune(instance), Job())
+    net = networks.of_class(0, timed=True)
+    net.prize[: len(prizes)] = prizes
+    result = Pricer(500_000).price(net, width, 10_000, lambda at: True)
+    assert result.complete
+    return networks, result
+
+
+@pytest.mark.parametrize("metric", [True, False])
+def test_pricing_is_never_above_the_best_real_route(metric):
+    equal = 0
+    for seed in range(14):
+        instance = random_instance(seed, 3, 1, metric)
+        vehicle, requests = instance.vehicles[0], instance.requests
+        prizes = np.random.default_rng(seed).uniform(5, 40, 3)
+        least = min(
+            cheapest_route(instance, vehicle, tuple(requests[r] for r in some))
+            - prizes[list(some)].sum()
+            - vehicle.fixed_cost * bool(some)
+            for size in range(4)
+            for some in combinations(range(3), size)
+        )
+        if not prune(instance).hopeless:
+            found = priced(instance, prizes)[1].least
+            assert found <= least + 1e-9, seed
+            equal += found == pytest.approx(least)
+    assert equal >= (6 if metric else 1)
+
+
+def crowd(seed, requests, seats):
+    rng = random.Random(seed)
+    points = tuple((rng.uniform(0, 6), rng.uniform(0, 6)) for _ in range(2 * requests + 1))
+
+    def request(r):
+        opens = rng.uniform(10, 60)
+        return Request(
+            str(r), End(1 + r, opens, opens + 20, 2), End(1 + requests + r, service=2), (1,), 25
+        )
+
+    fleet = (Vehicle("v#1", 0, ((seats,),), max_duration=80),)
+    return Instance(tuple(map(request, range(requests))), fleet, Plane(points))
+
+
+@pytest.mark.parametrize("seats", [2, 4, 9])
+def test_dominance_loses_no_route_that_the_search_finds(seats):
+    """Every route of a plan is priced at or above the least, also with more riders than seats."""
+    instance = crowd(seats, 12, seats)
+    prizes = np.random.default_rng(0).uniform(2, 6, 12)
+    networks, exact = priced(instance, prizes)
+    best = exact.routes[0]
+    assert networks.length(best) - prizes[best[best < 12]].sum() == pytest.approx(exact.least)
+    assert exact.least < 0
+    for seed in range(3):
+        rng = random.Random(seed)
+        part = replace(instance, requests=tuple(rng.sample(instance.requests, 8)))
+        result = paratransit.solve(part, "lns", iterations=300, seed=seed, threads=1, bound=False)
+        served = [int(s.request) for s in result.plan.routes[0].stops if s.kind == "pickup"]
+        assert exact.least <= result.objective - prizes[served].sum() + 1e-9
+
+
+def test_prices_converge_to_the_duals_of_the_simplex_method():
+    rng = np.random.default_rng(0)
+    matrix, cost = rng.integers(0, 3, (6, 20)), rng.uniform(1, 5, 20)
+    met = [np.repeat(np.arange(6), column) for column in matrix.T]
+    starts = np.cumsum([0, *map(len, met)], dtype=np.uint64)
+    columns = Columns(starts, np.concatenate(met).astype(np.uint32), cost, np.zeros(20))
+    rows, prices = Rows(np.ones(6), np.zeros(6), np.full(6, np.inf), np.ones(6)), np.zeros(6)
+    for _ in range(200):
+        prices = next_prices(columns, rows, prices, 40)
+    assert prices.sum() == pytest.approx(linprog(cost, -matrix, -np.ones(6)).fun)
+    assert (prices @ matrix <= cost + 1e-6).all()
+
+
+def test_the_assignment_is_scipys_and_the_hub_only_lowers_it(monkeypatch):
+    table = np.random.default_rng(0).uniform(1, 9, (41, 41))
+    np.fill_diagonal(table, math.inf)
+    exact = table[linear_sum_assignment(table)].sum()
+    arcs = Arcs(table, np.arange(40), ~np.eye(40, dtype=bool), table[40, :40], table[:40, 40], 1, 1)
+    assert max(assignment.assignment_bounds(arcs, Job())) == pytest.approx(exact)
+    monkeypatch.setattr(assignment, "MOST_ARCS", 80)
+    assert 0.8 * exact < max(assignment.assignment_bounds(arcs, Job())) < exact
