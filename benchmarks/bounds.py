@@ -9,6 +9,7 @@ has proved that number.
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
+from tempfile import TemporaryDirectory
 
 from measuring import command, header, parser, references, row
 
@@ -21,6 +22,7 @@ def main() -> None:
     arguments.add_argument("--method", default="auto")
     arguments.add_argument("--seconds", type=float, default=60)
     arguments.add_argument("--jobs", type=int, default=1, help="files at a time")
+    arguments.add_argument("--generated", type=int, nargs="+", help="requests, in place of files")
     options = arguments.parse_args()
     known = references(options.data)
     paths = [path for pattern in options.patterns for path in sorted(options.data.glob(pattern))]
@@ -29,6 +31,16 @@ def main() -> None:
         limits = "--time-limit", options.seconds, "--threads", 1
         return command("bound", path, "--method", options.method, *limits)
 
+    if options.generated:
+        header("Requests", "Bound", "By", "Seconds", "MB")
+        with TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
+            days = [Path(folder, str(count)) for count in options.generated]
+            for day, count in zip(days, options.generated, strict=True):
+                size = {"requests": count, "vehicles": count // 8}
+                paratransit.generate("darp", day, settings=size)
+            for day, result in zip(days, pool.map(measure, days), strict=True):
+                row(day.name, *map(result.get, ("bound", "bound_method", "seconds", "megabytes")))
+        return
     header("File", "Requests", "Bound", "Best known", "%", "Vehicles", "By", "Seconds", "MB")
     shares = []
     with ThreadPoolExecutor(options.jobs) as pool:

@@ -2,7 +2,6 @@
 
 import math
 import random
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -11,7 +10,6 @@ from brute_force import cheapest_route
 from cases import random_instance
 from scipy.optimize import linear_sum_assignment, linprog
 
-import paratransit
 from paratransit.bounds import assignment
 from paratransit.bounds.arcs import Arcs
 from paratransit.bounds.columns.network import Networks
@@ -58,30 +56,52 @@ def crowd(seed, requests, seats):
     points = tuple((rng.uniform(0, 6), rng.uniform(0, 6)) for _ in range(2 * requests + 1))
 
     def request(r):
-        opens = rng.uniform(10, 60)
-        return Request(
-            str(r), End(1 + r, opens, opens + 20, 2), End(1 + requests + r, service=2), (1,), 25
-        )
+        opens = rng.uniform(10, 45)
+        pickup, dropoff = End(1 + r, opens, opens + 8, 2), End(1 + requests + r, service=2)
+        return Request(str(r), pickup, dropoff, (1,), 14)
 
-    fleet = (Vehicle("v#1", 0, ((seats,),), max_duration=80),)
+    fleet = (Vehicle("v#1", 0, ((seats,),)),)
     return Instance(tuple(map(request, range(requests))), fleet, Plane(points))
 
 
-@pytest.mark.parametrize("seats", [2, 4, 9])
-def test_dominance_loses_no_route_that_the_search_finds(seats):
-    """Every route of a plan is priced at or above the least, also with more riders than seats."""
-    instance = crowd(seats, 12, seats)
-    prizes = np.random.default_rng(0).uniform(2, 6, 12)
-    networks, exact = priced(instance, prizes)
-    best = exact.routes[0]
-    assert networks.length(best) - prizes[best[best < 12]].sum() == pytest.approx(exact.least)
-    assert exact.least < 0
-    for seed in range(3):
-        rng = random.Random(seed)
-        part = replace(instance, requests=tuple(rng.sample(instance.requests, 8)))
-        result = paratransit.solve(part, "lns", iterations=300, seed=seed, threads=1, bound=False)
-        served = [int(s.request) for s in result.plan.routes[0].stops if s.kind == "pickup"]
-        assert exact.least <= result.objective - prizes[served].sum() + 1e-9
+def least_by_search(instance, prizes, place=0, time=0.0, due=None, served=frozenset()):
+    """Over every route that keeps the rules when each stop is made as soon as can be."""
+    due, leg = due or {}, instance.travel.distance
+    least = math.inf if due else leg(place, 0)
+    for r, request in enumerate(instance.requests):
+        end = request.dropoff if r in due else request.pickup
+        start = max(time + leg(place, end.place), end.earliest)
+        if r in due:
+            prize, aboard = 0.0, {other: due[other] for other in due if other != r}
+        else:
+            prize, aboard = prizes[r], due | {r: start + end.service + request.max_ride}
+        fits = len(aboard) <= instance.vehicles[0].layouts[0][0] and (r in due or r not in served)
+        if fits and start <= min([end.latest, *due.values()]):
+            state = end.place, start + end.service, aboard, served | {r}
+            rest = least_by_search(instance, prizes, *state)
+            least = min(least, leg(place, end.place) - prize + rest)
+    return least
+
+
+def test_dominance_loses_no_route():
+    equal = 0
+    for seed in range(10):
+        instance = crowd(seed, 7, 2 + seed % 3)
+        prizes = np.random.default_rng(seed).uniform(2, 9, 7)
+        networks, exact = priced(instance, prizes)
+        best, least = exact.routes[0], least_by_search(instance, prizes)
+        assert networks.length(best) - prizes[best[best < 7]].sum() == pytest.approx(exact.least)
+        assert exact.least <= least + 1e-9
+        equal += exact.least == pytest.approx(least)
+    assert equal >= 5
+
+
+def test_more_riders_than_a_label_follows():
+    """Nine board along a line and alight along it. That is 18 out and 18 back."""
+    line = Plane(tuple((x, 0.0) for x in range(19)))
+    requests = tuple(Request(str(r), End(r, r, r + 0.5), End(9 + r)) for r in range(1, 10))
+    instance = Instance(requests, (Vehicle("v#1", 0, ((9,),)),), line)
+    assert 30 - 90 <= priced(instance, np.full(9, 10.0))[1].least <= 36 - 90
 
 
 def test_prices_converge_to_the_duals_of_the_simplex_method():
