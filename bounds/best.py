@@ -11,9 +11,10 @@ CUTS_SHARE = 0.35
 
 def prepare(instance: Instance) -> None:
     load_tables(instance)
-    for method in (cuts, columns):
-        if len(instance.requests) <= method.most_requests(instance):
-            method.prepare(instance)
+    if len(instance.requests) <= cuts.MOST_REQUESTS:
+        cuts.prepare(instance)
+    if len(instance.requests) <= columns.most_requests(instance):
+        columns.prepare(instance)
 
 
 def run(instance: Instance, job: Job) -> None:
@@ -26,5 +27,5 @@ def run(instance: Instance, job: Job) -> None:
         columns.climb(outset, job)
         if job.board.bound_method == columns.NAME:
             return
-    if count <= cuts.most_requests(instance):
+    if count <= cuts.MOST_REQUESTS:
         cuts.climb(outset, job)

@@ -20,22 +20,18 @@ __all__ = [
     "climb",
     "compile_kernels",
     "cut_bounds",
-    "most_requests",
     "prepare",
     "run",
 ]
 
 NAME = "cuts"
-
-
-def most_requests(instance: Instance) -> int:
-    """The reduced costs are a full table, whatever the instance."""
-    return 3_000
+MOST_REQUESTS = 3_000
+"""The reduced costs are a full table."""
 
 
 def prepare(instance: Instance) -> None:
-    if len(instance.requests) > (most := most_requests(instance)):
-        raise InputError(f"cuts takes at most {most:,} requests. Use assignment.")
+    if len(instance.requests) > MOST_REQUESTS:
+        raise InputError(f"cuts takes at most {MOST_REQUESTS:,} requests. Use assignment.")
     load_tables(instance)
     compile_kernels()
 
