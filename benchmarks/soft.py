@@ -25,7 +25,6 @@ PAPER = {
     "pr20": (4733, 113, 7969),
 }
 MEASURES = ("route_duration", "waiting_time", "ride_time")
-DERIVE = "genetic.derive_windows=true"
 SOFT = ("--set", "problem=soft", "--threads", 1)
 
 
@@ -38,44 +37,42 @@ def solving(path, method, *options):
     return ("solve", path, "--method", method, "--no-bound", *SOFT, *options)
 
 
+def bred(files, *options):
+    """Each file's results from `genetic`, with five seeds."""
+    runs = (solving(p, "genetic", "--seed", k, *options) for p in files.values() for k in range(5))
+    results = list(in_pairs(runs))
+    most(results)
+    return {name: results[5 * k : 5 * k + 5] for k, name in enumerate(files)}
+
+
 def genetic(files):
-    """Means of five seeds, beside Table 4's."""
-    header("File", "Duration", "Paper", "Waiting", "Paper", "Ride", "Paper", "Seconds")
-    runs = (solving(path, "genetic", "--seed", k) for path in files.values() for k in range(5))
-    everything, table = list(in_pairs(runs)), []
-    for number, name in enumerate(files):
-        results = everything[5 * number : 5 * number + 5]
-        ours = [fmean(result["details"][key] for result in results) for key in MEASURES]
-        table.append([x for pair in zip(ours, PAPER[name], strict=True) for x in pair])
-        seconds = fmean(result["seconds"] for result in results)
-        row(name, *(f"{x:,.0f}" for x in table[-1]), f"{seconds:.1f}")
-    row("Total", *(f"{sum(column):,.0f}" for column in zip(*table, strict=True)), "")
-    most(everything)
+    """Means beside Table 4's, with derived windows and then without."""
+    for derive in ("true", "false"):
+        everything, table = bred(files, "--set", f"genetic.derive_windows={derive}"), []
+        header("File", "Duration", "Paper", "Waiting", "Paper", "Ride", "Paper")
+        for name, results in everything.items():
+            ours = [fmean(result["details"][key] for result in results) for key in MEASURES]
+            table.append([x for pair in zip(ours, PAPER[name], strict=True) for x in pair])
+            row(name, *(f"{x:,.0f}" for x in table[-1]))
+        row("Total", *(f"{sum(column):,.0f}" for column in zip(*table, strict=True)))
 
 
 def gaps(files):
-    """`genetic` at seed 0, without and with derived windows; `lns` in 20 s; the bound in 60 s."""
-
-    def on_each(*words):
-        return list(in_pairs((words[0], path, *words[1:], *SOFT) for path in files.values()))
-
-    bred = on_each("solve", "--method", "genetic", "--no-bound")
-    derived = on_each("solve", "--method", "genetic", "--no-bound", "--set", DERIVE)
-    found = on_each("solve", "--method", "lns", "--no-bound", "--time-limit", 20)
-    proven = on_each("bound", "--time-limit", 60)
-    header("File", "`genetic`", "Derived", "`lns`", "Saved %", "Bound", "Share %", "Seconds")
+    """The mean cost of `genetic`, `lns` in 20 s, and the bound in at most 60 s."""
+    costs = [fmean(result["objective"] for result in runs) for runs in bred(files).values()]
+    found = list(in_pairs(solving(path, "lns", "--time-limit", 20) for path in files.values()))
+    proven = list(in_pairs(("bound", path, *SOFT, "--time-limit", 60) for path in files.values()))
+    header("File", "`genetic`", "`lns`", "Saved %", "Bound", "Share of `lns` %", "Bound seconds")
     table = []
-    for name, *plans, proof in zip(files, bred, derived, found, proven, strict=True):
-        *old, new = costs = [plan["objective"] for plan in plans]
-        saved, share = 100 * (1 - new / min(old)), 100 * proof["bound"] / new
-        row(name, *costs, saved, proof["bound"], share, round(proof["seconds"]))
+    for name, old, plan, proof in zip(files, costs, found, proven, strict=True):
+        new = plan["objective"]
+        saved, share = 100 * (1 - new / old), 100 * proof["bound"] / new
+        row(name, old, new, saved, proof["bound"], share, round(proof["seconds"]))
         table.append((saved, share))
     saved, share = map(fmean, zip(*table, strict=True))
-    row("Mean", "", "", "", saved, "", share, "")
-    for label, results in (("genetic", bred), ("derived", derived), ("lns", found)):
-        totals = (sum(result["details"][key] for result in results) for key in MEASURES)
-        print(f"\n{label}: duration, waiting and ride are", *map(round, totals))
-        most(results)
+    row("Mean", "", "", saved, "", share, "")
+    print("\nlns:", {key: round(sum(plan["details"][key] for plan in found)) for key in MEASURES})
+    most(found)
     most(proven)
 
 

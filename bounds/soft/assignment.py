@@ -68,19 +68,23 @@ def _by_assignment(relaxed: Relaxed, fleets: list[Fleet]) -> float:
 
 
 def _by_nearest(instance: Instance) -> float:
-    """For large days: each stop is left by its shortest leg."""
+    """For large days: each stop is left by its cheapest leg, and a pickup's pays for its detour."""
     stops, weight, table = tabulate(instance), weights(instance), instance.travel.minutes_table
     n, depots = len(instance.requests), sorted({vehicle.depot for vehicle in instance.vehicles})
-    targets, shortest = np.concatenate([stops.place, depots]), np.empty(2 * n)
-    for stop, place in enumerate(stops.place):
-        legs = table[place, targets]
+    driving, total = weight.travel + weight.duration, weight.duration * stops.service.sum()
+    for stop in range(n, 2 * n):
+        legs = table[stops.place[stop], np.concatenate([stops.place, depots])]
         legs[stop] = np.inf
-        shortest[stop] = legs.min()
-    quickest = (
-        table[stops.place[:n], stops.place[n:]] if instance.travel.metric_minutes else shortest[:n]
-    )
-    total = (
-        weight.travel + weight.duration
-    ) * shortest.sum() + weight.duration * stops.service.sum()
+        total += driving * legs.min()
+    quickest = table[stops.place[:n], stops.place[n:]]
+    for request, (pickup, dropoff) in enumerate(stops.place.reshape(2, n).T):
+        legs = table[pickup, stops.place]
+        rides = legs + stops.service
+        if instance.travel.metric_minutes:
+            rides += table[stops.place, dropoff]
+        rides[n + request] = legs[n + request]
+        quickest[request] = rides.min()
+        costs = driving * legs + weight.excess_ride * (rides - quickest[request])
+        total += np.delete(costs, request).min()
     fixed = min(vehicle.fixed_cost for vehicle in instance.vehicles)
     return float(total + fixed + least_for_rides(instance, stops, quickest))

@@ -8,7 +8,7 @@ import numpy as np
 from paratransit.heuristics.chance import new_chance
 from paratransit.heuristics.genetic.evolution import evolve, found, new_population
 from paratransit.heuristics.genetic.fitness import Router, route_cluster
-from paratransit.heuristics.genetic.routing import new_walk
+from paratransit.heuristics.genetic.routing import Separation, new_walk
 from paratransit.heuristics.lns.day import fleet, pack_day
 from paratransit.heuristics.timing.tariff import new_sheet, one_request, pack_tariff
 from paratransit.instances.routing import Instance
@@ -17,6 +17,8 @@ from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan, to_sequences
 
 _BATCH_SECONDS = 0.05
+SEPARATIONS = {True: Separation(3.0, 1.0), False: Separation(1.0, 3.0)}
+"""By `derive_windows`. The paper does not give them, so each was chosen on R4b and R7a."""
 
 
 class Evolution:
@@ -29,7 +31,8 @@ class Evolution:
             day.stops["closes"][day.requests :] = day.stops["latest"][day.requests :]
         tariff, sheet = pack_tariff(instance, self.vehicles), new_sheet(day.requests)
         boarded = np.zeros(day.requests, np.int64)
-        self.router = Router(day, tariff, sheet, new_walk(day), boarded)
+        walk = new_walk(day, SEPARATIONS[self.settings.derive_windows])
+        self.router = Router(day, tariff, sheet, walk, boarded)
         self.population = new_population(day, self.settings.population, new_chance(seed))
         self.members = 0
 

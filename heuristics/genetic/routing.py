@@ -17,14 +17,19 @@ from paratransit.instances.legs import Legs, leg
 
 CANDIDATES = 4
 LOOK_AHEAD = 3
-VIOLATION_IN_NEARNESS = 1.0
-VIOLATION_IN_COST = 3.0
-"""What a minute outside a window counts for, beside a minute of travel. Chosen on R4b and R7a."""
+
+
+class Separation(NamedTuple):
+    """What a minute outside a window counts for, beside a minute of travel."""
+
+    in_nearness: float
+    in_cost: float
 
 
 class Walk(NamedTuple):
     """A route that is being built for one cluster."""
 
+    separation: Separation
     next_stop: Any
     """By member of the cluster: its pickup, then its drop-off, then a number past all stops."""
     room: Any
@@ -42,9 +47,9 @@ class Spot(NamedTuple):
     """Driving and service since the depot."""
 
 
-def new_walk(day: Day) -> Walk:
+def new_walk(day: Day, separation: Separation) -> Walk:
     sizes = day.requests, day.load.shape[1], CANDIDATES, LOOK_AHEAD + 1
-    return Walk(*(np.zeros(size, np.int64) for size in sizes))
+    return Walk(separation, *(np.zeros(size, np.int64) for size in sizes))
 
 
 @inner
@@ -66,7 +71,7 @@ def order_stops(day: Day, legs: Legs, walk: Walk, members: int, moments: Any) ->
             cost = _look_ahead(day, legs, walk, members, spot, walk.candidates[k])
             if cost < least - 1e-9:  # a tie goes to the nearer, whatever the rounding
                 chosen, least = walk.candidates[k], cost
-        spot = _move(day, legs, spot, _serve(day, walk, chosen))[0]
+        spot = _move(day, legs, walk, spot, _serve(day, walk, chosen))[0]
         moments[position].stop = spot.stop
         moments[position].aim = min(day.stops[spot.stop].opens, day.stops[spot.stop].closes)
         leaves = min(leaves, spot.latest - spot.elapsed)
@@ -94,7 +99,7 @@ def _look_ahead(day: Day, legs: Legs, walk: Walk, members: int, spot: Spot, memb
     """The cost of the nearest moves that would follow this member's stop."""
     total, moves = 0.0, 0
     while member >= 0:
-        spot, cost = _move(day, legs, spot, _serve(day, walk, member))
+        spot, cost = _move(day, legs, walk, spot, _serve(day, walk, member))
         walk.looked[moves] = member
         total, moves = total + (cost if moves else 0.0), moves + 1
         member = _nearest(day, legs, walk, members, spot) if moves <= LOOK_AHEAD else -1
@@ -113,7 +118,7 @@ def _nearest(day: Day, legs: Legs, walk: Walk, members: int, spot: Spot) -> int:
         stop = walk.next_stop[member]
         if stop < 2 * day.requests:
             minutes, violation = _reach(day, legs, spot, stop)
-            separation = minutes + VIOLATION_IN_NEARNESS * violation
+            separation = minutes + walk.separation.in_nearness * violation
             if separation < least and _fits(day, walk, stop):
                 nearest, least = member, separation
     return nearest
@@ -130,12 +135,12 @@ def _reach(day: Day, legs: Legs, spot: Spot, stop: int) -> tuple[float, float]:
 
 
 @inline
-def _move(day: Day, legs: Legs, spot: Spot, stop: int) -> tuple[Spot, float]:
+def _move(day: Day, legs: Legs, walk: Walk, spot: Spot, stop: int) -> tuple[Spot, float]:
     minutes, violation = _reach(day, legs, spot, stop)
     target, taken = day.stops[stop], day.stops[spot.stop].service + minutes
     soonest = max(spot.soonest + taken, min(target.opens, target.closes))
     latest = max(min(spot.latest + taken, target.closes), soonest)
-    cost = minutes + VIOLATION_IN_COST * abs(violation)
+    cost = minutes + walk.separation.in_cost * abs(violation)
     return Spot(stop, soonest, latest, spot.elapsed + taken), cost
 
 

@@ -14,5 +14,5 @@ class GeneticSettings(Section, frozen=True):
     """The chance that an offspring is mutated."""
     replaced: Share = 0.10
     """An offspring replaces a member of this share of the population, the dearest."""
-    derive_windows: bool = False
-    """Route by the windows that the ride limit implies too, and not the latest pickup alone."""
+    derive_windows: bool = True
+    """Route by all that windows and ride limits imply. If not, by the latest pickup alone."""

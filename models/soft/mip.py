@@ -25,7 +25,7 @@ from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
 
 NAME = "mip"
-MAX_VARIABLES = 500_000
+MAX_VARIABLES = 300_000
 
 
 def prepare(instance: Instance) -> None:

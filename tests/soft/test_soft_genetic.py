@@ -7,8 +7,7 @@ from soft_cases import soft_instance
 import paratransit
 from paratransit import InputError
 from paratransit.heuristics.genetic.evolution import cross, mutate, roulette
-from paratransit.heuristics.genetic.method import Evolution
-from paratransit.heuristics.genetic.routing import VIOLATION_IN_COST, VIOLATION_IN_NEARNESS
+from paratransit.heuristics.genetic.method import SEPARATIONS, Evolution
 from paratransit.instances.jit import lean_kernel
 from paratransit.plans.sequences import to_sequences
 
@@ -26,7 +25,7 @@ def breed(day, population, crossing):
         mutate(day, population, 2)
 
 
-def evolution(size, seed=0, derive=False):
+def evolution(size, seed=0, derive=True):
     settings = {"population": size, "derive_windows": derive}
     instance = paratransit.read("example:soft", settings={"genetic": settings})
     made = Evolution(instance, seed)
@@ -37,7 +36,7 @@ def evolution(size, seed=0, derive=False):
 
 def nearest_neighbour_route(instance, vehicle, cluster):
     """Section 4 with sets, for constant speeds, one kind of space and one ride limit."""
-    n = len(instance.requests)
+    n, weight = len(instance.requests), SEPARATIONS[instance.settings.genetic.derive_windows]
     ends, windows = {}, {}
     for r in cluster:
         request = instance.requests[r]
@@ -61,8 +60,8 @@ def nearest_neighbour_route(instance, vehicle, cluster):
         after = [*route, stop], soonest, max(min(latest, closes), soonest)
         return (
             after,
-            minutes + VIOLATION_IN_NEARNESS * violation,
-            minutes + VIOLATION_IN_COST * abs(violation),
+            minutes + weight.in_nearness * violation,
+            minutes + weight.in_cost * abs(violation),
         )
 
     def nearest(state):
