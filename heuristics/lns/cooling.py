@@ -139,10 +139,13 @@ class Cycle:
                 details["saved_by_recombining"] = details.get("saved_by_recombining", 0) + saved
 
     def _follow_leader(self) -> None:
-        plans = [member.worker.current() for member in self.crew.members]
-        for member, plan in zip(self.crew.members, plans, strict=True):
-            if min(plans) < plan:
-                self._take(member, min(plans).routes)
+        """A resting thread never leads: its plan is from a colder time, or from the start."""
+        members, lent = self.crew.members, self.crew.job.lent.is_set()
+        plans = {k: m.worker.current() for k, m in enumerate(members) if not (m.lends and lent)}
+        leader = min(plans.values())
+        for k, member in enumerate(members):
+            if plans.get(k) is not leader:
+                self._take(member, leader.routes)
 
     def _take(self, member: Member, routes: Routes) -> None:
         # Serving one more outweighs any detour, and any vehicle.

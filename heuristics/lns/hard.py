@@ -14,6 +14,8 @@ import numpy as np
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import Draft
 from paratransit.heuristics.lns.rules import (
+    added_length,
+    first_open,
     has_room,
     implements,
     price_route,
@@ -82,11 +84,11 @@ def _shortlist(
     least_dropoff = _least_added(rules, day, visits, size, dropoff)
     if opening + least_dropoff >= tally.ceiling:
         return
-    for i in range(_first_open(visits, size, pickup.opens + pickup.service), size + 1):
+    for i in range(first_open(visits, size, pickup.opens + pickup.service), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         if before.earliest + before.service > pickup.closes + rules.rounding:
             break
-        added = opening + _added_length(day, before, pickup, after)
+        added = opening + added_length(day, before, pickup, after)
         through = opening + day.length_to[pickup.place, before.place] - before.leg
         through += day.length[pickup.place, dropoff.place] + day.length[dropoff.place, after.place]
         if min(through, added + least_dropoff) >= tally.ceiling:
@@ -109,11 +111,11 @@ def _shortlist(
 def _least_added(rules: HardRules, day: Day, visits: Any, size: int, stop: Any) -> float:
     """The least length that a stop adds, on the legs that are driven near its window."""
     least = np.inf
-    for k in range(_first_open(visits, size, stop.opens + stop.service), size + 1):
+    for k in range(first_open(visits, size, stop.opens + stop.service), size + 1):
         before = visits[np.uint32(k)]
         if before.earliest + before.service > stop.closes + rules.rounding:
             break
-        least = min(least, _added_length(day, before, stop, visits[np.uint32(k + 1)]))
+        least = min(least, added_length(day, before, stop, visits[np.uint32(k + 1)]))
     return least
 
 
@@ -142,7 +144,7 @@ def _shortlist_dropoffs(
             break
         if time > before.latest or not has_room(day, draft, slot, j, request):
             break
-        estimate = added + _added_length(day, before, dropoff, after)
+        estimate = added + added_length(day, before, dropoff, after)
         if estimate < tally.ceiling:
             there = before.service + day.minutes[before.place, dropoff.place]
             alights = max(dropoff.opens, time + there)
@@ -171,23 +173,6 @@ def _walk(day: Day, visits: Any, last: int) -> float:
 def _spare_ride(day: Day, pickup: Any, dropoff: Any) -> float:
     """How long the rider can be kept waiting."""
     return day.stops[pickup.stop].ride_limit - (dropoff.elapsed - pickup.elapsed - pickup.service)
-
-
-@inline
-def _first_open(visits: Any, size: int, time: float) -> int:
-    """The first position whose next visit can start as late as `time`."""
-    first, count = 0, size + 1
-    while count > 1:
-        half = count >> 1
-        first += half if visits[np.uint32(first + half)].latest < time else 0
-        count -= half
-    return first
-
-
-@inline
-def _added_length(day: Day, before: Any, stop: Any, after: Any) -> float:
-    there = day.length_to[stop.place, before.place]
-    return there + day.length[stop.place, after.place] - before.leg
 
 
 @inline

@@ -14,8 +14,10 @@ import numpy as np
 
 from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, Day, pack_day
 from paratransit.heuristics.lns.draft import Draft
-from paratransit.heuristics.lns.hard import ROUNDING, _added_length, _first_open
+from paratransit.heuristics.lns.hard import ROUNDING
 from paratransit.heuristics.lns.rules import (
+    added_length,
+    first_open,
     has_room,
     implements,
     price_route,
@@ -188,14 +190,14 @@ def _shortlist(
     """Windows are filtered at the true speeds. Rides are judged by the speeds of the moment."""
     visits, size, tally = draft.visits[slot], draft.routes[slot].size, draft.tally[0]
     pickup = day.stops[request]
-    for i in range(_first_open(visits, size, pickup.opens + pickup.service - ROUNDING), size + 1):
+    for i in range(first_open(visits, size, pickup.opens + pickup.service - ROUNDING), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         leave = before.earliest + before.service
         if leave > pickup.closes + ROUNDING:
             break
         if leave + day.minutes[before.place, pickup.place] > pickup.closes + ROUNDING:
             continue
-        added = opening + _added_length(day, before, pickup, after)
+        added = opening + added_length(day, before, pickup, after)
         if added < tally.ceiling and has_room(day, draft, slot, i, request):
             there = leg(rules.legs, before.place, pickup.place, leave)
             if leave + there <= pickup.closes + ROUNDING:

@@ -11,7 +11,7 @@ import numpy as np
 
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import Draft
-from paratransit.heuristics.lns.rules import has_room, propose
+from paratransit.heuristics.lns.rules import first_open, has_room, propose
 from paratransit.heuristics.multidepot.timing import Timing
 from paratransit.instances.jit import inline, inner
 from paratransit.instances.legs import CONSTANT, leg
@@ -44,7 +44,7 @@ def shortlist(
     """`penalty` is the price of a minute's wait past the limit: infinite in a sound route."""
     visits, size = draft.visits[slot], draft.routes[slot].size
     pickup = timing.stops[request]
-    for i in range(_first_open(visits, size, pickup.opens + pickup.service), size + 1):
+    for i in range(first_open(visits, size, pickup.opens + pickup.service), size + 1):
         visit = visits[i]
         if visit.earliest + visit.service > pickup.closes:
             break
@@ -95,16 +95,6 @@ def _carry(
         if onward.added == np.inf or ride > limit + blur:
             return
         probe = onward
-
-
-@inline
-def _first_open(visits: Any, size: int, time: float) -> int:
-    """The first position whose next visit can start as late as `time`."""
-    first, last = 0, size
-    while first < last:
-        middle = (first + last) >> 1
-        first, last = (middle + 1, last) if visits[middle + 1].latest < time else (first, middle)
-    return first
 
 
 @inline

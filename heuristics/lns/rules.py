@@ -8,6 +8,7 @@ Implementations live in this folder, whose source keys the cache.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba.extending import overload
 
 from paratransit.heuristics.chance import uniform
@@ -57,6 +58,24 @@ def shortlist_route(
     order of estimate, until the next estimate is no better than the best price.
     """
     raise NotImplementedError
+
+
+@inline
+def first_open(visits: Any, size: int, time: float) -> int:
+    """The first position whose next visit can start as late as `time`."""
+    first, count = 0, size + 1
+    while count > 1:
+        half = count >> 1
+        first += half if visits[np.uint32(first + half)].latest < time else 0
+        count -= half
+    return first
+
+
+@inline
+def added_length(day: Day, before: Any, stop: Any, after: Any) -> float:
+    """What driving by way of `stop` adds to the leg between two visits."""
+    there = day.length_to[stop.place, before.place]
+    return there + day.length[stop.place, after.place] - before.leg
 
 
 @inline

@@ -31,13 +31,13 @@ _TOKEN = 2.0**-60
 
 def serve_all(crew: Crew) -> None:
     if crew.best.unserved:
-        _press(crew, crew.best, math.inf)
+        _press(crew, crew.best, math.inf, 0)
 
 
 def spare_vehicles(crew: Crew) -> list[Found]:
     """The plans with the fewest vehicles that were reached, the fewest first."""
     reached, costs = [crew.best], crew.setup.day.vehicles["fixed_cost"]
-    while crew.spent < LAST and not crew.best.unserved:
+    while crew.spent < LAST:
         last = reached[0]
         used = [vehicle for vehicle, route in enumerate(last.routes) if route]
         dear = [vehicle for vehicle in used if costs[vehicle] > WORTH_SPARING * crew.stop_cost]
@@ -45,23 +45,23 @@ def spare_vehicles(crew: Crew) -> list[Found]:
             break
         spared = min(dear, key=lambda vehicle: len(last.routes[vehicle]) / costs[vehicle])
         routes = [[] if vehicle == spared else route for vehicle, route in enumerate(last.routes)]
-        start = replace(last, unserved=len(last.routes[spared]) // 2, routes=routes)
-        found = _press(crew, start, crew.fixed_cost(last) - 1e-3 * costs[spared])
-        if found.unserved:
+        start = replace(last, unserved=last.unserved + len(last.routes[spared]) // 2, routes=routes)
+        found = _press(crew, start, crew.fixed_cost(last) - 1e-3 * costs[spared], last.unserved)
+        if found.unserved > last.unserved:
             break
         reached = [found, last]
     return reached
 
 
-def _press(crew: Crew, start: Found, budget: float) -> Found:
-    """The plan with the fewest unserved that keeps its fixed costs within the budget."""
+def _press(crew: Crew, start: Found, budget: float, target: int) -> Found:
+    """The plan with the fewest unserved, down to `target`, within a budget for fixed costs."""
     day, unit = crew.setup.day, crew.stop_cost
     vehicles = day.vehicles.copy()
     vehicles["fixed_cost"] *= _TOKEN
     moves = crew.setup.moves._replace(near_unserved=0.5, tail_swaps=0.3)
     # With no budget to keep, serving a request outweighs any detour from the start.
     weight = unit * (FIRST_WEIGHT if budget < math.inf else 1e3)
-    batch = Batch(0, TEMPERATURE * unit, impatience=IMPATIENCE * weight, until_unserved=0)
+    batch = Batch(0, TEMPERATURE * unit, impatience=IMPATIENCE * weight, until_unserved=target)
 
     def begin(member: Member) -> None:
         member.worker.day = day._replace(vehicles=vehicles)
@@ -72,13 +72,13 @@ def _press(crew: Crew, start: Found, budget: float) -> Found:
     def work(member: Member) -> Found:
         # Watching the others saves time, and would make the outcome depend on their pace.
         watched = [member] if crew.job.repeatable else crew.members
-        while all(other.worker.tally["unserved"] for other in watched) and member.has_time(until):
+        while min(m.worker.tally["unserved"] for m in watched) > target and member.has_time(until):
             member.step(moves, batch, until)
         return member.worker.best()
 
     crew.each(begin)
     best, give_up = start, crew.spent + PATIENCE
-    while best.unserved and crew.spent < min(give_up, LAST):
+    while best.unserved > target and crew.spent < min(give_up, LAST):
         until = crew.spent + STRETCH
         found = min(crew.each(work))
         found = replace(found, cost=found.cost + crew.fixed_cost(found))

@@ -75,6 +75,9 @@ def test_a_vehicle_is_spared_at_the_price_of_a_longer_drive(tmp_path):
     short, few = search(free, 40_000, threads=1), search(dear, 40_000, threads=1)
     assert len(few.plan.routes) < len(short.plan.routes)
     assert few.terms["distance"] > short.terms["distance"]
+    crowd = replace(free.requests[0], id="crowd", load=(99, 0))
+    partial = search(replace(dear, requests=(*dear.requests, crowd)), 40_000, threads=1).plan
+    assert len(partial.unserved) == 1 and len(partial.routes) < len(short.plan.routes)
 
 
 def test_recombination_gives_checked_plans_that_beat_their_parents():
