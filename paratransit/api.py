@@ -51,13 +51,12 @@ def solve(
     chosen = problem.methods[0] if auto else find_method(problem, method, "heuristic", "exact")
     seconds = time_allowed(chosen, time_limit, iterations)
     job = new_job(iterations, gap, seed, threads)
-    prover = problem.proof if auto and seconds is not None else problem.best_bound
-    if not bound or chosen.role == "exact":
-        prover = None
+    beside = problem.proof if auto and seconds is not None else problem.best_bound
+    prover = beside.load() if bound and chosen.role != "exact" else None
     if start is not None:
         job = replace(job, start=(first := as_plan(start)))
         post_start(problem, instance, first, job.board)
-    taken = runner.run(instance, job, seconds, chosen.load(), prover and prover.load(), auto)
+    taken = runner.run(instance, job, seconds, chosen.load(), prover, auto)
     return to_result(problem, instance, job.board, method, job.seed, taken)
 
 
@@ -75,8 +74,6 @@ def bound(
     problem = find_problem(instance.problem)
     auto = method == "auto"
     chosen = problem.best_bound if auto else find_method(problem, method, "bound", "exact")
-    if chosen is None:
-        raise InputError(f"{problem.name} has no bound.")
     job, seconds = new_job(None, 0.0, seed, threads), time_allowed(chosen, time_limit, None)
     taken = runner.run(instance, job, seconds, chosen.load())
     if job.board.plan is not None:  # one met on the way still tests the bound

@@ -35,9 +35,9 @@ class Problem:
     objective: str
     methods: tuple[Method, ...]
     """The first is the search that `auto` runs."""
-    best_bound: Method | None
+    best_bound: Method
     """Runs beside a named heuristic, and alone for `bound`."""
-    proof: Method | None
+    proof: Method
     """Runs beside the search in `auto`: an exact model or a bound, as suits the instance."""
     check: Callable[[Any, Plan], Verdict]
     finish: Callable[[Any, Plan], Plan]
