@@ -28,7 +28,7 @@ MEETINGS = 16
 """How often threads compare plans in a search of one cycle."""
 UNHURRIED = 2000
 """With fewer iterations than this for each request, a cycle starts cooler."""
-LARGE_DAY, GROWTH = 200, 0.3
+LARGE_DAY = 200
 """Past so many requests it starts hotter instead: a stop costs less, and a move no less."""
 HEATS = (1.0, 1.0, 0.65)
 """Of cycles in turn, as shares of the problem's hottest temperature."""
@@ -87,7 +87,7 @@ class Cycle:
         self._cooled = self.end - QUENCH * (self.end - self._began)
         iterations = max(self.end - self._began, 0) * crew.members[0].effort.whole
         if (requests := setup.day.requests) > LARGE_DAY:
-            scale = (requests / LARGE_DAY) ** GROWTH
+            scale = (requests / LARGE_DAY) ** 0.3
         else:
             scale = min(1.0, iterations / requests / UNHURRIED) ** 0.3
         self._hot = max(setup.hot * self.heat * scale, 1e-6)
