@@ -107,7 +107,7 @@ def _width(work: float) -> int:
 
 def _affordable(proof: Proof, job: Job) -> float:
     """The work that fits in the time and the memory. A larger search is slower for each offer."""
-    by_time = 0.9 * job.seconds_left / max(proof.seconds, 1e-6)
+    by_time = 0.7 * job.seconds_left / max(proof.seconds, 1e-6)
     return proof.work * min(by_time, 0.85 / max(proof.fill, 1e-9))
 
 
