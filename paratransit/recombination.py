@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from paratransit.heuristics.lns.method import prepare, set_up
+from paratransit.heuristics.lns.method import prepare, prepared
 from paratransit.heuristics.lns.pieces import Pool
 from paratransit.heuristics.lns.search import search
 from paratransit.heuristics.lns.setup import Setup
@@ -23,7 +23,7 @@ FIRST_PIECES = 700
 
 
 def run(instance: Instance, job: Job) -> None:
-    setup = set_up(instance)
+    setup = prepared(instance)
     linkable = not instance.travel.varies and len(instance.requests) <= MOST_REQUESTS
     search(setup, job, Recombiner(setup) if linkable else None)
 

@@ -47,6 +47,11 @@ WORTH_RECOMBINING = 2.9
 """Seconds of that share. In less, the MIP finds nothing that the search would not."""
 
 
+def polish(crew: Crew, start: Found) -> Found:
+    """One short, mild cycle."""
+    return Cycle(crew, crew.spent + 0.01, MILD).run(start)
+
+
 def cut_cost(crew: Crew, starts: list[Found], recombine: Recombiner | None) -> None:
     """The first cycles begin from `starts`."""
     job, effort, requests = crew.job, crew.members[0].effort, crew.setup.day.requests
@@ -54,8 +59,7 @@ def cut_cost(crew: Crew, starts: list[Found], recombine: Recombiner | None) -> N
     pool = Pool(requests) if recombine and long_enough and job.iterations is None else None
     last = 1 - RECOMBINING if pool else 1.0
     # A first stretch measures the pace of iterations, and the cost of a stop in a fair plan.
-    first = Cycle(crew, crew.spent + 0.01, MILD).run(starts[0])
-    starts = [first, *starts[1:]]
+    starts = [polish(crew, starts[0]), *starts[1:]]
     lenient = crew.tight and not crew.best.unserved and not crew.fixed_cost(crew.best)
     wanted = CYCLE_ITERATIONS * requests**2 + 2000
     cycles = max(1, min(int((last - crew.spent) * effort.whole / wanted), MOST_CYCLES))

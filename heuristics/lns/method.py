@@ -1,14 +1,13 @@
-"""`lns` for the classic problem."""
-
-from dataclasses import replace
+"""Setting up the engine for the classic problem."""
 
 from paratransit.heuristics.lns import hard_by_clock
 from paratransit.heuristics.lns.day import pack_day
 from paratransit.heuristics.lns.hard import HardRules
-from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.search import compile_engine
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.instances.routing import Instance
-from paratransit.plans.job import Job
+
+_waiting: list[Setup] = []
 
 
 def set_up(instance: Instance) -> Setup:
@@ -18,10 +17,12 @@ def set_up(instance: Instance) -> Setup:
 
 
 def prepare(instance: Instance) -> None:
-    # One request compiles the same kernels. Tables by the clock are built for all of them.
-    few = instance if instance.travel.varies else replace(instance, requests=instance.requests[:1])
-    compile_engine(set_up(few))
+    """Packing a large day takes seconds, which would leave a short time limit no first plan."""
+    compile_engine(setup := set_up(instance))
+    _waiting[:] = [setup]
 
 
-def run(instance: Instance, job: Job) -> None:
-    search(set_up(instance), job)
+def prepared(instance: Instance) -> Setup:
+    """What `prepare` packed, if it was for this instance. It is not held after that."""
+    waiting, _waiting[:] = _waiting[:], []
+    return waiting[0] if waiting and waiting[0].instance is instance else set_up(instance)

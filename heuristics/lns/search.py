@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from paratransit.heuristics.lns.cooling import Recombiner, cut_cost
+from paratransit.heuristics.lns.cooling import Recombiner, cut_cost, polish
 from paratransit.heuristics.lns.crew import Crew
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.squeeze import serve_all, spare_vehicles
@@ -34,6 +34,8 @@ def search(setup: Setup, job: Job, recombine: Recombiner | None = None) -> None:
     with ThreadPoolExecutor(job.threads) as threads:
         crew = Crew(setup, job, threads, first)
         serve_all(crew)
+        if crew.fixed_cost(crew.best):  # so that Ctrl-C while vehicles are spared gives a fair plan
+            polish(crew, crew.best)
         cut_cost(crew, spare_vehicles(crew), recombine)
     job.board.details["iterations"] = sum(member.effort.iterations for member in crew.members)
 
