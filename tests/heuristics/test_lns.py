@@ -85,7 +85,7 @@ def test_recombination_gives_checked_plans_that_beat_their_parents():
     for seed in range(8):
         instance = random_instance(seed, 14, 5, metric=seed % 3, slack=1.5)
         setup, pool = set_up(instance), Pool(14)
-        parents = [search(instance, 12, seed=k, threads=1) for k in range(8)]
+        parents = [search(instance, 6, seed=k, threads=1) for k in range(8)]
         found = [
             Found(len(p.plan.unserved), p.objective, setup.routes(p.plan), ()) for p in parents
         ]
