@@ -109,15 +109,16 @@ def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:
     bounds_cost = objective.is_minimizing() and same_terms(objective, model.plan_cost)
     if outcome.values is not None:
         plan = formulation.read_plan(origin.instance, model)
-        verdict = find_problem(origin.instance.problem).check(origin.instance, plan)
+        problem = find_problem(origin.instance.problem)
+        verdict = problem.check(origin.instance, plan)
         if not verdict.feasible:
             raise InputError(
                 f"The changed model allows a plan that breaks a rule: "
                 f"{verdict.violations[0].message}. Keep the model's own constraints and bounds; "
                 "to ease a rule, change the instance."
             )
-        board.post_plan(plan, verdict.objective)
+        board.post_plan(plan, cost := problem.cost(verdict))
         # A constraint can force a variable that only prices the plan above its true value.
-        bounds_cost &= outcome.bound <= verdict.objective + noise(verdict.objective)
+        bounds_cost &= outcome.bound <= cost + noise(cost)
     if formulation.proves and (bounds_cost or outcome.status == "infeasible"):
         board.post_bound(outcome.bound, f"{origin.method.name}, as changed")

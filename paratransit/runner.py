@@ -7,14 +7,16 @@ import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from paratransit.plans.job import Board, Job
 
 log = logging.getLogger(__name__)
 
+Work = Callable[[Job], None]
 Watcher = Callable[[float, float, Board], None]
-"""Is told the seconds gone, the time limit and the board, ten times a second."""
+"""Is told the seconds gone, the time limit and the board, ten times a second and at the end."""
 
 watching: ContextVar[Watcher | None] = ContextVar("watching", default=None)
 
@@ -33,33 +35,42 @@ def run(
     auto: bool = False,
 ) -> float:
     """Fill the job's board, and return the seconds taken. The methods are given as modules."""
-    for module in filter(None, (main, prover)):
-        module.prepare(instance)
+    work, prove = _prepared(main, instance), prover and _prepared(prover, instance)
     began, limit = time.monotonic(), math.inf if seconds is None else seconds
+    job.board.began = began
     job, share = replace(job, deadline=began + limit), 1.0 if auto else BOUND_SHARE
     if prover is None:
-        tasks = [lambda: main.run(instance, job)]
+        tasks = [lambda: work(job)]
     elif job.threads > 1 and not job.repeatable:
-        tasks = _side_by_side(instance, job, main, prover, share)
+        tasks = _side_by_side(job, work, prove, share)
     elif auto and not job.repeatable and job.iterations is None:
-        tasks = [lambda: _take_turns(instance, job, main, prover)]
+        tasks = [lambda: _take_turns(job, work, prove)]
     else:
-        tasks = [lambda: _bound_afterwards(instance, job, main, prover)]
+        tasks = [lambda: _bound_afterwards(job, work, prove)]
     watcher = watching.get()
-    _supervise(job, tasks, lambda: watcher and watcher(time.monotonic() - began, limit, job.board))
+
+    def tick() -> None:
+        if watcher is not None:
+            watcher(time.monotonic() - began, limit, job.board)
+
+    _supervise(job, tasks, tick)
+    tick()
     return time.monotonic() - began
 
 
-def _side_by_side(
-    instance: Any, job: Job, main: Any, prover: Any, share: float
-) -> list[Callable[[], None]]:
+def _prepared(module: Any, instance: Any) -> Work:
+    packed = module.prepare(instance)
+    return partial(module.run, instance if packed is None else packed)
+
+
+def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Callable[[], None]]:
     ended = threading.Event()
     proving = replace(job.within_seconds(share * job.seconds_left), threads=1, iterations=None)
     if job.iterations is not None:
         proving = replace(proving, halts=(ended,))
 
     def search() -> None:
-        main.run(instance, job)
+        main(job)
         ended.set()
 
     def prove() -> None:
@@ -68,33 +79,33 @@ def _side_by_side(
         while job.board.plan is None and not patience.over and not ended.wait(0.01):
             pass
         job.lent.set()
-        prover.run(instance, proving)
+        prover(proving)
         job.lent.clear()
 
     return [search, prove]
 
 
-def _take_turns(instance: Any, job: Job, search: Any, prover: Any) -> None:
+def _take_turns(job: Job, search: Work, prover: Work) -> None:
     """On one thread, a proof needs a plan to start from, and may spare the rest of the search."""
     seconds = job.seconds_left
-    search.run(instance, job.within_seconds(min(0.05 * seconds, 1.0)))
+    search(job.within_seconds(min(0.05 * seconds, 1.0)))
     if not job.over:
-        prover.run(instance, job.within_seconds(0.5 * seconds))
+        prover(job.within_seconds(0.5 * seconds))
     if not job.over:
-        search.run(instance, job)
+        search(job)
 
 
-def _bound_afterwards(instance: Any, job: Job, main: Any, prover: Any) -> None:
+def _bound_afterwards(job: Job, main: Work, prover: Work) -> None:
     """With no time limit, the bound's share is of the time that the search took."""
     began, limit = time.monotonic(), job.seconds_left
-    main.run(instance, job.within_seconds((1 - BOUND_SHARE) * limit))
+    main(job.within_seconds((1 - BOUND_SHARE) * limit))
     if not job.over:
         took = time.monotonic() - began if job.repeatable else limit
         proving = job.within_seconds(max(BOUND_SHARE * took, 0.5))
-        prover.run(instance, replace(proving, iterations=None))
+        prover(replace(proving, iterations=None))
 
 
-def _supervise(job: Job, tasks: list[Callable[[], None]], tick: Callable[[], Any]) -> None:
+def _supervise(job: Job, tasks: list[Callable[[], None]], tick: Callable[[], None]) -> None:
     errors: list[BaseException] = []
     ends = [threading.Event() for _ in tasks]
 

@@ -2,14 +2,15 @@
 
 A method is a module with two functions. `prepare(instance)` compiles, loads and refuses, before
 the clock starts. `run(instance, job)` posts plans and bounds as it goes, and returns soon after
-`job.over` turns true. Methods that run side by side share one board.
+`job.over` turns true. If `prepare` returns anything, such as packed arrays, `run` gets that in
+place of the instance. Methods that run side by side share one board.
 """
 
 import math
 import threading
 import time
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from paratransit.plans.plan import Plan
 
@@ -17,6 +18,15 @@ from paratransit.plans.plan import Plan
 def noise(objective: float) -> float:
     """How far a bound may lie from a plan's cost and still be the same number."""
     return 1e-5 + 1e-9 * abs(objective)
+
+
+class Moment(NamedTuple):
+    """The board just after a post that bettered it."""
+
+    seconds: float
+    unserved: int
+    cost: float
+    bound: float
 
 
 class Board:
@@ -29,6 +39,9 @@ class Board:
         """Holds for every plan that serves all requests. Infinite when there is no such plan."""
         self.bound_method: str | None = None
         self.details: dict[str, Any] = {}
+        self.history: list[Moment] = []
+        self.began: float | None = None
+        """When the clock started, by `time.monotonic`."""
         self.stop = threading.Event()
         self._lock = threading.Lock()
 
@@ -46,11 +59,13 @@ class Board:
         with self._lock:
             if self.would_take(len(plan.unserved), cost):
                 self.plan, self.cost = plan, float(cost)
+                self._record()
 
     def post_bound(self, bound: float, method: str) -> None:
         with self._lock:
             if bound > self.bound:
                 self.bound, self.bound_method = float(bound), method
+                self._record()
 
     def post_least(self, name: str, value: float) -> None:
         """A lower bound on something other than the objective, such as `vehicles_bound`."""
@@ -60,6 +75,11 @@ class Board:
     def within(self, gap: float) -> bool:
         upper = self.upper
         return math.isfinite(upper) and upper - self.bound <= gap * abs(upper) + noise(upper)
+
+    def _record(self) -> None:
+        seconds = 0.0 if self.began is None else time.monotonic() - self.began
+        unserved = len(self.plan.unserved) if self.plan else 0
+        self.history.append(Moment(seconds, unserved, self.cost, self.bound))
 
 
 @dataclass(frozen=True)

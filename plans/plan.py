@@ -8,20 +8,25 @@ Kind = Literal["pickup", "dropoff"]
 
 
 class Stop(Struct, frozen=True, omit_defaults=True):
-    """`time` is the start of service, in minutes after midnight."""
+    """`time` is the start of service, in minutes after midnight.
+
+    `left_at`, in an on-line plan, is when the vehicle set off towards the stop.
+    """
 
     request: str
     kind: Kind
     time: float | None = None
+    left_at: float | None = None
 
 
 class Route(Struct, frozen=True, omit_defaults=True):
-    """`start` and `end` are leaving and reaching the depot."""
+    """`start` and `end` are leaving and reaching the depot. Two-run routes have a `run`."""
 
     vehicle: str
     stops: tuple[Stop, ...]
     start: float | None = None
     end: float | None = None
+    run: str | None = None
 
     @property
     def timed(self) -> bool:
@@ -36,3 +41,5 @@ class Unserved(Struct, frozen=True):
 class Plan(Struct, frozen=True):
     routes: tuple[Route, ...] = ()
     unserved: tuple[Unserved, ...] = ()
+    subcontracted: tuple[str, ...] = ()
+    """The requests that a day-ahead plan gives to taxis today."""

@@ -23,6 +23,15 @@ class Document(Struct, frozen=True):
         return msgspec.json.format(_ENCODER.encode(self), indent=2).decode()
 
 
+class Call(Struct, frozen=True):
+    """One call of a replayed day, and how long its answer took."""
+
+    request: str
+    booked_at: float | None
+    accepted: bool
+    milliseconds: float
+
+
 class Result(Document, frozen=True, kw_only=True):
     """A checked plan, a lower bound and their gap. What is not known is None."""
 
@@ -33,6 +42,8 @@ class Result(Document, frozen=True, kw_only=True):
     seconds: float
     status: Status
     objective: float | None = None
+    interval: tuple[float, float] | None = None
+    """The 95% interval of an objective that is estimated from scenarios."""
     bound: float | None = None
     bound_method: str | None = None
     gap: float | None = None
@@ -40,3 +51,5 @@ class Result(Document, frozen=True, kw_only=True):
     details: dict[str, Any] = {}
     """Figures that only some problems or methods have."""
     plan: Plan | None = None
+    calls: tuple[Call, ...] | None = None
+    """Only a replay has them."""

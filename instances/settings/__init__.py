@@ -4,9 +4,11 @@ from typing import Literal
 
 from paratransit.instances.settings.construction import ConstructionSettings
 from paratransit.instances.settings.genetic import GeneticSettings
+from paratransit.instances.settings.online import OnlineSettings
 from paratransit.instances.settings.section import Amount, Section
 from paratransit.instances.settings.solver import SolverSettings
 from paratransit.instances.settings.travel import TravelSettings
+from paratransit.instances.settings.two_run import TwoRunSettings
 
 
 class Rules(Section, frozen=True):
@@ -32,15 +34,19 @@ class Costs(Section, frozen=True):
 
 
 class Settings(Section, frozen=True):
-    problem: Literal["darp", "soft", "multidepot"] = "darp"
+    problem: Literal["darp", "soft", "multidepot", "online", "two-run", "day-ahead"] = "darp"
+    day: str | None = None
+    columns: dict[str, str] = {}  # noqa: RUF012 (msgspec copies it)
     travel: TravelSettings = TravelSettings()
     rules: Rules = Rules()
     costs: Costs = Costs()
     solver: SolverSettings = SolverSettings()
     genetic: GeneticSettings = GeneticSettings()
     construction: ConstructionSettings = ConstructionSettings()
+    online: OnlineSettings = OnlineSettings()
+    two_run: TwoRunSettings = TwoRunSettings()
     tolerance: Amount = 1e-6
 
 
-READING = ("travel", "rules.window", "rules.service")
+READING = ("day", "columns", "travel", "rules.window", "rules.service")
 """Settings that are spent in reading an instance, and so cannot be changed afterwards."""

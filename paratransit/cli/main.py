@@ -14,9 +14,13 @@ import typer
 from paratransit import api
 from paratransit.cli import options
 from paratransit.cli.export import export
+from paratransit.cli.init import init
 from paratransit.cli.output import deliver, destination
 from paratransit.cli.progress import Messages, progress_bar
+from paratransit.cli.replay import replay
+from paratransit.cli.study import study
 from paratransit.cli.summary import aligned, describe_result, describe_verdict
+from paratransit.cli.validate import validate
 from paratransit.instances.errors import InputError
 from paratransit.plans.result import SolverError
 from paratransit.registry import PROBLEMS
@@ -99,7 +103,8 @@ def check(
     raise typer.Exit(1 if verdict.violations else 0)
 
 
-app.command()(export)
+for command in (export, init, replay, validate, study):
+    app.command()(command)
 
 
 @app.command()

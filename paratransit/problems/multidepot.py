@@ -1,7 +1,8 @@
 """Several depots, rush hours, and windows that may be missed at a price (Kim & Haghani 2011)."""
 
 from dataclasses import replace
-from typing import Any
+
+from msgspec import structs
 
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.stops import vehicle_kinds
@@ -9,11 +10,11 @@ from paratransit.instances.tariff import tariff
 from paratransit.plans.checker.departure import best_drive
 from paratransit.plans.checker.multidepot import check
 from paratransit.plans.checker.structure import look_up
-from paratransit.plans.checker.verdict import Verdict
+from paratransit.plans.gap import with_bound
 from paratransit.plans.job import Board, noise
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.reasons import CROWDED_OUT, explained
-from paratransit.plans.result import SolverError
+from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method, Problem
 
 
@@ -48,15 +49,19 @@ def _why_not_alone(instance: Instance, request: Request, fleet: list[Vehicle]) -
     return reason
 
 
-def _compare(verdict: Verdict, board: Board) -> dict[str, Any]:
-    """The running cost beside a bound that holds for any number of vehicles."""
-    running = verdict.objective - verdict.terms["fixed"]
+def _conclude(result: Result, board: Board) -> Result:
+    """Also sets the running cost beside a bound that holds for any number of vehicles."""
+    result = with_bound(result, board)
+    if result.plan is None or result.objective is None:
+        return result
+    running = result.objective - result.terms["fixed"]
     least, gap = board.details.get("running_cost_bound"), None
-    if least is not None and not verdict.unserved:
-        if least > running + noise(verdict.objective):
+    if least is not None and not result.plan.unserved:
+        if least > running + noise(result.objective):
             raise SolverError(f"The running-cost bound, {least}, is above a plan's {running}.")
         gap = (running - least) / running if running - least > noise(running) else 0.0
-    return {"running_cost": running, "gap_without_fixed_costs": gap}
+    more = {"running_cost": running, "gap_without_fixed_costs": gap}
+    return structs.replace(result, details=result.details | more)
 
 
 _PAPER = "paratransit.heuristics.multidepot."
@@ -86,5 +91,5 @@ PROBLEM = Problem(
         *("rules.max_wait", "rules.max_delay"),
         *("costs.travel", "costs.wait", "costs.delay", "costs.excess_ride"),
     ),
-    compare=_compare,
+    conclude=_conclude,
 )

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from paratransit.plans.checker.verdict import Verdict
+from paratransit.plans.gap import with_bound
 from paratransit.plans.job import Board
 from paratransit.plans.plan import Plan
+from paratransit.plans.result import Result
 
 DEFAULT_SECONDS = 10.0
 
@@ -46,5 +48,7 @@ class Problem:
     """A module with a `Recipe` of settings, and `files(recipe, seed)`: each file's text."""
     priced_by: tuple[str, ...] = ()
     """The settings under [costs] and [rules] that only some problems read, and this one does."""
-    compare: Callable[[Verdict, Board], dict[str, Any]] = lambda verdict, board: {}
-    """Details that set the checked plan beside the bounds, such as a second gap."""
+    conclude: Callable[[Result, Board], Result] = with_bound
+    """Adds the board's bound, the gap and the status to a result whose plan is checked."""
+    cost: Callable[[Verdict], float] = lambda verdict: verdict.objective
+    """What the board ranks plans by, among those that serve equally many."""

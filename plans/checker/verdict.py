@@ -23,3 +23,5 @@ class Verdict(Document, frozen=True):
     unserved: tuple[str, ...]
     measures: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
     """Figures that describe the plan and are no part of its cost."""
+    interval: tuple[float, float] | None = None
+    """The 95% interval of an objective that is estimated from scenarios."""

@@ -1,0 +1,6 @@
+"""The `replay` command."""
+
+
+def replay() -> None:
+    """A day of calls, answered one by one."""
+    raise NotImplementedError

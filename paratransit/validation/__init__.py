@@ -1,0 +1,1 @@
+"""`validate`: every method of a problem against the others, and against brute force."""

@@ -1,0 +1,44 @@
+"""A small instance, kept as the tables of a folder so that it can be shrunk and saved."""
+
+import csv
+import io
+import json
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from paratransit.instances.files import write_text
+from paratransit.instances.readers.source import read_source
+
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Case:
+    settings: dict[str, Any]
+    """By dotted name, as in `{"problem": "soft", "rules.ride_factor": 1.5}`."""
+    tables: dict[str, Rows]
+    """By file name. None is a blank cell. Each table has a row at least."""
+    files: dict[str, str] = field(default_factory=dict)
+    """Other files, such as a matrix, as text. They are not shrunk."""
+
+    def write(self, folder: Path) -> None:
+        lines = [f"{key} = {json.dumps(value)}\n" for key, value in self.settings.items()]
+        tables = {name: _as_csv(rows) for name, rows in self.tables.items()}
+        for name, text in {"settings.toml": "".join(lines), **tables, **self.files}.items():
+            write_text(folder / name, text)
+
+    def read(self) -> Any:
+        with tempfile.TemporaryDirectory() as folder:
+            self.write(Path(folder))
+            return read_source(folder, {})
+
+
+def _as_csv(rows: Rows) -> str:
+    text = io.StringIO()
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()

@@ -1,0 +1,35 @@
+"""The gap between a checked plan and a bound, and the status that follows from it."""
+
+import math
+
+from msgspec.structs import replace
+
+from paratransit.plans.job import Board, noise
+from paratransit.plans.result import Result, SolverError
+
+
+def gap(objective: float, bound: float, bound_method: str | None) -> float:
+    """A bound above a checked plan is an error to report, never a gap of zero."""
+    if bound > objective + noise(objective):
+        raise SolverError(
+            f"The bound of {bound_method}, {bound}, is above a checked plan that costs {objective}."
+        )
+    if objective - bound <= noise(objective):
+        return 0.0
+    return (objective - bound) / abs(objective) if objective else 1.0
+
+
+def with_bound(result: Result, board: Board) -> Result:
+    """Adds the board's bound, which holds for the plans that serve every request."""
+    bound = board.bound
+    result = replace(
+        result, bound=bound if math.isfinite(bound) else None, bound_method=board.bound_method
+    )
+    if result.plan is None or result.objective is None:
+        return replace(result, status="infeasible") if bound == math.inf else result
+    if result.plan.unserved or bound == -math.inf:
+        proven = {"serving_all_is_infeasible": True} if bound == math.inf else {}
+        return replace(result, details=result.details | proven)
+    if share := gap(result.objective, bound, board.bound_method):
+        return replace(result, gap=share)
+    return replace(result, status="optimal", bound=min(bound, result.objective), gap=0.0)
