@@ -2,7 +2,8 @@
 
 from paratransit.instances.errors import InputError
 
-MAX_REQUESTS = 5_000
+MAX_REQUESTS = 50_000
+MAX_ROWS = 500_000
 MAX_VEHICLES = 5_000
 MAX_FILE_BYTES = 200_000_000
 MAX_NUMBER = 1e9

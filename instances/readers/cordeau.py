@@ -24,13 +24,13 @@ def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
     lacks_dropoffs = n and all(row.number("load") >= 0 for row in rows)
     if count not in (n, 2 * n) or lacks_dropoffs or closing.number("load"):
         raise InputError(
-            f"{header.path}, row {rows[-1].line}: the file ends after {len(rows) - 1} stops, which "
+            f"{header.where}, row {rows[-1].line}: the file ends after {len(rows) - 1} stops, which "
             f"does not fit the count of {count} in its header. Is it cut short? Copy it again."
         )
     if not lines[-1].ended:
         log.warning(
             "%s, row %d has no line ending. If it is cut short, its last value, %s, is wrong.",
-            *(header.path, rows[-1].line, lines[-1].words[-1]),
+            *(header.where, rows[-1].line, lines[-1].words[-1]),
         )
     travel = plane(rows, settings)
     if travel.points[closing.count("id", 0)] != travel.points[0]:

@@ -14,8 +14,10 @@ from paratransit.instances.readers.gmns_units import (
     checked_length_unit,
     read_units,
 )
-from paratransit.instances.readers.table import Row, read_table
 from paratransit.instances.roads.graph import ARC, Roads, in_space, to_lat_lon
+from paratransit.instances.tables.delimited import read_delimited
+from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.table import to_table
 from paratransit.instances.travel import Floats
 
 NODE_COLUMNS = ("node_id", "x_coord", "y_coord")
@@ -63,7 +65,7 @@ def read_gmns(folder: Path, lat_lon: bool, default_kmh: float | None) -> Roads:
 
 def _nodes(path: Path) -> tuple[dict[str, int], Floats]:
     names: dict[str, int] = {}
-    table = read_table(path, NODE_COLUMNS, MAX_ROWS)
+    table = to_table(read_delimited(path), dict.fromkeys(NODE_COLUMNS, ""), MAX_ROWS)
     table.require(*NODE_COLUMNS)
     for row in table.rows:
         if (name := row.required("node_id")) in names:
@@ -75,7 +77,7 @@ def _nodes(path: Path) -> tuple[dict[str, int], Floats]:
 
 
 def _links(path: Path) -> list[Row]:
-    table = read_table(path, (*LINK_COLUMNS, "geometry"), MAX_ROWS)
+    table = to_table(read_delimited(path), dict.fromkeys((*LINK_COLUMNS, "geometry"), ""), MAX_ROWS)
     table.require(*ENDS)
     links = []
     for row in table.rows:

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from paratransit.instances.errors import suggest
-from paratransit.instances.readers.table import Row, read_table
+from paratransit.instances.tables.delimited import read_delimited
+from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.table import to_table
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +35,12 @@ class Units(NamedTuple):
 
 
 def read_units(path: Path) -> Units:
-    rows = read_table(path, ("long_length", "speed", "crs"), 1).rows if path.exists() else []
-    row = rows[0] if rows else Row(path, 2, {}, (), False)
+    rows = (
+        to_table(read_delimited(path), dict.fromkeys(("long_length", "speed", "crs"), ""), 1).rows
+        if path.exists()
+        else []
+    )
+    row = rows[0] if rows else Row(str(path), 2, {}, (), False)
     length, speed = _unit(row, "long_length", KM, "kilometer"), _unit(row, "speed", KMH, "kph")
     return Units(path, length, speed, *_projection(row))
 
@@ -59,7 +65,7 @@ def checked_length_unit(units: Units, length_a_km: float) -> str:
 
 def _unit(row: Row, column: str, known: dict[str, float], default: str) -> str:
     if not (text := row.text(column).lower()):
-        log.warning("%s gives no unit under %s. It is taken as %s.", row.path, column, default)
+        log.warning("%s gives no unit under %s. It is taken as %s.", row.where, column, default)
         return default
     for spelling in (text, text.removesuffix("s")):
         if (name := _SPELLINGS.get(spelling, spelling)) in known:

@@ -25,7 +25,7 @@ def read_heterogeneous(lines: list[Line], settings: Settings) -> Instance:
     size, n = fleet_size(header), header.count("requests", 0)
     if len(lines) != size + 2 * n + 3:
         raise InputError(
-            f"{header.path}, row {lines[-1].number}: the file has {len(lines)} rows, and its "
+            f"{header.where}, row {lines[-1].number}: the file has {len(lines)} rows, and its "
             f"{size} vehicles and {n} requests need {size + 2 * n + 3}. "
             "Is it cut short? Copy it again."
         )

@@ -3,9 +3,9 @@
 import math
 
 from paratransit.instances.readers.numeric import Line, end, fleet_size, party, plane, stop_rows
-from paratransit.instances.readers.table import Row
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.settings import Settings
+from paratransit.instances.tables.row import Row
 
 HEADER = ("vehicles", "capacity", "speed")
 COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service", "pickup_id", "delivery_id")

@@ -6,18 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import read_text
 from paratransit.instances.limits import MAX_NUMBER
-from paratransit.instances.readers.table import SEPARATORS, parse_number, records
+from paratransit.instances.tables.delimited import read_delimited
+from paratransit.instances.tables.values import parse_number
 from paratransit.instances.travel import Floats
 
 
 def read_matrix(path: Path) -> tuple[dict[str, int], Floats]:
     """Each node's number, and the minutes from a row's node to a column's."""
-    text = read_text(path)
-    header = text.lstrip("\n").partition("\n")[0]
-    separator = max(SEPARATORS, key=header.count)
-    lines = records(path, text, separator)
+    grid = read_delimited(path)
+    lines = iter(grid.records)
     line, headers = next(lines, (1, []))
     while headers and not headers[-1]:
         headers.pop()
@@ -37,7 +35,7 @@ def read_matrix(path: Path) -> tuple[dict[str, int], Floats]:
         if len(cells) < len(nodes) or any(cells[len(nodes) :]):
             raise InputError(f"{where}: there are {len(cells)} values. Give {len(nodes)}.")
         cells[nodes[node]] = cells[nodes[node]] or "0"
-        rows[node] = _minutes(cells[: len(nodes)], headers[1:], where, separator == ";")
+        rows[node] = _minutes(cells[: len(nodes)], headers[1:], where, grid.decimal_comma)
     if missing := [node for node in nodes if node not in rows]:
         raise InputError(f"{path}: the node {missing[0]!r} has a column and no row. Add its row.")
     return nodes, np.array([rows[node] for node in nodes])

@@ -9,13 +9,14 @@ import numpy as np
 from paratransit.instances.errors import InputError
 from paratransit.instances.readers.gmns import read_gmns
 from paratransit.instances.readers.speeds import read_speeds
-from paratransit.instances.readers.table import Row
 from paratransit.instances.roads.by_class import ByClass
 from paratransit.instances.roads.graph import Integers, Roads, to_lat_lon
 from paratransit.instances.roads.network import Network
 from paratransit.instances.roads.osm import read_osm
 from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.speeds import Profile, Scaled
+from paratransit.instances.tables.grid import Grid
+from paratransit.instances.tables.row import Row
 from paratransit.instances.travel import Floats, Point, Travel
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ class Mention(NamedTuple):
 
     def __str__(self) -> str:
         id = f" (id {self.row.text('id')})" if self.row.text("id") else ""
-        return f"{self.row.path}, row {self.row.line}{id}, column {self.column}"
+        return f"{self.row.where}, row {self.row.line}{id}, column {self.column}"
 
 
 def read_roads(path: Path, settings: TravelSettings, lat_lon: bool) -> Roads:
@@ -59,7 +60,7 @@ def on_roads(
     given: list[Point] | list[str],
     mentions: list[Mention],
     settings: TravelSettings,
-    speeds: Path | None,
+    speeds: Grid | None,
 ) -> Travel:
     """Travel between places that are `given` as x/y ("plane"), lat/lon ("globe") or node."""
     profiles = read_speeds(speeds, roads.classes) if speeds else (Profile(),) * len(roads.classes)

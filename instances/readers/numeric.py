@@ -8,9 +8,9 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.files import read_text
 from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
 from paratransit.instances.readers.places import refuse_unused
-from paratransit.instances.readers.table import Row
 from paratransit.instances.routing import End
 from paratransit.instances.settings import Settings
+from paratransit.instances.tables.row import Row
 from paratransit.instances.travel import Plane
 
 
@@ -28,7 +28,9 @@ class Line:
                 f"{self.path}, row {self.number}: there are {len(self.words)} values, not "
                 f"{len(columns)}. Is the file cut short? A row holds: {' '.join(columns)}."
             )
-        return Row(self.path, self.number, dict(zip(columns, self.words, strict=True)), (), True)
+        return Row(
+            str(self.path), self.number, dict(zip(columns, self.words, strict=True)), (), True
+        )
 
 
 def read_lines(path: Path) -> list[Line]:
@@ -57,7 +59,7 @@ def stop_rows(lines: list[Line], columns: tuple[str, ...]) -> list[Row]:
 
 def fleet_size(header: Row) -> int:
     size = header.count("vehicles", 0)
-    refuse_past(MAX_VEHICLES, size, "vehicles", str(header.path))
+    refuse_past(MAX_VEHICLES, size, "vehicles", header.where)
     return size
 
 
@@ -76,6 +78,6 @@ def party(pickup: Row, dropoff: Row, column: str = "load") -> int:
 
 
 def plane(rows: list[Row], settings: Settings) -> Plane:
-    refuse_unused(settings.travel, "plane", rows[0].path)
+    refuse_unused(settings.travel, "plane", rows[0].where)
     points = tuple((row.number("x"), row.number("y")) for row in rows)
     return Plane(points, settings.travel.speed or 1.0)

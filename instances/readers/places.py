@@ -1,15 +1,15 @@
 """The places that tables name, and the travel between them."""
 
-from pathlib import Path
-
 import numpy as np
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.readers.matrix import read_matrix
 from paratransit.instances.readers.speeds import read_speeds
-from paratransit.instances.readers.table import Row, Table
 from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.speeds import Scaled
+from paratransit.instances.tables.book import Book
+from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.table import Table
 from paratransit.instances.travel import Globe, Matrix, Plane, Point, Travel
 
 AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "node": ("node",)}
@@ -24,18 +24,11 @@ _SETTINGS = {
 }
 
 
-def optional_file(folder: Path, name: str) -> Path | None:
-    """The file of that name, in any letter case."""
-    if (folder / name).exists():
-        return folder / name
-    return next((path for path in sorted(folder.iterdir()) if path.name.lower() == name), None)
+def place_columns(*prefixes: str) -> dict[str, str]:
+    return {prefix + axis: "" for prefix in prefixes for axes in AXES.values() for axis in axes}
 
 
-def place_columns(*prefixes: str) -> list[str]:
-    return [prefix + axis for prefix in prefixes for axes in AXES.values() for axis in axes]
-
-
-def refuse_unused(settings: TravelSettings, kind: str, where: Path) -> None:
+def refuse_unused(settings: TravelSettings, kind: str, where: str) -> None:
     for name in (name for names in _SETTINGS.values() for name in names):
         if name not in _SETTINGS[kind] and getattr(settings, name) is not None:
             given = f"given by {' and '.join(AXES[kind])}" if kind in AXES else "on a network"
@@ -48,16 +41,16 @@ def refuse_unused(settings: TravelSettings, kind: str, where: Path) -> None:
 class Places:
     """Numbers each distinct place as rows name it. The first table decides how they are given."""
 
-    def __init__(self, folder: Path, settings: TravelSettings, table: Table, prefix: str) -> None:
-        self._settings = settings
-        self._speeds = optional_file(folder, "speeds.csv")
+    def __init__(self, book: Book, table: Table, prefix: str) -> None:
+        folder, settings = book.folder, book.settings.travel
+        self._book, self._settings = book, settings
         self._kind = _kind(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
         self._mentions: dict[int, tuple[Row, str]] = {}
         kind = self._kind if settings.network is None else "network"
         kind = kind if settings.matrix is None else "node"
-        refuse_unused(settings, kind, folder / "settings.toml")
+        refuse_unused(settings, kind, str(folder / "settings.toml"))
         if settings.matrix is not None:
             self._known, self._minutes = read_matrix(folder / settings.matrix)
         elif settings.network is not None:
@@ -76,16 +69,19 @@ class Places:
         return place
 
     def travel(self) -> Travel:
+        """Between all places so far. It first raises the faults that the book has collected."""
+        self._book.faults.check()
         settings = self._settings
+        speeds = self._book.grid("speeds") if self._book.has("speeds") else None
         if settings.network is not None:
             from paratransit.instances.readers.network import Mention, on_roads
 
             given = list(self._nodes) if self._kind == "node" else list(self._points)
             mentions = [Mention(*mention) for mention in self._mentions.values()]
-            return on_roads(self._roads, self._kind, given, mentions, settings, self._speeds)
-        if self._speeds is None:
+            return on_roads(self._roads, self._kind, given, mentions, settings, speeds)
+        if speeds is None:
             return self._at_free_speed()
-        (profile,) = read_speeds(self._speeds)
+        (profile,) = read_speeds(speeds)
         return Scaled(self._at_free_speed(), profile, settings.interval)
 
     def _node(self, row: Row, column: str) -> int:
@@ -125,9 +121,9 @@ def _kind(table: Table, prefix: str, settings: TravelSettings) -> str:
     if len(given) == 1:
         return given[0]
     if given:
-        raise InputError(f"{table.path}: places have both x/y and lat/lon columns. Keep one pair.")
+        raise InputError(f"{table.where}: places have both x/y and lat/lon columns. Keep one pair.")
     raise InputError(
-        f"{table.path}: places are missing. Add the columns {prefix}x and {prefix}y, or "
+        f"{table.where}: places are missing. Add the columns {prefix}x and {prefix}y, or "
         f"{prefix}lat and {prefix}lon, or use {prefix}node and name a matrix or network "
         "under [travel]."
     )

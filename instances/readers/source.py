@@ -1,5 +1,6 @@
 """From what a user names, to the reader that fits its content."""
 
+import importlib
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,26 +8,28 @@ from typing import Any
 
 from paratransit.instances import examples
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.overrides import override, read_settings
+from paratransit.instances.overrides import override
 from paratransit.instances.readers.cordeau import read_cordeau
-from paratransit.instances.readers.folder import read_routing
 from paratransit.instances.readers.heterogeneous import read_heterogeneous
 from paratransit.instances.readers.li_lim import read_li_lim
 from paratransit.instances.readers.numeric import read_lines
-from paratransit.instances.readers.places import optional_file
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings import Settings
+from paratransit.instances.tables.book import Book
 
+_READERS = {"two-run": "two_run", "day-ahead": "day_ahead"}
 _BY_HEADER_WIDTH = {5: read_cordeau, 3: read_li_lim, 2: read_heterogeneous}
 
 
-def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Instance:
+def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Any:
     path = _locate(os.fspath(source))
     if not path.is_dir():
         return _read_benchmark(path, override(Settings(), changes, "settings"))
-    file = optional_file(path, "settings.toml")
-    settings = override(read_settings(file) if file else Settings(), changes, "settings")
-    return read_routing(path, settings)
+    book = Book(path, changes)
+    reader = _READERS.get(book.settings.problem, "routing")
+    instance = importlib.import_module(f"{__package__}.{reader}").read(book)
+    book.faults.check()
+    return instance
 
 
 def _locate(source: str) -> Path:

@@ -1,12 +1,13 @@
 """speeds.csv: factors on free speed, by time of day and class of road."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import suggest
-from paratransit.instances.readers.table import Row, read_table
 from paratransit.instances.speeds import Profile
+from paratransit.instances.tables.grid import Grid
+from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.table import to_table
 
 COLUMNS = ("road_class", "from", "factor")
 MAX_ROWS = 20_000
@@ -14,9 +15,9 @@ LATEST_CHANGE = 7 * 1440
 SLOWEST, FASTEST = 0.001, 10.0
 
 
-def read_speeds(path: Path, classes: Sequence[str] = ("",)) -> tuple[Profile, ...]:
+def read_speeds(grid: Grid, classes: Sequence[str] = ("",)) -> tuple[Profile, ...]:
     """A profile for each class. A row with no class is for all, unless a class has one as early."""
-    table = read_table(path, COLUMNS, MAX_ROWS)
+    table = to_table(grid, dict.fromkeys(COLUMNS, ""), MAX_ROWS)
     table.require("from", "factor")
     changes: dict[str, dict[float, float]] = {name: {} for name in ("", *classes)}
     for row in table.rows:

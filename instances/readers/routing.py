@@ -1,0 +1,44 @@
+"""A routing instance from its requests and vehicles."""
+
+import math
+
+from paratransit.instances.limits import MAX_VEHICLES
+from paratransit.instances.readers.fleet import FLEET_COLUMNS, check_fleet_size, layouts, window
+from paratransit.instances.readers.places import Places, place_columns
+from paratransit.instances.readers.requests import REQUEST_COLUMNS, read_requests
+from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.tables.book import Book
+from paratransit.instances.tables.row import Row
+
+SPACES = ("seats", "wheelchairs")
+VEHICLE_COLUMNS = (
+    FLEET_COLUMNS
+    | place_columns("depot_")
+    | dict.fromkeys(("earliest", "latest", "max_duration", "fixed_cost"), "")
+)
+
+
+def read(book: Book) -> Instance:
+    return read_with_places(book)[0]
+
+
+def read_with_places(book: Book) -> tuple[Instance, Places]:
+    trips = book.table("requests", REQUEST_COLUMNS)
+    fleet = book.table("vehicles", VEHICLE_COLUMNS, MAX_VEHICLES)
+    places = Places(book, trips, "pickup_")
+    requests = read_requests(trips, places, book.settings, lambda request, _: request)
+    places.require(fleet, "depot_")
+    fleet.require("seats")
+    check_fleet_size(fleet)
+    rows = fleet.identified(lambda id, row: _vehicles(id, row, places))
+    vehicles = tuple(vehicle for row in rows for vehicle in row)
+    return Instance(tuple(requests), vehicles, places.travel(), SPACES, book.settings), places
+
+
+def _vehicles(id: str, row: Row, places: Places) -> list[Vehicle]:
+    depot, capacities, shift = places.number(row, "depot_"), layouts(row), window(row, "")
+    duration, fixed_cost = row.amount("max_duration", math.inf), row.amount("fixed_cost", 0.0)
+    return [
+        Vehicle(f"{id}#{k}", depot, capacities, *shift, duration, fixed_cost)
+        for k in range(1, row.count("count", 1) + 1)
+    ]

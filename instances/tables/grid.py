@@ -1,0 +1,15 @@
+"""Cells as text, whichever kind of file held them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+Record = tuple[int, list[str]]
+"""A row's number, counted from 1 as a spreadsheet does, and its trimmed cells."""
+
+
+class Grid(NamedTuple):
+    where: str
+    """The file, and the sheet if it is a workbook's."""
+    records: Iterable[Record]
+    """The rows that hold anything. It can be gone through once."""
+    decimal_comma: bool = False
