@@ -15,7 +15,7 @@ from paratransit import api
 from paratransit.cli import options
 from paratransit.cli.export import export
 from paratransit.cli.init import init
-from paratransit.cli.output import deliver, destination
+from paratransit.cli.output import deliver, deliver_result, destination, destinations
 from paratransit.cli.progress import Messages, progress_bar
 from paratransit.cli.replay import replay
 from paratransit.cli.study import study
@@ -51,10 +51,11 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """A checked plan, a lower bound and the gap between them."""
-    path = destination(out, "result.json")
+    day = api.read(instance, settings=options.changes(settings))
+    paths = destinations(day, out)
     with progress_bar():
         result = api.solve(
-            instance,
+            day,
             method,
             time_limit=time_limit,
             iterations=iterations,
@@ -63,9 +64,8 @@ def solve(
             threads=threads,
             start=start,
             bound=not no_bound,
-            settings=options.changes(settings),
         )
-    deliver(result, describe_result(result), path, as_json)
+    deliver_result(day, result, paths, as_json)
 
 
 @app.command()

@@ -1,32 +1,45 @@
-"""Where a command's answer goes."""
+"""Where a command's answer goes. Paths are tried before the work, so that no work is lost."""
 
-import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from paratransit.instances.errors import InputError
+from paratransit.cli.summary import describe_result
 from paratransit.instances.files import write_text
-from paratransit.plans.result import Document
+from paratransit.plans.result import Document, Result
+from paratransit.reports.delivery import files, result_files, write_files
 
 
 def destination(out: Path | None, name: str) -> Path | None:
-    """The file that --out means. It is tried before the work, so that no work is lost."""
-    if out is None:
-        return None
-    if out.suffix.lower() in (".html", ".xlsx", ".csv") and not out.is_dir():
-        raise InputError(f"--out {out}: cannot write {out.suffix}. Give a folder or a .json file.")
-    path = out if out.suffix.lower() == ".json" and not out.is_dir() else out / name
-    nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(f"--out {out}: cannot write in {nearest}. Choose another path.")
-    return path
+    """The file that --out means, for a command whose answer is one JSON document."""
+    return None if out is None else files(out, (name,))[0]
+
+
+def destinations(instance: Any, out: Path | None) -> list[Path]:
+    """The files that --out means, for a command whose answer is a plan."""
+    return [] if out is None else result_files(instance, out)
 
 
 def deliver(document: Document, summary: str, path: Path | None, as_json: bool) -> None:
-    try:
+    with _shown(document, summary, as_json):
         if path is not None:
             write_text(path, document.to_json() + "\n")
             print(f"Wrote {path}", file=sys.stderr)
+
+
+def deliver_result(instance: Any, result: Result, paths: list[Path], as_json: bool) -> None:
+    with _shown(result, describe_result(result), as_json):
+        for path in write_files(instance, result, paths):
+            print(f"Wrote {path}", file=sys.stderr)
+
+
+@contextmanager
+def _shown(document: Document, summary: str, as_json: bool) -> Iterator[None]:
+    """The answer reaches standard output even if its files cannot be written."""
+    try:
+        yield
     finally:
         if as_json:
             sys.stdout.buffer.write(document.to_json().encode() + b"\n")
