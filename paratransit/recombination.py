@@ -4,12 +4,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from paratransit.heuristics.lns.method import prepare, prepared
+from paratransit.heuristics.lns.method import prepare
 from paratransit.heuristics.lns.pieces import Pool
 from paratransit.heuristics.lns.search import search
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Found, Routes
-from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
 if TYPE_CHECKING:
@@ -22,8 +21,8 @@ MOST_REQUESTS = 600
 FIRST_PIECES = 700
 
 
-def run(instance: Instance, job: Job) -> None:
-    setup = prepared(instance)
+def run(setup: Setup, job: Job) -> None:
+    instance = setup.instance
     linkable = not instance.travel.varies and len(instance.requests) <= MOST_REQUESTS
     search(setup, job, Recombiner(setup) if linkable else None)
 

@@ -7,8 +7,6 @@ from paratransit.heuristics.lns.search import compile_engine
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.instances.routing import Instance
 
-_waiting: list[Setup] = []
-
 
 def set_up(instance: Instance) -> Setup:
     if instance.travel.varies:
@@ -16,13 +14,6 @@ def set_up(instance: Instance) -> Setup:
     return Setup(instance, HardRules(), pack_day(instance, instance.travel.distance_table))
 
 
-def prepare(instance: Instance) -> None:
-    """Packing a large day takes seconds, which would leave a short time limit no first plan."""
+def prepare(instance: Instance) -> Setup:
     compile_engine(setup := set_up(instance))
-    _waiting[:] = [setup]
-
-
-def prepared(instance: Instance) -> Setup:
-    """What `prepare` packed, if it was for this instance. It is not held after that."""
-    waiting, _waiting[:] = _waiting[:], []
-    return waiting[0] if waiting and waiting[0].instance is instance else set_up(instance)
+    return setup

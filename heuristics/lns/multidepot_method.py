@@ -23,14 +23,14 @@ def set_up(instance: Instance) -> Setup:
     return Setup(instance, rules, day._replace(thorough=tiny), timed=True)
 
 
-def prepare(instance: Instance) -> None:
-    compile_engine(set_up(instance))
+def prepare(instance: Instance) -> Setup:
+    compile_engine(setup := set_up(instance))
+    return setup
 
 
-def run(instance: Instance, job: Job) -> None:
-    setup = set_up(instance)
+def run(setup: Setup, job: Job) -> None:
     search(setup, job)
-    if instance.travel.varies and (plan := job.board.plan) is not None and plan.routes:
+    if setup.instance.travel.varies and (plan := job.board.plan) is not None and plan.routes:
         worker = Worker(setup.rules._replace(careful=2 * setup.day.requests), setup.day, 0)
         worker.adopt(setup.routes(plan))
         retimed = worker.best()

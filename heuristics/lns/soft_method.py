@@ -5,7 +5,7 @@ from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, fleet, pack_day
 from paratransit.heuristics.lns.search import compile_engine, search
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.soft import SoftRules
-from paratransit.heuristics.timing.tariff import new_sheet, one_request, pack_tariff
+from paratransit.heuristics.timing.tariff import new_sheet, pack_tariff
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
@@ -23,9 +23,10 @@ def set_up(instance: Instance) -> Setup:
     )
 
 
-def prepare(instance: Instance) -> None:
-    compile_engine(set_up(one_request(instance)))
+def prepare(instance: Instance) -> Setup:
+    compile_engine(setup := set_up(instance))
+    return setup
 
 
-def run(instance: Instance, job: Job) -> None:
-    search(set_up(instance), job)
+def run(setup: Setup, job: Job) -> None:
+    search(setup, job)
