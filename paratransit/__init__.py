@@ -4,12 +4,14 @@ The names in `__all__` are the public API. Every module below this one may chang
 """
 
 from paratransit.api import bound, check, generate, read, solve
+from paratransit.extension import register
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.modelling import build_model, solve_model
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import Result, SolverError
+from paratransit.validation.run import validate
 
 __all__ = [
     "InputError",
@@ -27,6 +29,8 @@ __all__ = [
     "check",
     "generate",
     "read",
+    "register",
     "solve",
     "solve_model",
+    "validate",
 ]

@@ -10,7 +10,7 @@ from paratransit.answer import to_result
 from paratransit.arguments import Changes, Source, configured, new_job, time_allowed
 from paratransit.instances.errors import InputError
 from paratransit.plans.job import Board, Job, noise
-from paratransit.plans.result import Result
+from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method
 from paratransit.registry import find_method, find_problem
 
@@ -82,23 +82,45 @@ def solve_model(
     from paratransit.models.solver import door
     from paratransit.models.solver.program import Outcome
 
-    if not isinstance(origin := getattr(model, "_paratransit", None), _Origin):
+    if (origin := _origin(model)) is None:
         raise InputError("solve_model takes a model that build_model made, or a clone of one.")
     instance, method, outcomes = origin.instance, origin.method, [Outcome()]
-    formulation, solver = method.load().FORMULATION, instance.settings.solver.name
-
-    def run(_: Any, job: Job) -> None:
-        outcomes.append(door.solve(model, job, solver=solver, options=formulation.options))
-
-    module = SimpleNamespace(prepare=lambda _: door.require(solver), run=run)
+    module = SimpleNamespace(
+        prepare=lambda _: door.require(instance.settings.solver.name),
+        run=lambda _, job: outcomes.append(_solve(model, origin, job)),
+    )
     job, seconds = new_job(None, gap, seed, threads), time_allowed(method, time_limit, None)
     taken = runner.run(instance, job, seconds, module)
-    _post(model, origin, outcomes[-1], job.board)
+    if fault := _post(model, origin, outcomes[-1], job.board, f"{method.name}, as changed"):
+        raise InputError(
+            f"The changed model allows a plan that breaks a rule: {fault}. Keep the model's own "
+            "constraints and bounds; to ease a rule, change the instance."
+        )
     problem = find_problem(instance.problem)
     return to_result(problem, instance, job.board, method.name, job.seed, taken)
 
 
-def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:
+def run_changed(model: Any, job: Job, name: str) -> None:
+    """Solve the model that a user's method has built."""
+    if (origin := _origin(model)) is None:
+        raise SolverError(f"{name} gave no model that build_model made, nor a clone of one.")
+    if fault := _post(model, origin, _solve(model, origin, job), job.board, name):
+        raise SolverError(f"The checker failed the plan of {name}: {fault}.")
+
+
+def _origin(model: Any) -> _Origin | None:
+    return origin if isinstance(origin := getattr(model, "_paratransit", None), _Origin) else None
+
+
+def _solve(model: Any, origin: _Origin, job: Job) -> Any:
+    from paratransit.models.solver import door
+
+    options = origin.method.load().FORMULATION.options
+    return door.solve(model, job, solver=origin.instance.settings.solver.name, options=options)
+
+
+def _post(model: Any, origin: _Origin, outcome: Any, board: Board, name: str) -> str | None:
+    """Returns the first rule that the model's plan breaks, if any."""
     from paratransit.models.solver.translation import same_terms, the_objective
 
     objective, formulation = the_objective(model), origin.method.load().FORMULATION
@@ -112,13 +134,10 @@ def _post(model: Any, origin: _Origin, outcome: Any, board: Board) -> None:
         problem = find_problem(origin.instance.problem)
         verdict = problem.check(origin.instance, plan)
         if not verdict.feasible:
-            raise InputError(
-                f"The changed model allows a plan that breaks a rule: "
-                f"{verdict.violations[0].message}. Keep the model's own constraints and bounds; "
-                "to ease a rule, change the instance."
-            )
+            return verdict.violations[0].message
         board.post_plan(plan, cost := problem.cost(verdict))
         # A constraint can force a variable that only prices the plan above its true value.
         bounds_cost &= outcome.bound <= cost + noise(cost)
     if formulation.proves and (bounds_cost or outcome.status == "infeasible"):
-        board.post_bound(outcome.bound, f"{origin.method.name}, as changed")
+        board.post_bound(outcome.bound, name)
+    return None

@@ -18,17 +18,24 @@ Role = Literal["heuristic", "exact", "bound"]
 
 @dataclass(frozen=True)
 class Method:
-    """`module` has `prepare` and `run`, as `plans.job` describes. It is imported on first use."""
+    """`module` has `prepare` and `run`, as `plans.job` describes.
+
+    Ours are named, and imported on first use. A user's is an object with the same two functions.
+    """
 
     name: str
     role: Role
-    module: str
+    module: Any
     summary: str
     default_seconds: float | None = DEFAULT_SECONDS
     """The time limit when the user gives no limit. None for a method that ends by itself."""
 
+    @property
+    def ours(self) -> bool:
+        return isinstance(self.module, str)
+
     def load(self) -> Any:
-        return importlib.import_module(self.module)
+        return importlib.import_module(self.module) if self.ours else self.module
 
 
 @dataclass(frozen=True)
@@ -52,3 +59,5 @@ class Problem:
     """Adds the board's bound, the gap and the status to a result whose plan is checked."""
     cost: Callable[[Verdict], float] = lambda verdict: verdict.objective
     """What the board ranks plans by, among those that serve equally many."""
+    post_bound: Callable[[Board, float, str], None] = Board.post_bound
+    """Puts a user's bound on the objective where `conclude` looks for it."""

@@ -6,8 +6,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from brute_force import cheapest_route
-from cases import random_instance
 from scipy.optimize import linear_sum_assignment, linprog
 
 from paratransit.bounds import assignment
@@ -19,6 +17,8 @@ from paratransit.instances.pruning import prune
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.travel import Plane
 from paratransit.plans.job import Job
+from paratransit.validation.brute_force import cheapest_route
+from paratransit.validation.routing import random_instance
 
 
 def priced(instance, prizes, width=0):

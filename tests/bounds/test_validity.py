@@ -8,8 +8,6 @@ from functools import cache
 from itertools import count
 
 import pytest
-from brute_force import optimum
-from cases import random_instance
 
 import paratransit
 from paratransit import InputError
@@ -18,6 +16,8 @@ from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.travel import Plane
 from paratransit.plans.job import Job
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.routing import random_instance
 
 METHODS = [assignment, cuts, columns]
 SEEDS = range(30)

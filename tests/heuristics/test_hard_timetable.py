@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import random_instance
 from scipy.optimize import linprog
 
 import paratransit
@@ -13,6 +12,7 @@ from paratransit.heuristics.lns.method import set_up
 from paratransit.heuristics.lns.worker import Worker
 from paratransit.plans.sequences import to_plan
 from paratransit.plans.timetable import timetabled
+from paratransit.validation.routing import random_instance
 
 
 def random_route(instance, rng):

@@ -2,8 +2,6 @@ import math
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
-from cases import random_instance
 
 import paratransit
 from paratransit import Plan, Route, recombination
@@ -12,6 +10,8 @@ from paratransit.heuristics.lns.pieces import Pool
 from paratransit.heuristics.lns.worker import Found
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_plan
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.routing import random_instance
 
 
 def search(instance, iterations=5000, **options):

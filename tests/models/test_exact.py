@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from brute_force import optimum
-from cases import random_instance
 
 import paratransit
 from paratransit import InputError, Instance, SolverError
@@ -17,6 +15,8 @@ from paratransit.models import cp_sat, event, event_graph, three_index
 from paratransit.models.solver import door
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.routing import random_instance
 
 METHODS = ["three-index", "event", "cp-sat"]
 LINE = Plane(tuple((float(x), 0.0) for x in range(0, 50, 10)))

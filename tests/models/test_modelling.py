@@ -6,7 +6,6 @@ from pathlib import Path
 import highspy
 import pyomo.environ as pyo
 import pytest
-from cases import random_instance
 
 import paratransit
 from paratransit import InputError, Instance, build_model, solve_model
@@ -14,6 +13,7 @@ from paratransit.cli import export
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.travel import Plane
 from paratransit.models import event_graph
+from paratransit.validation.routing import random_instance
 
 both = pytest.mark.parametrize("method", ["three-index", "event"])
 

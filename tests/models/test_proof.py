@@ -6,14 +6,14 @@ import sys
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
-from cases import random_instance
 
 from paratransit import SolverError
 from paratransit.bounds import proof
 from paratransit.instances.speeds import Profile, Scaled
 from paratransit.models.solver import door
 from paratransit.plans.job import Job
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.routing import random_instance
 
 
 @pytest.fixture

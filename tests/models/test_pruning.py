@@ -3,8 +3,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from brute_force import orders
-from cases import plan, random_instance, route
+from cases import plan, route
 
 import paratransit
 from paratransit import Plan, Route
@@ -15,6 +14,8 @@ from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.stops import tabulate
 from paratransit.instances.travel import Matrix, Plane
 from paratransit.plans.sequences import to_sequences
+from paratransit.validation.brute_force import orders
+from paratransit.validation.routing import random_instance
 
 
 def feasible_routes(instance, vehicle):

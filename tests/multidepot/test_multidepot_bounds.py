@@ -2,8 +2,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
-from multidepot_cases import random_day, solved_day, street
+from multidepot_cases import solved_day, street
 
 import paratransit
 from paratransit.bounds.multidepot import columns, cuts, enumeration
@@ -12,6 +11,8 @@ from paratransit.bounds.multidepot.sharing import least_driving, least_running_c
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Costs, Settings
 from paratransit.plans.job import Job
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.cases.multidepot import random_day
 
 
 def board_of(method, day):

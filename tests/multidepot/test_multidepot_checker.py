@@ -3,15 +3,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from brute_force import orders
 from cases import plan, route
-from multidepot_cases import random_day, street
+from multidepot_cases import street
 
 import paratransit
 from paratransit import Route
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.plans.checker import departure
 from paratransit.problems.multidepot import PROBLEM
+from paratransit.validation.brute_force import orders
+from paratransit.validation.cases.multidepot import random_day
 
 A = Request("a", End(1, 100, 110, 2), End(3, 0, 120, 2))
 B = Request("b", End(2, 110, 130, 2), End(4, 0, 200, 2))

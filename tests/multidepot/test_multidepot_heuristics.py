@@ -2,9 +2,8 @@ import math
 from dataclasses import replace
 
 import pytest
-from brute_force import orders
 from cases import plan, route
-from multidepot_cases import random_day, solved_day, street
+from multidepot_cases import solved_day, street
 
 import paratransit
 from paratransit import Route
@@ -14,6 +13,8 @@ from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_sequences
+from paratransit.validation.brute_force import orders
+from paratransit.validation.cases.multidepot import random_day
 
 PAPER = ["hsi", "hpi", "hcr"]
 TWO_VANS = tuple(Vehicle(f"v#{k}", 0, ((4,),), fixed_cost=500.0) for k in (1, 2))

@@ -2,11 +2,12 @@ import math
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
-from multidepot_cases import day_on_the_grid, street
+from multidepot_cases import street
 
 import paratransit
 from paratransit.instances.routing import End, Request
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.cases.multidepot import day_on_the_grid
 
 
 def solve(day):

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
-from soft_cases import priced, soft_instance, with_rush_hour
 
 import paratransit
 from paratransit import InputError
 from paratransit.instances.weights import Weights
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.cases.soft import priced, soft_instance
+from paratransit.validation.routing import with_rush_hour
 
 
 def searched(instance, method="lns", iterations=1500):

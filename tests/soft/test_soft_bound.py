@@ -2,13 +2,15 @@ import random
 from dataclasses import replace
 
 import numpy as np
-from soft_cases import priced, soft_instance, timer, with_rush_hour
+from soft_cases import timer
 
 import paratransit
 from paratransit.bounds.soft import assignment
 from paratransit.bounds.soft.columns import EXACT, Search
 from paratransit.bounds.soft.relaxed import relax
 from paratransit.plans.job import Job
+from paratransit.validation.cases.soft import priced, soft_instance
+from paratransit.validation.routing import with_rush_hour
 
 
 def routes(instance, route=(), aboard=()):

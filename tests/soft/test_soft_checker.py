@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from cases import plan, route
-from soft_cases import priced, random_order, soft_instance, with_rush_hour
+from soft_cases import random_order
 
 import paratransit
 from paratransit import InputError, Instance
@@ -15,6 +15,8 @@ from paratransit.instances.travel import Plane
 from paratransit.instances.weights import Weights, riders, weights
 from paratransit.plans.checker.soft import timetabled
 from paratransit.plans.sequences import to_plan
+from paratransit.validation.cases.soft import priced, soft_instance
+from paratransit.validation.routing import with_rush_hour
 
 ORDER = "+a +b -a -b"
 TIMES = [0, 10, 30, 42, 54, 96]

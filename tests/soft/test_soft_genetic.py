@@ -2,7 +2,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from soft_cases import soft_instance
 
 import paratransit
 from paratransit import InputError
@@ -10,6 +9,7 @@ from paratransit.heuristics.genetic.evolution import cross, mutate, roulette
 from paratransit.heuristics.genetic.method import SEPARATIONS, Evolution
 from paratransit.instances.jit import lean_kernel
 from paratransit.plans.sequences import to_sequences
+from paratransit.validation.cases.soft import soft_instance
 
 
 @lean_kernel

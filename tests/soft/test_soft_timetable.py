@@ -2,10 +2,12 @@ import math
 import random
 
 import pytest
-from soft_cases import priced, random_order, soft_instance, timer, with_rush_hour
+from soft_cases import random_order, timer
 
 import paratransit
 from paratransit.plans.sequences import to_plan
+from paratransit.validation.cases.soft import priced, soft_instance
+from paratransit.validation.routing import with_rush_hour
 
 
 def timed(instance, order, ceiling=math.inf):

@@ -3,11 +3,10 @@
 import random
 from dataclasses import replace
 
-from cases import random_instance
-
 from paratransit import Plan, Route, Stop
 from paratransit.instances.settings import Rules, Settings
 from paratransit.instances.speeds import Profile, Scaled
+from paratransit.validation.routing import random_instance
 
 
 def rush_hour_instance(seed, requests=3, vehicles=1):

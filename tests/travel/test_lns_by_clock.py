@@ -4,13 +4,13 @@ import math
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
 from travel.rush_hours import rush_hour_instance
 
 import paratransit
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.travel import Plane
+from paratransit.validation.brute_force import optimum
 
 
 def solve(instance, iterations=300):

@@ -1,6 +1,13 @@
 """Small cases, and their optima by brute force: one module for each problem.
 
-A module has `draw(rng) -> Case`, and `optimum(instance) -> float`: the least objective that the
-exact methods could reach, infinite if they should find no plan. Cases include tight and degenerate
-ones. A case must still read when rows are dropped from its tables, since that is how it is shrunk.
+Cases include tight and degenerate ones. They are shrunk by dropping rows and columns.
+
+| Name | Is |
+|---|---|
+| `draw(rng)` | A `Case` |
+| `optimum(instance)` | The least objective; infinite if no plan serves everyone |
+| `MOST` | The most requests or riders that `optimum` takes |
+| `exact_on(instance, method)` | Optional. False where an exact method may miss the optimum |
+| `faults(instance, result)` | Optional. Sentences on what else is wrong with a result |
+| `PARTIAL_PLANS_COUNT` | Optional. True where the objective prices the unserved |
 """

@@ -1,14 +1,19 @@
-"""The optimum of a tiny instance, by showing the checker every route."""
+"""The optimum of a tiny routing instance, by showing the checker every route."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, product
 
-import paratransit
-from paratransit import Plan, Route, Stop
+from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.plans.plan import Plan, Route, Stop
+from paratransit.registry import find_problem
+
+MOST = 4
+"""Requests. Five have 113,400 orders of stops, for each kind of vehicle."""
 
 
-def orders(waiting, aboard=()):
+def orders(waiting: tuple[str, ...], aboard: tuple[str, ...] = ()) -> Iterator[tuple[Stop, ...]]:
     """Every order of stops in which each pickup comes before its drop-off."""
     if not waiting and not aboard:
         yield ()
@@ -20,14 +25,14 @@ def orders(waiting, aboard=()):
         yield from ((Stop(id, "dropoff"), *tail) for tail in orders(waiting, rest))
 
 
-def cheapest_route(instance, vehicle, requests):
-    part = replace(instance, requests=requests)
+def cheapest_route(instance: Instance, vehicle: Vehicle, requests: tuple[Request, ...]) -> float:
+    part, check = replace(instance, requests=requests), find_problem(instance.problem).check
     routes = (Route(vehicle.name, stops) for stops in orders(tuple(r.id for r in requests)))
-    verdicts = (paratransit.check(part, Plan((route,))) for route in routes)
+    verdicts = (check(part, Plan((route,))) for route in routes)
     return min((verdict.objective for verdict in verdicts if verdict.feasible), default=math.inf)
 
 
-def optimum(instance):
+def optimum(instance: Instance) -> float:
     """The least cost of serving every request; infinite if that cannot be done."""
     requests, costs = instance.requests, []
     subsets = [s for size in range(len(requests) + 1) for s in combinations(requests, size)]

@@ -1,0 +1,177 @@
+"""The course of a validation: draw a case, try every method, and keep what fails."""
+
+import importlib
+import logging
+import math
+import os
+import random
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any, get_args
+
+from paratransit import api
+from paratransit.arguments import whole
+from paratransit.instances.errors import InputError
+from paratransit.instances.files import write_text
+from paratransit.problems.problem import Method, Problem, Role
+from paratransit.registry import PROBLEMS, find_method, find_problem
+from paratransit.validation.case import Case
+from paratransit.validation.findings import Fault, Validation, record
+from paratransit.validation.shrinking import shrink
+from paratransit.validation.trial import AUTO, Finding, Trial, try_method
+
+log = logging.getLogger(__name__)
+
+DEFAULT_SECONDS = 50.0
+AUTO_EVERY = 5
+"""`auto` uses all its time unless it proves its plan, so it is tried on one case in so many."""
+
+
+def validate(
+    problem: str | os.PathLike[str],
+    methods: Sequence[str] | None = None,
+    *,
+    cases: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    out: str | os.PathLike[str] = "faults",
+) -> Validation:
+    """Hold a problem's methods to the checker and to brute force, on small cases from `seed`.
+
+    It draws `cases`, or as many as fit in `time_limit`. A failing case is shrunk, and saved under
+    `out`. Such a folder, given in place of the problem, is tried alone.
+    """
+    if time_limit is not None and not 0 <= time_limit < math.inf:
+        raise InputError(f"The time limit cannot be {time_limit}. Give 0 or more seconds.")
+    most = math.inf if cases is None else whole("cases", cases, 1)
+    limit = (math.inf if cases else DEFAULT_SECONDS) if time_limit is None else time_limit
+    given = api.read(problem) if problem not in PROBLEMS and os.path.exists(problem) else None
+    found = find_problem(given.problem if given else str(problem))
+    chosen = _chosen(found, [methods] if isinstance(methods, str) else methods)
+    audit = _Audit(found, chosen, whole("seed", seed, 0), Path(out))
+    with _quiet():
+        if given:
+            audit.refuse_large(given, str(problem))
+            audit.try_case(given, None)
+        while not given and audit.cases < most and (not audit.cases or audit.seconds < limit):
+            case = audit.module.draw(random.Random(f"{seed}/{audit.cases}"))
+            audit.try_case(case.read(), case)
+    return audit.summary()
+
+
+def _chosen(problem: Problem, names: Sequence[str] | None) -> list[Method]:
+    if not names:
+        return [*problem.methods, AUTO]
+    roles = get_args(Role)
+    return [AUTO if n == "auto" else find_method(problem, n, *roles) for n in dict.fromkeys(names)]
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Odd cases draw warnings that would bury the findings. Ctrl-C ends the drawing."""
+    parent = logging.getLogger("paratransit")
+    level = parent.level
+    log.setLevel(parent.getEffectiveLevel())
+    parent.setLevel(logging.ERROR)
+    try:
+        yield
+    except KeyboardInterrupt:
+        log.warning("Interrupted. These are the cases so far.")
+    finally:
+        parent.setLevel(level)
+        log.setLevel(logging.NOTSET)
+
+
+@dataclass
+class _Audit:
+    problem: Problem
+    methods: list[Method]
+    seed: int
+    out: Path
+    cases: int = 0
+    infeasible: int = 0
+    seconds: float = 0.0
+    """Without compiling and shrinking."""
+    trials: dict[str, list[tuple[Trial, bool]]] = field(default_factory=dict)
+    faults: dict[tuple[str, str], Fault] = field(default_factory=dict)
+
+    @property
+    def module(self) -> Any:
+        return importlib.import_module(f"{__package__}.cases.{self.problem.name.replace('-', '_')}")
+
+    def refuse_large(self, instance: Any, where: str) -> None:
+        size = len(instance.riders if hasattr(instance, "riders") else instance.requests)
+        if size > self.module.MOST:
+            raise InputError(
+                f"{where}: brute force takes at most {self.module.MOST} requests or riders, and "
+                f"here are {size:,}. Use `solve` with an exact method, or name a problem."
+            )
+
+    def try_case(self, instance: Any, case: Case | None) -> None:
+        began = time.monotonic()
+        optimum = self.module.optimum(instance)
+        self.seconds += time.monotonic() - began
+        for method in self.methods:
+            if method is AUTO and self.cases % AUTO_EVERY and len(self.methods) > 1:
+                continue
+            began = time.monotonic()
+            trial = try_method(self.module, instance, optimum, method, self.seed)
+            if trial.result and trial.result.details.get("interrupted"):
+                raise KeyboardInterrupt
+            took = time.monotonic() - began
+            self.seconds += min(took, trial.result.seconds + 0.5) if trial.result else min(took, 1)
+            self.trials.setdefault(method.name, []).append((trial, optimum < math.inf))
+            for finding in trial.findings:
+                if (method.name, finding.check) not in self.faults:
+                    self._keep(method, finding, case)
+        self.cases += 1
+        self.infeasible += optimum == math.inf
+
+    def summary(self) -> Validation:
+        records = tuple(record(m, self.trials.get(m.name, [])) for m in self.methods)
+        if self.cases and not any(entry.runs for entry in records):
+            refusal = self.trials[self.methods[0].name][0][0].refusal
+            raise InputError(f"Every case was refused, so nothing was validated. {refusal}")
+        return Validation(
+            problem=self.problem.name,
+            seed=self.seed,
+            cases=self.cases,
+            infeasible=self.infeasible,
+            seconds=round(self.seconds, 3),
+            passed=bool(self.cases) and not self.faults,
+            methods=records,
+            faults=tuple(self.faults.values()),
+        )
+
+    def _keep(self, method: Method, finding: Finding, case: Case | None) -> None:
+        key = method.name, finding.check
+        self.faults[key] = Fault(*key, finding.message, self.cases + 1, None)
+        if case is None:
+            return
+        log.warning("Case %d shows a fault in %s. Shrinking it.", self.cases + 1, method.name)
+        messages = [finding.message]
+
+        def fails(smaller: Case) -> bool:
+            try:
+                instance = smaller.read()
+            except InputError:
+                return False
+            optimum = self.module.optimum(instance)
+            trial = try_method(self.module, instance, optimum, method, self.seed)
+            if trial.result and trial.result.details.get("interrupted"):
+                raise KeyboardInterrupt
+            same = [found.message for found in trial.findings if found.check == finding.check]
+            messages.extend(same[:1])
+            return bool(same)
+
+        case = shrink(case, fails)
+        folders = (self.out / f"{self.problem.name}-{method.name}-{k}" for k in count(1))
+        case.write(folder := next(path for path in folders if not path.exists()))
+        load = "" if method.ours else " --load FILE"
+        again = f"paratransit validate . --method {method.name} --seed {self.seed}{load}"
+        write_text(folder / "fault.txt", f"{messages[-1]}\n\nIn this folder, run:\n{again}\n")
+        self.faults[key] = Fault(*key, messages[-1], self.cases + 1, str(folder))
