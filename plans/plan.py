@@ -10,13 +10,15 @@ Kind = Literal["pickup", "dropoff"]
 class Stop(Struct, frozen=True, omit_defaults=True):
     """`time` is the start of service, in minutes after midnight.
 
-    `left_at`, in an on-line plan, is when the vehicle set off towards the stop.
+    `left_at`, in an on-line plan, is when the vehicle set off towards the stop. `cancelled` marks
+    a stop that it still makes though the rider has called off.
     """
 
     request: str
     kind: Kind
     time: float | None = None
     left_at: float | None = None
+    cancelled: bool = False
 
 
 class Route(Struct, frozen=True, omit_defaults=True):

@@ -45,7 +45,7 @@ def try_method(cases: Any, instance: Any, optimum: float, method: Method, seed: 
         said = f"It raised {error!r} in {last.filename}, line {last.lineno}."
         return Trial(findings=(Finding("crash", said),))
     cost = _cost(cases, result)
-    findings = [*_of_plan(instance, result, cost, optimum), *_of_bound(result, optimum)]
+    findings = [*_of_plan(instance, result, cost, optimum), *_of_bound(cases, result, optimum)]
     if _should_be_optimal(cases, instance, method, result) and _above(cost, optimum):
         found = "no full plan" if cost == math.inf else f"a cost of {cost:.6f}"
         findings.append(Finding("exact", f"It finished with {found}. {_brute(optimum)}"))
@@ -80,15 +80,15 @@ def _of_plan(instance: Any, result: Result, cost: float, optimum: float) -> Iter
     if result.plan is not None and result.objective is not None:
         verdict = api.check(instance, json.loads(result.to_json()))
         if not verdict.feasible or _gap(verdict.objective, result.objective):
-            said = [violation.message for violation in verdict.violations] or [verdict.objective]
+            said = [*(fault.message for fault in verdict.violations), f"{verdict.objective:.6f}"]
             yield Finding("checker", f"Saved and read again, its plan gets: {said[0]}.")
     if _above(optimum, cost):
         yield Finding("plan", f"Its plan costs {cost:.6f}, less than can be. {_brute(optimum)}")
 
 
-def _of_bound(result: Result, optimum: float) -> Iterator[Finding]:
+def _of_bound(cases: Any, result: Result, optimum: float) -> Iterator[Finding]:
     hopeless = result.status == "infeasible" or result.details.get("serving_all_is_infeasible")
-    if hopeless and optimum < math.inf and not result.objective == optimum:
+    if hopeless and optimum < math.inf and not getattr(cases, "PARTIAL_PLANS_COUNT", False):
         yield Finding("bound", f"It says that no plan serves everyone. {_brute(optimum)}")
     if result.bound is not None and _above(result.bound, optimum):
         yield Finding("bound", f"Its bound, {result.bound:.6f}, is too high. {_brute(optimum)}")

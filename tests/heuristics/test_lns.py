@@ -33,7 +33,7 @@ def test_larger_mixed_days_pass_the_checker_at_the_cost_that_the_engine_claims()
     for seed in range(12):
         instance = random_instance(seed, 90, 4 + 3 * seed, metric=seed % 2)
         job = Job(iterations=3000, seed=seed, threads=2)
-        recombination.run(instance, job)
+        recombination.run(recombination.prepare(instance), job)
         verdict = paratransit.check(instance, job.board.plan)
         assert verdict.violations == ()
         assert verdict.objective == pytest.approx(job.board.cost)
