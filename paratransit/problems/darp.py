@@ -15,6 +15,7 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
     return explained(instance, plan)
 
 
+_BASELINE = "paratransit.heuristics.baselines."
 _BEST = Method("best", "bound", "paratransit.bounds.best", "the best for the instance and the time")
 
 PROBLEM = Problem(
@@ -24,6 +25,9 @@ PROBLEM = Problem(
         Method(
             "lns", "heuristic", "paratransit.recombination", "ruin and recreate, then recombine"
         ),
+        Method("ortools", "heuristic", _BASELINE + "or_tools", "a baseline: OR-Tools routing"),
+        Method("pyvrp", "heuristic", _BASELINE + "py_vrp", "a baseline: PyVRP, if installed"),
+        Method("pyvroom", "heuristic", _BASELINE + "py_vroom", "a baseline: VROOM, if installed"),
         Method("three-index", "exact", "paratransit.models.three_index", "the textbook MIP", 60),
         Method("event", "exact", "paratransit.models.event", "the event-based MIP", 60),
         Method("cp-sat", "exact", "paratransit.models.cp_sat", "a second opinion on HiGHS", 60),
