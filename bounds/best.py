@@ -1,6 +1,6 @@
 """The best bound on the classic problem for the instance and the time: the quick ones first."""
 
-from paratransit.bounds import assignment, columns, cuts
+from paratransit.bounds import assignment, columns, cuts, workload
 from paratransit.bounds.outset import load_tables, set_out
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
@@ -22,6 +22,8 @@ def run(instance: Instance, job: Job) -> None:
         return
     assignment.climb(outset, job)
     count = len(instance.requests)
+    if count > columns.most_requests(instance):
+        workload.run(instance, job.within_seconds(0.2 * job.seconds_left))
     if count <= columns.most_requests(instance):
         cuts.climb(outset, job.within_seconds(CUTS_SHARE * job.seconds_left), enough=0.01)
         columns.climb(outset, job)

@@ -6,17 +6,20 @@ other times, `leg` gives the time of the nearest row.
 """
 
 import math
+import operator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import overload
 from numpy.typing import NDArray
 
-from paratransit.instances.jit import inline
+from paratransit.instances.jit import LEAN, inline
 from paratransit.instances.roads.by_class import ByClass
 from paratransit.instances.routing import Instance
 from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.stops import departures
 from paratransit.instances.travel import Floats, Travel, sealed
+from paratransit.instances.unstored import NODES, PLANE, Unstored
 
 CONSTANT, ONE_PROFILE, BY_CLASS = 0, 1, 2
 
@@ -37,6 +40,30 @@ class Legs(NamedTuple):
     """`BY_CLASS`: the row of `table`, by origin and slot."""
     column: NDArray[np.int32]
     """`BY_CLASS`: the column of `table`, by destination."""
+
+
+@overload(operator.getitem, jit_options={"forceinline": True, **LEAN})
+def _unstored_entry(table: Any, pair: Any) -> Any:
+    """Lets kernels index an `Unstored` table as they do an array."""
+    if getattr(table, "instance_class", None) is not Unstored:
+        return None
+
+    def entry(table: Any, pair: Any) -> float:
+        origin, destination = np.uint32(pair[0]), np.uint32(pair[1])
+        if table.kind == NODES:
+            return table.scale * table.by_node[table.node[origin], table.node[destination]]
+        squares = 0.0
+        for axis in range(3):
+            squares += (table.points[origin, axis] - table.points[destination, axis]) ** 2
+        apart = math.sqrt(squares)
+        if table.kind == PLANE:
+            return table.scale * apart
+        # Up to 120 km, three terms of the arcsine's series are within a micrometre of it.
+        if squares < 1e-4:
+            return table.scale * apart * (1 + squares * (1 / 6 + squares * 0.075))
+        return table.scale * math.asin(min(apart, 1.0))
+
+    return entry
 
 
 @inline

@@ -48,7 +48,7 @@ def ride_terms(instance: Instance) -> tuple[Floats, Floats]:
 
 def departures(instance: Instance) -> tuple[Floats, Floats]:
     """By place, the first and last time at which the rules could let a vehicle leave it."""
-    places, n = len(instance.travel.distance_table), len(instance.requests)
+    places, n = instance.travel.distance_table.shape[0], len(instance.requests)
     if instance.problem == "soft":
         return np.zeros(places), np.full(places, np.inf)
     stops = tabulate(instance)

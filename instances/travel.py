@@ -6,16 +6,28 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from paratransit.instances import unstored
+from paratransit.instances.unstored import Floats as Floats
+from paratransit.instances.unstored import sealed as sealed
+
 Point = tuple[float, float]
 
 EARTH_RADIUS_KM = 6371.0088
 
 
+def in_space(points: Floats) -> Floats:
+    """Lat/lon as km from the earth's centre. Over a city, a chord is as long as its arc."""
+    lat, lon = np.radians(points).T
+    axes = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return EARTH_RADIUS_KM * np.stack(axes, axis=1)
+
+
 class Travel(ABC):
-    """The checker asks for one leg at a time. Solvers take whole tables, built on first use."""
+    """The checker asks for one leg at a time. Solvers take whole tables, built on first use.
+
+    Past `unstored.MOST_STORED` places, a table is no array, and takes only pairs of indices.
+    """
 
     metric = True
     """Whether the tables are known to keep the triangle inequality.
@@ -68,11 +80,6 @@ class Travel(ABC):
         return self.minutes_table
 
 
-def sealed(table: Floats) -> Floats:
-    table.flags.writeable = False
-    return table
-
-
 @dataclass(frozen=True)
 class Plane(Travel):
     """Straight lines between x/y points, at `speed` units a minute."""
@@ -92,6 +99,8 @@ class Plane(Travel):
     @cached_property
     def distance_table(self) -> Floats:
         points = np.array(self.points, dtype=float).reshape(-1, 2)
+        if len(points) > unstored.MOST_STORED:
+            return self._unstored(points)
         table = np.empty((len(points), len(points)))
         for origin, point in enumerate(points):
             table[origin] = self._distances(point, points)
@@ -103,6 +112,9 @@ class Plane(Travel):
 
     def _distances(self, point: Floats, points: Floats) -> Floats:
         return np.sqrt((points[:, 0] - point[0]) ** 2 + (points[:, 1] - point[1]) ** 2)
+
+    def _unstored(self, points: Floats) -> Floats:
+        return unstored.between_points(unstored.PLANE, np.pad(points, [(0, 0), (0, 1)]), 1.0)
 
 
 @dataclass(frozen=True)
@@ -127,6 +139,11 @@ class Globe(Plane):
         across = np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
         chord = np.sqrt(np.sin((to_lat - lat) / 2) ** 2 + across)
         return 2 * EARTH_RADIUS_KM * self.detour * np.arcsin(np.minimum(chord, 1.0))
+
+    def _unstored(self, points: Floats) -> Floats:
+        diameter = 2 * EARTH_RADIUS_KM
+        on_sphere = in_space(points) / diameter
+        return unstored.between_points(unstored.GLOBE, on_sphere, diameter * self.detour)
 
 
 @dataclass(frozen=True, eq=False)

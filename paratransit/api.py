@@ -13,9 +13,11 @@ from paratransit.instances.files import write_text
 from paratransit.instances.overrides import override
 from paratransit.instances.readers.source import read_source
 from paratransit.instances.routing import Instance
+from paratransit.instances.unstored import MOST_STORED
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.reading import PlanSource, as_plan
 from paratransit.plans.result import Result
+from paratransit.problems.problem import MOST_DENSE
 from paratransit.registry import find_method, find_problem
 
 
@@ -52,7 +54,7 @@ def solve(
     seconds = time_allowed(chosen, time_limit, iterations)
     job = new_job(iterations, gap, seed, threads)
     beside = problem.proof if auto and seconds is not None else problem.best_bound
-    prover = beside.load() if bound and chosen.role != "exact" else None
+    prover = problem.fitting(beside, instance).load() if bound and chosen.role != "exact" else None
     if start is not None:
         job = replace(job, start=(first := as_plan(start)))
         post_start(problem, instance, first, job.board)
@@ -74,8 +76,13 @@ def bound(
     problem = find_problem(instance.problem)
     auto = method == "auto"
     chosen = problem.best_bound if auto else find_method(problem, method, "bound", "exact")
+    if (fitting := problem.fitting(chosen, instance)) is not chosen and not auto:
+        raise InputError(
+            f"{method} takes at most {MOST_DENSE:,} requests, at {MOST_STORED:,} places. "
+            f"Use the method auto or {fitting.name}."
+        )
     job, seconds = new_job(None, 0.0, seed, threads), time_allowed(chosen, time_limit, None)
-    taken = runner.run(instance, job, seconds, chosen.load())
+    taken = runner.run(instance, job, seconds, fitting.load())
     if job.board.plan is not None:  # one met on the way still tests the bound
         to_result(problem, instance, job.board, method, job.seed, taken)
         job.board.plan = None

@@ -11,9 +11,13 @@ import numpy as np
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.stops import tabulate, vehicle_kinds
 from paratransit.instances.travel import Floats
+from paratransit.instances.unstored import is_stored
 
 NEIGHBOURS = 64
+CONTEMPORARIES = 3_000
+"""A stop's neighbours are sought among so many stops, those nearest in time."""
 THOROUGH_REQUESTS = 8
+_BLOCK = 32
 
 STOP = np.dtype(
     [
@@ -85,7 +89,7 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
         np.ascontiguousarray(capacity[:, :, used]),
         _read_only(minutes),
         _read_only(length),
-        _read_only(length if np.array_equal(length, length.T) else length.T),
+        _read_only(length if is_stored(length) and np.array_equal(length, length.T) else length.T),
         _neighbours(stops[: 2 * n], minutes),
         _orders(stops, given.load[:n].sum(axis=1), direct, minutes),
         shortlist,
@@ -95,6 +99,8 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
 
 def _read_only(table: Floats) -> Floats:
     """One array type for every table, so that one compiled kernel serves them all."""
+    if not is_stored(table):
+        return table
     view = np.ascontiguousarray(table, dtype=float).view()
     view.flags.writeable = False
     return view
@@ -117,13 +123,18 @@ def _neighbours(stops: Any, minutes: Floats) -> Any:
     places = stops["place"].astype(np.intp)
     opens, closes = stops["opens"].astype("f4"), _finite_closes(stops).astype("f4")
     middle = (opens + closes) / 2
+    order = np.lexsort((minutes[places[:1], places], middle))
     nearest = np.empty((len(stops), count), np.int32)
-    for stop, place in enumerate(places):
-        between = np.maximum(np.maximum(opens - closes[stop], opens[stop] - closes), 0)
-        apart = minutes[place][places] + (0.2 * between + 0.02 * np.abs(middle - middle[stop]))
-        apart[stop] = -1
-        near = np.argpartition(apart, count - 1)[:count]
-        nearest[stop] = near[np.argsort(apart[near], kind="stable")]
+    for first in range(0, len(stops), _BLOCK):
+        these = order[first : first + _BLOCK, None]
+        start = max(min(first - (CONTEMPORARIES - _BLOCK) // 2, len(stops) - CONTEMPORARIES), 0)
+        others = np.sort(order[start : start + CONTEMPORARIES])
+        between = np.maximum(opens[others] - closes[these], opens[these] - closes[others])
+        in_time = 0.2 * np.maximum(between, 0) + 0.02 * np.abs(middle[others] - middle[these])
+        apart = np.where(these == others, -1, minutes[places[these], places[others]] + in_time)
+        near = np.argpartition(apart, count - 1)[:, :count]
+        ranks = np.argsort(np.take_along_axis(apart, near, 1), kind="stable")
+        nearest[these[:, 0]] = others[np.take_along_axis(near, ranks, 1)]
     return nearest
 
 
@@ -131,7 +142,9 @@ def _orders(stops: Any, party: Any, direct: Floats, minutes: Floats) -> Floats:
     n = len(direct)
     opens, width = stops["opens"], _finite_closes(stops) - stops["opens"]
     depots = np.unique(stops["place"][2 * n :])
-    remote = minutes[np.ix_(depots, stops["place"][: 2 * n])].min(axis=0, initial=1e9)
+    remote = np.full(2 * n, 1e9)
+    for depot in depots:
+        np.minimum(remote, minutes[depot, stops["place"][: 2 * n]], out=remote)
     remote = remote[:n] + remote[n:]
     keys = [opens[:n], -opens[:n], width[:n] + width[n : 2 * n], -remote, remote, -direct * party]
     return np.array(keys, dtype=float).reshape(len(keys), n)

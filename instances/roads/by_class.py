@@ -18,6 +18,7 @@ from paratransit.instances.roads.network import Network
 from paratransit.instances.roads.quickest import as_speeds, new_labels, search
 from paratransit.instances.speeds import ByClock, Profile
 from paratransit.instances.travel import Floats, Point, sealed
+from paratransit.instances.unstored import farthest
 
 log = logging.getLogger(__name__)
 
@@ -135,7 +136,7 @@ class ByClass(ByClock):
         """Departures of one period share a row, if all their trips end within that period."""
         leaves = self.interval * np.arange(self.last_slot + 2)
         periods = np.searchsorted(self._speeds.ends, leaves, side="right")
-        longest = self._most.max(axis=1, initial=0.0)[:, None]
+        longest = farthest(self._most)[:, None]
         within = leaves[slots] + longest < self._speeds.ends[periods][slots]
         return np.where(within, np.searchsorted(periods, periods)[slots], slots)
 

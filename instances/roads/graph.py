@@ -11,7 +11,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from paratransit.instances.travel import EARTH_RADIUS_KM, Floats
+from paratransit.instances.travel import Floats
+from paratransit.instances.travel import in_space as in_space
 
 Integers = NDArray[np.int64]
 
@@ -66,13 +67,6 @@ class Roads:
 
     def _in_km(self, points: Floats) -> Floats:
         return in_space(points) if self.geographic else points * self.km_a_unit
-
-
-def in_space(points: Floats) -> Floats:
-    """Lat/lon as km from the earth's centre. Over a city, a chord is as long as its arc."""
-    lat, lon = np.radians(points).T
-    axes = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    return EARTH_RADIUS_KM * np.stack(axes, axis=1)
 
 
 def to_lat_lon(points: Floats, crs: str) -> Floats:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from paratransit.instances.errors import InputError
 from paratransit.instances.roads.cache import Arrays, cached
 from paratransit.instances.roads.graph import Integers, Roads
 from paratransit.instances.roads.quickest import (
@@ -16,7 +17,11 @@ from paratransit.instances.roads.quickest import (
     search,
 )
 from paratransit.instances.speeds import Profile
-from paratransit.instances.travel import Floats, Point, Travel, sealed
+from paratransit.instances.travel import Floats, Point, Travel
+from paratransit.instances.unstored import between_nodes
+
+MOST_NODES = 15_000
+"""That places are served at. The tables between so many take 3.6 GB."""
 
 
 class Network(Travel):
@@ -31,6 +36,12 @@ class Network(Travel):
         self.free_speeds = as_speeds([Profile()] * len(roads.classes))
         self.targets, self.column = np.unique(nodes, return_inverse=True)
         """The distinct nodes, and which of them each place has."""
+        if len(self.targets) > MOST_NODES:
+            raise InputError(
+                f"The places lie at {len(self.targets):,} nodes of the network, and the limit is "
+                f"{MOST_NODES:,}. Split the work by time of day or by area, or leave out "
+                "travel.network."
+            )
         self._minutes, self._km = self.tables(self.free_speeds)
 
     def __eq__(self, other: object) -> bool:
@@ -101,5 +112,4 @@ class Network(Travel):
             return minutes, km
 
         minutes, km = cached(make, "tables", self.roads.key, self.targets, *speeds)
-        by_place = np.ix_(self.column, self.column)
-        return sealed(minutes[by_place]), sealed(km[by_place])
+        return between_nodes(minutes, self.column), between_nodes(km, self.column)

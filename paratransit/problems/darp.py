@@ -16,7 +16,9 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
 
 
 _BASELINE = "paratransit.heuristics.baselines."
-_BEST = Method("best", "bound", "paratransit.bounds.best", "the best for the instance and the time")
+_BEST = Method(
+    "best", "bound", "paratransit.bounds.best", "the best for the instance and the time", dense=True
+)
 
 PROBLEM = Problem(
     name="darp",
@@ -31,12 +33,23 @@ PROBLEM = Problem(
         Method("three-index", "exact", "paratransit.models.three_index", "the textbook MIP", 60),
         Method("event", "exact", "paratransit.models.event", "the event-based MIP", 60),
         Method("cp-sat", "exact", "paratransit.models.cp_sat", "a second opinion on HiGHS", 60),
-        Method("assignment", "bound", "paratransit.bounds.assignment", "a successor for each stop"),
-        Method("cuts", "bound", "paratransit.bounds.cuts", "an LP over arcs, with cuts"),
-        Method("columns", "bound", "paratransit.bounds.columns", "column generation"),
+        Method(
+            "assignment",
+            "bound",
+            "paratransit.bounds.assignment",
+            "a successor for each stop",
+            dense=True,
+        ),
+        Method(
+            "cuts", "bound", "paratransit.bounds.cuts", "an LP over arcs, with cuts", dense=True
+        ),
+        Method("columns", "bound", "paratransit.bounds.columns", "column generation", dense=True),
+        Method("workload", "bound", "paratransit.bounds.workload", "for a day of any size"),
     ),
     best_bound=_BEST,
-    proof=Method("proof", "bound", "paratransit.bounds.proof", "the event model, or else a bound"),
+    proof=Method(
+        "proof", "bound", "paratransit.bounds.proof", "the event model, or else a bound", dense=True
+    ),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.darp",

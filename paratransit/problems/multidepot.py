@@ -66,7 +66,9 @@ def _conclude(result: Result, board: Board) -> Result:
 
 _PAPER = "paratransit.heuristics.multidepot."
 _BOUNDS = "paratransit.bounds.multidepot."
-_COLUMNS = Method("columns", "bound", _BOUNDS + "columns", "column generation over routes")
+_COLUMNS = Method(
+    "columns", "bound", _BOUNDS + "columns", "column generation over routes", dense=True
+)
 
 PROBLEM = Problem(
     name="multidepot",
@@ -79,8 +81,13 @@ PROBLEM = Problem(
         Method("hpi", "heuristic", _PAPER + "hpi", "the paper's parallel insertion", None),
         Method("hcr", "heuristic", _PAPER + "hcr", "the paper's cluster first, route second", None),
         Method("time-indexed", "exact", _BOUNDS + "time_indexed", "the paper's MIP, on a grid", 60),
-        Method("cuts", "bound", _BOUNDS + "cuts", "an LP over arcs, on widened windows"),
+        Method(
+            "cuts", "bound", _BOUNDS + "cuts", "an LP over arcs, on widened windows", dense=True
+        ),
         _COLUMNS,
+        Method(
+            "workload", "bound", "paratransit.bounds.multidepot.workload", "for a day of any size"
+        ),
     ),
     best_bound=_COLUMNS,
     proof=_COLUMNS,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from paratransit.instances.unstored import is_stored
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.gap import with_bound
 from paratransit.plans.job import Board
@@ -12,6 +13,8 @@ from paratransit.plans.plan import Plan
 from paratransit.plans.result import Result
 
 DEFAULT_SECONDS = 10.0
+MOST_DENSE = 3_000
+"""Requests."""
 
 Role = Literal["heuristic", "exact", "bound"]
 
@@ -29,10 +32,17 @@ class Method:
     summary: str
     default_seconds: float | None = DEFAULT_SECONDS
     """The time limit when the user gives no limit. None for a method that ends by itself."""
+    dense: bool = False
+    """Whether it holds something for each pair of stops, and so cannot take a large day."""
 
     @property
     def ours(self) -> bool:
         return isinstance(self.module, str)
+
+    def takes(self, instance: Any) -> bool:
+        if not self.dense:
+            return True
+        return len(instance.requests) <= MOST_DENSE and is_stored(instance.travel.minutes_table)
 
     def load(self) -> Any:
         return importlib.import_module(self.module) if self.ours else self.module
@@ -61,3 +71,8 @@ class Problem:
     """What the board ranks plans by, among those that serve equally many."""
     post_bound: Callable[[Board, float, str], None] = Board.post_bound
     """Puts a user's bound on the objective where `conclude` looks for it."""
+
+    def fitting(self, wanted: Method, instance: Any) -> Method:
+        """The bound that is wanted, or else the first that takes so large a day."""
+        bounds = (method for method in self.methods if method.role == "bound")
+        return next(method for method in (wanted, *bounds) if method.takes(instance))

@@ -14,7 +14,9 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
     return explained(instance, plan, hard_times=False)
 
 
-_COLUMNS = Method("columns", "bound", "paratransit.bounds.soft.columns", "column generation")
+_COLUMNS = Method(
+    "columns", "bound", "paratransit.bounds.soft.columns", "column generation", dense=True
+)
 
 PROBLEM = Problem(
     name="soft",
@@ -30,12 +32,19 @@ PROBLEM = Problem(
         ),
         Method("mip", "exact", "paratransit.models.soft.mip", "the paper's model, made linear", 60),
         Method(
-            "assignment", "bound", "paratransit.bounds.soft.assignment", "a successor for each stop"
+            "assignment",
+            "bound",
+            "paratransit.bounds.soft.assignment",
+            "a successor for each stop",
+            dense=True,
         ),
         _COLUMNS,
+        Method("workload", "bound", "paratransit.bounds.soft.workload", "for a day of any size"),
     ),
     best_bound=_COLUMNS,
-    proof=Method("proof", "bound", "paratransit.bounds.soft.proof", "columns, then mip if small"),
+    proof=Method(
+        "proof", "bound", "paratransit.bounds.soft.proof", "columns, then mip if small", dense=True
+    ),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.soft",
