@@ -35,6 +35,7 @@ class Costs(Section, frozen=True):
 
 class Settings(Section, frozen=True):
     problem: Literal["darp", "soft", "multidepot", "online", "two-run", "day-ahead"] = "darp"
+    trips: str | None = None
     day: str | None = None
     columns: dict[str, str] = {}  # noqa: RUF012 (msgspec copies it)
     travel: TravelSettings = TravelSettings()
@@ -48,5 +49,5 @@ class Settings(Section, frozen=True):
     tolerance: Amount = 1e-6
 
 
-READING = ("day", "columns", "travel", "rules.window", "rules.service")
+READING = ("trips", "day", "columns", "travel", "rules.window", "rules.service")
 """Settings that are spent in reading an instance, and so cannot be changed afterwards."""
