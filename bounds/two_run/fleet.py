@@ -1,0 +1,96 @@
+"""The small integer program behind both bounds: how many routes of each run use each layout.
+
+Give each party any price. No route in a layout collects more than some most, so the routes of a
+run must be enough for their mosts to reach the sum of the prices. Each such cut is one row.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack, vstack
+
+from paratransit.instances.travel import Floats
+from paratransit.instances.two_run import RUNS, Need, Rider, TwoRun
+from paratransit.instances.two_run_reach import unservable
+from paratransit.models.solver.process import solve_program
+from paratransit.models.solver.program import Program
+from paratransit.plans.job import Job
+from paratransit.plans.two_run import SERVABLE_BOUND, proven
+
+Party = Sequence[Rider]
+
+
+@dataclass(frozen=True)
+class Demand:
+    """For each run, the parties that a plan cannot part, of the riders whom some plan may serve."""
+
+    instance: TwoRun
+    parties: tuple[list[Party], ...]
+    unservable: int
+
+    def post(self, job: Job, routes: float, method: str) -> None:
+        """With unservable riders no plan serves all, and the bound is on serving the rest."""
+        board = job.board
+        board.post_bound(math.inf if self.unservable else routes, method)
+        if self.unservable:
+            board.details["unservable_riders"] = self.unservable
+            if math.isfinite(routes):
+                board.post_least(SERVABLE_BOUND, routes)
+
+    def settled(self, job: Job) -> bool:
+        return job.over or proven(job, self.unservable)
+
+
+def demand_of(instance: TwoRun) -> Demand:
+    left_out, parties = unservable(instance), tuple[list[Party], ...]([] for _ in RUNS)
+    for (run, _), home in instance.homes.items():
+        riders = [rider for rider in home if rider.id not in left_out]
+        whole = riders and instance.some_vehicle_holds(home)
+        parties[RUNS.index(run)].extend([riders] if whole else ([rider] for rider in riders))
+    return Demand(instance, parties, len(left_out))
+
+
+class Fleet:
+    """Its columns are the routes of A, the routes of B, and the vehicles, each by layout."""
+
+    def __init__(self, instance: TwoRun) -> None:
+        kinds = instance.kinds
+        pairs = [(k, layout) for k, kind in enumerate(kinds) for layout in kind[0].layouts]
+        self.rooms = [Need(seats, places, kinds[k][0].lift) for k, (seats, places) in pairs]
+        self.sizes = np.array([len(kinds[k]) for k, _ in pairs], dtype=float)
+        count, kind_of = len(pairs), [k for k, _ in pairs]
+        ones, nothing = eye_array(count), csr_array((count, count))
+        of_kind = csr_array((np.ones(count), (kind_of, range(count))), (len(kinds), count))
+        self._rows: list[Any] = [
+            hstack([-ones, nothing, ones]),
+            hstack([nothing, -ones, ones]),
+            hstack([csr_array((len(kinds), 2 * count)), -of_kind]),
+        ]
+        self._least = [0.0] * (2 * count) + [-float(len(kind)) for kind in kinds]
+
+    def cut(self, run: int, most: Floats, total: float) -> None:
+        row = np.zeros((3, len(self.rooms)))
+        row[run] = most
+        self._rows.append(csr_array(row.reshape(1, -1)))
+        self._least.append(total)
+
+    def solve(self, job: Job) -> tuple[float, Floats | None]:
+        """A bound on the routes, and those of each run and layout that meet it, if found."""
+        count = len(self.rooms)
+        program = Program(
+            np.repeat([1.0, 1.0, 0.0], count),
+            vstack(self._rows, format="csr"),
+            np.array(self._least),
+            np.full(len(self._least), np.inf),
+            np.zeros(3 * count),
+            np.tile(self.sizes, 3),
+            np.ones(3 * count, dtype=bool),
+        )
+        outcome = solve_program(program, replace(job, gap=0.0, threads=1))
+        bound = math.ceil(outcome.bound - 1e-4) if math.isfinite(outcome.bound) else outcome.bound
+        if outcome.values is None:
+            return bound, None
+        return bound, np.round(outcome.values).reshape(3, count)[:2]

@@ -1,0 +1,1 @@
+"""The two-run search: ruin and recreate over homes, with two linked routes a vehicle."""

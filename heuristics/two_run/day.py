@@ -1,0 +1,147 @@
+"""A two-run instance as arrays. A party is riders of one home who are placed as one."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.instances.jit import inline
+from paratransit.instances.travel import Floats, sealed
+from paratransit.instances.two_run import RUNS, Rider, TwoRun
+
+NEIGHBOURS = 80
+EVERY_ORDER = 4
+"""Up to so many facilities, a route tries every order. Past it, each place for the last one."""
+
+
+def record(whole: str, real: str = "") -> np.dtype[Any]:
+    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+    return np.dtype(fields, align=True)
+
+
+PARTY = record(
+    "place run riders assisted seats wheelchairs first_site last_site first_mate last_mate tied "
+    "usual regulars",
+    "boarding far",
+)
+"""Its facilities are `goes_to[first_site:last_site]`, and its home's parties a like range. If
+`tied`, those that ride must share a vehicle. In the start, `regulars` of its riders had the
+vehicle `usual`."""
+SITE = record("place", "earliest latest")
+VAN = record("seats wheelchairs alt_seats alt_wheelchairs lift")
+
+Party = Sequence[Rider]
+
+
+class Rules(NamedTuple):
+    a_from: float
+    b_from: float
+    visit: float
+    holding: float
+    ambulatory: float
+    ambulatory_group: float
+    assisted: float
+    assisted_each: float
+
+
+class Day(NamedTuple):
+    parties: Any
+    goes_to: Any
+    sites: Any
+    vans: Any
+    minutes: Floats
+    minutes_to: Floats
+    """The transpose, so that the legs into one place lie together in memory."""
+    neighbours: Any
+    """For each party, the nearest of its run, from itself on. Short rows end in -1."""
+    orders: Any
+    """`orders[k, n]` is the nth way to visit k facilities. The first leaves them as they are."""
+    order_count: Any
+    rules: Rules
+    metric: bool
+
+
+@inline
+def boarding(rules: Rules, riders: int, assisted: int) -> float:
+    if assisted:
+        return rules.assisted if assisted == 1 else assisted * rules.assisted_each
+    return rules.ambulatory if riders == 1 else rules.ambulatory_group
+
+
+def pack(instance: TwoRun, parties: Sequence[Party]) -> Day:
+    """The parties of a home must come in a row."""
+    rules, table = (
+        instance.rules,
+        sealed(np.ascontiguousarray(instance.travel.minutes_table).view()),
+    )
+    numbers = {facility: number for number, facility in enumerate(instance.facilities)}
+    rows = np.zeros(len(parties), PARTY)
+    goes_to: list[int] = []
+    mates = Counter(party[0].home for party in parties)
+    first_mate: dict[tuple[str, int], int] = {}
+    for number, (party, row) in enumerate(zip(parties, rows, strict=True)):
+        rider, need = party[0], instance.need(party)
+        row["place"], row["run"], row["riders"] = rider.place, RUNS.index(rider.run), len(party)
+        row["assisted"] = sum(mate.assisted for mate in party)
+        row["seats"], row["wheelchairs"] = need.seats, need.wheelchairs
+        row["boarding"] = instance.boarding(party)
+        row["far"] = table[rider.place, rider.facility.place]
+        row["first_site"] = len(goes_to)
+        goes_to += list(dict.fromkeys(numbers[mate.facility] for mate in party))
+        row["last_site"] = len(goes_to)
+        row["first_mate"] = first_mate.setdefault(rider.home, number)
+        row["last_mate"] = row["first_mate"] + mates[rider.home]
+        if row["first_mate"] == number:
+            tied = mates[rider.home] > 1 and instance.some_vehicle_holds(instance.homes[rider.home])
+        row["tied"], row["usual"] = tied, -1
+    sites = np.array([(f.earliest, f.latest, f.place) for f in instance.facilities], SITE)
+    vans = np.array([(*v.layouts[0], *v.layouts[-1], v.lift) for v in instance.vehicles], VAN)
+    most_riders = max((sum(layout) for v in instance.vehicles for layout in v.layouts), default=0)
+    in_a_run = Counter(facility.run for facility in instance.facilities)
+    boardings = rules.board_ambulatory, rules.board_ambulatory_group, rules.board_assisted
+    figures = *instance.opens.values(), rules.facility_visit, rules.max_holding, *boardings
+    return Day(
+        *(rows, np.array(goes_to, np.int64), sites, vans, table),
+        table if np.array_equal(table, table.T) else sealed(table.T.copy()),
+        _neighbours(rows, table),
+        *_orders(min(max(in_a_run.values(), default=0), most_riders, 100)),
+        Rules(*map(float, (*figures, rules.board_assisted_each))),
+        instance.travel.metric_minutes,
+    )
+
+
+def with_usual_vehicles(day: Day, parties: Sequence[Party], before: Mapping[str, int]) -> Day:
+    """`before` gives the vehicle of each rider of the start, or -1 for one that is gone."""
+    rows = day.parties.copy()
+    for party, row in zip(parties, rows, strict=True):
+        had = Counter(before[rider.id] for rider in party if before.get(rider.id, -1) >= 0)
+        row["usual"], row["regulars"] = had.most_common(1)[0] if had else (-1, 0)
+    return day._replace(parties=rows)
+
+
+def _neighbours(parties: Any, table: Floats) -> Any:
+    found = np.full((len(parties), NEIGHBOURS), -1, np.int64)
+    for run in range(len(RUNS)):
+        members = np.flatnonzero(parties["run"] == run)
+        places = parties["place"][members]
+        for k, (party, place) in enumerate(zip(members, places, strict=True)):
+            apart = table[place, places]
+            apart[k] = -1.0
+            near = np.argpartition(apart, min(NEIGHBOURS, len(apart)) - 1)[:NEIGHBOURS]
+            found[party, : len(near)] = members[near[np.argsort(apart[near], kind="stable")]]
+    return found
+
+
+def _orders(most: int) -> tuple[Any, Any]:
+    ways = [
+        [list(order) for order in permutations(range(k))]
+        if k <= EVERY_ORDER
+        else [[*range(at), k - 1, *range(at, k - 1)] for at in reversed(range(k))]
+        for k in range(most + 1)
+    ]
+    orders = np.zeros((most + 1, max(map(len, ways)), max(most, 1)), np.uint8)
+    for k, listed in enumerate(ways):
+        orders[k, : len(listed), :k] = listed
+    return orders, np.array([len(listed) for listed in ways], np.int64)

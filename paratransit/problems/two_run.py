@@ -1,0 +1,84 @@
+"""Two morning runs to day facilities, in the fewest routes (Houle 2011)."""
+
+from msgspec.structs import replace
+
+from paratransit.instances.two_run import Rider, TwoRun
+from paratransit.instances.two_run_reach import unservable
+from paratransit.plans.checker.two_run import check, look_up, morning
+from paratransit.plans.gap import gap, with_bound
+from paratransit.plans.job import Board
+from paratransit.plans.plan import Plan, Route, Stop, Unserved
+from paratransit.plans.reasons import CROWDED_OUT
+from paratransit.plans.result import Result
+from paratransit.plans.two_run import SERVABLE_BOUND, new_plan, new_route, rank
+from paratransit.problems.problem import Method, Problem
+
+
+def _finish(instance: TwoRun, plan: Plan) -> Plan:
+    routes = []
+    for day in look_up(instance, plan)[0]:
+        timetable = morning(instance, day)
+        times = iter(timetable.without_early_pickups())
+        for tour in day:
+            stops = tuple(
+                Stop(rider.id, "pickup" if visit.is_pickup else "dropoff", time)
+                for visit, time in zip(tour.visits, times, strict=False)
+                for rider in visit.riders
+            )
+            start, end = stops[0].time, (stops[-1].time or 0.0) + instance.rules.facility_visit
+            routes.append(Route(tour.van.name, stops, start, end, tour.run))
+    plan = new_plan(instance, routes)
+    if not plan.unserved:
+        return plan
+    reasons, left = unservable(instance), {entry.request for entry in plan.unserved}
+    unserved = (
+        Unserved(rider.id, reasons.get(rider.id) or _why_not(instance, rider, left))
+        for rider in instance.riders
+        if rider.id in left
+    )
+    return replace(plan, unserved=tuple(unserved))
+
+
+def _why_not(instance: TwoRun, rider: Rider, left: set[str]) -> str:
+    home = instance.homes[rider.home]
+    if instance.some_vehicle_holds(home) and any(mate.id not in left for mate in home):
+        return "it must board with the others of its home, and no route was found for them all"
+    van = next(kind[0] for kind in instance.kinds if kind[0].holds(instance.need([rider])))
+    (day,), _ = look_up(instance, Plan((new_route(van.name, [rider], [rider]),)))
+    if fault := next(morning(instance, day).faults(), None):
+        return f"no route was found for it, and on its own {fault.message}"
+    return CROWDED_OUT
+
+
+def _conclude(result: Result, board: Board) -> Result:
+    """A plan that leaves out only those whom none can serve gets a gap of its own."""
+    result = with_bound(result, board)
+    details = result.details
+    if result.plan is None or result.objective is None or SERVABLE_BOUND not in details:
+        return result
+    if len(result.plan.unserved) > details["unservable_riders"]:
+        return result
+    share = gap(result.objective, details[SERVABLE_BOUND], SERVABLE_BOUND)
+    return replace(result, details=details | {"servable_gap": share})
+
+
+_BOUNDS = "paratransit.bounds.two_run."
+_CAPACITY = Method(
+    "capacity", "bound", _BOUNDS + "capacity", "the fewest routes that seat everyone"
+)
+
+PROBLEM = Problem(
+    name="two-run",
+    objective="routes, then driving",
+    methods=(
+        Method("lns", "heuristic", "paratransit.heuristics.two_run.method", "ruin and recreate"),
+        _CAPACITY,
+    ),
+    best_bound=_CAPACITY,
+    proof=_CAPACITY,
+    check=check,
+    finish=_finish,
+    generator="paratransit.instances.generators.two_run",
+    conclude=_conclude,
+    cost=lambda verdict: rank(verdict.objective, verdict.measures["driving_minutes"]),
+)
