@@ -152,6 +152,8 @@ class Matrix(Travel):
 
     nodes: tuple[str, ...]
     table: Floats
+    whole: "Matrix | None" = None
+    """The user's matrix, where this one has only the nodes in use."""
 
     metric = False
 

@@ -50,7 +50,7 @@ class Formulation:
             nonlocal posted
             if outcome.values is not posted and board.would_take(0, outcome.objective):
                 posted, plan = outcome.values, self.read_plan(instance, model)
-                board.post_plan(plan if self.keep_times else _untimed(plan), outcome.objective)
+                board.post_plan(plan if self.keep_times else untimed(plan), outcome.objective)
             if self.proves:
                 board.post_bound(outcome.bound, self.name)
 
@@ -58,7 +58,7 @@ class Formulation:
         return door.solve(model, job, solver=solver, listener=post, options=self.options)
 
 
-def _untimed(plan: Plan) -> Plan:
+def untimed(plan: Plan) -> Plan:
     routes = (
         Route(route.vehicle, tuple(replace(stop, time=None) for stop in route.stops))
         for route in plan.routes

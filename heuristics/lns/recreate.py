@@ -66,7 +66,7 @@ def _insert(rules: Any, day: Day, draft: Draft, request: int, ceiling: float) ->
     while True:
         tally.ceiling, tally.shortlisted = ceiling, 0
         _shortlist(rules, day, draft, request)
-        if _price_shortlist(rules, day, draft, request, failed, ceiling):
+        if price_shortlist(rules, day, draft, request, failed, ceiling):
             draft.vehicle_of[request] = draft.routes[draft.slot[SECOND_TRIAL]].vehicle
             take_route(rules, day, draft, SECOND_TRIAL)
             return True
@@ -124,7 +124,7 @@ def _propose_all(draft: Draft, slot: int, size: int) -> None:
 
 
 @spliced
-def _price_shortlist(
+def price_shortlist(
     rules: Any, day: Day, draft: Draft, request: int, first: int, ceiling: float
 ) -> bool:
     """Leaves the cheapest in the second trial slot, if any adds less than `ceiling`."""

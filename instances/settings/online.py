@@ -1,7 +1,10 @@
 """[online]: the dispatcher and its replay."""
 
-from paratransit.instances.settings.section import Section
+from paratransit.instances.settings.section import Count, Section
 
 
 class OnlineSettings(Section, frozen=True):
-    pass
+    iterations: Count | None = None
+    """Of improvement after each call of a replay. None: the method's own."""
+    tries: Count = 300
+    """The iterations that `lns` spends on rearranging before it refuses a call."""

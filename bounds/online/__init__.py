@@ -1,0 +1,1 @@
+"""What no dispatcher could have bettered, had it known every call."""

@@ -1,0 +1,78 @@
+"""A day at constant speeds in which every plan of the real day keeps the rules.
+
+Each stop becomes a place of its own, and a leg takes the least time of any departure that the
+stop's window allows. The day's best speed would be valid too, but says little about a rush hour.
+"""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.instances.booking import all_booked
+from paratransit.instances.jit import lean_kernel
+from paratransit.instances.legs import Legs, leg, tabulate_legs, travel_legs
+from paratransit.instances.pruning import SLACK, prune
+from paratransit.instances.routing import Instance
+from paratransit.instances.servable import servable
+from paratransit.instances.travel import Floats, Matrix, Plane
+
+
+class Steady(NamedTuple):
+    day: Instance
+    """It has only the requests that some vehicle might serve."""
+    direct: dict[str, float]
+    """By request: the slowest that its direct trip can be, so that no excess ride is overstated."""
+
+
+def steady(instance: Instance) -> Steady:
+    day = servable(instance)
+    if not day.travel.varies or not day.requests:
+        trips = {r.id: (r.pickup.place, r.dropoff.place) for r in day.requests}
+        return Steady(day, {id: day.travel.minutes(*trip) for id, trip in trips.items()})
+    stops, n = prune(all_booked(day)).stops, len(day.requests)
+    depots = sorted({vehicle.depot for vehicle in day.vehicles})
+    places, opens = np.append(stops.place, depots), min(v.earliest for v in day.vehicles)
+    first = np.append(stops.earliest + stops.service, [opens] * len(depots))
+    last = np.append(stops.latest + stops.service, [stops.latest.max()] * len(depots))
+    least, slowest = np.empty((len(places), len(places))), np.zeros(n)
+    _extremes(tabulate_legs(instance), places, first, last, least, slowest)
+    # A leg that comes too late must not lend its speed to a chain of legs at another time of day.
+    between = least[: 2 * n, : 2 * n]
+    between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
+    requests = []
+    for r, request in enumerate(day.requests):
+        constant, factor = day.ride_terms(request)
+        ends = replace(request.pickup, place=r), replace(request.dropoff, place=n + r)
+        limit = constant + factor * float(slowest[r])
+        requests.append(replace(request, pickup=ends[0], dropoff=ends[1], max_ride=limit))
+    fleet = tuple(replace(v, depot=2 * n + depots.index(v.depot)) for v in day.vehicles)
+    travel = Matrix(tuple(map(str, range(len(places)))), least)
+    relaxed = servable(replace(day, requests=tuple(requests), vehicles=fleet, travel=travel))
+    return Steady(relaxed, dict(zip((r.id for r in requests), slowest.tolist(), strict=True)))
+
+
+def compile_kernel() -> None:
+    nothing = np.zeros(0)
+    _extremes(travel_legs(Plane(())), np.zeros(0, int), nothing, nothing, np.zeros((0, 0)), nothing)
+
+
+@lean_kernel
+def _extremes(
+    legs: Legs, places: Any, first: Floats, last: Floats, least: Floats, slowest: Floats
+) -> None:
+    """A leg is linear between multiples of the interval, so only those and the ends are tried."""
+    n = len(slowest)
+    for i in range(len(places)):
+        least[i] = np.inf
+        leave, end = first[i], min(last[i], legs.last_slot * legs.interval)
+        slot = np.floor(leave * legs.slots_a_minute)
+        while True:
+            for j in range(len(places)):
+                least[i, j] = min(least[i, j], leg(legs, places[i], places[j], leave))
+            if i < n:
+                slowest[i] = max(slowest[i], leg(legs, places[i], places[n + i], leave))
+            if leave >= end:
+                break
+            slot += 1
+            leave = min(slot * legs.interval, end)

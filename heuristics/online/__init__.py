@@ -1,0 +1,1 @@
+"""The on-line problem of Wolfler Calvo, Colorni, Soldano, Valandro & Cordone."""

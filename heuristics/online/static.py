@@ -1,0 +1,54 @@
+"""The day with every call known, as the engine reads it, and the way from its routes to a board."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from paratransit.heuristics.lns import hard_by_clock
+from paratransit.heuristics.lns.online import LOST_FIRST, RIDER, OnlineRules
+from paratransit.heuristics.lns.search import compile_engine
+from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.lns.worker import Routes, Worker
+from paratransit.heuristics.online.timetable import timetable
+from paratransit.instances.booking import all_booked, waits_from
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Board
+from paratransit.plans.sequences import to_plan
+
+SHORTLIST = 128
+"""Of insertions, where minutes lost come first and the estimates say little."""
+
+
+def set_up(instance: Instance) -> Setup:
+    """Packed and compiled, with minutes lost as the cost."""
+    setup, n = hard_by_clock.set_up(all_booked(instance)), len(instance.requests)
+    readies = map(waits_from, instance.requests)
+    riders = np.array([(math.inf if ready is None else ready, -1) for ready in readies], RIDER)
+    rules = OnlineRules(setup.rules, setup.day.stops["place"][2 * n :].copy(), riders, LOST_FIRST)
+    setup = replace(setup, rules=rules, day=setup.day._replace(shortlist=SHORTLIST))
+    compile_engine(setup)
+    if n and len(setup.day.vehicles):
+        timetable(Worker(rules, setup.day, 0), 0, [0, n])
+    return setup
+
+
+class Poster:
+    """Posts routes at their minutes lost. One thread at a time may use it."""
+
+    def __init__(self, setup: Setup, board: Board) -> None:
+        self._setup, self._board, self._names = setup, board, setup.names
+        self._worker = Worker(setup.rules, setup.day._replace(stops=setup.day.stops.copy()), 0)
+
+    def post(self, routes: Routes) -> None:
+        """At constant speeds the times are left out, so that the problem gives the best."""
+        sequences, times, lost = {}, {}, 0.0
+        for vehicle, (name, stops) in enumerate(zip(self._names, routes, strict=True)):
+            if stops and (timed := timetable(self._worker, vehicle, stops)):
+                sequences[name], times[name] = stops, timed.times
+                lost += timed.minutes_lost
+        instance = self._setup.instance
+        served = sum(map(len, sequences.values())) // 2
+        if self._board.would_take(len(instance.requests) - served, lost):
+            plan = to_plan(instance, sequences, times if instance.travel.varies else None)
+            self._board.post_plan(plan, lost)

@@ -1,0 +1,87 @@
+"""The times at which a route is driven.
+
+Drop-offs are as early as they can be, which leaves most room for later calls. A rider who named
+only an arrival boards as late as that allows, and so does not sit out the wait in the vehicle.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.draft import TRIAL, Draft
+from paratransit.heuristics.lns.online import OnlineRules, lost_by
+from paratransit.heuristics.lns.trial import try_route
+from paratransit.heuristics.lns.worker import Worker
+from paratransit.instances.jit import inline, lean_kernel
+from paratransit.instances.legs import latest_departure
+from paratransit.instances.travel import Floats
+
+_ROUNDING = 1e-7
+
+
+class Timetable(NamedTuple):
+    times: list[float]
+    """Setting off just in time, the start of each service, and reaching the depot."""
+    minutes_lost: float
+
+
+def timetable(worker: Worker, vehicle: int, stops: Sequence[int]) -> Timetable | None:
+    """None if the route, which has a stop at least, breaks a rule."""
+    draft, times = worker.draft, np.empty((2, len(stops) + 2))
+    if len(stops) + 2 > draft.visits.shape[1]:
+        return None
+    draft.visits["stop"][draft.slot[TRIAL], 1 : len(stops) + 1] = stops
+    lost = _time(worker.rules, worker.day, draft, vehicle, times[0], times[1])
+    return Timetable(times[0].tolist(), lost) if lost < np.inf else None
+
+
+@lean_kernel
+def _time(
+    rules: OnlineRules, day: Day, draft: Draft, vehicle: int, times: Floats, opens: Floats
+) -> float:
+    """Time the stops in the trial slot. Pickups are held back by moving their windows a while."""
+    slot, size = draft.slot[TRIAL], len(times) - 2
+    visits, lost = draft.visits[slot], np.inf
+    for eased in (False, True):
+        fits = try_route(rules, day, draft, slot, vehicle, size, np.inf) < np.inf
+        if not (fits or eased):
+            return np.inf
+        for k in range(1, size + 1):
+            if eased:
+                day.stops[visits[k].stop].opens = opens[k]
+                fits &= visits[k].mate > k or visits[k].earliest <= times[k] + _ROUNDING
+            else:
+                opens[k] = day.stops[visits[k].stop].opens
+        if fits:
+            lost = _read(rules, draft, slot, times)
+        if not eased:
+            _hold_back(rules, day, draft, slot)
+    return lost
+
+
+@inline
+def _read(rules: OnlineRules, draft: Draft, slot: int, times: Floats) -> float:
+    visits, lost = draft.visits[slot], 0.0
+    for k in range(len(times)):
+        times[k] = visits[k].earliest
+        if k and visits[k].mate > k:
+            lost += lost_by(rules, visits[k], visits[visits[k].mate], times[k])
+    leave = latest_departure(rules.clock.legs, visits[0].place, visits[1].place, times[1])
+    times[0] = max(times[0], leave)
+    return lost
+
+
+@inline
+def _hold_back(rules: OnlineRules, day: Day, draft: Draft, slot: int) -> None:
+    visits, late = draft.visits[slot], 0.0
+    for k in range(draft.routes[slot].size, 0, -1):
+        visit = visits[k]
+        if visit.mate < k:
+            late = visit.earliest
+            continue
+        leave = latest_departure(rules.clock.legs, visit.place, visits[k + 1].place, late)
+        late = max(visit.earliest, min(visit.latest, leave - visit.service))
+        if rules.riders[visit.stop].ready == np.inf:
+            day.stops[visit.stop].opens = late

@@ -1,0 +1,104 @@
+"""Calls that are answered as they come (Wolfler Calvo, Colorni, Soldano, Valandro & Cordone)."""
+
+import math
+
+from msgspec.structs import replace
+
+from paratransit.instances.booking import all_booked
+from paratransit.instances.clock import clock
+from paratransit.instances.routing import Instance, Request
+from paratransit.plans.checker.least_lost import least_lost
+from paratransit.plans.checker.online import check
+from paratransit.plans.checker.structure import look_up
+from paratransit.plans.gap import gap
+from paratransit.plans.job import Board
+from paratransit.plans.plan import Plan, Route, Stop, Unserved
+from paratransit.plans.reasons import explained
+from paratransit.plans.refusals import is_bound, least_minutes_lost, least_refusals, post_refusals
+from paratransit.plans.result import Result, SolverError, Status
+from paratransit.problems.problem import Method, Problem
+
+
+def _finish(instance: Instance, plan: Plan) -> Plan:
+    routes = (
+        route if route.timed else _timed(instance, route) for route in plan.routes if route.stops
+    )
+    return with_reasons(instance, replace(plan, routes=tuple(routes)))
+
+
+def _timed(instance: Instance, route: Route) -> Route:
+    if instance.travel.varies:
+        from paratransit.plans.timetable_by_clock import timetabled_by_clock
+
+        return timetabled_by_clock(all_booked(instance), Plan((route,))).routes[0]
+    (tour,), _ = look_up(instance, Plan((route,)))
+    if (times := least_lost(instance, tour)) is None:
+        raise SolverError(f"A method gave {route.vehicle} a route that has no timetable.")
+    timed = zip(route.stops, times[1:-1], strict=True)
+    stops = tuple(Stop(stop.request, stop.kind, time) for stop, time in timed)
+    return Route(route.vehicle, stops, times[0], times[-1])
+
+
+def with_reasons(instance: Instance, plan: Plan) -> Plan:
+    """The plan, with a reason for each refusal that lacks one."""
+    requests = {request.id: request for request in instance.requests}
+    unserved = tuple(
+        Unserved(entry.request, entry.reason or _too_late(requests[entry.request]))
+        for entry in plan.unserved
+    )
+    return explained(all_booked(instance), replace(plan, unserved=unserved))
+
+
+def _too_late(request: Request) -> str:
+    closes = min(request.pickup.latest, request.dropoff.latest)
+    if request.booked_at is None or request.booked_at <= closes:
+        return ""
+    return (
+        f"it was booked at {clock(request.booked_at)}, after its window closed at {clock(closes)}"
+    )
+
+
+def _conclude(result: Result, board: Board) -> Result:
+    """`optimal` takes both proofs: no plan refuses fewer, and none as good loses fewer minutes."""
+    details = {name: value for name, value in result.details.items() if not is_bound(name)}
+    result, method = replace(result, details=details), board.bound_method
+    if method is None:
+        return result
+    least = least_refusals(board)
+    if board.bound == math.inf and result.plan is None:  # only a changed model has no plan at all
+        return replace(result, status="infeasible", bound_method=method)
+    result = replace(result, bound=float(least), bound_method=method)
+    if result.plan is None or result.objective is None:
+        proven = {"minutes_lost_bound": least_minutes_lost(board, least)}
+        return replace(result, details=details | proven)
+    lost, fewest = result.terms["minutes_lost"], least_minutes_lost(board, int(result.objective))
+    share, lost_share = gap(result.objective, least, method), gap(lost, fewest, method)
+    status: Status = result.status if share or lost_share else "optimal"
+    proven = {"minutes_lost_bound": min(fewest, lost), "minutes_lost_gap": lost_share}
+    return replace(result, status=status, gap=share, details=details | proven)
+
+
+_PAPER = "paratransit.heuristics.online."
+_HINDSIGHT = Method(
+    "hindsight", "bound", "paratransit.bounds.online.hindsight", "had every call been known"
+)
+
+PROBLEM = Problem(
+    name="online",
+    objective="refusals, and then minutes lost",
+    methods=(
+        Method("lns", "heuristic", "paratransit.heuristics.lns.online_method", "ruin and recreate"),
+        Method("insertion", "heuristic", _PAPER + "insertion", "the paper's answer, alone", None),
+        Method("granular-tabu", "heuristic", _PAPER + "granular_tabu", "the paper's search"),
+        Method("mip", "exact", "paratransit.models.online", "the paper's model", 60),
+        _HINDSIGHT,
+    ),
+    best_bound=_HINDSIGHT,
+    proof=_HINDSIGHT,
+    check=check,
+    finish=_finish,
+    generator="paratransit.instances.generators.online",
+    conclude=_conclude,
+    cost=lambda verdict: verdict.terms["minutes_lost"],
+    post_bound=post_refusals,
+)

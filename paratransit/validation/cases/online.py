@@ -1,0 +1,85 @@
+"""Cases of the on-line problem: too few vehicles, and calls that come early, late or too late."""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, product
+
+from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.settings import Rules, Settings
+from paratransit.plans.checker.online import check
+from paratransit.plans.plan import Plan, Route
+from paratransit.plans.result import Result
+from paratransit.problems.online import PROBLEM
+from paratransit.validation.brute_force import MOST, orders
+from paratransit.validation.case import Case
+from paratransit.validation.routing import as_case, degenerate, random_instance, with_rush_hour
+
+__all__ = ["MOST", "PARTIAL_PLANS_COUNT", "draw", "faults", "optimum"]
+
+PARTIAL_PLANS_COUNT = True
+_CLOSE = 1e-3
+
+
+def draw(rng: random.Random) -> Case:
+    return as_case(random_day(rng, rng.choice([1, 2, 3, 3, 3]), rng.choice([1, 1, 2])))
+
+
+def random_day(rng: random.Random, requests: int, vehicles: int) -> Instance:
+    metric, slack = rng.random() < 0.7, rng.choice([0.6, 1.0, 1.0, 2.0])
+    day = degenerate(rng, random_instance(rng.getrandbits(32), requests, vehicles, metric, slack))
+    rules = Rules(ride_constant=5, ride_factor=1.5) if rng.random() < 0.3 else Rules()
+
+    def booked(request: Request) -> Request:
+        due = max(request.pickup.earliest, request.dropoff.earliest - 20) or rng.uniform(30, 130)
+        notice = rng.choice([None, 60.0, 25.0, 10.0, -3.0])
+        return replace(request, booked_at=None if notice is None else max(due - notice, 0.0))
+
+    calls = tuple(map(booked, day.requests))
+    day = replace(day, requests=calls, settings=Settings(problem="online", rules=rules))
+    return with_rush_hour(day) if rng.random() < 0.3 else day
+
+
+def optimum(instance: Instance) -> float:
+    return float(min(least_lost_by_refusals(instance)))
+
+
+def least_lost_by_refusals(instance: Instance) -> dict[int, float]:
+    """Where speeds vary, the minutes are those of some plan, and may not be the least."""
+    requests, best = instance.requests, {len(instance.requests): 0.0}
+    subsets = [s for size in range(1, len(requests) + 1) for s in combinations(requests, size)]
+    costs = [{s: _least(instance, vehicle, s) for s in subsets} for vehicle in instance.vehicles]
+    for owners in product(range(-1, len(costs)), repeat=len(requests)):
+        shares = [
+            tuple(r for r, owner in zip(requests, owners, strict=True) if owner == k)
+            for k in range(len(costs))
+        ]
+        lost = sum(cost.get(share, 0.0) for cost, share in zip(costs, shares, strict=True))
+        if lost < best.get(owners.count(-1), math.inf):
+            best[owners.count(-1)] = lost
+    return best
+
+
+def _least(instance: Instance, vehicle: Vehicle, requests: tuple[Request, ...]) -> float:
+    part, least = replace(instance, requests=requests), math.inf
+    for stops in orders(tuple(request.id for request in requests)):
+        if (verdict := check(part, plan := Plan((Route(vehicle.name, stops),)))).feasible:
+            terms = verdict.terms or check(part, PROBLEM.finish(part, plan)).terms
+            least = min(least, terms["minutes_lost"])
+    return least
+
+
+def faults(instance: Instance, result: Result) -> Iterator[str]:
+    by_refusals = least_lost_by_refusals(instance)
+    allowed = result.bound if result.objective is None else result.objective
+    least = min((lost for k, lost in by_refusals.items() if k <= (allowed or 0)), default=math.inf)
+    brute = f"Brute force finds {least:.6f}."
+    if (bound := result.details.get("minutes_lost_bound", 0.0)) > least + _CLOSE:
+        yield f"Its bound on minutes lost, {bound:.6f}, is too high. {brute}"
+    if result.plan is None or instance.travel.varies:
+        return
+    if (lost := result.terms["minutes_lost"]) < least - _CLOSE:
+        yield f"It loses {lost:.6f} minutes, fewer than can be. {brute}"
+    if lost > least + _CLOSE and (result.status == "optimal" or result.method == "mip"):
+        yield f"It finished with {lost:.6f} minutes lost. {brute}"
