@@ -23,6 +23,7 @@ Changes = Mapping[str, Any] | None
 Source = Instance | str | os.PathLike[str]
 
 MAX_THREADS = 256
+REQUESTS_A_SECOND = 250
 
 
 def configured(instance: Source, changes: Changes) -> Instance:
@@ -31,7 +32,7 @@ def configured(instance: Source, changes: Changes) -> Instance:
     else:
         settings = override(instance.settings, changes or {}, "settings")
         for key, _ in flatten(changes or {}):
-            if key.startswith(READING):
+            if any(f"{key}.".startswith(f"{name}.") for name in READING):
                 raise InputError(f"settings: {key} shapes how files are read. Pass it to read().")
         instance = replace(instance, settings=settings)
     if idle := idle_settings(instance.settings):
@@ -39,14 +40,23 @@ def configured(instance: Source, changes: Changes) -> Instance:
     return instance
 
 
-def time_allowed(method: Method, time_limit: float | None, iterations: int | None) -> float | None:
+def time_allowed(
+    method: Method, time_limit: float | None, iterations: int | None, size: int = 0
+) -> float | None:
+    """`size` is the number of requests or riders, for a default that grows with very large days."""
     if iterations is not None and method.role != "heuristic":
         raise InputError(f"{method.name} does not count iterations. Give it a time limit.")
     if time_limit is None:
-        return method.default_seconds if iterations is None else None
+        if iterations is not None or method.default_seconds is None:
+            return None
+        return max(method.default_seconds, size // REQUESTS_A_SECOND)
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit cannot be {time_limit}. Give 0 or more seconds.")
     return time_limit
+
+
+def size_of(instance: Any) -> int:
+    return len(instance.riders if hasattr(instance, "riders") else instance.requests)
 
 
 def new_job(iterations: int | None, gap: float, seed: int, threads: int | None) -> Job:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from paratransit import api
-from paratransit.arguments import whole
+from paratransit.arguments import size_of, whole
 from paratransit.instances.errors import InputError
 from paratransit.instances.files import write_text
 from paratransit.problems.problem import Method, Problem, Role
@@ -104,8 +104,7 @@ class _Audit:
         return importlib.import_module(f"{__package__}.cases.{self.problem.name.replace('-', '_')}")
 
     def refuse_large(self, instance: Any, where: str) -> None:
-        size = len(instance.riders if hasattr(instance, "riders") else instance.requests)
-        if size > self.module.MOST:
+        if (size := size_of(instance)) > self.module.MOST:
             raise InputError(
                 f"{where}: brute force takes at most {self.module.MOST} requests or riders, and "
                 f"here are {size:,}. Use `solve` with an exact method, or name a problem."

@@ -1,0 +1,45 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+import paratransit
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.routing import random_instance, with_rush_hour
+
+PACKAGES = {"ortools": "ortools", "pyvrp": "pyvrp", "pyvroom": "vroom"}
+
+
+def plain(seed, rides=False, durations=False):
+    day = random_instance(seed, requests=3, slack=1.5)
+    requests = (r if rides else replace(r, max_ride=None) for r in day.requests)
+    fleet = (replace(v, layouts=v.layouts[-1:]) for v in day.vehicles)
+    fleet = (v if durations else replace(v, max_duration=math.inf) for v in fleet)
+    return replace(day, requests=tuple(requests), vehicles=tuple(fleet))
+
+
+@pytest.mark.parametrize("method", PACKAGES)
+def test_plans_pass_the_checker_and_mostly_reach_the_optimum(method):
+    pytest.importorskip(PACKAGES[method], reason="it needs the peers extra")
+    days = [plain(seed, method == "ortools", method != "pyvroom") for seed in range(10)]
+    solvable = [(day, least) for day in days if (least := optimum(day)) < math.inf]
+    results = [paratransit.solve(d, method, iterations=60, threads=1, bound=False) for d in days]
+    costs = [r.objective for d, r in zip(days, results, strict=True) if not r.plan.unserved]
+    assert len(costs) == len(solvable) >= 5
+    shares = [cost / least for cost, (_, least) in zip(costs, solvable, strict=True)]
+    assert min(shares) > 1 - 1e-9 and sorted(shares)[len(shares) // 2] < 1 + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("method", "day", "rule"),
+    [
+        ("ortools", with_rush_hour(plain(0)), "time of day"),
+        ("ortools", paratransit.read("example:darp"), "second seat layout"),
+        ("pyvrp", plain(1, rides=True), "ride limits"),
+        ("pyvroom", plain(1, rides=True), "ride limits"),
+        ("pyvroom", plain(3, durations=True), "max_duration"),
+    ],
+)
+def test_a_rule_that_cannot_be_honoured_is_named(method, day, rule):
+    with pytest.raises(paratransit.InputError, match=rule):
+        paratransit.solve(day, method, iterations=1, bound=False)

@@ -1,0 +1,152 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import paratransit
+from paratransit import InputError, Plan, Route, Stop, Unserved
+from paratransit.registry import PROBLEMS
+from paratransit.validation.brute_force import optimum
+from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
+from paratransit.validation.routing import as_case, random_instance
+
+
+@pytest.fixture(autouse=True)
+def clean_registry():
+    before = dict(PROBLEMS)
+    yield
+    PROBLEMS.update(before)
+
+
+def faults_of(kind, function, out, cases=12):
+    paratransit.register("darp", "mine", kind, function)
+    found = paratransit.validate("darp", ["mine"], cases=cases, out=out)
+    assert found.passed == (not found.faults)
+    return found.faults
+
+
+@pytest.mark.parametrize("problem", sorted(PROBLEMS))
+def test_our_methods_pass(problem, tmp_path):
+    found = paratransit.validate(problem, cases=3, seed=1, out=tmp_path)
+    assert (found.passed, found.cases, found.faults) == (True, 3, ())
+    assert [m.method for m in found.methods] == [m.name for m in PROBLEMS[problem].methods] + [
+        "auto"
+    ]
+    assert found.methods[0].runs == 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_case_reads_as_the_instance_that_it_was_made_from(seed):
+    day = random_day(seed, requests=2)
+    assert optimum(as_case(day).read()) == pytest.approx(optimum(day))
+
+
+def test_only_a_day_on_the_grid_holds_the_model_to_the_optimum():
+    assert exact_on(day_on_the_grid(0), "time-indexed")
+    assert not exact_on(random_day(2), "time-indexed")
+
+
+def test_an_inflated_bound_is_found_shrunk_and_saved(tmp_path):
+    def inflated(instance):
+        return 1.01 * (paratransit.bound(instance, "cuts", threads=1).bound or 0)
+
+    (fault,) = faults_of("bound", inflated, tmp_path, cases=4)
+    assert (fault.method, fault.check) == ("mine", "bound")
+    assert len(paratransit.read(fault.folder).requests) == 1
+    assert not paratransit.validate(fault.folder, ["mine"]).passed
+    assert paratransit.validate(fault.folder, ["cuts"]).passed
+
+
+def test_a_dropped_constraint_is_found(tmp_path):
+    def without_rides(instance):
+        model = paratransit.build_model(instance, "three-index")
+        model.ride_limit.deactivate()
+        return model
+
+    faults = faults_of("model", without_rides, tmp_path)
+    assert "checker" in {fault.check for fault in faults}
+
+
+def test_a_constraint_that_cuts_off_the_optimum_is_found(tmp_path):
+    def too_tight(instance):
+        import pyomo.environ as pyo
+
+        model = paratransit.build_model(instance, "three-index")
+        model.too_tight = pyo.Constraint(expr=model.plan_cost <= 1)
+        return model
+
+    assert {fault.check for fault in faults_of("model", too_tight, tmp_path, 2)} == {
+        "bound",
+        "exact",
+    }
+
+
+def test_a_broken_plan_and_a_crash_are_faults(tmp_path):
+    def backwards(instance):
+        first, *others = (request.id for request in instance.requests)
+        stops = Stop(first, "dropoff"), Stop(first, "pickup")
+        return Plan((Route(instance.vehicles[0].name, stops),), tuple(map(Unserved, others)))
+
+    assert [fault.check for fault in faults_of("heuristic", backwards, tmp_path, 2)] == ["checker"]
+    (crash,) = faults_of("heuristic", lambda instance: 1 / 0, tmp_path, 2)
+    assert "ZeroDivisionError" in crash.message
+    assert crash.folder.endswith("darp-mine-2")
+
+
+def test_a_method_that_refuses_everything_is_not_called_valid(tmp_path):
+    def fussy(instance):
+        raise InputError("fussy takes nothing.")
+
+    with pytest.raises(InputError, match="nothing was validated"):
+        faults_of("heuristic", fussy, tmp_path, 2)
+
+
+def test_a_users_heuristic_gets_what_it_names_and_its_best_plan_is_kept():
+    day, heard = random_instance(1, requests=2, slack=3), {}
+    best = paratransit.solve(day, iterations=200, threads=1, bound=False)
+
+    def improving(instance, seed, time_limit):
+        heard.update(seed=seed, time_limit=time_limit)
+        yield Plan((), tuple(Unserved(request.id) for request in instance.requests))
+        yield best.plan
+
+    paratransit.register("darp", "improving", "heuristic", improving)
+    result = paratransit.solve(day, "improving", seed=7, time_limit=5, bound=False)
+    assert (result.method, result.objective) == ("improving", pytest.approx(best.objective))
+    assert heard["seed"] == 7 and 0 < heard["time_limit"] <= 5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (("darp", "lns", "heuristic", print), "already"),
+        (("darp", "a/b", "heuristic", print), "cannot name"),
+        (("darp", "mine", "bond", print), "Did you mean bound"),
+        (("drap", "mine", "bound", print), "no problem"),
+        (("darp", "mine", "bound", 3), "not a function"),
+    ],
+)
+def test_a_bad_registration_is_refused(arguments, said):
+    with pytest.raises(InputError, match=said):
+        paratransit.register(*arguments)
+
+
+def test_brute_force_refuses_a_large_folder(tmp_path):
+    as_case(random_instance(0, requests=9)).write(tmp_path)
+    with pytest.raises(InputError, match="at most 4"):
+        paratransit.validate(tmp_path)
+
+
+def test_the_command_loads_a_file_and_exits_with_1_on_a_fault(tmp_path):
+    def validate(code):
+        (tmp_path / "mine.py").write_text(f"import paratransit\n{code}\n")
+        words = "validate darp --load mine.py --method mine --cases 2 --json".split()
+        command = [sys.executable, "-m", "paratransit", *words]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    done = validate("paratransit.register('darp', 'mine', 'bound', lambda instance: 1e6)")
+    (fault,) = json.loads(done.stdout)["faults"]
+    assert done.returncode == 1 and (tmp_path / fault["folder"] / "requests.csv").exists()
+    done = validate("undefined")
+    assert done.returncode == 2 and "mine.py, line 2: NameError" in done.stderr
