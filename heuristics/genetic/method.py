@@ -16,6 +16,8 @@ from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan, to_sequences
 
+POPULATION, ITERATIONS = 50, 15_000
+"""The paper's Table 3."""
 _BATCH_SECONDS = 0.05
 SEPARATIONS = {True: Separation(3.0, 1.0), False: Separation(1.0, 3.0)}
 """By `derive_windows`. The paper does not give them, so each was chosen on R4b and R7a."""
@@ -33,7 +35,8 @@ class Evolution:
         boarded = np.zeros(day.requests, np.int64)
         walk = new_walk(day, SEPARATIONS[self.settings.derive_windows])
         self.router = Router(day, tariff, sheet, walk, boarded)
-        self.population = new_population(day, self.settings.population, new_chance(seed))
+        self.size = self.settings.population or POPULATION
+        self.population = new_population(day, self.size, new_chance(seed))
         self.members = 0
 
     def add_member(self, like: Plan | None = None) -> None:
@@ -47,8 +50,7 @@ class Evolution:
 
     def breed(self, iterations: int) -> None:
         """The best member always survives."""
-        size = self.settings.population
-        replaceable = min(max(round(self.settings.replaced * size), 1), size - 1)
+        replaceable = min(max(round(self.settings.replaced * self.size), 1), self.size - 1)
         evolve(self.router, self.population, iterations, self.settings.mutation, replaceable)
 
     def best(self) -> tuple[Plan, float]:
@@ -74,10 +76,10 @@ def run(instance: Instance, job: Job) -> None:
         return
     evolution, settings = Evolution(instance, job.seed), instance.settings.genetic
     evolution.add_member(job.start)
-    while evolution.members < settings.population and not job.over:
+    while evolution.members < evolution.size and not job.over:
         evolution.add_member()
     job.board.post_plan(*evolution.best())
-    wanted = settings.iterations if job.iterations is None else job.iterations
+    wanted = next(n for n in (job.iterations, settings.iterations, ITERATIONS) if n is not None)
     done, batch, record = 0, 1, (math.inf, math.inf)
     while done < wanted and not job.over:
         began, batch = time.monotonic(), min(batch, wanted - done)

@@ -1,8 +1,12 @@
 """Every setting, with its type, range and default: what settings.toml and --set may say."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+from msgspec import Meta
+
+from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.settings.construction import ConstructionSettings
+from paratransit.instances.settings.day_ahead import LateSettings, ScenarioSettings
 from paratransit.instances.settings.genetic import GeneticSettings
 from paratransit.instances.settings.online import OnlineSettings
 from paratransit.instances.settings.section import Amount, Section
@@ -18,6 +22,7 @@ class Rules(Section, frozen=True):
     ride_factor: Amount | None = None
     max_wait: Amount | None = None
     max_delay: Amount | None = None
+    period: Annotated[float, Meta(ge=1, le=1440)] | None = None
 
 
 class Costs(Section, frozen=True):
@@ -31,6 +36,13 @@ class Costs(Section, frozen=True):
     window_violation: Amount | None = None
     ride_violation: Amount | None = None
     duration_violation: Amount | None = None
+    car: Amount | None = None
+    van: Amount | None = None
+    taxi: Amount | None = None
+    """These three price a unit of distance, and `taxi_fee` a request."""
+    taxi_fee: Amount | None = None
+    beta: Annotated[float, Meta(ge=1, le=MAX_NUMBER)] | None = None
+    """The factor on a taxi that is ordered on the day."""
 
 
 class Settings(Section, frozen=True):
@@ -46,8 +58,14 @@ class Settings(Section, frozen=True):
     construction: ConstructionSettings = ConstructionSettings()
     online: OnlineSettings = OnlineSettings()
     two_run: TwoRunSettings = TwoRunSettings()
+    grid: Annotated[int, Meta(ge=2, le=100)] | None = None
+    """Day-ahead: places lie on a square grid with this many points a side, joined by streets."""
+    clustering: bool = True
+    recourse: Literal["greedy", "optimal"] = "greedy"
+    late: LateSettings = LateSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
     tolerance: Amount = 1e-6
 
 
-READING = ("trips", "day", "columns", "travel", "rules.window", "rules.service")
+READING = ("trips", "day", "columns", "travel", "rules.window", "rules.service", "grid", "late")
 """Settings that are spent in reading an instance, and so cannot be changed afterwards."""

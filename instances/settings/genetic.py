@@ -1,4 +1,4 @@
-"""[genetic]: the parameters of the genetic algorithm. The defaults are its paper's Table 3."""
+"""[genetic]: the parameters of the genetic algorithms. The defaults are their papers'."""
 
 from typing import Annotated
 
@@ -8,8 +8,9 @@ from paratransit.instances.settings.section import Count, Section, Share
 
 
 class GeneticSettings(Section, frozen=True):
-    population: Annotated[int, Meta(ge=2, le=1000)] = 50
-    iterations: Count = 15_000
+    population: Annotated[int, Meta(ge=2, le=1000)] | None = None
+    iterations: Count | None = None
+    """None: the problem's own. The day-ahead problem reads only these two."""
     mutation: Share = 0.01
     """The chance that an offspring is mutated."""
     replaced: Share = 0.10

@@ -1,5 +1,7 @@
 """What the checker says of a plan."""
 
+from typing import Any
+
 from msgspec import Struct
 
 from paratransit.plans.result import Document
@@ -21,7 +23,7 @@ class Verdict(Document, frozen=True):
     terms: dict[str, float]
     violations: tuple[Violation, ...]
     unserved: tuple[str, ...]
-    measures: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
+    measures: dict[str, Any] = {}  # noqa: RUF012 (msgspec copies it)
     """Figures that describe the plan and are no part of its cost."""
     interval: tuple[float, float] | None = None
     """The 95% interval of an objective that is estimated from scenarios."""

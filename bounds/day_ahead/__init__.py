@@ -1,0 +1,1 @@
+"""Bounds on the expected cost of the day-ahead problem."""

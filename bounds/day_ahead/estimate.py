@@ -1,0 +1,49 @@
+"""From bounds on single samples to a bound on the expected cost."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from paratransit.instances.travel import Floats
+from paratransit.plans.job import Board
+
+CONFIDENCE = 0.95
+_ENOUGH_TO_FIT = 8
+
+
+class Estimate(NamedTuple):
+    """The expected cost of every decision is above `bound`, with this `confidence`."""
+
+    bound: float
+    method: str
+    scenarios: int
+    confidence: float = CONFIDENCE
+
+
+def lower_limit(values: Floats, controls: Floats) -> float:
+    """The one-sided limit of the values' expectation. There must be two or more.
+
+    `controls` is a figure that moves with them, known for these samples and for more after them.
+    Regressing on it takes out most of the luck of the draw (double sampling).
+    """
+    count = len(values)
+    seen = controls[:count] - controls[:count].mean()
+    if count < _ENOUGH_TO_FIT or len(controls) < 2 * count or not seen @ seen > 1e-9:
+        error = values.std(ddof=1) / math.sqrt(count)
+        return float(values.mean() - stdtrit(count - 1, CONFIDENCE) * error)
+    slope, shift = seen @ values / (seen @ seen), controls.mean() - controls[:count].mean()
+    noise = np.square(values - values.mean() - slope * seen).sum() / (count - 2)
+    variance = noise * (1 / count + shift**2 / (seen @ seen))
+    variance += slope**2 * controls.var(ddof=1) / len(controls)
+    margin = stdtrit(count - 2, CONFIDENCE) * math.sqrt(variance)
+    return float(values.mean() + slope * shift - margin)
+
+
+def post(board: Board, estimate: Estimate) -> None:
+    """It replaces the last, even if lower: keeping the luckiest would spend the confidence.
+
+    Nor is it the board's own bound, which can end a run.
+    """
+    board.details["_estimate"] = estimate

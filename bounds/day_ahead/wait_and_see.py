@@ -1,0 +1,99 @@
+"""`wait-and-see`: what tomorrow would cost if its late requests were known today.
+
+Each scenario clusters as it likes, and sends early requests to taxis at today's fare. Where its
+routes are too many to list, each request counts with the least share of a vehicle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paratransit.bounds.day_ahead import listing
+from paratransit.bounds.day_ahead.estimate import Estimate, lower_limit, post
+from paratransit.bounds.day_ahead.partition import least_cost
+from paratransit.bounds.day_ahead.shares import fares, least_shares
+from paratransit.heuristics.day_ahead.day import Day, pack_day
+from paratransit.instances.day_ahead.instance import DayAhead
+from paratransit.instances.day_ahead.scenarios import (
+    Sample,
+    affordable,
+    one_sample,
+    sample,
+    tabulate,
+)
+from paratransit.instances.travel import Floats
+from paratransit.plans.job import Job
+
+NAME = "wait-and-see"
+MOST_SCENARIOS = 1000
+_MOST_TRIPS = 1000
+_MOST_ROUTES = 1_000_000
+_STEPS = 200_000
+
+
+class Prepared(NamedTuple):
+    instance: DayAhead
+    late: Sample
+    day: Day
+    taxis: Floats
+    shares: Floats
+    """Both by trip of the day."""
+
+
+def prepare(instance: DayAhead) -> Prepared:
+    late = sample(instance, "bounding", affordable(instance, 4 * MOST_SCENARIOS))
+    early = tabulate(instance, instance.requests)
+    taxis = np.append(fares(instance, early), instance.prices.beta * fares(instance, late.trips))
+    shares = least_shares(instance, np.concatenate([early, late.trips]), taxis)
+    day = pack_day(instance, late)
+    _list(instance, day._replace(stops=day.stops[:0]), Job())
+    return Prepared(instance, late, day, taxis, shares)
+
+
+def run(prepared: Prepared, job: Job) -> None:
+    instance, late, day, taxis, shares = prepared
+    early = len(instance.requests)
+    floors = shares[:early].sum() + np.diff(np.append(0, shares.cumsum())[day.edges])
+    controls = np.diff(np.append(0, taxis.cumsum())[day.edges])
+    exact, values = one_sample(instance), []
+    floor = floors.mean() if exact else lower_limit(floors, controls)
+    if exact:
+        job.board.post_bound(floor, NAME)
+    else:
+        post(job.board, Estimate(floor, NAME, late.size))
+    for scenario in range(late.size if exact else min(late.size, MOST_SCENARIOS)):
+        trips = np.r_[:early, day.edges[scenario] : day.edges[scenario + 1]]
+        alone = day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel())
+        found = _list(instance, alone, job) if 0 < len(trips) <= _MOST_TRIPS else None
+        value = found and least_cost(
+            alone, found.routes[: found.state[1]], found.members, taxis[trips], job
+        )
+        if job.over:
+            return
+        values.append(max(value or 0.0, floors[scenario]))
+        if exact:
+            job.board.post_bound((sum(values) + floors[len(values) :].sum()) / late.size, NAME)
+        elif len(values) > 2 and (limit := lower_limit(np.array(values), controls)) > floor:
+            post(job.board, Estimate(limit, NAME, len(values)))
+
+
+def _list(instance: DayAhead, day: Day, job: Job) -> listing.Listing | None:
+    """None if there are too many routes, or the job ended first."""
+    trips, stops, travel = len(day.stops) // 2, day.stops, instance.travel
+    frames = np.zeros(2 * trips + 2, dtype=listing.FRAME)
+    frames[["deadline", "fits_car", "fits_van"]][0] = np.inf, True, True
+    instant = not stops["service"].any() and (stops["place"][::2] != stops["place"][1::2]).all()
+    found = listing.Listing(
+        frames,
+        np.zeros(trips, dtype=np.int32),
+        np.zeros((2 * trips, trips + 1), dtype=np.int32),
+        np.empty(_MOST_ROUTES, dtype=listing.LISTED),
+        np.empty(10 * _MOST_ROUTES, dtype=np.int32),
+        np.zeros(2, dtype=np.int64),
+        travel.metric_minutes,
+        bool(instant and not day.roads.distance.diagonal().any()),
+    )
+    listing.find_followers(day, found.followers)
+    while (state := listing.list_routes(day, found, _STEPS)) == listing.PAUSED and not job.over:
+        pass
+    return found if state == listing.DONE else None

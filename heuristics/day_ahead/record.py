@@ -1,0 +1,41 @@
+"""The best decision on the training sample, kept on the job's board."""
+
+import math
+
+from paratransit.heuristics.day_ahead.today import Decision, Today
+from paratransit.heuristics.day_ahead.tomorrow import Tomorrow
+
+_UNPRICED = 1e300
+
+
+class Record:
+    """It begins with the myopic decision, or the user's, so there is a plan however soon it ends.
+
+    The board ranks by cost in the training sample. A plan that is there already is priced anew.
+    """
+
+    def __init__(self, today: Today, tomorrow: Tomorrow) -> None:
+        self.today, self.tomorrow, self.job = today, tomorrow, tomorrow.job
+        board, myopic = self.job.board, today.greedy()
+        start = board.plan or self.job.start
+        self.best = today.from_plan(start, board.plan is not None) if start else myopic
+        self.cost = math.inf
+        board.post_plan(today.to_plan(self.best), _UNPRICED)
+        board.cost = _UNPRICED
+        self.offer(self.best)
+        if start and not self.job.over:
+            self.offer(myopic)
+
+    def offer(self, decision: Decision) -> float:
+        """Its cost in the sample, which is infinite if the job ended first."""
+        costs = self.tomorrow.costs(decision.routes)
+        cost = math.inf if costs is None else decision.fares + float(costs.mean())
+        self.take(decision, cost)
+        return cost
+
+    def take(self, decision: Decision, cost: float) -> None:
+        """For a decision whose cost in the whole sample is known."""
+        if cost < self.cost - 1e-9:
+            self.best, self.cost, board = decision, cost, self.job.board
+            board.post_plan(self.today.to_plan(decision), cost)
+            board.details.update(in_sample_cost=cost, training_scenarios=self.tomorrow.size)

@@ -1,0 +1,139 @@
+"""Routes that are never empty and never wait, and so start as early as their windows allow."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.heuristics.day_ahead.day import CAR, SLACK, VAN, Day, Records, leg, periods
+from paratransit.instances.jit import inline, inner, lean_kernel
+from paratransit.instances.travel import Floats
+
+Stops = NDArray[np.int32]
+
+ROUTE = np.dtype(
+    [(name, np.float64) for name in ("distance", "start", "minutes", "taxi", "opens", "closes")]
+    + [(name, np.int32) for name in ("at", "size", "first", "last", "lead", "kind")]
+    + [(name, np.bool_) for name in ("fits_car", "fits_van")],
+    align=True,
+)
+"""`size` stops from `at`, in periods `first` to `last`. `lead`, its lowest stop, settles ties."""
+
+
+class Routes(NamedTuple):
+    records: Records
+    stops: Stops
+
+
+class Fitting(NamedTuple):
+    """Room in which to try an insertion."""
+
+    trial: Stops
+    left: Floats
+
+
+def new_routes(trips: int) -> Routes:
+    return Routes(np.zeros(trips + 1, dtype=ROUTE), np.zeros(2 * trips + 2, dtype=np.int32))
+
+
+def new_fitting(trips: int) -> Fitting:
+    return Fitting(np.zeros(2 * trips + 2, dtype=np.int32), np.zeros(2 * trips + 2))
+
+
+@inner
+def drive(day: Day, stops: Stops, left: Floats) -> tuple[float, float, float, int, int]:
+    """Distance, start, minutes and the greatest loads. It is infinitely long if a rule breaks."""
+    distance, clock, start, deadline = 0.0, 0.0, 0.0, np.inf
+    seats, chairs, most_seats, most_chairs = 0, 0, 0, 0
+    for k in range(len(stops)):
+        stop = day.stops[np.uint32(stops[k])]
+        if k:
+            length, minutes = leg(day.roads, day.stops[np.uint32(stops[k - 1])].place, stop.place)
+            distance += length
+            clock += minutes
+        start, deadline = max(start, stop.earliest - clock), min(deadline, stop.latest - clock)
+        if start > deadline + SLACK:
+            return np.inf, 0.0, 0.0, 0, 0
+        if stops[k] & 1:
+            boarded = k - 1
+            while stops[boarded] != stops[k] - 1:
+                boarded -= 1
+            if clock - left[boarded] > stop.max_ride + SLACK:
+                return np.inf, 0.0, 0.0, 0, 0
+        seats, chairs = seats + stop.seats, chairs + stop.wheelchairs
+        most_seats, most_chairs = max(most_seats, seats), max(most_chairs, chairs)
+        clock += stop.service
+        left[k] = clock
+    return distance, start, clock, most_seats, most_chairs
+
+
+@inline
+def holds(day: Day, kind: int, seats: int, chairs: int) -> bool:
+    return seats <= day.capacity[kind, 0] and chairs <= day.capacity[kind, 1]
+
+
+@inner
+def measure(day: Day, route: Any, all_stops: Stops, left: Floats) -> None:
+    """Fills in a route whose `at` and `size` are set. One that breaks a rule fits no vehicle."""
+    stops = all_stops[route.at : route.at + route.size]
+    distance, route.start, route.minutes, seats, chairs = drive(day, stops, left)
+    route.fits_car = distance < np.inf and holds(day, CAR, seats, chairs)
+    route.fits_van = distance < np.inf and holds(day, VAN, seats, chairs)
+    route.distance = distance if distance < np.inf else 0.0
+    route.first, route.last = periods(day, route.start, route.minutes)
+    route.taxi, route.opens, route.closes, route.lead = 0.0, np.inf, 0.0, stops[0]
+    for code in stops:
+        stop = day.stops[code]
+        route.taxi += stop.taxi
+        route.opens, route.closes = min(route.opens, stop.opens), max(route.closes, stop.closes)
+        route.lead = min(route.lead, code)
+
+
+@lean_kernel
+def measure_all(day: Day, routes: Routes, count: int, fitting: Fitting) -> None:
+    for k in range(count):
+        measure(day, routes.records[k], routes.stops, fitting.left)
+
+
+@lean_kernel
+def insert(day: Day, stops: Stops, size: int, pickup: int, kind: int, fitting: Fitting) -> bool:
+    """Takes one more request along in the first `size` stops, in the first of the shortest ways."""
+    shortest, best_i, best_j, dropoff = np.inf, -1, -1, pickup + 1
+    for i in range(size):
+        if i and not _may_follow(day, stops[i - 1], pickup):
+            continue
+        for j in range(max(i, 1), size + 1):
+            if j == i + 1 and not _may_follow(day, pickup, stops[i]):
+                break
+            if not _may_follow(day, stops[j - 1] if j > i else pickup, dropoff):
+                continue
+            if j < size and not _may_follow(day, dropoff, stops[j]):
+                continue
+            _splice(stops, size, pickup, i, j, fitting.trial)
+            distance, _, _, seats, chairs = drive(day, fitting.trial[: size + 2], fitting.left)
+            if distance < shortest - SLACK and holds(day, kind, seats, chairs):
+                shortest, best_i, best_j = distance, i, j
+    if best_i >= 0:
+        _splice(stops, size, pickup, best_i, best_j, stops)
+    return best_i >= 0
+
+
+@inline
+def _may_follow(day: Day, before: int, after: int) -> bool:
+    one, other = day.stops[np.uint32(before)], day.stops[np.uint32(after)]
+    minutes = one.service + leg(day.roads, one.place, other.place)[1]
+    return one.opens + minutes <= other.closes + 4 * SLACK
+
+
+@inline
+def _splice(stops: Stops, size: int, pickup: int, i: int, j: int, into: Stops) -> None:
+    """The pickup goes before stop i, and the drop-off before stop j. `into` may be `stops`."""
+    for k in range(size - 1, -1, -1):
+        into[k + (k >= i) + (k >= j)] = stops[k]
+    into[i], into[j + 1] = pickup, pickup + 1
+
+
+@inline
+def copy_stops(source: Stops, at: int, size: int, target: Stops, to: int) -> None:
+    for k in range(size):
+        target[to + k] = source[at + k]

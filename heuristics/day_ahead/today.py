@@ -1,0 +1,116 @@
+"""The first stage: which routes of early requests are kept, and whether the fleet holds them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.heuristics.day_ahead.assignment import assign, seat
+from paratransit.heuristics.day_ahead.clustering import cluster, new_desk
+from paratransit.heuristics.day_ahead.day import CAR, TAXI, VAN, Day, Records
+from paratransit.heuristics.day_ahead.routes import ROUTE, Routes, insert, measure_all
+from paratransit.instances.day_ahead.instance import DayAhead
+from paratransit.plans.plan import Plan
+from paratransit.plans.subcontracting import Trail, kept_trails, to_plan
+
+
+class Decision(NamedTuple):
+    """The routes that are kept, each with its `kind`, and what the other requests cost in taxis."""
+
+    trails: tuple[Trail, ...]
+    routes: Routes
+    fares: float
+
+
+def trails_of(routes: Routes) -> list[Trail]:
+    spans = zip(routes.records["at"].tolist(), routes.records["size"].tolist(), strict=True)
+    return [tuple(routes.stops[at : at + size].tolist()) for at, size in spans]
+
+
+class Today:
+    def __init__(self, instance: DayAhead, day: Day) -> None:
+        self.instance, self.day, self.desk = instance, day, new_desk(day)
+        self.early = len(instance.requests)
+        self._all_fares = float(day.stops["taxi"][: 2 * self.early].sum())
+        singles = self.measured([(2 * trip, 2 * trip + 1) for trip in range(self.early)])
+        self.desk.units.records[: self.early] = singles.records
+        self.desk.units.stops[: 2 * self.early] = singles.stops
+        made = cluster(day, self.desk, self.early)
+        self.trails = trails_of(Routes(self.desk.routes.records[:made], self.desk.routes.stops))
+        """The early requests as the paper clusters them."""
+        self.records = self.measured(self.trails).records
+
+    def measured(self, trails: Sequence[Trail]) -> Routes:
+        records = np.zeros(len(trails), dtype=ROUTE)
+        records["size"] = sizes = np.fromiter(map(len, trails), np.int32, len(trails))
+        records["at"] = sizes.cumsum() - sizes
+        routes = Routes(records, np.fromiter(chain.from_iterable(trails), np.int32))
+        measure_all(self.day, routes, len(trails), self.desk.fitting)
+        return routes
+
+    def decision(self, trails: Iterable[Trail], kinds: Sequence[int] = ()) -> Decision | None:
+        """None if the routes do not fit the fleet. `kinds` is a way in which they are known to.
+
+        The test is the paper's kind: it passes nothing wrong, and may fail what only just fits.
+        """
+        trails = tuple(trails)
+        routes = self.measured(trails)
+        if kinds:
+            routes.records["kind"] = kinds
+        elif not self._fit(routes.records):
+            return None
+        return Decision(trails, routes, self._all_fares - float(routes.records["taxi"].sum()))
+
+    def keeping(self, kept: NDArray[np.bool_]) -> Decision | None:
+        """From a flag for each of the paper's routes."""
+        return self.decision(self.trails[k] for k in np.flatnonzero(kept))
+
+    def greedy(self, share: float = 1.0, reserved: NDArray[np.int32] | int = 0) -> Decision:
+        """With vehicles held back by kind and period, and at most a share of the routes kept."""
+        desk = self.desk._replace(free=self.day.available - reserved)
+        assign(self.day, desk, self.records, 1.0, math.ceil(share * len(self.records)))
+        return self._assigned()
+
+    def at_random(self, rng: np.random.Generator) -> Decision:
+        seat(self.desk, self.records, rng.permutation(len(self.records)))
+        return self._assigned()
+
+    def joined(self, trail: Trail, trip: int) -> Trail | None:
+        """The route with one more request in it, within any kind of vehicle."""
+        for kind in (CAR, VAN):
+            stops = np.array([*trail, 0, 0], dtype=np.int32)
+            if insert(self.day, stops, len(trail), 2 * trip, kind, self.desk.fitting):
+                return tuple(stops.tolist())
+        return None
+
+    def to_plan(self, decision: Decision) -> Plan:
+        records = decision.routes.records
+        spans = records[["kind", "first", "last"]].tolist()
+        return to_plan(self.instance, decision.trails, spans)
+
+    def from_plan(self, plan: Plan, sound: bool) -> Decision:
+        """Of a plan that is not known to be `sound`, as many routes as keep the rules."""
+        trails, kinds = kept_trails(self.instance, plan)
+        if sound and (whole := self.decision(trails, kinds)):
+            return whole
+        routes = self.measured(trails)
+        seat(self.desk, routes.records, np.argsort(-routes.records["taxi"], kind="stable"))
+        return self._assigned(trails, routes.records)
+
+    def _assigned(self, trails: Sequence[Trail] = (), records: Records | None = None) -> Decision:
+        if records is None:
+            trails, records = self.trails, self.records
+        own = np.flatnonzero(records["kind"] != TAXI).tolist()
+        decision = self.decision([trails[k] for k in own], records["kind"][own].tolist())
+        assert decision is not None
+        return decision
+
+    def _fit(self, records: Records) -> bool:
+        """Van routes first and the rest by time, or else as the assignment heuristic has it."""
+        if not seat(self.desk, records, np.lexsort((records["first"], records["fits_car"]))):
+            return True
+        assign(self.day, self.desk, records, 1.0, len(records))
+        return TAXI not in records["kind"]

@@ -1,0 +1,1 @@
+"""The day-ahead problem: its instance, and the scenarios of late requests."""

@@ -1,0 +1,80 @@
+"""The distribution that [late] describes."""
+
+import re
+
+from paratransit.instances.clock import parse_clock
+from paratransit.instances.day_ahead.instance import HORIZON, Distribution
+from paratransit.instances.errors import InputError
+from paratransit.instances.settings.day_ahead import LateSettings
+from paratransit.instances.travel import Point, Travel
+
+MAX_LATE = 2_000
+
+
+def grid_points(side: int) -> list[Point]:
+    return [(float(x), float(y)) for x in range(1, side + 1) for y in range(1, side + 1)]
+
+
+def count_range(given: int | str, where: str) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", str(given))
+    if not found or not int(found[1]) <= int(found[2] or found[1]) <= MAX_LATE:
+        raise InputError(
+            f"{where} cannot be {given!r}. Give a whole number up to {MAX_LATE:,}, "
+            "or a range from fewest to most, as in 20-25."
+        )
+    return int(found[1]), int(found[2] or found[1])
+
+
+def special_places(late: LateSettings, travel: Travel) -> frozenset[int]:
+    known = {place: number for number, place in enumerate(places_of(travel))}
+    named = [place if isinstance(place, tuple) else str(place) for place in late.special_places]
+    for place in named:
+        if place not in known:
+            raise InputError(
+                f"settings: late.special_places has {place}, which no request or grid has. Give "
+                "[x, y], [lat, lon] or a node of the matrix, as requests.csv does."
+            )
+    return frozenset(known[place] for place in named)
+
+
+def places_of(travel: Travel) -> tuple[Point | str, ...]:
+    return getattr(travel, "points", None) or getattr(travel, "nodes", ())
+
+
+def distribution(late: LateSettings, places: list[int], special: frozenset[int]) -> Distribution:
+    """Over `places`, which include the special ones."""
+    fewest, most = count_range(late.requests or 0, "settings: late.requests")
+    earliest, latest = _time(late.earliest, "earliest"), _time(late.latest, "latest")
+    if latest < earliest:
+        raise InputError("settings: late.latest is before late.earliest. Swap them.")
+    if (rest := 1 - late.special * len(special)) < -1e-9:
+        raise InputError(
+            f"settings: late.special cannot be {late.special:g}. It is the chance of each of "
+            f"{len(special)} places, so give at most {1 / len(special):g}."
+        )
+    chances = [0.0] * (max(places, default=0) + 1)
+    for place in places:
+        if len(special) == len(places):
+            chances[place] = 1 / len(places)
+        elif place in special:
+            chances[place] = late.special
+        else:
+            chances[place] = max(rest, 0.0) / (len(places) - len(special))
+    if most and sum(chance > 0 for chance in chances) < 2:
+        raise InputError(
+            "settings: late.requests are drawn between the places of requests.csv, and fewer than "
+            "two have a chance. Lower late.special, set grid, or give history.csv."
+        )
+    return Distribution(fewest, most, earliest, latest, late.wheelchair, tuple(chances))
+
+
+def _time(given: float | str, name: str) -> float:
+    minutes = parse_clock(given) if isinstance(given, str) else given
+    if isinstance(given, str) and re.fullmatch(r"[1-9]\d*(\.\d+)?|0", given):
+        minutes = float(given)
+    if minutes is None or minutes > HORIZON:
+        raise InputError(
+            f"settings: late.{name} cannot be {given!r}. Write HH:MM, up to 48:00, "
+            "or minutes after midnight."
+        )
+    return minutes

@@ -1,0 +1,100 @@
+"""Early requests, cars and vans by period, prices, and where late requests come from."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.instances.routing import Request
+from paratransit.instances.settings import Settings
+from paratransit.instances.travel import Floats, Plane, Travel
+
+CAR, VAN = 0, 1
+KINDS = ("car", "van")
+HORIZON = 2880.0
+"""Any later time counts as the last period."""
+DEFAULT_PERIOD = 15.0
+
+
+@dataclass(frozen=True)
+class Grid(Plane):
+    """Points joined by streets that run along the axes."""
+
+    def distance(self, origin: int, destination: int) -> float:
+        (x, y), (to_x, to_y) = self.points[origin], self.points[destination]
+        return abs(to_x - x) + abs(to_y - y)
+
+    def _distances(self, point: Floats, points: Floats) -> Floats:
+        return np.abs(points - point).sum(axis=1)
+
+
+class Prices(NamedTuple):
+    """The first three are for a unit of distance. The defaults are Cremers et al.'s (2008)."""
+
+    car: float = 0.8
+    van: float = 1.0
+    taxi: float = 1.0
+    taxi_fee: float = 3.0
+    beta: float = 1.2
+
+
+@dataclass(frozen=True, slots=True)
+class OwnVehicle:
+    name: str
+    kind: int
+    shifts: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Late requests are independent, with one rider each and a window at one end."""
+
+    fewest: int
+    most: int
+    earliest: float
+    latest: float
+    wheelchair: float
+    chances: tuple[float, ...]
+    """By place, that an end of a trip is there."""
+
+
+@dataclass(frozen=True)
+class DayAhead:
+    """It carries no name. A load is seats and wheelchairs."""
+
+    requests: tuple[Request, ...] = field(repr=False)
+    vehicles: tuple[OwnVehicle, ...] = field(repr=False)
+    capacities: tuple[tuple[int, int], ...]
+    """Of a car and of a van."""
+    travel: Travel = field(repr=False)
+    late: Distribution | tuple[tuple[Request, ...], ...] = field(repr=False)
+    """A distribution, or the late requests of past days."""
+    special: frozenset[int]
+    settings: Settings
+
+    @property
+    def problem(self) -> str:
+        return self.settings.problem
+
+    @property
+    def prices(self) -> Prices:
+        given = {name: getattr(self.settings.costs, name) for name in Prices._fields}
+        return Prices(**{name: float(value) for name, value in given.items() if value is not None})
+
+    @property
+    def period(self) -> float:
+        return self.settings.rules.period or DEFAULT_PERIOD
+
+    @cached_property
+    def available(self) -> NDArray[np.int32]:
+        """By kind and period, the vehicles that are on duty for the whole of it."""
+        opens = self.period * np.arange(math.ceil(HORIZON / self.period))
+        counts = np.zeros((len(KINDS), len(opens)), dtype=np.int32)
+        for vehicle in self.vehicles:
+            for earliest, latest in vehicle.shifts:
+                whole = (earliest <= opens + 1e-9) & (opens + self.period <= latest + 1e-9)
+                counts[vehicle.kind] += whole
+        return counts

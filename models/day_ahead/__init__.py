@@ -1,0 +1,1 @@
+"""The day-ahead problem as integer programs."""
