@@ -12,6 +12,7 @@ from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import Result, SolverError
 from paratransit.validation.run import validate
+from paratransit.writing import write
 
 __all__ = [
     "InputError",
@@ -33,4 +34,5 @@ __all__ = [
     "solve",
     "solve_model",
     "validate",
+    "write",
 ]

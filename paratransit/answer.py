@@ -7,16 +7,17 @@ from msgspec.structs import replace
 
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.job import Board
-from paratransit.plans.plan import Plan
+from paratransit.plans.reading import Given
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
 
 log = logging.getLogger(__name__)
 
 
-def post_start(problem: Problem, instance: Any, start: Plan, board: Board) -> None:
+def post_start(problem: Problem, instance: Any, given: Given, board: Board) -> None:
     """A start that keeps the rules is the plan to beat, so the result is never worse."""
-    verdict = problem.check(instance, start)
+    start = given.plan
+    verdict = given.located(problem.check(instance, start))
     if verdict.feasible is None:
         return
     if not verdict.feasible:

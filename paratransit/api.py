@@ -15,7 +15,7 @@ from paratransit.instances.readers.source import read_source
 from paratransit.instances.routing import Instance
 from paratransit.instances.unstored import MOST_STORED
 from paratransit.plans.checker.verdict import Verdict
-from paratransit.plans.reading import PlanSource, as_plan
+from paratransit.plans.reading import PlanSource, as_given
 from paratransit.plans.result import Result
 from paratransit.problems.problem import MOST_DENSE
 from paratransit.registry import find_method, find_problem
@@ -56,7 +56,7 @@ def solve(
     beside = problem.proof if auto and seconds is not None else problem.best_bound
     prover = problem.fitting(beside, instance).load() if bound and chosen.role != "exact" else None
     if start is not None:
-        job = replace(job, start=(first := as_plan(start)))
+        job = replace(job, start=(first := as_given(start)).plan)
         post_start(problem, instance, first, job.board)
     taken = runner.run(instance, job, seconds, chosen.load(), prover, auto)
     return to_result(problem, instance, job.board, method, job.seed, taken)
@@ -92,10 +92,11 @@ def bound(
 def check(instance: Source, plan: PlanSource, *, settings: Changes = None) -> Verdict:
     """Every rule that a plan breaks, and its cost.
 
-    `plan` is a plan, a result, either as a dictionary, or the path of either as JSON.
+    `plan` is a plan, a result, either as a dictionary or a JSON file, or the drivers' sheets.
     """
     instance = configured(instance, settings)
-    return find_problem(instance.problem).check(instance, as_plan(plan))
+    given = as_given(plan)
+    return given.located(find_problem(instance.problem).check(instance, given.plan))
 
 
 def generate(

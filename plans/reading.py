@@ -1,43 +1,107 @@
-"""A plan from JSON: a whole result or a bare plan, written by us or by hand."""
+"""A plan that a user gives: a whole result or a bare plan in JSON, or the drivers' sheets."""
 
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from paratransit.instances.clock import parse_clock
 from paratransit.instances.errors import InputError, suggest
 from paratransit.instances.files import read_text
+from paratransit.instances.tables.workbook import is_workbook
+from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import FORMAT, Result
+from paratransit.plans.sheet_layout import ORIGINAL
+from paratransit.plans.sheets import Entry, read_sheets
 
 PlanSource = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
 
 _SHAPE = 'Write {"routes": [{"vehicle": "van#1", "stops": [{"request": "1", "kind": "pickup"}]}]}.'
 _PARTS: dict[str, type[msgspec.Struct]] = {"routes": Route, "stops": Stop, "unserved": Unserved}
+_ENDS = {"pickup": "pickup", "dropoff": "drop-off"}
+
+
+@dataclass(frozen=True)
+class Given:
+    """A plan as a user gave it."""
+
+    plan: Plan
+    entries: Sequence[Entry] = ()
+    """The rows that it came from, if it came from the drivers' sheets."""
+
+    def located(self, verdict: Verdict) -> Verdict:
+        """The verdict, with each fault's sheet and row."""
+        named: dict[tuple[str, str], list[Entry]] = {}
+        for entry in self.entries:
+            if entry.request or not entry.action:
+                key = ("", entry.request) if entry.request else (entry.vehicle, "")
+                named.setdefault(key, []).append(entry)
+
+        def locate(fault: Violation) -> Violation:
+            entries = named.get(("", fault.request) if fault.request else (fault.vehicle or "", ""))
+            if not entries:
+                return fault
+            meant = [e for e in entries if f"{_ENDS.get(e.action)} of {e.request}" in fault.message]
+            rows = "; ".join(f"sheet {entry.sheet}, row {entry.row}" for entry in meant or entries)
+            return replace(fault, message=f"{rows}: {fault.message}")
+
+        return replace(verdict, violations=tuple(map(locate, verdict.violations)))
 
 
 def as_plan(source: PlanSource) -> Plan:
+    return as_given(source).plan
+
+
+def as_given(source: PlanSource) -> Given:
     if isinstance(source, Plan):
-        return source
+        return Given(source)
+    if isinstance(source, str | os.PathLike) and is_workbook(path := Path(source)):
+        where = f"{path}, sheet {ORIGINAL}"
+        return Given(*read_sheets(path, lambda text: _from_document(_parsed(text, where), where)))
+    return Given(_from_document(*_document(source)))
+
+
+def as_result(source: PlanSource) -> Result | None:
+    """The whole result, if `source` is one, and its plan has not been reshaped by hand."""
     if isinstance(source, Result):
-        return _from_document(msgspec.to_builtins(source), "plan")
-    if isinstance(source, Mapping):
-        return _from_document(source, "plan")
-    path = Path(source)
+        return source
+    if isinstance(source, Plan) or (
+        isinstance(source, str | os.PathLike) and is_workbook(Path(source))
+    ):
+        return None
     try:
-        return _from_document(json.loads(read_text(path)), str(path))
+        result = msgspec.convert(_document(source)[0], Result)
+    except msgspec.ValidationError:
+        return None
+    return result if result.format == FORMAT else None
+
+
+def _document(source: Result | Mapping[str, Any] | str | os.PathLike[str]) -> tuple[Any, str]:
+    """Its content, and what to call it in a message."""
+    if isinstance(source, Result):
+        return {"plan": msgspec.to_builtins(source.plan)}, "plan"
+    if isinstance(source, Mapping):
+        return source, "plan"
+    return _parsed(read_text(Path(source)), str(source)), str(source)
+
+
+def _parsed(text: str, where: str) -> Any:
+    try:
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}, row {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
+            f"{where}, row {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
             "Give a file that `solve --out` wrote, or mend this one."
         ) from None
     except RecursionError:
-        raise InputError(f"{path}: this is nested too deeply to be a plan. {_SHAPE}") from None
+        raise InputError(f"{where}: this is nested too deeply to be a plan. {_SHAPE}") from None
 
 
 def _from_document(document: Any, where: str) -> Plan:
@@ -74,7 +138,7 @@ def _tidy(part: Any, shape: type[msgspec.Struct], where: str) -> Any:
             ]
         elif key in ("request", "vehicle") and type(value) is int:
             tidied[key] = str(value)
-        elif key in ("time", "start", "end") and value is not None:
+        elif key in ("time", "left_at", "start", "end") and value is not None:
             tidied[key] = _time(value, f"{where}.{key}")
         else:
             tidied[key] = value

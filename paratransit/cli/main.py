@@ -24,6 +24,7 @@ from paratransit.cli.validate import validate
 from paratransit.instances.errors import InputError
 from paratransit.plans.result import SolverError
 from paratransit.registry import PROBLEMS
+from paratransit.writing import checked_result
 
 app = typer.Typer(
     help="Plan door-to-door transport, and say how good each plan is.",
@@ -47,10 +48,12 @@ def solve(
     start: options.Start = None,
     no_bound: options.NoBound = False,
     settings: options.Set = None,
-    out: options.Out = None,
+    load: options.Load = None,
+    out: options.PlanOut = None,
     as_json: options.Json = False,
 ) -> None:
     """A checked plan, a lower bound and the gap between them."""
+    options.load(load)
     day = api.read(instance, settings=options.changes(settings))
     paths = destinations(day, out)
     with progress_bar():
@@ -76,10 +79,12 @@ def bound(
     seed: options.Seed = 0,
     threads: options.Threads = None,
     settings: options.Set = None,
+    load: options.Load = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """A lower bound alone."""
+    options.load(load)
     path, changes = destination(out, "bound.json"), options.changes(settings)
     with progress_bar():
         result = api.bound(
@@ -91,7 +96,7 @@ def bound(
 @app.command()
 def check(
     instance: options.InstanceName,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A result or a bare plan, as JSON.")],
+    plan: options.PlanName,
     settings: options.Set = None,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -101,6 +106,20 @@ def check(
     verdict = api.check(instance, plan, settings=options.changes(settings))
     deliver(verdict, describe_verdict(verdict), path, as_json)
     raise typer.Exit(1 if verdict.violations else 0)
+
+
+@app.command()
+def write(
+    instance: options.InstanceName,
+    plan: options.PlanName,
+    out: Annotated[Path, typer.Option("--out", metavar="PATH", help=options.PLAN_FILES)],
+    settings: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """The report and drivers' sheets of a stored or edited plan."""
+    day = api.read(instance, settings=options.changes(settings))
+    paths = destinations(day, out)
+    deliver_result(day, checked_result(day, plan), paths, as_json)
 
 
 for command in (export, init, replay, validate, study):
@@ -122,8 +141,9 @@ def generate(
 
 
 @app.command()
-def methods(as_json: options.Json = False) -> None:
+def methods(load: options.Load = None, as_json: options.Json = False) -> None:
     """What can solve or bound each problem."""
+    options.load(load)
     if as_json:
         listing = {
             name: [{"name": m.name, "kind": m.role, "summary": m.summary} for m in problem.methods]
@@ -150,5 +170,5 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except SolverError as error:
-        print(f"Error: {error} This is a fault in paratransit or its solver.", file=sys.stderr)
+        print(f"Error: {error} This is a fault in the method or its solver.", file=sys.stderr)
         sys.exit(3)

@@ -5,10 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from paratransit.extension import load_methods
 from paratransit.instances.errors import InputError
 
 InstanceName = Annotated[
-    str, Argument(metavar="INSTANCE", help="A folder, a benchmark file, or example:NAME.")
+    str,
+    Argument(metavar="INSTANCE", help="A folder, a workbook, a benchmark file, or example:NAME."),
+]
+PlanName = Annotated[
+    Path, Argument(metavar="PLAN", help="A result or a bare plan as JSON, or the drivers' sheets.")
 ]
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="See `paratransit methods`.")]
 MethodName = Annotated[str, Option("--method", metavar="NAME", help="See `paratransit methods`.")]
@@ -29,6 +34,12 @@ Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting. May be repeated.")
 ]
 Out = Annotated[Path | None, Option("--out", metavar="PATH", help="A folder, or a .json file.")]
+PLAN_FILES = "A folder for all the files, or one .json, .html, .xlsx or .geojson file."
+PlanOut = Annotated[Path | None, Option("--out", metavar="PATH", help=PLAN_FILES)]
+Load = Annotated[
+    list[Path] | None,
+    Option("--load", metavar="FILE", help="Your own methods, in Python. May be repeated."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else.")]
 
 
@@ -40,3 +51,8 @@ def changes(pairs: list[str] | None) -> dict[str, str]:
             raise InputError(f"--set {pair}: there is no value. Write --set KEY=VALUE.")
         settings[key.strip()] = value.strip().strip("\"'")
     return settings
+
+
+def load(files: list[Path] | None) -> None:
+    for file in files or []:
+        load_methods(file)

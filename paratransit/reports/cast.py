@@ -1,0 +1,82 @@
+"""Each problem's instance, in the one shape that reports need."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from paratransit.instances.routing import End, Load, Request
+from paratransit.instances.settings import Settings
+from paratransit.instances.travel import Travel
+from paratransit.plans.plan import Route
+from paratransit.reports.geography import place_name
+from paratransit.reports.wording import load_text
+
+
+class Carrier(NamedTuple):
+    depot: int | None
+    """None where routes have no depot legs."""
+    layouts: tuple[Load, ...]
+
+
+class Cast:
+    spaces: tuple[str, ...] = ("seats", "wheelchairs")
+
+    def __init__(
+        self, instance: Any, requests: Sequence[Request], fleet: Mapping[str, Carrier]
+    ) -> None:
+        self.settings: Settings = instance.settings
+        self.travel: Travel = instance.travel
+        self.requests, self.fleet = requests, fleet
+        self.by_id = {request.id: request for request in requests}
+
+    def services(self, route: Route) -> list[float]:
+        """The minutes of service at each stop."""
+        return [getattr(self.by_id[stop.request], stop.kind).service for stop in route.stops]
+
+    def needs(self, request: Request) -> str:
+        return load_text(request.load, self.spaces)
+
+    def place_name(self, request: Request, kind: str) -> str:
+        return place_name(self.travel, getattr(request, kind).place)
+
+
+class _TwoRunCast(Cast):
+    """Riders are told when to be ready, so it is only their facility that has a window."""
+
+    def __init__(self, instance: Any) -> None:
+        self._instance, self._riders = instance, {rider.id: rider for rider in instance.riders}
+
+        def request(rider: Any) -> Request:
+            facility, load = rider.facility, instance.need([rider])[:2]
+            arrival = End(facility.place, facility.earliest, facility.latest)
+            return Request(rider.id, End(rider.place), arrival, load, notes=rider.notes)
+
+        fleet = {van.name: Carrier(None, van.layouts) for van in instance.vehicles}
+        super().__init__(instance, [request(rider) for rider in instance.riders], fleet)
+
+    def services(self, route: Route) -> list[float]:
+        minutes = []
+        for (kind, _), stops in groupby(route.stops, key=lambda stop: (stop.kind, stop.time)):
+            together = [self._riders[stop.request] for stop in stops]
+            boarding, visit = self._instance.boarding(together), self._instance.rules.facility_visit
+            minutes += [boarding if kind == "pickup" else visit] * len(together)
+        return minutes
+
+    def needs(self, request: Request) -> str:
+        return self._riders[request.id].mobility
+
+    def place_name(self, request: Request, kind: str) -> str:
+        facility = self._riders[request.id].facility
+        return facility.id if kind == "dropoff" else super().place_name(request, kind)
+
+
+def cast_of(instance: Any) -> Cast:
+    if instance.problem == "two-run":
+        return _TwoRunCast(instance)
+    if instance.problem == "day-ahead":
+        fleet = {v.name: Carrier(None, (instance.capacities[v.kind],)) for v in instance.vehicles}
+        return Cast(instance, instance.requests, fleet)
+    fleet = {vehicle.name: Carrier(vehicle.depot, vehicle.layouts) for vehicle in instance.vehicles}
+    cast = Cast(instance, instance.requests, fleet)
+    cast.spaces = instance.spaces
+    return cast

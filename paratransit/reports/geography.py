@@ -1,0 +1,74 @@
+"""Where places are, what they are called, and the streets between them."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from paratransit.instances.settings import Settings
+from paratransit.instances.travel import Floats, Point, Travel
+
+OSM_CREDIT = "© OpenStreetMap contributors (openstreetmap.org/copyright)"
+_LANDMARKS = 24
+
+
+def _at_free_speed(travel: Travel) -> Any:
+    return getattr(travel, "free", travel)
+
+
+def position(travel: Travel, place: int) -> Point | None:
+    """Lat/lon or x/y. A matrix's places have none."""
+    points = getattr(_at_free_speed(travel), "points", None)
+    return None if points is None else points[place]
+
+
+def place_name(travel: Travel, place: int) -> str:
+    if (point := position(travel, place)) is None:
+        return _at_free_speed(travel).nodes[place]
+    return ", ".join(f"{axis:.5f}".rstrip("0").removesuffix(".") for axis in point)
+
+
+def roads_of(travel: Travel) -> Any:
+    """The `Roads`, or None. Their module loads scipy, and so is not imported for its type."""
+    return getattr(_at_free_speed(travel), "roads", None)
+
+
+def distance_unit(travel: Travel) -> str:
+    """A matrix's minutes stand for distance, and x/y are in units that only the planner knows."""
+    if travel.geographic or roads_of(travel) is not None:
+        return "km"
+    return "units" if hasattr(_at_free_speed(travel), "points") else "min"
+
+
+def credit(travel: Travel, settings: Settings) -> str:
+    """A GMNS folder does not say where its streets came from, and many came from OpenStreetMap."""
+    if roads_of(travel) is None:
+        return ""
+    if PurePath(settings.travel.network or "").suffix:
+        return f"Streets {OSM_CREDIT}"
+    return f"Streets from a GMNS network. Where it derives from OpenStreetMap: {OSM_CREDIT}"
+
+
+def sketch(travel: Travel, places: Sequence[int]) -> Floats:
+    """x/y in minutes for a matrix's places, so that those a short drive apart are close.
+
+    This is classical scaling on a few landmarks, from which the rest are triangulated.
+    """
+    free, landmarks, rows = _at_free_speed(travel), [0], []
+    while True:
+        mark = places[landmarks[-1]]
+        rows.append([(free.minutes(mark, p) + free.minutes(p, mark)) / 2 for p in places])
+        if len(rows) == min(_LANDMARKS, len(places)):
+            break
+        landmarks.append(int(np.min(rows, axis=0).argmax()))
+    minutes = np.array(rows)
+    squares = np.minimum(minutes, minutes[np.isfinite(minutes)].max(initial=1.0)) ** 2
+    among = squares[:, landmarks]
+    centring = np.eye(len(among)) - 1 / len(among)
+    values, vectors = np.linalg.eigh(-0.5 * centring @ among @ centring)
+    points = np.zeros((len(places), 2))
+    for axis, (value, vector) in enumerate(zip(values[::-1][:2], vectors.T[::-1], strict=False)):
+        if value > 1e-9:
+            points[:, axis] = -0.5 * vector @ (squares - among.mean(axis=1)[:, None]) / value**0.5
+    return points

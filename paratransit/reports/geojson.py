@@ -1,0 +1,68 @@
+"""Routes as lines and stops as points, in GeoJSON (RFC 7946), for a GIS."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+
+from paratransit.instances.clock import clock
+from paratransit.instances.travel import Point
+from paratransit.reports.geography import credit, position
+from paratransit.reports.view import Duty, Rider, Tour, View
+
+Feature = dict[str, Any]
+
+
+def geojson(view: View) -> str:
+    features = [each for d in view.duties for tour in d.tours for each in _tour(view, d, tour)]
+    features += [
+        each for rider in view.riders if rider.vehicle is None for each in _left(view, rider)
+    ]
+    collection: dict[str, Any] = {"type": "FeatureCollection", "features": features}
+    if attribution := credit(view.cast.travel, view.cast.settings):
+        collection["attribution"] = attribution
+    return msgspec.json.encode(collection).decode() + "\n"
+
+
+def _tour(view: View, duty: Duty, tour: Tour) -> Iterator[Feature]:
+    travel, visits = view.cast.travel, tour.visits
+    whose = {"vehicle": duty.vehicle} | ({"run": tour.run} if tour.run else {})
+    first = position(travel, visits[0].place)
+    onward = [point for visit in visits for point in visit.line[1:]]
+    figures = {
+        "start": clock(visits[0].time),
+        "end": clock(visits[-1].leaves),
+        "km": round(sum(visit.distance for visit in visits), 3),
+    }
+    line = [_lon_lat(point) for point in (first, *(onward or [first]))]
+    yield _feature("LineString", line, {"kind": "route", "status": "served", **whose, **figures})
+    for order, visit in enumerate(visits, start=1):
+        properties: dict[str, Any] = {
+            "kind": visit.action,
+            "status": "cancelled" if visit.cancelled else "served",
+            **whose,
+            "order": order,
+            "time": clock(visit.time),
+            **dict(zip(view.cast.spaces, visit.load, strict=True)),
+        }
+        if visit.request is not None:
+            properties |= {"request": visit.request.id, "notes": dict(visit.request.notes)}
+        yield _feature("Point", _lon_lat(position(travel, visit.place)), properties)
+
+
+def _left(view: View, rider: Rider) -> Iterator[Feature]:
+    request = rider.request
+    for kind, end in (("pickup", request.pickup), ("dropoff", request.dropoff)):
+        properties = {"kind": kind, "status": rider.fate, "request": request.id}
+        more = {"reason": rider.reason, "notes": dict(request.notes)}
+        yield _feature("Point", _lon_lat(position(view.cast.travel, end.place)), properties | more)
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> Feature:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _lon_lat(point: Point | None) -> list[float]:
+    assert point is not None
+    return [round(point[1], 6), round(point[0], 6)]

@@ -1,0 +1,115 @@
+"""The planner's own columns, fitted to a driver's page.
+
+`Pickup address` and `Drop-off address` become one column, `Address`, which on each row holds that
+stop's own. Columns that the page has no room for share the last one.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from paratransit.instances.routing import Request
+
+ROOM = 80
+"""For all these columns together, in characters."""
+WIDEST = 24
+MOST_CHARACTERS = 500
+"""Of one cell. A row has a greatest height, and the riders' list has the whole text."""
+
+_SIDES = {
+    "pickup": re.compile(r"\b(pick ?-?up|p/?u|origin|orig|from|o)\b", re.IGNORECASE),
+    "dropoff": re.compile(r"\b(drop ?-?off|d/?o|destination|dest|to|d)\b", re.IGNORECASE),
+}
+_FIRST = [
+    re.compile(words, re.IGNORECASE)
+    for words in ("name|client|passenger", "addr|street", "phone|tel|mobile|cell")
+]
+_NAME = re.compile(
+    r"(client|passenger|pax|rider|customer|member|patient)?\s*(first|last|full|sur)?\s*(name)?",
+    re.IGNORECASE,
+)
+
+
+class NoteColumn(NamedTuple):
+    title: str
+    pickup: str
+    dropoff: str
+    """The planner's header for each kind of stop."""
+    width: int
+
+
+def labelled(request: Request) -> dict[str, str]:
+    """The request's notes, under headers that are neither blank nor repeated."""
+    notes: dict[str, str] = {}
+    for header, cell in request.notes:
+        header = header or "Note"
+        notes[header] = f"{notes[header]}; {cell}" if header in notes else cell
+    return notes
+
+
+def rider_name(request: Request) -> str:
+    """Empty unless the planner's file has a column that is plainly the rider's name."""
+    named = (cell for h, cell in request.notes if h and _NAME.fullmatch(h.replace("_", " ")))
+    return " ".join(named)[:80]
+
+
+def widths(requests: Iterable[Request]) -> dict[str, int]:
+    """For each header, in order of use to a driver."""
+    longest: dict[str, int] = {}
+    for request in requests:
+        for header, cell in labelled(request).items():
+            word = max(map(len, header.split()), default=0)
+            longest[header] = max(longest.get(header, word), len(cell))
+    rank = {h: next((k for k, p in enumerate(_FIRST) if p.search(h)), len(_FIRST)) for h in longest}
+    return {h: min(longest[h] + 2, WIDEST) for h in sorted(longest, key=rank.__getitem__)}
+
+
+class DriverNotes:
+    def __init__(self, requests: Iterable[Request]) -> None:
+        columns = _paired(widths(requests))
+        room = ROOM if sum(column.width for column in columns) <= ROOM else ROOM - WIDEST
+        self._own = [
+            column
+            for k, column in enumerate(columns)
+            if sum(each.width for each in columns[: k + 1]) <= room
+        ]
+        self._shared = columns[len(self._own) :]
+
+    @property
+    def columns(self) -> list[tuple[str, int]]:
+        own = [(column.title, column.width) for column in self._own]
+        return [*own, ("More", ROOM - sum(width for _, width in own))] if self._shared else own
+
+    def cells(self, request: Request, kind: str) -> list[str]:
+        """What the last column holds for both stops alike is given at the pickup alone."""
+        notes = labelled(request)
+        cells = [notes.get(getattr(column, kind), "") for column in self._own]
+        more = [
+            f"{column.title}: {notes[header]}"
+            for column in self._shared
+            if (header := getattr(column, kind)) in notes
+            and (kind == "pickup" or header != column.pickup)
+        ]
+        cells += [" · ".join(more)] if self._shared else []
+        return [c if len(c) <= MOST_CHARACTERS else c[: MOST_CHARACTERS - 1] + "…" for c in cells]
+
+
+def _paired(widths: dict[str, int]) -> list[NoteColumn]:
+    sided: dict[tuple[str, str], str] = {}
+    topics = {}
+    for header in widths:
+        words = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", header)
+        for side, pattern in _SIDES.items():
+            topic = " ".join(pattern.sub("", words, count=1).split()).strip("- ").capitalize()
+            if pattern.search(words) and (side, topic) not in sided:
+                sided[side, topic], topics[header] = header, topic
+                break
+    columns = {}
+    for header, width in widths.items():
+        pair = [sided.get((side, topics[header])) for side in _SIDES] if header in topics else []
+        if len(pair) == 2 and pair[0] and pair[1]:
+            width = max(widths[pair[0]], widths[pair[1]])
+            columns[pair[0]] = NoteColumn(topics[header] or "Address", pair[0], pair[1], width)
+        else:
+            columns[header] = NoteColumn(header, header, header, width)
+    return list(columns.values())

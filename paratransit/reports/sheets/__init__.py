@@ -1,0 +1,1 @@
+"""The drivers' sheets. `plans.sheets` reads them back."""

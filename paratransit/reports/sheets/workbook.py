@@ -1,0 +1,199 @@
+"""A summary, the lists of riders, and a sheet for each vehicle."""
+
+import json
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
+import msgspec
+
+from paratransit.instances.clock import clock
+from paratransit.plans import sheet_layout as layout
+from paratransit.plans.plan import Plan
+from paratransit.plans.result import FORMAT
+from paratransit.reports.answers import answers
+from paratransit.reports.geography import distance_unit
+from paratransit.reports.notes import ROOM, DriverNotes, labelled, widths
+from paratransit.reports.sheets.printing import Book, Cell, Column, Sheet
+from paratransit.reports.view import Duty, Rider, View, Visit
+from paratransit.reports.wording import counted, load_text, sentence, title, window_text
+
+CHUNK = 8_000
+"""Characters of the stored plan in one cell, well within what any spreadsheet keeps."""
+
+_HOW = (
+    "To move a stop, cut its whole row and insert it elsewhere, on its own sheet or on another "
+    "vehicle's. Move a rider's Pick up and Drop off together. Leave the old times as they are: "
+    "only a time that you type is kept. For a spare vehicle, copy a sheet, delete its stops, and "
+    'put that vehicle\'s name in the first cell. Then "paratransit check" lists any broken rule, '
+    'and "paratransit write" gives new sheets with new times.'
+)
+
+
+def workbook(view: View) -> bytes:
+    book = Book()
+    _summary(book.add(layout.SUMMARY), view)
+    _riders(book.add(layout.RIDERS), view)
+    _without_vehicle(book.add(layout.UNSERVED), view, "unserved")
+    if view.result.problem == "day-ahead":
+        _without_vehicle(book.add(layout.TAXIS), view, "taxi")
+    drivers = _Drivers(view)
+    for duty in view.duties:
+        drivers.fill(book.add(book.free_name(duty.vehicle)), duty)
+    _original(book.add(layout.ORIGINAL), view.result.plan or Plan())
+    return book.close()
+
+
+def _summary(sheet: Sheet, view: View) -> None:
+    columns = [
+        Column(layout.VEHICLE, 24, "id"),
+        *(Column(header, 9, "time") for header in ("Starts", "Ends")),
+        Column("Trips", 8, "count"),
+        Column(f"Driven ({distance_unit(view.cast.travel)})", 14, "count"),
+        Column("Seating", 30),
+    ]
+    sheet.begin(title(view.cast.settings), "", columns)
+    sheet.row = 2
+    told = [(a.question, " ".join([f"{a.figure}.", *a.sentences])) for a in answers(view)]
+    for heading, text in [*told, ("Changing the plan", _HOW)] if view.duties else told:
+        sheet.paragraph(heading, text)
+    sheet.row += 1
+    if view.duties:
+        sheet.headers()
+    for duty in view.duties:
+        seating = load_text(duty.layout, view.cast.spaces)
+        sheet.append([duty.vehicle, *duty.span, duty.trips, round(duty.distance, 1), seating])
+
+
+def _riders(sheet: Sheet, view: View) -> None:
+    """For telling each rider when to be ready."""
+    columns = [
+        *(Column(header, 9, "time") for header in (layout.PICKUP, layout.DROPOFF)),
+        _request_column(view),
+        Column(layout.VEHICLE, _width([duty.vehicle for duty in view.duties], 11), "id"),
+        Column("Wanted", 19),
+    ]
+    fates = {"unserved": layout.UNSERVED, "taxi": "Taxi", "cancelled": "Cancelled"}
+
+    def cells(rider: Rider) -> list[Cell]:
+        times: list[Cell] = [visit.time for visit in rider.stops] or [None, None]
+        return [*times, rider.request.id, fates.get(rider.fate, rider.vehicle), rider.wish]
+
+    riders = sorted(view.riders, key=lambda r: r.stops[0].time if r.stops else math.inf)
+    line = f"{counted(len(riders), 'request')}, by pickup time"
+    _list(sheet, view, line, columns, [(rider, cells(rider)) for rider in riders])
+
+
+def _without_vehicle(sheet: Sheet, view: View, fate: str) -> None:
+    """The request is in the same column as on a vehicle's sheet, so that rows can be moved here."""
+    riders, place = [rider for rider in view.riders if rider.fate == fate], view.cast.place_name
+    columns = [Column("Wanted", 19), Column("Needs", 13), _request_column(view)]
+    columns += [Column("From", 11), Column("To", 11)] if fate == "taxi" else [Column("Why", 36)]
+
+    def cells(rider: Rider) -> list[Cell]:
+        request = rider.request
+        ends = [_stacked(place(request, kind)) for kind in ("pickup", "dropoff")]
+        last = ends if fate == "taxi" else [sentence(rider.reason)]
+        return [rider.wish, view.cast.needs(request), request.id, *last]
+
+    line = counted(len(riders), "request") + (" to book with taxis today" * (fate == "taxi"))
+    _list(sheet, view, line, columns, [(rider, cells(rider)) for rider in riders])
+
+
+def _list(
+    sheet: Sheet, view: View, line: str, columns: list[Column], rows: list[tuple[Rider, list[Cell]]]
+) -> None:
+    """It has all the planner's columns. Those past the width of a page are not printed."""
+    notes = widths(rider.request for rider, _ in rows)
+    line += f" · {title(view.cast.settings)}"
+    sheet.begin(sheet.page.name, line, [*columns, *(Column(*note) for note in notes.items())])
+    sheet.printed = len(columns) + sum(total <= ROOM + 10 for total in accumulate(notes.values()))
+    sheet.headers()
+    for rider, cells in rows:
+        own = labelled(rider.request)
+        sheet.append([*cells, *(own.get(header) for header in notes)])
+    if sheet.printed < len(columns) + len(notes):
+        sheet.page.print_area(0, 0, sheet.row - 1, sheet.printed - 1)
+
+
+class _Drivers:
+    """Every vehicle's sheet has the same columns, so that a row can be moved between them."""
+
+    def __init__(self, view: View) -> None:
+        self._view, cast = view, view.cast
+        self._notes = DriverNotes(cast.requests)
+        self._grouping = {"two-run": layout.RUN, "day-ahead": layout.ROUTE}.get(view.result.problem)
+        loads = [request.load for request in cast.requests]
+        self._spaces = [k for k in range(len(cast.spaces)) if any(load[k] for load in loads)]
+        places = [cast.place_name(r, kind) for r in cast.requests for kind in ("pickup", "dropoff")]
+        self._columns = [
+            Column(layout.TIME, 6, "time"),
+            Column(layout.STOP, 12),
+            _request_column(view),
+            *([Column(self._grouping, 7, "count")] if self._grouping else []),
+            *(Column(_ours_kept(header), width) for header, width in self._notes.columns),
+            Column("Place", _width(places, 8, 11 if self._notes.columns else 22)),
+            Column("Window", 12),
+            Column("Needs", _width([cast.needs(request) for request in cast.requests], 8, 13)),
+            *(_load_column(cast.spaces[k]) for k in self._spaces),
+        ]
+
+    def fill(self, sheet: Sheet, duty: Duty) -> None:
+        cast, (start, end) = self._view.cast, duty.span
+        facts = [f"{clock(start)} to {clock(end)}", counted(duty.trips, "trip")]
+        facts += [load_text(duty.layout, cast.spaces), cast.settings.day or ""]
+        sheet.begin(duty.vehicle, " · ".join(filter(None, facts)), self._columns)
+        sheet.headers()
+        for number, tour in enumerate(duty.tours, start=1):
+            for visit in tour.visits:
+                look = {"pickup": "shaded", "dropoff": ""}.get(visit.action, "quiet")
+                sheet.append(self._cells(visit, tour.run or number), look)
+
+    def _cells(self, visit: Visit, route: str | int) -> list[Cell]:
+        cast, request, action = self._view.cast, visit.request, layout.ACTIONS[visit.action]
+        if request is None or visit.end is None:
+            return [visit.time, action]
+        place = cast.place_name(request, visit.action)
+        late = f" ({visit.late:.0f} min late)" if visit.late > 0.5 else ""
+        return [
+            *(visit.time, action + " (cancelled)" * visit.cancelled, request.id),
+            *([route] if self._grouping else []),
+            *self._notes.cells(request, visit.action),
+            _stacked(place) if self._notes.columns else place,
+            window_text(visit.end) + late,
+            cast.needs(request),
+            *(visit.load[k] for k in self._spaces),
+        ]
+
+
+def _original(sheet: Sheet, plan: Plan) -> None:
+    """Plain ASCII with no spaces, which comes back the same from any spreadsheet and reader."""
+    document = {"format": FORMAT, "plan": msgspec.to_builtins(plan)}
+    text = json.dumps(document, separators=(",", ":"))
+    text = text.replace(" ", r"\u0020").replace("<", r"\u003c").replace("_x", r"_\u0078")
+    for row, start in enumerate(range(0, len(text), CHUNK)):
+        sheet.page.write_string(row, 0, text[start : start + CHUNK])
+    sheet.page.hide()
+
+
+def _ours_kept(header: str) -> str:
+    """A planner's column must not pass for one that is read back."""
+    return f"{header} (as given)" if header in (layout.RUN, layout.ROUTE) else header
+
+
+def _stacked(place: str) -> str:
+    """Coordinates on two lines. Left to itself, a spreadsheet would break after a minus sign."""
+    return place.replace(", ", ",\n", 1)
+
+
+def _load_column(space: str) -> Column:
+    header = "Wheel- chairs" if space == "wheelchairs" else space.capitalize()
+    return Column(f"{header} in use", max(*map(len, header.split()), 6) + 1, "count")
+
+
+def _request_column(view: View) -> Column:
+    return Column(layout.REQUEST, _width([request.id for request in view.cast.requests], 9), "id")
+
+
+def _width(cells: Sequence[str], least: int, most: int = 22) -> int:
+    return min(max(max(map(len, cells), default=0) + 2, least), most)
