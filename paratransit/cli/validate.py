@@ -30,7 +30,11 @@ def validate(
         float | None,
         Option("--time-limit", metavar="SECONDS", help="Draw no case after this. Default: 50."),
     ] = None,
+    iterations: Annotated[
+        int, Option("--iterations", metavar="N", help="For each heuristic, on each case.")
+    ] = run.ITERATIONS,
     seed: options.Seed = 0,
+    settings: options.Set = None,
     threads: Annotated[
         int | None, Option("--threads", metavar="N", help="At most. Tiny cases take one.")
     ] = None,
@@ -45,7 +49,16 @@ def validate(
     """Models, heuristics and bounds against each other on small cases."""
     for file in load or []:
         load_methods(file)
-    found = run.validate(problem, method, cases=cases, time_limit=time_limit, seed=seed, out=out)
+    found = run.validate(
+        problem,
+        method,
+        cases=cases,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        settings=options.changes(settings),
+        out=out,
+    )
     print(found.to_json() if as_json else describe(found))
     raise Exit(1 if found.faults else 0)
 

@@ -8,21 +8,23 @@ import random
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any, get_args
 
 from paratransit import api
-from paratransit.arguments import size_of, whole
+from paratransit.arguments import Changes, size_of, whole
 from paratransit.instances.errors import InputError
 from paratransit.instances.files import write_text
+from paratransit.instances.overrides import flatten, override
+from paratransit.instances.settings import Settings
 from paratransit.problems.problem import Method, Problem, Role
 from paratransit.registry import PROBLEMS, find_method, find_problem
 from paratransit.validation.case import Case
 from paratransit.validation.findings import Fault, Validation, record
 from paratransit.validation.shrinking import shrink
-from paratransit.validation.trial import AUTO, Finding, Trial, try_method
+from paratransit.validation.trial import AUTO, ITERATIONS, Finding, Trial, try_method
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +39,9 @@ def validate(
     *,
     cases: int | None = None,
     time_limit: float | None = None,
+    iterations: int = ITERATIONS,
     seed: int = 0,
+    settings: Changes = None,
     out: str | os.PathLike[str] = "faults",
 ) -> Validation:
     """Hold a problem's methods to the checker and to brute force, on small cases from `seed`.
@@ -49,16 +53,23 @@ def validate(
         raise InputError(f"The time limit cannot be {time_limit}. Give 0 or more seconds.")
     most = math.inf if cases is None else whole("cases", cases, 1)
     limit = (math.inf if cases else DEFAULT_SECONDS) if time_limit is None else time_limit
-    given = api.read(problem) if problem not in PROBLEMS and os.path.exists(problem) else None
+    saved = problem not in PROBLEMS and os.path.exists(problem)
+    given = api.read(problem, settings=settings) if saved else None
     found = find_problem(given.problem if given else str(problem))
+    changes = dict(flatten(settings or {}))
+    if override(Settings(), {"problem": found.name} | changes, "settings").problem != found.name:
+        raise InputError(f"settings: the problem is {found.name}, and cannot be set here.")
     chosen = _chosen(found, [methods] if isinstance(methods, str) else methods)
-    audit = _Audit(found, chosen, whole("seed", seed, 0), Path(out))
+    audit = _Audit(
+        found, chosen, whole("seed", seed, 0), whole("iterations", iterations, 0), Path(out)
+    )
     with _quiet():
         if given:
             audit.refuse_large(given, str(problem))
             audit.try_case(given, None)
         while not given and audit.cases < most and (not audit.cases or audit.seconds < limit):
             case = audit.module.draw(random.Random(f"{seed}/{audit.cases}"))
+            case = replace(case, settings=case.settings | changes)
             audit.try_case(case.read(), case)
     return audit.summary()
 
@@ -91,6 +102,7 @@ class _Audit:
     problem: Problem
     methods: list[Method]
     seed: int
+    iterations: int
     out: Path
     cases: int = 0
     infeasible: int = 0
@@ -118,9 +130,7 @@ class _Audit:
             if method is AUTO and self.cases % AUTO_EVERY and len(self.methods) > 1:
                 continue
             began = time.monotonic()
-            trial = try_method(self.module, instance, optimum, method, self.seed)
-            if trial.result and trial.result.details.get("interrupted"):
-                raise KeyboardInterrupt
+            trial = self._try(instance, optimum, method)
             took = time.monotonic() - began
             self.seconds += min(took, trial.result.seconds + 0.5) if trial.result else min(took, 1)
             self.trials.setdefault(method.name, []).append((trial, optimum < math.inf))
@@ -146,6 +156,12 @@ class _Audit:
             faults=tuple(self.faults.values()),
         )
 
+    def _try(self, instance: Any, optimum: float, method: Method) -> Trial:
+        trial = try_method(self.module, instance, optimum, method, self.seed, self.iterations)
+        if trial.result and trial.result.details.get("interrupted"):
+            raise KeyboardInterrupt
+        return trial
+
     def _keep(self, method: Method, finding: Finding, case: Case | None) -> None:
         key = method.name, finding.check
         self.faults[key] = Fault(*key, finding.message, self.cases + 1, None)
@@ -160,9 +176,7 @@ class _Audit:
             except InputError:
                 return False
             optimum = self.module.optimum(instance)
-            trial = try_method(self.module, instance, optimum, method, self.seed)
-            if trial.result and trial.result.details.get("interrupted"):
-                raise KeyboardInterrupt
+            trial = self._try(instance, optimum, method)
             same = [found.message for found in trial.findings if found.check == finding.check]
             messages.extend(same[:1])
             return bool(same)
@@ -172,5 +186,6 @@ class _Audit:
         case.write(folder := next(path for path in folders if not path.exists()))
         load = "" if method.ours else " --load FILE"
         again = f"paratransit validate . --method {method.name} --seed {self.seed}{load}"
+        again += "" if self.iterations == ITERATIONS else f" --iterations {self.iterations}"
         write_text(folder / "fault.txt", f"{messages[-1]}\n\nIn this folder, run:\n{again}\n")
         self.faults[key] = Fault(*key, messages[-1], self.cases + 1, str(folder))

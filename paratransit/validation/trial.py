@@ -32,10 +32,12 @@ class Trial:
     """How far its plan, or else its bound, is from the optimum, as a share of the greater."""
 
 
-def try_method(cases: Any, instance: Any, optimum: float, method: Method, seed: int) -> Trial:
+def try_method(
+    cases: Any, instance: Any, optimum: float, method: Method, seed: int, iterations: int
+) -> Trial:
     """`cases` is the problem's module in `validation.cases`."""
     try:
-        result = _run(instance, method, seed)
+        result = _run(instance, method, seed, iterations)
     except InputError as refusal:
         return Trial(refusal=str(refusal))
     except SolverError as error:
@@ -55,7 +57,7 @@ def try_method(cases: Any, instance: Any, optimum: float, method: Method, seed: 
     return Trial(result, tuple(findings), gap=_gap(value, optimum))
 
 
-def _run(instance: Any, method: Method, seed: int) -> Result:
+def _run(instance: Any, method: Method, seed: int, iterations: int) -> Result:
     common: dict[str, Any] = {"seed": seed, "threads": 1}
     if method.role == "bound":
         return api.bound(instance, method.name, time_limit=SECONDS["bound"], **common)
@@ -65,7 +67,7 @@ def _run(instance: Any, method: Method, seed: int) -> Result:
     if not method.ours and "iterations" not in method.load().wanted:
         limit = method.default_seconds and SECONDS["auto"]
         return api.solve(instance, method.name, time_limit=limit, bound=False, **common)
-    return api.solve(instance, method.name, iterations=ITERATIONS, bound=False, **common)
+    return api.solve(instance, method.name, iterations=iterations, bound=False, **common)
 
 
 def _cost(cases: Any, result: Result) -> float:

@@ -61,7 +61,7 @@ def test_an_inflated_bound_is_found_shrunk_and_saved(tmp_path):
 def test_a_dropped_constraint_is_found(tmp_path):
     def without_rides(instance):
         model = paratransit.build_model(instance, "three-index")
-        model.ride_limit.deactivate()
+        model.ride.deactivate()
         return model
 
     faults = faults_of("model", without_rides, tmp_path)

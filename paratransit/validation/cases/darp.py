@@ -13,7 +13,7 @@ __all__ = ["MOST", "draw", "optimum"]
 
 
 def draw(rng: random.Random) -> Case:
-    requests, vehicles = rng.choice([1, 2, 3, 3, 3, 4, 4]), rng.choice([1, 2, 2, 3])
+    requests, vehicles = rng.choice([1, 2, 2, 3, 3, 3, 3, 3, 3, 4]), rng.choice([1, 2, 2, 3])
     metric, slack = rng.random() < 0.7, rng.choice([0.6, 1.0, 1.0, 2.0])
     day = degenerate(rng, random_instance(rng.getrandbits(32), requests, vehicles, metric, slack))
     if rng.random() < 0.25:
