@@ -175,7 +175,8 @@ class _Audit:
                 instance = smaller.read()
             except InputError:
                 return False
-            optimum = self.module.optimum(instance)
+            needed = finding.check not in ("checker", "crash")
+            optimum = self.module.optimum(instance) if needed else math.inf
             trial = self._try(instance, optimum, method)
             same = [found.message for found in trial.findings if found.check == finding.check]
             messages.extend(same[:1])

@@ -1,7 +1,7 @@
 """The rules that need no clock: names, coverage, order and capacity."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -70,11 +70,11 @@ def look_up(instance: Instance, plan: Plan) -> tuple[list[Tour], list[Violation]
             used.add(name)
             tours.append(Tour(vehicles[name], visits, route))
             faults += _capacity(instance, tours[-1])
-    return tours, [*_coverage(instance, plan), *faults]
+    return tours, [*coverage((request.id for request in instance.requests), plan), *faults]
 
 
-def _coverage(instance: Instance, plan: Plan) -> Iterator[Violation]:
-    seen: dict[str, list[tuple[int, str]]] = {request.id: [] for request in instance.requests}
+def coverage(ids: Iterable[str], plan: Plan) -> Iterator[Violation]:
+    seen: dict[str, list[tuple[int, str]]] = {id: [] for id in ids}
     for number, route in enumerate(plan.routes):
         for stop in route.stops:
             seen.get(stop.request, []).append((number, stop.kind))

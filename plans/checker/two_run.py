@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 from paratransit.instances.two_run import RUNS, Rider, TwoRun, Van
-from paratransit.plans.checker.structure import _coverage
+from paratransit.plans.checker.structure import coverage
 from paratransit.plans.checker.two_run_times import Morning, Visit
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route
@@ -30,7 +30,11 @@ class Tour(NamedTuple):
 def check(instance: TwoRun, plan: Plan) -> Verdict:
     days, unknown = look_up(instance, plan)
     tours = [tour for day in days for tour in day]
-    faults = [*_coverage(cast(Any, instance), plan), *unknown, *_homes(instance, tours)]
+    faults = [
+        *coverage((rider.id for rider in instance.riders), plan),
+        *unknown,
+        *_homes(instance, tours),
+    ]
     for day in days:
         for tour in day:
             faults += _order(tour)

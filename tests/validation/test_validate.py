@@ -11,6 +11,9 @@ from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
 from paratransit.validation.routing import as_case, random_instance
 
+SEED = 0
+"""Its first cases are quick for brute force."""
+
 
 @pytest.fixture(autouse=True)
 def clean_registry():
@@ -21,7 +24,7 @@ def clean_registry():
 
 def faults_of(kind, function, out, cases=12):
     paratransit.register("darp", "mine", kind, function)
-    found = paratransit.validate("darp", ["mine"], cases=cases, out=out)
+    found = paratransit.validate("darp", ["mine"], cases=cases, seed=SEED, out=out)
     assert found.passed == (not found.faults)
     return found.faults
 
