@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -93,7 +93,7 @@ def first_stage(
 
 def _coverage(instance: DayAhead, plan: Plan) -> Iterator[Violation]:
     elsewhere = Plan(plan.routes, tuple(map(Unserved, plan.subcontracted)))
-    for fault in structure._coverage(cast(Any, instance), elsewhere):
+    for fault in structure.coverage((r.id for r in instance.requests), elsewhere):
         yield replace(fault, message=fault.message.replace("as unserved", "as subcontracted"))
     for entry in plan.unserved:
         message = f"{entry.request} is listed as unserved; a taxi can serve any request"

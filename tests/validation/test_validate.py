@@ -11,7 +11,7 @@ from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
 from paratransit.validation.routing import as_case, random_instance
 
-SEED = 0
+SEED = 4
 """Its first cases are quick for brute force."""
 
 
