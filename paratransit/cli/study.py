@@ -1,6 +1,49 @@
 """The `study` command."""
 
+import sys
+from pathlib import Path
+from typing import Annotated
 
-def study() -> None:
+import typer
+from typer import Argument, Option
+
+from paratransit.cli import options
+
+INTERRUPTED = 130
+
+
+def study(
+    source: Annotated[
+        str, Argument(metavar="STUDY", help="A TOML file, example:NAME, or a study's folder.")
+    ],
+    out: Annotated[
+        Path | None, Option("--out", metavar="FOLDER", help="Default: NAME-results.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option("--scheduler", metavar="ADDRESS", help="Of Dask. Default: this machine.")
+    ] = None,
+    workers: Annotated[
+        int | None,
+        Option("--workers", metavar="N", help="Runs at a time. Default: fill the cores."),
+    ] = None,
+    data: Annotated[
+        Path | None, Option("--data", metavar="FOLDER", help="What {data} stands for.")
+    ] = None,
+    retry: Annotated[bool, Option("--retry", help="Make again the runs with no result.")] = False,
+    load: Annotated[
+        list[Path] | None, Option("--load", metavar="FILE", help="Your own methods, in Python.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
     """Instances × methods × seeds, with tables and plots."""
-    raise NotImplementedError
+    from paratransit.studies.conduct import conduct
+    from paratransit.studies.folder import OUTPUTS
+    from paratransit.studies.output.formats import as_text
+
+    made, tables = conduct(source, out, scheduler, workers, data, retry, load or [])
+    if as_json:
+        sys.stdout.buffer.write(made.to_json().encode() + b"\n")
+    else:
+        print("\n\n".join(map(as_text, tables)), flush=True)
+    print(f"Wrote {', '.join(OUTPUTS)} in {made.folder}", file=sys.stderr)
+    raise typer.Exit(0 if made.finished or Path(source).is_dir() else INTERRUPTED)

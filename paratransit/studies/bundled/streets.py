@@ -1,0 +1,76 @@
+"""Days on real streets, for travel-roads.toml."""
+
+import csv
+import random
+from collections.abc import Sequence
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.readers.gmns import read_gmns
+from paratransit.instances.readers.network import NOTABLE_SNAP
+from paratransit.instances.roads.osm import read_osm
+
+_SETTINGS = """[travel]
+network = '{network}'
+
+[rules]
+window = 30
+service = 2
+ride_constant = 20
+ride_factor = 1.5
+"""
+_TRIPS = "id pickup_lat pickup_lon dropoff_lat dropoff_lon pickup_time seats".split()
+_FLEET = "id count depot_lat depot_lon seats max_duration fixed_cost".split()
+_SIDE_STREETS = ("residential", "service", "living_street")
+
+Rows = Sequence[Sequence[object]]
+
+
+def manhattan(folder: Path, seed: int, city: str, speeds: str, requests: int) -> None:
+    """A random sample of the day's taxi trips that begin and end on the network."""
+    day, network = _rows(Path(city, "trips.csv")), Path(city, "network")
+    ends = np.array([trip[1:5] for trip in day], dtype=float).reshape(-1, 2)
+    _, metres = read_gmns(network, True, None).snap(ends)
+    near = metres.reshape(-1, 2).max(axis=1) <= NOTABLE_SNAP
+    sample = random.Random(seed).sample(list(compress(day, near)), requests)
+    trips = [(*trip[:5], trip[5].split()[1], trip[6]) for trip in sample]
+    depots = [("40.7223", "-73.9990"), ("40.7590", "-73.9890"), ("40.8040", "-73.9500")]
+    _write(folder, network, trips, depots, _rows(Path(speeds)))
+
+
+def porto_alegre(
+    folder: Path, seed: int, city: str, speeds: str, requests: int, by_class: bool = False
+) -> None:
+    """Trips between random nodes, from 07:00 to 19:00. `by_class` slows side streets by half."""
+    network = Path(city, "poa.osm.pbf")
+    roads, rng = read_osm(network), random.Random(seed)
+    points = [tuple(map(str, point)) for point in roads.points[roads.drivable].tolist()]
+    trips = [
+        (id, *rng.choice(points), *rng.choice(points), rng.randrange(420, 1140), 1)
+        for id in range(requests)
+    ]
+    factors = _rows(Path(speeds))
+    if by_class:
+        factors += [[c, at, str((1 + float(f)) / 2)] for _, at, f in factors for c in _SIDE_STREETS]
+    _write(folder, network, trips, [("-30.04", "-51.20"), ("-30.02", "-51.17")], factors)
+
+
+def _rows(path: Path) -> list[list[str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.reader(file))[1:]
+
+
+def _write(folder: Path, network: Path, trips: Rows, depots: Rows, factors: Rows) -> None:
+    """Coordinates are given as text, since `csv_text` rounds numbers."""
+    fleet = [(f"van{k}", len(trips) // 20, *depot, 8, 600, 100) for k, depot in enumerate(depots)]
+    files = {
+        "requests.csv": csv_text(_TRIPS, trips),
+        "vehicles.csv": csv_text(_FLEET, fleet),
+        "speeds.csv": csv_text(["road_class", "from", "factor"], factors),
+        "settings.toml": _SETTINGS.format(network=network),
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")

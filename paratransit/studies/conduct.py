@@ -1,0 +1,129 @@
+"""The course of a study: list its runs, make those that the folder lacks, and publish."""
+
+import logging
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from paratransit.arguments import whole
+from paratransit.instances.errors import InputError
+from paratransit.instances.files import write_text
+from paratransit.studies.agenda import Agenda
+from paratransit.studies.api import AnyPath, Study
+from paratransit.studies.file import DEFAULT_DATA, Home, listed, locate, named, read_design
+from paratransit.studies.folder import FORMAT, OUTPUTS, Entry, Folder, Index, Record, Run
+from paratransit.studies.output.formats import as_csv, as_latex, as_markdown
+from paratransit.studies.output.layouts import check_layouts, laid_out
+from paratransit.studies.output.page import page
+from paratransit.studies.output.rows import NOT_RUN, tidy
+from paratransit.studies.output.standard import standard_tables
+from paratransit.studies.output.table import Table
+from paratransit.studies.plugins import loaded
+from paratransit.studies.running.parcels import Parcels
+
+log = logging.getLogger(__name__)
+
+
+def conduct(
+    source: str,
+    out: Path | None,
+    scheduler: str | None,
+    workers: int | None,
+    data: AnyPath | None,
+    retry: bool,
+    methods: Sequence[Path] = (),
+) -> tuple[Study, list[Table]]:
+    """The tables are the summary, and then the study's own."""
+    path = locate(source)
+    if path.is_dir():
+        if out or scheduler or workers or retry:
+            raise InputError(f"{path} is a folder, so nothing is run. Name the study's TOML file.")
+        return _publish(Folder(path), Folder(path).index())
+    at_once = None if workers is None else whole("workers", workers, 1)
+    beside = Path() if source.startswith("example:") else path.parent
+    folder = Folder(out or beside / f"{path.stem}-results")
+    folder.refuse_foreign()
+    shelf = Path(data or os.environ.get("PARATRANSIT_DATA") or DEFAULT_DATA).expanduser().resolve()
+    design, home = read_design(path), Home(path, shelf)
+    with tempfile.TemporaryFile() as file:
+        with loaded([*map(home.path, listed(design.plugins)), *methods]) as plugins:
+            index = Agenda(design, home, plugins, parcels := Parcels(file)).index()
+        check_layouts(index, str(path))
+        try:
+            _make_runs(folder, index, parcels, scheduler, at_once, retry)
+        except KeyboardInterrupt:
+            log.warning("Interrupted. What has ended is kept: run the study again to go on.")
+        except InputError:
+            if folder.begun:
+                _publish(folder, index)
+            raise
+    folder.begin(index)
+    return _publish(folder, index)
+
+
+def _make_runs(
+    folder: Folder,
+    index: Index,
+    parcels: Parcels,
+    scheduler: str | None,
+    at_once: int | None,
+    retry: bool,
+) -> None:
+    distinct = {entry.key: entry for entry in reversed(index.runs)}
+    due = [e for e in reversed(distinct.values()) if _is_due(e, folder.record(e.key), retry)]
+    done = len(distinct) - len(due)
+    if not due:
+        return
+    from paratransit.studies.running.cluster import connected
+    from paratransit.studies.running.dispatch import Dispatch
+
+    def store(entry: Entry, run: Run, result: bytes | None) -> None:
+        nonlocal done
+        folder.store(entry.key, run, result)
+        done += 1
+        name = f"{entry.case}, {named(entry.label, entry.variant)}, seed {entry.order.seed}"
+        said = f"{run.outcome}. {run.message}" if run.message else f"{run.wall_seconds:.1f} s"
+        level = logging.INFO if run.outcome == "done" else logging.WARNING
+        log.log(level, "%d of %d: %s: %s", done, len(distinct), name, said)
+
+    # Seed by seed, so that a study that is stopped has compared its methods evenly.
+    due.sort(key=lambda entry: (entry.order.limits.threads, entry.order.seed))
+    with (
+        connected(scheduler) as client,
+        Dispatch(client, parcels, due, at_once).staffed(patient=scheduler is not None) as dispatch,
+    ):
+        folder.begin(index)
+        log.info("%d of %d runs to make, in %s", len(due), len(distinct), folder.path)
+        dispatch.run(store)
+
+
+def _is_due(entry: Entry, record: Record | None, retry: bool) -> bool:
+    if record is None or record.run.outcome == "done":
+        return record is None
+    order = record.run.order
+    return retry or order is None or order.limits != entry.order.limits
+
+
+def _publish(folder: Folder, index: Index) -> tuple[Study, list[Table]]:
+    records = [folder.record(entry.key) for entry in index.runs]
+    rows, conflicts = tidy(index.runs, records)
+    for conflict in conflicts:
+        log.warning("%s", conflict)
+    summary, *others = standard_tables(rows, index.swept, conflicts)
+    own = [summary, *(laid_out(layout, rows) for layout in index.tables)]
+    tables = [*own, *others]
+    texts = as_csv(rows), as_markdown(index.title, tables), as_latex(index.title, tables)
+    for name, text in zip(OUTPUTS, (*texts, page(index.title, own, others, rows)), strict=True):
+        write_text(folder.path / name, text)
+    counts = Counter(row["status"] for row in rows)
+    study = Study(
+        format=FORMAT,
+        title=index.title,
+        folder=str(folder.path),
+        finished=NOT_RUN not in counts,
+        counts=dict(counts),
+        runs=[dict(row) for row in rows],
+    )
+    return study, own

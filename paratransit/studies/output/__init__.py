@@ -1,0 +1,1 @@
+"""What is made of a study's folder: the CSV, the tables and the page."""

@@ -1,0 +1,166 @@
+"""The tables that a study file lays out, with a paper's printed figures beside ours."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.overrides import flatten
+from paratransit.studies.file import Column, Layout, Values, listed, named, spelt
+from paratransit.studies.folder import Index
+from paratransit.studies.output.figures import Figure
+from paratransit.studies.output.pairs import paired
+from paratransit.studies.output.rows import FAILURES, RENAMED, Row, grouped
+from paratransit.studies.output.table import Cell, Table, combined, gap_notes, summed
+from paratransit.studies.output.yardsticks import percent_above
+from paratransit.studies.references import alike, csv_rows
+
+Groups = dict[tuple[str, ...], list[Row]]
+
+
+def laid_out(layout: Layout, everything: list[Row]) -> Table:
+    rows = _matching(everything, layout.where)
+    groups: Groups = grouped(rows, lambda row: tuple(spelt(row.get(key)) for key in layout.rows))
+    header = [key.replace("_", " ").capitalize() for key in layout.rows]
+    body = [list(key) for key in groups]
+    if layout.total:
+        body.append([{"mean": "Mean", "sum": "Total"}[layout.total]] + [""] * (len(header) - 1))
+    names: list[str] = []
+    notes = [layout.note] if layout.note else []
+    for column in layout.columns:
+        for title, cells in _filled(layout, column, rows, groups):
+            header.append(title)
+            cells += [_total(cells, layout.total)] if layout.total else []
+            digits = _digits(column, cells)
+            for line, cell in zip(body, cells, strict=True):
+                line.append(cell.text(digits))
+        names += Figure(column.figure).names if column.figure else []
+        notes += _about(column)
+    done = [row for row in rows if row["status"] not in FAILURES]
+    if absent := [name for name in names if done and not any(name in row for row in done)]:
+        notes.append(f"No run has {absent[0]}. {suggest(absent[0], done[0])}")
+    notes += gap_notes(names, rows)
+    return Table(layout.title, header, body, list(dict.fromkeys(notes)), bool(layout.total))
+
+
+def check_layouts(index: Index, file: str) -> None:
+    """So that a slip in a table is not found after the runs."""
+    rows = [Row(entry, None) for entry in index.runs]
+    for number, layout in enumerate(index.tables, start=1):
+        try:
+            _check(layout, rows)
+        except InputError as error:
+            raise InputError(f"{file}, tables {number}: {error}") from None
+
+
+def _check(layout: Layout, rows: list[Row]) -> None:
+    known = {key for row in rows for key in row}
+    labels = {row[key] for row in rows for key in ("method", "variant")}
+    printed = {key for _, line in csv_rows(layout.printed, "printed") for key in line}
+    filters = list(flatten(layout.where))
+    names = [*layout.rows, layout.across]
+    for column in layout.columns:
+        if (column.figure is None) == (column.printed is None):
+            raise InputError("give each column either a figure or the name of a printed one.")
+        for name in (column.printed, *layout.rows) if column.printed else ():
+            if name not in printed:
+                raise InputError(f"printed has no column {name}. Add it to the first line.")
+        for label in filter(None, (column.method, *listed(column.versus))):
+            if label not in labels:
+                raise InputError(f"the study has no method {label!r}. {suggest(label, labels)}")
+        names += Figure(column.figure).names if column.figure else []
+        filters += flatten(column.where)
+    for name in (*names, *(key for key, _ in filters)):
+        if name not in known and not name.startswith(("terms.", "details.")):
+            raise InputError(f"runs have no column {name}. {suggest(name, known)}")
+    for key, value in filters:
+        settled = key != "status" and any(row.get(key) is not None for row in rows)
+        if settled and not _matching(rows, {key: value}):
+            raise InputError(f"no run has {key} = {value!r}. Correct the table's where.")
+
+
+def _matching(rows: list[Row], where: Values) -> list[Row]:
+    wanted = [(key, listed(values)) for key, values in flatten(where)]
+    return [r for r in rows if all(any(alike(r.get(k), v) for v in vs) for k, vs in wanted)]
+
+
+def _of_method(rows: list[Row], label: str | None) -> list[Row]:
+    return [row for row in rows if label in (None, row["method"], row["variant"])]
+
+
+def _filled(
+    layout: Layout, column: Column, rows: list[Row], groups: Groups
+) -> Iterator[tuple[str, list[Cell]]]:
+    """A column that picks out several methods becomes one for each."""
+    if column.figure is None:
+        yield column.title or str(column.printed), list(_printed(layout, column, groups))
+        return
+
+    def heading(row: Row) -> str:
+        if layout.across != "variant":
+            return "" if layout.across in layout.rows else spelt(row.get(layout.across))
+        swept = {k: v for k, v in row.entry.variant.items() if RENAMED.get(k, k) not in layout.rows}
+        method = "" if "method" in layout.rows else row["method"]
+        return "" if "variant" in layout.rows else named(method, swept)
+
+    def chosen(group: list[Row]) -> list[Row]:
+        others = [row for label in listed(column.versus) for row in _of_method(group, label)]
+        rivals = set(map(id, others))
+        ours = _of_method(_matching(group, column.where), column.method)
+        return [row for row in ours if id(row) not in rivals]
+
+    headings = list(grouped(chosen(rows), heading)) or [""]
+    for name in headings:
+        title = column.title or (
+            column.figure if len(headings) < 2 or len(layout.columns) > 1 else ""
+        )
+        cells = [
+            _cell(column, [row for row in chosen(group) if heading(row) == name], group)
+            for group in groups.values()
+        ]
+        yield ", ".join(filter(None, [title, name if len(headings) > 1 else ""])), cells
+
+
+def _cell(column: Column, ours: list[Row], group: list[Row]) -> Cell:
+    figure = Figure(str(column.figure))
+    if not column.versus:
+        return summed(figure, ours, column.statistic, column.interval)
+    rivals = [_of_method(_matching(group, column.where), label) for label in listed(column.versus)]
+    pairs = paired(figure, ours, rivals)
+    shares = [share for pair in pairs if pair and (share := percent_above(*pair)) is not None]
+    return combined(shares, column.statistic, len(shares), len(pairs), column.interval)
+
+
+def _printed(layout: Layout, column: Column, groups: Groups) -> Iterator[Cell]:
+    lines = [line for _, line in csv_rows(layout.printed, "printed")]
+    for key in groups:
+        fitting = (x for x in lines if all(map(alike, (x[name] for name in layout.rows), key)))
+        value: str | float | None = next(fitting, {}).get(str(column.printed)) or None
+        with suppress(ValueError, TypeError):
+            value = int(str(value)) if str(value).lstrip("-").isdecimal() else float(str(value))
+        yield Cell(value)
+
+
+def _digits(column: Column, cells: list[Cell]) -> int:
+    """A printed figure keeps its own."""
+    if column.digits is not None:
+        return column.digits
+    numbers = [cell.value for cell in cells if isinstance(cell.value, float)]
+    if column.printed and numbers:
+        return min(max(len(f"{number:.10g}".partition(".")[2]) for number in numbers), 3)
+    return 2 if numbers else 0
+
+
+def _total(cells: list[Cell], statistic: str) -> Cell:
+    numbers = [cell for cell in cells if isinstance(cell.value, int | float)]
+    if not numbers:
+        return Cell("")
+    counts = sum(cell.used for cell in numbers), sum(cell.of for cell in cells)
+    return combined([cell.value for cell in numbers], statistic, *counts)
+
+
+def _about(column: Column) -> list[str]:
+    notes = ["± gives a 95% interval."] if column.interval else []
+    if rivals := listed(column.versus):
+        base = rivals[0] if len(rivals) == 1 else f"the least of {', '.join(rivals)}"
+        notes.append(f"{column.title or column.figure}: in % above {base}, case by case.")
+    return notes

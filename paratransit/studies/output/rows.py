@@ -1,0 +1,127 @@
+"""One row for each run: what runs.csv holds, and what every table and plot is made from."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from paratransit.studies.file import Values, named
+from paratransit.studies.folder import Entry, Record
+from paratransit.studies.output.yardsticks import measure
+
+NOT_RUN = "not run"
+FAILURES = ("refused", "failed", "crashed", "hung", NOT_RUN)
+STATUSES = ("optimal", "feasible", "bounded", "partial", "infeasible", "unknown", *FAILURES)
+COLUMNS = (
+    *("instance", "case", "problem", "requests", "method", "variant", "task", "seed", "status"),
+    *("objective", "interval_low", "interval_high", "unserved", "bound", "bound_method", "gap"),
+    *("above", "against", "yardstick", "bound_share", "bound_against"),
+    *("reference", "reference_vehicles", "seconds", "setup_seconds", "read_seconds", "megabytes"),
+    *("time_limit", "iterations", "threads", "stop_gap", "with_bound", "overran", "attempts"),
+    *("message", "machine", "processor", "version", "ended", "file"),
+)
+RENAMED = {"gap": "stop_gap", "bound": "with_bound"}
+"""The limits whose names a result has too."""
+
+
+class Row(dict[str, Any]):
+    def __init__(self, entry: Entry, record: Record | None) -> None:
+        super().__init__(dict.fromkeys(COLUMNS))
+        self.entry, self.record = entry, record
+        limits = {key: value for key, value in entry.variant.items() if key not in entry.values}
+        self.update({RENAMED.get(key, key): v for key, v in (limits | entry.values).items()})
+        self.update(_asked(entry))
+        self.update(_answered(entry, record) if record else {"status": NOT_RUN})
+
+    @property
+    def whole(self) -> bool:
+        """Whether its objective compares with others'. On-line, the objective counts refusals."""
+        if self["objective"] is None:
+            return False
+        return not self["unserved"] or self["problem"] == "online"
+
+    @property
+    def estimated(self) -> bool:
+        """Whether its objective or its bound comes from a sample, and so proves nothing."""
+        return self["interval_low"] is not None or bool(self.get("details.bound_confidence"))
+
+
+def tidy(entries: list[Entry], records: list[Record | None]) -> tuple[list[Row], list[str]]:
+    """The rows, and a sentence for each bound or optimum that a checked plan contradicts."""
+    rows = [Row(entry, record) for entry, record in zip(entries, records, strict=True)]
+    conflicts = []
+    for alike in grouped(rows, lambda row: row.entry.question).values():
+        # Estimates compare only on the same scenarios, which the seed draws.
+        estimated = any(row.estimated for row in alike)
+        for group in grouped(alike, lambda row: row["seed"]).values() if estimated else [alike]:
+            conflicts += measure(group, estimated)
+    return rows, list(dict.fromkeys(conflicts))
+
+
+def grouped(rows: Iterable[Row], key: str | Callable[[Row], Any]) -> dict[Any, list[Row]]:
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(row[key] if isinstance(key, str) else key(row), []).append(row)
+    return groups
+
+
+def _asked(entry: Entry) -> Values:
+    order, limits, reference = entry.order, entry.order.limits, entry.reference
+    return {
+        "instance": entry.instance,
+        "case": entry.case,
+        "problem": entry.problem,
+        "requests": entry.requests,
+        "method": entry.label,
+        "variant": named(entry.label, entry.variant),
+        "task": order.task,
+        "seed": order.seed,
+        "reference": reference and reference.value,
+        "reference_vehicles": reference and reference.vehicles,
+        "read_seconds": entry.read_seconds,
+        "time_limit": limits.time_limit,
+        "iterations": limits.iterations,
+        "threads": limits.threads,
+        "stop_gap": limits.gap,
+        "with_bound": limits.bound,
+    }
+
+
+def _answered(entry: Entry, record: Record) -> Values:
+    run, status = record.run, record.status
+    if entry.order.task == "bound" and status == "unknown" and record.bound is not None:
+        status = "bounded"
+    low, high = record.interval or (None, None)
+    setup = None
+    if run.wall_seconds is not None and record.seconds is not None:
+        setup = max(round(run.wall_seconds - record.seconds, 3), 0.0)
+    return {
+        "status": status if run.outcome == "done" else run.outcome,
+        "objective": record.objective,
+        "interval_low": low,
+        "interval_high": high,
+        "unserved": len(record.plan.unserved) if record.plan else None,
+        "bound": record.bound,
+        "bound_method": record.bound_method,
+        "gap": record.gap,
+        "seconds": record.seconds,
+        "setup_seconds": setup,
+        "megabytes": run.megabytes,
+        "overran": run.overran,
+        "attempts": run.attempts,
+        "message": run.message or None,
+        "machine": run.machine.get("name"),
+        "processor": run.machine.get("processor"),
+        "version": run.versions.get("paratransit"),
+        "ended": run.ended,
+        "file": f"runs/{entry.key}.json",
+        **dict(_single("terms", record.terms)),
+        **dict(_single("details", record.details)),
+    }
+
+
+def _single(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Lists stay in the run's own file."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _single(f"{name}.{key}", inner)
+    elif not isinstance(value, list):
+        yield name, value

@@ -1,0 +1,101 @@
+"""Published values, from the study file or a CSV. They stay with the client."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.files import read_text
+from paratransit.instances.overrides import flatten
+from paratransit.studies.file import Home, Values, spelt
+from paratransit.studies.folder import Reference
+
+_YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
+
+
+class References:
+    def __init__(self, given: str | Values, home: Home) -> None:
+        self._rows: dict[str, list[tuple[dict[str, str], Reference]]] = {}
+        for where, row in (
+            _from_csv(given, home) if isinstance(given, str) else _inline(given, home)
+        ):
+            self._rows.setdefault(row["instance"], []).append((row, _reference(row, where)))
+
+    def __bool__(self) -> bool:
+        return bool(self._rows)
+
+    def find(
+        self, names: Iterable[str], values: Values, changed: Values, day: Any
+    ) -> Reference | None:
+        """A value holds where the study has `changed` the problem only if its row says the same."""
+        for row, found in (pair for name in names for pair in self._rows.get(name, ())):
+            stated = {key for key in values if row.get(key)}
+            if stated >= changed.keys() and all(alike(row[key], values[key]) for key in stated):
+                if found.vehicles is None or not day.vehicles:
+                    return found
+                fixed = found.vehicles * getattr(day.vehicles[0], "fixed_cost", 0.0)
+                return Reference(found.value, found.proven, found.vehicles, found.value + fixed)
+        return None
+
+
+def alike(text: Any, value: Any) -> bool:
+    """Whether two spellings mean one value, as 0.30 and 0.3 do."""
+    try:
+        return float(spelt(text)) == float(spelt(value))
+    except ValueError:
+        return spelt(text) == spelt(value)
+
+
+def csv_rows(text: str, where: str) -> list[tuple[str, dict[str, str]]]:
+    """Each row, after the words that say where it is."""
+    reader = csv.reader(io.StringIO(text), skipinitialspace=True)
+    try:
+        lines = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+    except csv.Error as error:
+        raise InputError(f"{where}, row {reader.line_num}: {error}. Correct it.") from None
+    rows = []
+    for number, cells in lines[1:]:
+        header = [name.strip() for name in lines[0][1]]
+        if len(cells) > len(header):
+            raise InputError(
+                f"{where}, row {number}: there are more cells than headers. "
+                "Write numbers with a decimal point and no commas."
+            )
+        padded = [cell.strip() for cell in cells] + [""] * len(header)
+        rows.append((f"{where}, row {number}", dict(zip(header, padded, strict=False))))
+    return rows
+
+
+def _from_csv(name: str, home: Home) -> list[tuple[str, dict[str, str]]]:
+    path = home.path(name)
+    rows = csv_rows(read_text(path), str(path))
+    rows = [(where, {key.lower(): cell for key, cell in row.items()}) for where, row in rows]
+    if not rows or not {"instance", "value"} <= rows[0][1].keys():
+        raise InputError(f"{path}: give it the columns instance and value, and at least one row.")
+    return [(where, row) for where, row in rows if row["value"]]
+
+
+def _inline(table: Values, home: Home) -> list[tuple[str, dict[str, str]]]:
+    rows = []
+    for name, given in table.items():
+        cells = flatten(given) if isinstance(given, dict) else [("value", given)]
+        row = {key: spelt(value) for key, value in cells} | {"instance": name}
+        rows.append((f"{home.file}, reference {name}", row))
+    return rows
+
+
+def _reference(row: dict[str, str], where: str) -> Reference:
+    value, proven, vehicles = (row.get(name, "") for name in ("value", "proven", "vehicles"))
+    try:
+        number = float(value)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{where}, column value: {value!r} is not a number. Correct it.")
+    if proven.lower() not in _YES + _NO:
+        raise InputError(f"{where}, column proven: {proven!r} is neither yes nor no. Correct it.")
+    if vehicles and not vehicles.isdecimal():
+        raise InputError(f"{where}, column vehicles: {vehicles!r} is not a count. Correct it.")
+    return Reference(number, proven.lower() in _YES, int(vehicles) if vehicles else None)

@@ -1,0 +1,68 @@
+"""A Dask client: of the user's scheduler, or of a cluster inside this process."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, Scheduler, SpecCluster, Worker
+from distributed.comm import inproc
+
+from paratransit.instances.errors import InputError
+
+CONNECT_SECONDS = 5
+
+_LOCAL = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.worker-ttl": None,  # a laptop may sleep
+}
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Any]:
+    """Dask's own log is silenced: what it would say is reported as the study's."""
+    theirs = logging.getLogger("distributed")
+    level = theirs.level
+    theirs.setLevel(logging.CRITICAL)
+    try:
+        with _remote(address) if address is not None else _local() as client:
+            yield client
+    finally:
+        theirs.setLevel(level)
+
+
+def _remote(address: str) -> Any:
+    try:
+        if not address.rpartition(":")[2].isdecimal():
+            raise ValueError
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        raise InputError(
+            f"Cannot reach a scheduler at {address}. Start one with `dask scheduler`, and give "
+            "the address that it prints, as tcp://HOST:8786."
+        ) from None
+
+
+@contextmanager
+def _local() -> Iterator[Any]:
+    """The worker only minds other processes, so it can be threads of this one.
+
+    Then nothing listens that another user of the machine could run code through, and a script
+    needs no guard. Dask always opens its HTTP servers: they have no routes, and are closed at once.
+    """
+    # Or Dask finds a name for these addresses by a socket to the outside.
+    inproc.global_manager._ip = getattr(inproc.global_manager, "_ip", None) or "127.0.0.1"
+    shared = {"protocol": "inproc://", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    worker = {"cls": Worker, "options": shared | {"nthreads": CPU_COUNT, "memory_limit": 0}}
+    with (
+        dask.config.set(_LOCAL),
+        SpecCluster({0: worker}, {"cls": Scheduler, "options": shared}) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        for node in (cluster.scheduler, *cluster.workers.values()):
+            cluster.loop.add_callback(node.http_server.stop)
+        yield client

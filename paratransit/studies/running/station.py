@@ -1,0 +1,95 @@
+"""What a Dask worker does for a study. Its files and processes go by the study's token."""
+
+import contextlib
+import os
+import platform
+import shutil
+import threading
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+from dask.system import CPU_COUNT
+from distributed import get_worker
+from msgspec import msgpack, structs
+
+from paratransit.studies.folder import Order
+from paratransit.studies.running.supervisor import Killed, Performer
+
+PACKAGES = "paratransit numpy numba scipy highspy pyomo ortools pyvrp pyvroom".split()
+
+_idle: dict[str, list[Performer]] = {}
+_lock = threading.Lock()
+
+
+def describe() -> dict[str, Any]:
+    versions = {"python": platform.python_version()}
+    for name in PACKAGES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    processor = platform.machine()
+    with contextlib.suppress(OSError, IndexError):
+        line = Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0]
+        processor = line.partition(":")[2].strip()
+    machine = {
+        "name": platform.node(),
+        "processor": processor,
+        "cores": CPU_COUNT,
+        "gigabytes": round(psutil.virtual_memory().total / 2**30, 1),
+        "system": f"{platform.system()} {platform.release()}",
+    }
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(CPU_COUNT)
+    return {"machine": machine, "versions": versions, "cores": sorted(usable)}
+
+
+def receive(token: str, key: str, offset: int, piece: bytes, dask_worker: Any) -> None:
+    (folder := _folder(dask_worker, token)).mkdir(exist_ok=True)
+    with (folder / key).open("ab" if offset else "wb") as file:
+        file.write(piece)
+
+
+def make_run(token: str, packed: bytes) -> bytes:
+    """A run whose process is killed from outside is tried once more, in case it is innocent."""
+    worker, order = get_worker(), msgpack.decode(packed, type=Order)
+    folder, task = _folder(worker, token), worker.state.tasks[worker.get_current_task()]
+    if not (parcel := folder / order.instance).exists():
+        raise FileNotFoundError("The worker was restarted, and has lost its files.")
+
+    def wanted() -> bool:
+        return task.state != "cancelled" and parcel.exists()
+
+    for attempts in (1, 2):  # noqa: B007 (it is the count afterwards)
+        performer = _take(token, order.limits.threads or 1)
+        try:
+            run, result = performer.run(order, parcel, wanted)
+            break
+        except Killed as killed:
+            run, result = killed.run, None
+    with _lock:
+        if performer.alive and wanted():
+            _idle.setdefault(token, []).append(performer)
+        else:
+            performer.end()
+    return msgpack.encode((structs.replace(run, attempts=attempts), result))
+
+
+def close(token: str, dask_worker: Any) -> None:
+    """Runs in progress end too, once they find their files gone."""
+    with _lock:
+        shutil.rmtree(_folder(dask_worker, token), ignore_errors=True)
+        for performer in _idle.pop(token, []):
+            performer.end()
+
+
+def _folder(worker: Any, token: str) -> Path:
+    return Path(worker.local_directory, f"study-{token}").absolute()
+
+
+def _take(token: str, threads: int) -> Performer:
+    with _lock:
+        while _idle.get(token):
+            if (performer := _idle[token].pop()).alive and performer.threads == threads:
+                return performer
+            performer.end()
+    return Performer(threads)
