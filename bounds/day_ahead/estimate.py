@@ -10,6 +10,8 @@ from paratransit.instances.travel import Floats
 from paratransit.plans.job import Board
 
 CONFIDENCE = 0.95
+RISK, FLOOR_RISK = 0.024, 0.002
+"""A result shows the highest of up to three estimates, so their risks must add up to 5%."""
 _ENOUGH_TO_FIT = 8
 
 
@@ -22,7 +24,7 @@ class Estimate(NamedTuple):
     confidence: float = CONFIDENCE
 
 
-def lower_limit(values: Floats, controls: Floats) -> float:
+def lower_limit(values: Floats, controls: Floats, risk: float) -> float:
     """The one-sided limit of the values' expectation. There must be two or more.
 
     `controls` is a figure that moves with them, known for these samples and for more after them.
@@ -32,18 +34,18 @@ def lower_limit(values: Floats, controls: Floats) -> float:
     seen = controls[:count] - controls[:count].mean()
     if count < _ENOUGH_TO_FIT or len(controls) < 2 * count or not seen @ seen > 1e-9:
         error = values.std(ddof=1) / math.sqrt(count)
-        return float(values.mean() - stdtrit(count - 1, CONFIDENCE) * error)
+        return float(values.mean() - stdtrit(count - 1, 1 - risk) * error)
     slope, shift = seen @ values / (seen @ seen), controls.mean() - controls[:count].mean()
     noise = np.square(values - values.mean() - slope * seen).sum() / (count - 2)
     variance = noise * (1 / count + shift**2 / (seen @ seen))
     variance += slope**2 * controls.var(ddof=1) / len(controls)
-    margin = stdtrit(count - 2, CONFIDENCE) * math.sqrt(variance)
+    margin = stdtrit(count - 2, 1 - risk) * math.sqrt(variance)
     return float(values.mean() + slope * shift - margin)
 
 
-def post(board: Board, estimate: Estimate) -> None:
-    """It replaces the last, even if lower: keeping the luckiest would spend the confidence.
+def post(board: Board, series: str, estimate: Estimate) -> None:
+    """It replaces the last of its series even if lower, as keeping the luckiest would cheat.
 
     Nor is it the board's own bound, which can end a run.
     """
-    board.details["_estimate"] = estimate
+    board.details["_estimates"] = board.details.get("_estimates", {}) | {series: estimate}

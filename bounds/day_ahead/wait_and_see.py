@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paratransit.bounds.day_ahead import listing
-from paratransit.bounds.day_ahead.estimate import Estimate, lower_limit, post
+from paratransit.bounds.day_ahead.estimate import FLOOR_RISK, RISK, Estimate, lower_limit, post
 from paratransit.bounds.day_ahead.partition import least_cost
 from paratransit.bounds.day_ahead.shares import fares, least_shares
 from paratransit.heuristics.day_ahead.day import Day, pack_day
@@ -50,17 +50,24 @@ def prepare(instance: DayAhead) -> Prepared:
     return Prepared(instance, late, day, taxis, shares)
 
 
-def run(prepared: Prepared, job: Job) -> None:
+def post_floor(prepared: Prepared, job: Job) -> tuple[Floats, Floats]:
+    """The bound from least shares. Returns it by scenario, and the late requests' fares."""
     instance, late, day, taxis, shares = prepared
-    early = len(instance.requests)
-    floors = shares[:early].sum() + np.diff(np.append(0, shares.cumsum())[day.edges])
+    early = shares[: len(instance.requests)].sum()
+    floors = early + np.diff(np.append(0, shares.cumsum())[day.edges])
     controls = np.diff(np.append(0, taxis.cumsum())[day.edges])
-    exact, values = one_sample(instance), []
-    floor = floors.mean() if exact else lower_limit(floors, controls)
-    if exact:
-        job.board.post_bound(floor, NAME)
+    if one_sample(instance):
+        job.board.post_bound(floors.mean(), NAME)
     else:
-        post(job.board, Estimate(floor, NAME, late.size))
+        limit = max(lower_limit(floors, controls, FLOOR_RISK), early)
+        post(job.board, "floor", Estimate(limit, NAME, late.size))
+    return floors, controls
+
+
+def run(prepared: Prepared, job: Job) -> None:
+    instance, late, day, taxis, _ = prepared
+    floors, controls = post_floor(prepared, job)
+    early, exact, values = len(instance.requests), one_sample(instance), []
     for scenario in range(late.size if exact else min(late.size, MOST_SCENARIOS)):
         trips = np.r_[:early, day.edges[scenario] : day.edges[scenario + 1]]
         alone = day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel())
@@ -73,8 +80,9 @@ def run(prepared: Prepared, job: Job) -> None:
         values.append(max(value or 0.0, floors[scenario]))
         if exact:
             job.board.post_bound((sum(values) + floors[len(values) :].sum()) / late.size, NAME)
-        elif len(values) > 2 and (limit := lower_limit(np.array(values), controls)) > floor:
-            post(job.board, Estimate(limit, NAME, len(values)))
+        elif len(values) > 1:
+            limit = lower_limit(np.array(values), controls, RISK)
+            post(job.board, NAME, Estimate(limit, NAME, len(values)))
 
 
 def _list(instance: DayAhead, day: Day, job: Job) -> listing.Listing | None:

@@ -5,8 +5,6 @@ import math
 from paratransit.heuristics.day_ahead.today import Decision, Today
 from paratransit.heuristics.day_ahead.tomorrow import Tomorrow
 
-_UNPRICED = 1e300
-
 
 class Record:
     """It begins with the myopic decision, or the user's, so there is a plan however soon it ends.
@@ -20,9 +18,10 @@ class Record:
         start = board.plan or self.job.start
         self.best = today.from_plan(start, board.plan is not None) if start else myopic
         self.cost = math.inf
-        board.post_plan(today.to_plan(self.best), _UNPRICED)
-        board.cost = _UNPRICED
-        self.offer(self.best)
+        if board.plan is not None:
+            board.cost = math.inf
+        if self.offer(self.best) == math.inf:
+            board.post_plan(today.to_plan(self.best), math.inf)
         if start and not self.job.over:
             self.offer(myopic)
 

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from paratransit.heuristics.day_ahead.assignment import assign, seat
 from paratransit.heuristics.day_ahead.clustering import cluster, new_desk
@@ -51,18 +51,20 @@ class Today:
         measure_all(self.day, routes, len(trails), self.desk.fitting)
         return routes
 
-    def decision(self, trails: Iterable[Trail], kinds: Sequence[int] = ()) -> Decision | None:
-        """None if the routes do not fit the fleet. `kinds` is a way in which they are known to.
+    def fitted(self, trails: Iterable[Trail], kinds: ArrayLike) -> Decision:
+        """For routes that are known to fit the fleet in these kinds of vehicle."""
+        trails = tuple(trails)
+        routes = self.measured(trails)
+        routes.records["kind"] = kinds
+        return Decision(trails, routes, self._all_fares - float(routes.records["taxi"].sum()))
+
+    def decision(self, trails: Iterable[Trail]) -> Decision | None:
+        """None if the routes do not fit the fleet.
 
         The test is the paper's kind: it passes nothing wrong, and may fail what only just fits.
         """
-        trails = tuple(trails)
-        routes = self.measured(trails)
-        if kinds:
-            routes.records["kind"] = kinds
-        elif not self._fit(routes.records):
-            return None
-        return Decision(trails, routes, self._all_fares - float(routes.records["taxi"].sum()))
+        decision = self.fitted(trails, TAXI)
+        return decision if self._fit(decision.routes.records) else None
 
     def keeping(self, kept: NDArray[np.bool_]) -> Decision | None:
         """From a flag for each of the paper's routes."""
@@ -94,8 +96,8 @@ class Today:
     def from_plan(self, plan: Plan, sound: bool) -> Decision:
         """Of a plan that is not known to be `sound`, as many routes as keep the rules."""
         trails, kinds = kept_trails(self.instance, plan)
-        if sound and (whole := self.decision(trails, kinds)):
-            return whole
+        if sound:
+            return self.fitted(trails, kinds)
         routes = self.measured(trails)
         seat(self.desk, routes.records, np.argsort(-routes.records["taxi"], kind="stable"))
         return self._assigned(trails, routes.records)
@@ -104,9 +106,7 @@ class Today:
         if records is None:
             trails, records = self.trails, self.records
         own = np.flatnonzero(records["kind"] != TAXI).tolist()
-        decision = self.decision([trails[k] for k in own], records["kind"][own].tolist())
-        assert decision is not None
-        return decision
+        return self.fitted([trails[k] for k in own], records["kind"][own])
 
     def _fit(self, records: Records) -> bool:
         """Van routes first and the rest by time, or else as the assignment heuristic has it."""

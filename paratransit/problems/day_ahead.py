@@ -19,7 +19,7 @@ def _conclude(result: Result, board: Board) -> Result:
     It may lie above an estimate by chance, and the gap is then 0.
     """
     details = dict(result.details)
-    estimate = details.pop("_estimate", None)
+    estimate = max(details.pop("_estimates", {}).values(), default=None)
     bound, method = (
         (board.bound, board.bound_method) if math.isfinite(board.bound) else (None, None)
     )
@@ -42,8 +42,14 @@ PROBLEM = Problem(
     name="day-ahead",
     objective="expected cost of taxis today, and of own vehicles and taxis tomorrow",
     methods=(
+        Method(
+            "local-search", "heuristic", _METHODS + "local_search", "regroups, then races moves"
+        ),
         Method("genetic", "heuristic", _METHODS + "genetic", "the paper's genetic algorithm", None),
         Method("myopic", "heuristic", _METHODS + "myopic", "ignores late requests", None),
+        Method("vehicle-index", "exact", _METHODS + "vehicle_index", "the model as printed", 60),
+        Method("mip", "exact", _METHODS + "mip", "both stages, over sampled scenarios", 60),
+        Method("sample-average", "bound", _BOUNDS + "sample_average", "mip on repeated samples"),
         Method("wait-and-see", "bound", _BOUNDS + "wait_and_see", "each scenario known in advance"),
     ),
     best_bound=_BEST,

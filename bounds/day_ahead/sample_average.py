@@ -1,0 +1,66 @@
+"""`sample-average`: the two-stage model, solved again and again on small samples.
+
+A decision that is fitted to a sample costs less there, on average, than the best decision costs in
+truth (Mak, Morton & Wood 1999). With clustering the model lacks routes, and so bounds nothing.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from paratransit.bounds.day_ahead import wait_and_see
+from paratransit.bounds.day_ahead.estimate import RISK, Estimate, lower_limit, post
+from paratransit.bounds.day_ahead.pools import scenario_stages, stage
+from paratransit.heuristics.day_ahead.today import Today
+from paratransit.instances.day_ahead.instance import DayAhead
+from paratransit.instances.day_ahead.scenarios import one_sample
+from paratransit.instances.errors import InputError
+from paratransit.models.day_ahead.assignment import by_counts
+from paratransit.models.day_ahead.two_stage import two_stage
+from paratransit.models.solver import door
+from paratransit.models.stopping import stoppable
+from paratransit.plans.job import Job
+
+NAME = "sample-average"
+_SAMPLE = 10
+_FEWEST_SAMPLES, _MOST_SAMPLES = 8, 100
+_GAP = 0.002
+
+
+def prepare(instance: DayAhead) -> wait_and_see.Prepared:
+    if instance.settings.clustering:
+        raise InputError(f"{NAME} bounds only the problem with clustering=false. Use wait-and-see.")
+    prepared = wait_and_see.prepare(instance)
+    Today(instance, prepared.day)
+    door.require(instance.settings.solver.name)
+    return prepared
+
+
+def run(prepared: wait_and_see.Prepared, job: Job) -> None:
+    floors, controls = wait_and_see.post_floor(prepared, job)
+    today, scenarios = Today(prepared.instance, prepared.day), prepared.late.size
+    if one_sample(prepared.instance):
+        job.board.post_bound(_least(today, range(scenarios), job), NAME)
+        return
+    size = min(max(scenarios // _FEWEST_SAMPLES, 1), _SAMPLE)
+    samples = np.arange(scenarios // size * size).reshape(-1, size)
+    seconds, values = job.seconds_left / _FEWEST_SAMPLES, []
+    for members in samples[:_MOST_SAMPLES]:
+        least = _least(today, members, replace(job.within_seconds(seconds), gap=_GAP))
+        if job.over:
+            return
+        values.append(max(least, floors[members].mean()))
+        if len(values) > 2:
+            limit = lower_limit(np.array(values), controls[samples].mean(axis=1), RISK)
+            post(job.board, NAME, Estimate(limit, NAME, size * len(values)))
+
+
+def _least(today: Today, scenarios: Iterable[int], job: Job) -> float:
+    instance = today.instance
+    with stoppable(job):
+        stages = stage(today, today.trails), scenario_stages(today, scenarios)
+        model = two_stage(instance, *stages, by_counts)
+        return door.solve(model, job, solver=instance.settings.solver.name).bound
+    return -math.inf

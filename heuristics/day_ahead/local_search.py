@@ -1,0 +1,104 @@
+"""Our search: outline whole decisions quickly, then let the scenarios judge small changes.
+
+A change is raced against the present decision on more and more of the same scenarios. Most are
+dropped after a few, and none is taken unless its saving stands clear of the sample's noise.
+"""
+
+import itertools
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from paratransit.heuristics.day_ahead.moves import neighbours
+from paratransit.heuristics.day_ahead.outline import Outline, expected_rents
+from paratransit.heuristics.day_ahead.record import Record
+from paratransit.heuristics.day_ahead.today import Decision
+from paratransit.instances.day_ahead.scenarios import one_sample
+from paratransit.instances.travel import Floats
+
+SCENARIOS = 1_000
+_RENT_WEIGHTS = (1.0, 0.5, 1.5)
+"""Late requests share vehicles too, so how much their rents should weigh is found by trial."""
+_OUTLINING = 0.5
+"""Its share of the time."""
+_ROUNDS_A_PAIR = 20
+"""More rounds of outlining than this, for each pair of requests, find nothing new."""
+_HEATS = ((16, 0.5), (64, 0.25), (256, 0.0))
+"""Scenarios, and the standard errors by which a change may be dearer on them and go on."""
+_MARGIN = 1.0
+"""The standard errors by which it must be cheaper on the whole sample."""
+_BARREN_KICKS = 30
+_REMEMBERED = 20_000
+
+
+def search(record: Record) -> None:
+    job, rents = record.job, expected_rents(record.today)
+    seconds = _OUTLINING * job.seconds_left / len(_RENT_WEIGHTS)
+    rounds = min(_ROUNDS_A_PAIR * record.today.early**2, job.iterations or math.inf)
+    for number, weight in enumerate(_RENT_WEIGHTS):
+        if job.over or job.iterations == 0:
+            return
+        outline = Outline(record.today, weight * rents, job.seed, number)
+        began, done, batch = time.monotonic(), 0, max(5_000 // (record.today.early + 1), 1)
+        while done < rounds and not job.over:
+            if (progress := max(done / rounds, (time.monotonic() - began) / seconds)) >= 1:
+                break
+            outline.anneal(int(min(batch, rounds - done)), progress)
+            done += batch
+        record.offer(outline.decision())
+    tried = sum(1 for _ in itertools.islice(Race(record).run(), job.iterations))
+    job.board.details["iterations"] = tried
+
+
+class Race:
+    def __init__(self, record: Record) -> None:
+        self.record, self.today, self.job = record, record.today, record.job
+        self.rng, self.size = np.random.default_rng(self.job.seed), record.tomorrow.size
+        self.margin = 0.0 if one_sample(self.today.instance) else _MARGIN
+        self._costs: dict[int, Floats] = {}
+
+    def run(self) -> Iterator[None]:
+        """Yields for each change tried. From a local optimum it kicks the best decision."""
+        present, barren = self.record.best, 0
+        while barren < _BARREN_KICKS:
+            for other in neighbours(self.today, present, self.rng):
+                if self.job.over:
+                    return
+                won = self._beats(other, present)
+                if won and self._beats(other, self.record.best):
+                    self.record.take(other, float(self._priced(other, self.size).mean()))
+                    barren = 0
+                yield
+                if won:
+                    present = other
+                    break
+            else:
+                present, barren = self.record.best, barren + 1
+                for _ in range(self.rng.integers(2, 5)):
+                    present = next(neighbours(self.today, present, self.rng), present)
+
+    def _beats(self, one: Decision, other: Decision) -> bool:
+        heats = [heat for heat in _HEATS if heat[0] < self.size]
+        for count, errors in (*heats, (self.size, -self.margin)):
+            ours, theirs = self._priced(one, count), self._priced(other, count)
+            if min(len(ours), len(theirs)) < count:
+                return False
+            dearer = ours - theirs
+            error = dearer.std(ddof=1) / math.sqrt(count) if count > 1 else 0.0
+            if dearer.mean() > errors * error - 1e-9:
+                return False
+        return True
+
+    def _priced(self, decision: Decision, count: int) -> Floats:
+        """Its cost in the first `count` scenarios, or in fewer if the job has ended."""
+        key = hash(frozenset(decision.trails))
+        known = self._costs.pop(key, np.zeros(0))
+        if len(known) < count:
+            more = self.record.tomorrow.costs(decision.routes, len(known), count)
+            known = known if more is None else np.append(known, decision.fares + more)
+        if len(self._costs) >= _REMEMBERED:
+            del self._costs[next(iter(self._costs))]
+        self._costs[key] = known
+        return known[:count]

@@ -1,0 +1,123 @@
+"""Better routes of early requests than the paper's clustering makes: ruin, recreate and anneal."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.heuristics.chance import Chance, below, uniform
+from paratransit.heuristics.day_ahead.day import CAR, SLACK, VAN, Day
+from paratransit.heuristics.day_ahead.draft import (
+    MOST_STOPS,
+    Draft,
+    best_kind,
+    lift,
+    occupy,
+    place,
+    settle,
+    worth,
+)
+from paratransit.heuristics.day_ahead.routes import Fitting, Routes, copy_stops, insert, measure
+from paratransit.instances.jit import inner, lean_kernel
+
+_MOST_REMOVED = 8
+_BLINK = 0.1
+"""The chance that an insertion is overlooked."""
+
+
+class Bench(NamedTuple):
+    """Room for the work. `routes` has two slots: the route being tried, and the best so far."""
+
+    routes: Routes
+    fitting: Fitting
+    waiting: NDArray[np.int64]
+    by_time: NDArray[np.int64]
+    chance: Chance
+
+
+@lean_kernel
+def regroup(day: Day, draft: Draft, bench: Bench, rounds: int, heat: float) -> None:
+    for _ in range(rounds):
+        least = draft.saving[0] + heat * math.log(1.0 - uniform(bench.chance))
+        count = _ruin(day, draft, bench)
+        for left in range(count, 0, -1):
+            k = below(bench.chance, left)
+            trip, bench.waiting[k] = bench.waiting[k], bench.waiting[left - 1]
+            if draft.slot_of[trip] < 0:
+                _recreate(day, draft, bench, trip)
+        settle(day, draft, draft.saving[0] >= least)
+
+
+@inner
+def _ruin(day: Day, draft: Draft, bench: Bench) -> int:
+    """Takes out requests that are near in time, some with their whole routes."""
+    trips, count = len(bench.by_time), 0
+    centre, reach = below(bench.chance, trips), max(trips // 4, 6)
+    for _ in range(1 + below(bench.chance, _MOST_REMOVED)):
+        near = centre - reach + below(bench.chance, 2 * reach + 1)
+        trip = bench.by_time[near % trips]
+        slot, rest = draft.slot_of[trip], bench.routes.records[0]
+        bench.waiting[count] = trip
+        count += 1
+        if slot < 0:
+            continue
+        route, aboard, whole = draft.slots.records[slot], 0, uniform(bench.chance) < 0.7
+        rest.at, rest.size = 0, 0
+        for stop in draft.slots.stops[route.at : route.at + route.size]:
+            if stop >> 1 != trip:
+                whole &= aboard > 0 or rest.size == 0
+                aboard += -1 if stop & 1 else 1
+                bench.routes.stops[rest.size] = stop
+                rest.size += 1
+        lift(day, draft, slot)
+        if whole and rest.size:
+            measure(day, rest, bench.routes.stops, bench.fitting.left)
+            if best_kind(day, draft, rest) > -np.inf:
+                place(day, draft, bench.routes, 0)
+                continue
+        for stop in bench.routes.stops[: rest.size]:
+            bench.waiting[count] = stop >> 1
+            count += stop & 1
+    return count
+
+
+@inner
+def _recreate(day: Day, draft: Draft, bench: Bench, trip: int) -> None:
+    """In the route where it saves most, or in a new one, or by taxi."""
+    trial, stops = bench.routes.records[0], bench.routes.stops
+    opens, closes = day.stops[2 * trip].opens, day.stops[2 * trip + 1].closes
+    trial.at, trial.size, stops[0], stops[1] = 0, 2, 2 * trip, 2 * trip + 1
+    measure(day, trial, stops, bench.fitting.left)
+    most, host = best_kind(day, draft, trial), -1
+    _keep_trial(bench)
+    for slot in range(len(draft.slot_of) if day.clustering else 0):
+        route = draft.slots.records[slot]
+        if not 0 < route.size < MOST_STOPS or opens > route.closes or route.opens > closes:
+            continue
+        kind = VAN if route.fits_van else CAR
+        copy_stops(draft.slots.stops, route.at, route.size, stops, 0)
+        if uniform(bench.chance) < _BLINK or not insert(
+            day, stops, route.size + 0, 2 * trip, kind, bench.fitting
+        ):
+            continue
+        trial.size = route.size + 2
+        measure(day, trial, stops, bench.fitting.left)
+        occupy(draft, route, -1)
+        gain = best_kind(day, draft, trial) - worth(day, draft, route, route.kind + 0)
+        occupy(draft, route, 1)
+        if gain > most:
+            most, host = gain, slot
+            _keep_trial(bench)
+    if most > SLACK:
+        if host >= 0:
+            lift(day, draft, host)
+        place(day, draft, bench.routes, 1)
+
+
+@inner
+def _keep_trial(bench: Bench) -> None:
+    records, stops = bench.routes
+    copy_stops(stops, 0, records[0].size, stops, MOST_STOPS)
+    records[1] = records[0]
+    records[1].at = MOST_STOPS

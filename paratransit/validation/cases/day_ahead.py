@@ -1,0 +1,132 @@
+"""Small day-ahead cases. One sample trains, bounds and prices, with optimal recourse."""
+
+import itertools
+import random
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from paratransit.instances.day_ahead.instance import CAR, VAN, DayAhead
+from paratransit.plans.checker.day_ahead_pricing import Pricing
+from paratransit.plans.checker.day_ahead_routes import Halt, Ride
+from paratransit.plans.result import Result
+from paratransit.validation.case import Case
+
+MOST = 4
+_NODES = "abcd"
+
+
+def draw(rng: random.Random) -> Case:
+    clustering, on_matrix = rng.random() < 0.5, rng.random() < 0.3
+    settings = {
+        "problem": "day-ahead",
+        "clustering": clustering,
+        "recourse": "optimal",
+        "scenarios.fresh": 0,
+        "rules.window": rng.choice([0, 10, 30]),
+        "rules.service": rng.choice([0, 0, 2]),
+        "rules.period": rng.choice([5, 15, 60]),
+        "costs.beta": rng.choice([1, 1.2, 3]),
+        "costs.taxi_fee": rng.choice([0, 3, 10]),
+        "costs.car": rng.choice([0, 0.8, 0.8, 1.5]),
+    }
+    if rng.random() < 0.8:
+        settings["rules.ride_constant"] = rng.choice([0, 10, 30])
+    early = rng.randint(1, MOST - clustering)
+    tables = {
+        "requests.csv": [{"id": f"r{k}", **_trip(rng, on_matrix)} for k in range(early)],
+        "vehicles.csv": [
+            {
+                "id": "car",
+                "count": rng.randint(0, 2),
+                "seats": rng.randint(1, 3),
+                "latest": "08:30",
+            },
+            {"id": "car", "count": rng.randint(0, 1), "seats": 3, "earliest": "08:30"},
+            {"id": "van", "count": rng.randint(0, 1), "seats": 4, "wheelchairs": rng.randint(1, 2)},
+        ],
+    }
+    tables["vehicles.csv"][1]["seats"] = tables["vehicles.csv"][0]["seats"]
+    files = {}
+    if on_matrix:
+        rows = [[a, *(str(rng.randint(0, 20) * (a != b)) for b in _NODES)] for a in _NODES]
+        files["minutes.csv"] = "".join(",".join(row) + "\n" for row in [["", *_NODES], *rows])
+        settings["travel.matrix"] = "minutes.csv"
+    else:
+        settings |= {"grid": 3, "travel.speed": 0.2}
+    if on_matrix or rng.random() < 0.5:
+        tables["history.csv"] = [
+            {"day": f"2027-03-0{rng.randint(1, 3)}", **_trip(rng, on_matrix)}
+            for _ in range(rng.randint(1, 6))
+        ]
+    else:
+        settings |= {"late.earliest": "08:00", "late.latest": "08:40", "late.wheelchair": 0.3}
+        settings |= {"late.requests": rng.choice(["0", "1-3", "3"]), "scenarios.training": 3}
+    return Case(settings, tables, files)
+
+
+def _trip(rng: random.Random, on_matrix: bool) -> dict[str, Any]:
+    trip: dict[str, Any] = {"seats": rng.choice([1, 1, 1, 2]), "wheelchairs": 0}
+    if rng.random() < 0.25:
+        trip = {"seats": rng.randint(0, 1), "wheelchairs": 1}
+    for end in ("pickup", "dropoff"):
+        point = {f"{end}_x": rng.randint(1, 3), f"{end}_y": rng.randint(1, 2)}
+        trip |= {f"{end}_node": rng.choice(_NODES)} if on_matrix else point
+    return trip | {rng.choice(["pickup_time", "appointment_time"]): 480 + 5 * rng.randint(0, 8)}
+
+
+def optimum(instance: DayAhead) -> float:
+    """Over every set of routes, in every order of stops, that the fleet can drive."""
+    pricing = Pricing(instance)
+    decisions = [kept for kept in _decisions(pricing, pricing.early) if _fits(pricing, kept)]
+    return float(pricing.costs(decisions).sum(axis=2).mean(axis=1).min())
+
+
+def exact_on(instance: DayAhead, method: str) -> bool:
+    """With clustering, the models choose among a pool of routes."""
+    return not instance.settings.clustering
+
+
+def faults(instance: DayAhead, result: Result) -> Iterator[str]:
+    if result.status == "optimal":
+        yield "It calls a sampled result optimal."
+    claimed = result.details.get("in_sample_cost")
+    if claimed is None or result.objective is None or result.details["fresh_scenarios"]:
+        return
+    if abs(claimed - result.objective) > 1e-5:
+        yield f"It prices its plan at {claimed:.6f}, and the checker at {result.objective:.6f}."
+
+
+def _decisions(pricing: Pricing, singles: list[Ride]) -> Iterator[list[Ride]]:
+    if not singles:
+        yield []
+        return
+    first, *others = singles
+    yield from _decisions(pricing, others)
+    for size in range(len(others) + 1 if pricing.instance.settings.clustering else 1):
+        for company in itertools.combinations(others, size):
+            taxi = sum(ride.taxi for ride in (first, *company))
+            for halts in _orders((), [ride.halts for ride in (first, *company)]):
+                if any((route := pricing.clusterer.ride(halts, taxi)).fits):
+                    rest = [ride for ride in others if ride not in company]
+                    yield from ([route, *kept] for kept in _decisions(pricing, rest))
+
+
+def _orders(made: tuple[Halt, ...], left: list[tuple[Halt, ...]]) -> Iterator[tuple[Halt, ...]]:
+    """Those in which the vehicle is never empty on the way."""
+    if not any(left):
+        yield made
+    elif not made or any(len(halts) == 1 for halts in left):
+        for k, halts in enumerate(left):
+            if halts:
+                yield from _orders((*made, halts[0]), [*left[:k], halts[1:], *left[k + 1 :]])
+
+
+def _fits(pricing: Pricing, kept: list[Ride]) -> bool:
+    assigner = pricing.assigner
+    for kinds in itertools.product(*([k for k in (CAR, VAN) if ride.fits[k]] for ride in kept)):
+        given = zip(kept, kinds, strict=True)
+        busy = Counter((kind, period) for ride, kind in given for period in assigner.periods(ride))
+        if all(count <= assigner.available[kind][period] for (kind, period), count in busy.items()):
+            return True
+    return False
