@@ -11,6 +11,7 @@ from paratransit.modelling import build_model, solve_model
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import Result, SolverError
+from paratransit.studies.api import Study, study
 from paratransit.validation.run import validate
 from paratransit.writing import write
 
@@ -22,6 +23,7 @@ __all__ = [
     "Route",
     "SolverError",
     "Stop",
+    "Study",
     "Unserved",
     "Verdict",
     "Violation",
@@ -33,6 +35,7 @@ __all__ = [
     "register",
     "solve",
     "solve_model",
+    "study",
     "validate",
     "write",
 ]

@@ -5,6 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
@@ -54,7 +55,8 @@ def run(
             watcher(time.monotonic() - began, limit, job.board)
 
     _supervise(job, tasks, tick)
-    tick()
+    with suppress(KeyboardInterrupt):  # it has nothing left to stop
+        tick()
     return time.monotonic() - began
 
 
