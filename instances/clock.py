@@ -2,15 +2,21 @@
 
 import math
 import re
+from functools import lru_cache
 
-_CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?")
+_CLOCK = re.compile(
+    r"(\d{1,3})(?:(?:[:h]|\.(?=\d\d\s*[ap]))(\d\d)(?::(\d\d(?:\.\d+)?))?)?"
+    r"\s*(?:([ap])\.?(?: ?m\.?)?)?"
+)
 
 
+@lru_cache(maxsize=4096)
 def parse_clock(text: str) -> float | None:
     """Read 8:05, 08:05:30, 8:05 AM or 25:10. None if the text is no time of day."""
-    found = _CLOCK.fullmatch(text.strip().lower())
+    text = text.strip().lower()
+    found = _CLOCK.fullmatch(text)
     if not found or not (found[2] or found[4]):
-        return None
+        return 720.0 if text == "noon" else None
     hours, minutes, seconds = int(found[1]), int(found[2] or 0), float(found[3] or 0)
     if minutes > 59 or seconds >= 60 or (found[4] and not 1 <= hours <= 12):
         return None

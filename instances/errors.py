@@ -11,5 +11,6 @@ class InputError(ValueError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for a name that is not among `choices`."""
     names = sorted(choices)
-    close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.7)
-    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(names)}."
+    lowered = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(word.lower(), lowered, n=1, cutoff=0.7)
+    return f"Did you mean {lowered[close[0]]}?" if close else f"Choose from: {', '.join(names)}."

@@ -3,6 +3,8 @@
 import codecs
 import logging
 import os
+import re
+import unicodedata
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,16 +20,44 @@ _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950"]
+_UNSEEN = re.compile("[\u200b\ufeff]")
+_SAMPLE = 100_000
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 def read_text(path: Path) -> str:
     """A file's text, with \\n for every line ending."""
-    try:
+    with _reading(path):
         refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
-        data = path.read_bytes()
+    data = first_bytes(path, MAX_FILE_BYTES + 1)  # a pipe has no size
+    refuse_past(MAX_FILE_BYTES, len(data), "bytes", str(path))
+    text = _decode(data, path)
+    if "\0" in text:  # fixed-width exports pad with a few
+        if re.search("[\x01-\x08]", text[:_SAMPLE]) or 2 * text.count("\0") > len(text):
+            raise InputError(f"{path}: this is not a text file. Save it as text, in UTF-8.")
+        text = text.replace("\0", "")
+    return plain(text).removesuffix("\x1a")
+
+
+def plain(text: str) -> str:
+    """With one form for line endings and accents, and without marks that cannot be seen."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    with _reading(path), path.open("rb") as file:
+        return file.read(count)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    return _decode(data, path).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -35,18 +65,40 @@ def _decode(data: bytes, path: Path) -> str:
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
-        if "\0" not in text:
-            log.warning(
-                "%s is not UTF-8, and was read as Windows-1252. "
-                "If names look wrong, save it as UTF-8.",
-                path,
-            )
-    if "\0" in text:
-        raise InputError(f"{path}: this is not a text file. Save it as text, in UTF-8.")
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8" or re.search(rb"[\0-\x08].*[\x01-\x08]", data[:1000], re.DOTALL):
+            return "\0"
+        line = data.count(b"\n", 0, error.start) + 1
+        sample = data[max(data.rfind(b"\n", 0, error.start), error.start - 200, 0) :][:_SAMPLE]
+    if _is_mostly_utf8(data[:_SAMPLE] + sample):
+        page, text = "cp1252", data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    else:
+        text = data.decode(page := _code_page(sample), errors="replace")
+    log.warning(
+        "%s is not UTF-8 in line %d, and was read in the code page %s. "
+        "If names look wrong, save it as UTF-8.",
+        *(path, line, page),
+    )
     return text
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    stray = text.count("\ufffd")
+    return sample.startswith(codecs.BOM_UTF8) or 3 * stray <= len(re.findall("[^\0-\x7f]", text))
+
+
+def _code_page(sample: bytes) -> str:
+    """Western text has accents here and there, and detectors misjudge so few. Others have runs."""
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(map(len, runs)) < 2 * len(runs):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = re.findall(rb"[\x80-\xff][ @-\xff]*", sample)
+    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
 
 
 @contextmanager

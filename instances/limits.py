@@ -1,18 +1,32 @@
-"""The largest input that is read. Travel tables grow with the square of the places."""
+"""The largest input that is read."""
 
 from paratransit.instances.errors import InputError
 
-MAX_REQUESTS = 50_000
-MAX_ROWS = 500_000
+MAX_ROWS = 200_000
+MAX_REQUESTS = MAX_ROWS
+"""The same, so that counting a file's rows is enough to refuse it."""
 MAX_VEHICLES = 5_000
+MAX_NODES = 6_000
+"""Of a matrix."""
 MAX_FILE_BYTES = 200_000_000
+MAX_LINES = 2_000_000
+"""Of a text file, blank ones included. A spreadsheet may save a million of those."""
+MAX_CELLS = 10_000_000
+MAX_PARTS = 20_000
+"""The files that are zipped in a workbook."""
 MAX_NUMBER = 1e9
 """Past this, a double no longer holds a time to the checker's tolerance."""
 
+_SPLIT = "Split the work by day, by time of day or by area."
 
-def refuse_past(limit: int, count: int, what: str, where: str) -> None:
+
+def refuse_past(limit: int, count: int, what: str, where: str, remedy: str = _SPLIT) -> None:
     if count > limit:
         raise InputError(
-            f"{where}: {count:,} {what} are more than the limit of {limit:,}. "
-            "Split the work by day, by time of day or by area."
+            f"{where}: {count:,} {what} are more than the limit of {limit:,}. {remedy}"
         )
+
+
+def refuse_cells(count: int, where: str) -> None:
+    remedy = "Empty ones count, up to the last that is filled. Delete stray cells and other sheets."
+    refuse_past(MAX_CELLS, count, "cells", where, remedy)

@@ -24,8 +24,9 @@ def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
     lacks_dropoffs = n and all(row.number("load") >= 0 for row in rows)
     if count not in (n, 2 * n) or lacks_dropoffs or closing.number("load"):
         raise InputError(
-            f"{header.where}, row {rows[-1].line}: the file ends after {len(rows) - 1} stops, which "
-            f"does not fit the count of {count} in its header. Is it cut short? Copy it again."
+            f"{header.where}, row {rows[-1].line}: the file ends after {len(rows) - 1} stops, "
+            f"which does not fit the count of {count} in its header. Is it cut short? "
+            "Copy it again."
         )
     if not lines[-1].ended:
         log.warning(

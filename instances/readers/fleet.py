@@ -1,14 +1,27 @@
 """Rows of vehicles, for every problem."""
 
-import math
-
-from paratransit.instances.clock import clock
 from paratransit.instances.limits import MAX_VEHICLES, refuse_past
+from paratransit.instances.readers.windows import window as window
 from paratransit.instances.routing import Load
-from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.row import EMPTY, Row
 from paratransit.instances.tables.table import Table
 
-FLEET_COLUMNS = dict.fromkeys("id count seats wheelchairs alt_seats alt_wheelchairs".split(), "")
+FLEET_COLUMNS = {
+    "id": "vehicle, vehicle id, veh id, unit, unit id, bus id, van id, fleet id; "
+    "vehicle name, name; vehicle type, vehicle class, type, class",
+    "count": "quantity, qty, vehicles, vehicle count, id vehicles, how many",
+    "seats": "seat capacity, seating capacity, id seats, ambulatory, amb, ambulatory seats, "
+    "amb seats, ambulatory capacity, amb capacity, amb cap; capacity, passenger capacity",
+    "wheelchairs": "wc, id wheelchairs, wheelchair capacity, wc capacity, wc cap, wc spaces, "
+    "wheelchair spaces, wheelchair places, wheelchair positions, wc positions",
+    "alt_seats": "alt amb, alt ambulatory",
+    "alt_wheelchairs": "alt wc",
+}
+SHIFT_COLUMNS = {
+    "earliest": "shift start, start time, start, pull out, pull out time, available from, from",
+    "latest": "shift end, end time, end, pull in, pull in time, available until, available to, "
+    "until, to",
+}
 
 
 def check_fleet_size(table: Table) -> None:
@@ -16,19 +29,9 @@ def check_fleet_size(table: Table) -> None:
     refuse_past(MAX_VEHICLES, size, "vehicles", f"{table.where}, column count")
 
 
-def window(row: Row, prefix: str) -> tuple[float, float]:
-    earliest, latest = row.time(prefix + "earliest", 0.0), row.time(prefix + "latest", math.inf)
-    if latest < earliest:
-        raise row.fault(
-            prefix + "latest",
-            f"the window closes at {clock(latest)}, before it opens at {clock(earliest)}. "
-            f"Correct it, or for a time past midnight write {clock(latest + 1440)}.",
-        )
-    return earliest, latest
-
-
 def layouts(row: Row) -> tuple[Load, ...]:
-    row.required("seats")
-    first = (row.count("seats", 0), row.count("wheelchairs", 0))
+    if not row.text("seats"):
+        row.refuse("seats", EMPTY)
+    first = (row.count("seats", 0), row.flag_or_count("wheelchairs"))
     second = (row.count("alt_seats", 0), row.count("alt_wheelchairs", 0))
     return (first, second) if any(second) and second != first else (first,)

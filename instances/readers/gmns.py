@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,28 +13,36 @@ from paratransit.instances.readers.gmns_units import (
     LON_LAT,
     Units,
     checked_length_unit,
+    gmns_table,
     read_units,
 )
 from paratransit.instances.roads.graph import ARC, Roads, in_space, to_lat_lon
-from paratransit.instances.tables.delimited import read_delimited
 from paratransit.instances.tables.row import Row
-from paratransit.instances.tables.table import to_table
 from paratransit.instances.travel import Floats
 
 NODE_COLUMNS = ("node_id", "x_coord", "y_coord")
 ENDS = ("from_node_id", "to_node_id")
 LINK_COLUMNS = (*ENDS, "directed", "length", "free_speed", "facility_type", "allowed_uses")
-MAX_ROWS = 1_000_000
 
 _NOT_FOR_CARS = {"walk", "pedestrian", "bike", "bicycle", "bus", "transit", "rail", "truck", "none"}
 _ONE_WAY = {"": True, "1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
+class _Link(NamedTuple):
+    tail: int
+    head: int
+    length: float
+    kmh: float
+    one_way: bool
+    kind: str
+    geometry: str
+
+
 def read_gmns(folder: Path, lat_lon: bool, default_kmh: float | None) -> Roads:
     """`lat_lon` says that the places are, and so that coordinates with no crs are too."""
-    names, xy = _nodes(folder / "node.csv")
-    links = _links(folder / "link.csv")
-    units = read_units(folder / "config.csv")
+    names, xy = _nodes(folder)
+    units = read_units(folder)
+    links = _links(folder, names, units, default_kmh)
     crs = units.crs or (LON_LAT if lat_lon else "")
     projection = "" if crs == LON_LAT else crs
     points = to_lat_lon(xy, projection) if crs else xy
@@ -44,15 +53,15 @@ def read_gmns(folder: Path, lat_lon: bool, default_kmh: float | None) -> Roads:
         )
 
     arcs = np.empty(len(links), ARC)
-    arcs["tail"], arcs["head"] = ([_node(row, end, names) for row in links] for end in ENDS)
+    arcs["tail"], arcs["head"] = [link.tail for link in links], [link.head for link in links]
     space = in_space(points) if crs == LON_LAT else xy * (units.km_a_unit or 1.0)
     straight = np.linalg.norm(space[arcs["tail"]] - space[arcs["head"]], axis=1)
     arcs["km"], km_a_unit = _lengths(links, straight, units, in_km=bool(crs))
-    arcs["minutes"] = 60 * arcs["km"] / [_kmh(row, units, default_kmh) for row in links]
-    kinds = [row.text("facility_type").lower() for row in links]
+    arcs["minutes"] = 60 * arcs["km"] / [link.kmh for link in links]
+    kinds = [link.kind for link in links]
     classes, arcs["road_class"] = np.unique(kinds, return_inverse=True)
 
-    two_way = [number for number, row in enumerate(links) if not _is_one_way(row)]
+    two_way = [number for number, link in enumerate(links) if not link.one_way]
     back = arcs[two_way]
     back["tail"], back["head"] = arcs["head"][two_way], arcs["tail"][two_way]
     bends = _bends(links, xy[arcs["tail"]], projection if crs else None)
@@ -63,30 +72,48 @@ def read_gmns(folder: Path, lat_lon: bool, default_kmh: float | None) -> Roads:
     )
 
 
-def _nodes(path: Path) -> tuple[dict[str, int], Floats]:
-    names: dict[str, int] = {}
-    table = to_table(read_delimited(path), dict.fromkeys(NODE_COLUMNS, ""), MAX_ROWS)
+def _nodes(folder: Path) -> tuple[dict[str, int], Floats]:
+    table = gmns_table(folder, "node", NODE_COLUMNS)
     table.require(*NODE_COLUMNS)
-    for row in table.rows:
+    names: dict[str, int] = {}
+
+    def point(row: Row) -> tuple[float, float]:
         if (name := row.required("node_id")) in names:
             raise row.fault("node_id", f"an earlier row also has the id {name!r}. Keep one.")
         names[name] = len(names)
+        return row.number("x_coord"), row.number("y_coord")
+
+    points = table.each(point)
+    table.faults.check()
     if not names:
-        raise InputError(f"{path}: the network is empty: there are no nodes. Copy it again.")
-    return names, np.array([(row.number("x_coord"), row.number("y_coord")) for row in table.rows])
+        raise InputError(f"{table.where}: the network is empty: there are no nodes. Copy it again.")
+    return names, np.array(points)
 
 
-def _links(path: Path) -> list[Row]:
-    table = to_table(read_delimited(path), dict.fromkeys((*LINK_COLUMNS, "geometry"), ""), MAX_ROWS)
+def _links(
+    folder: Path, names: dict[str, int], units: Units, default_kmh: float | None
+) -> list[_Link]:
+    table = gmns_table(folder, "link", (*LINK_COLUMNS, "geometry"))
     table.require(*ENDS)
-    links = []
-    for row in table.rows:
-        uses = set(re.findall(r"\w+", row.text("allowed_uses").lower()))
-        if not uses or uses - _NOT_FOR_CARS:
-            links.append(row)
+
+    def link(row: Row) -> _Link:
+        length, kmh = row.amount("length", np.nan), _kmh(row, units, default_kmh)
+        tail, head = (_node(row, end, names) for end in ENDS)
+        kind = row.text("facility_type").lower()
+        return _Link(tail, head, length, kmh, _is_one_way(row), kind, row.text("geometry"))
+
+    links = table.each(link, filter(_is_open_to_cars, table.rows))
+    table.faults.check()
     if not links:
-        raise InputError(f"{path}: the network is empty: no link is open to cars. Copy it again.")
+        raise InputError(
+            f"{table.where}: the network is empty: no link is open to cars. Copy it again."
+        )
     return links
+
+
+def _is_open_to_cars(row: Row) -> bool:
+    uses = set(re.findall(r"\w+", row.text("allowed_uses").lower()))
+    return not uses or bool(uses - _NOT_FOR_CARS)
 
 
 def _node(row: Row, column: str, names: dict[str, int]) -> int:
@@ -96,7 +123,7 @@ def _node(row: Row, column: str, names: dict[str, int]) -> int:
 
 
 def _is_one_way(row: Row) -> bool:
-    if (text := row.text("directed").lower()) not in _ONE_WAY:
+    if (text := row.text("directed").lower().removesuffix(".0")) not in _ONE_WAY:
         raise row.fault("directed", f"{text!r} is unclear. Write 1 for one way, or 0 for both.")
     return _ONE_WAY[text]
 
@@ -115,9 +142,11 @@ def _kmh(row: Row, units: Units, default: float | None) -> float:
     return speed * KMH[units.speed]
 
 
-def _lengths(links: list[Row], straight: Floats, units: Units, in_km: bool) -> tuple[Floats, float]:
+def _lengths(
+    links: list[_Link], straight: Floats, units: Units, in_km: bool
+) -> tuple[Floats, float]:
     """Each link's km, and the km in a unit of `straight`, which stands in for a blank length."""
-    stated = np.array([row.amount("length", np.nan) for row in links])
+    stated = np.array([link.length for link in links])
     both = (stated > 0) & (straight > 0)
     unit, scale = KM[units.length], 1.0 if in_km else KM[units.length]
     if both.any():
@@ -129,11 +158,11 @@ def _lengths(links: list[Row], straight: Floats, units: Units, in_km: bool) -> t
     return np.where(np.isnan(stated), straight * scale, stated * unit), scale
 
 
-def _bends(links: list[Row], tails: Floats, projection: str | None) -> list[Floats | None]:
+def _bends(links: list[_Link], tails: Floats, projection: str | None) -> list[Floats | None]:
     """Each link's line from its tail. Lines only serve maps, so an odd one is drawn straight."""
     lines: list[Floats] = []
-    for row, tail in zip(links, tails, strict=True):
-        found = re.findall(r"[(,]\s*(-?\d+\.?\d*)\s+(-?\d+\.?\d*)", row.text("geometry"))
+    for link, tail in zip(links, tails, strict=True):
+        found = re.findall(r"[(,]\s*(-?\d+\.?\d*)\s+(-?\d+\.?\d*)", link.geometry)
         line = np.array(found, dtype=float).reshape(-1, 2)
         drawn_backwards = found and np.hypot(*(line[-1] - tail)) < np.hypot(*(line[0] - tail))
         lines.append(line[::-1] if drawn_backwards else line)

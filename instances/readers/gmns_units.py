@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 from paratransit.instances.errors import suggest
 from paratransit.instances.tables.delimited import read_delimited
+from paratransit.instances.tables.headers import Recogniser
 from paratransit.instances.tables.row import Row
-from paratransit.instances.tables.table import to_table
+from paratransit.instances.tables.shelf import fitting_sheet, table_file
+from paratransit.instances.tables.table import Table, to_table
+from paratransit.instances.tables.workbook import Workbook, is_workbook
 
 log = logging.getLogger(__name__)
 
 KM = {"meter": 0.001, "foot": 0.0003048, "kilometer": 1.0, "mile": 1.609344}
 KMH = {"kph": 1.0, "mph": KM["mile"], "m/s": 3.6}
 LON_LAT = "4326"
+MAX_ROWS = 1_000_000
 
 _SPELLINGS = {"m": "meter", "metre": "meter", "ft": "foot", "feet": "foot", "mi": "mile"}
 _SPELLINGS |= {"km": "kilometer", "kilometre": "kilometer"}
@@ -34,13 +38,22 @@ class Units(NamedTuple):
     """The scale of a projection's coordinates."""
 
 
-def read_units(path: Path) -> Units:
-    rows = (
-        to_table(read_delimited(path), dict.fromkeys(("long_length", "speed", "crs"), ""), 1).rows
-        if path.exists()
-        else []
-    )
-    row = rows[0] if rows else Row(str(path), 2, {}, (), False)
+def gmns_table(folder: Path, name: str, columns: tuple[str, ...], limit: int = MAX_ROWS) -> Table:
+    """The format has many columns that we do not use, so they are not announced."""
+    path = table_file(folder, name) or folder / f"{name}.csv"
+    recogniser = Recogniser(dict.fromkeys(columns, ""), {})
+    if is_workbook(path):
+        return to_table(fitting_sheet(Workbook(path), name, recogniser), recogniser, limit)
+    return to_table(read_delimited(path, MAX_ROWS), recogniser, limit)
+
+
+def read_units(folder: Path) -> Units:
+    path, rows = folder / "config.csv", []
+    if found := table_file(folder, "config"):
+        table = gmns_table(folder, "config", ("long_length", "speed", "crs"), 1)
+        table.faults.check()
+        path, rows = found, table.rows
+    row = rows[0] if rows else Row(str(path), 2, {})
     length, speed = _unit(row, "long_length", KM, "kilometer"), _unit(row, "speed", KMH, "kph")
     return Units(path, length, speed, *_projection(row))
 
@@ -74,7 +87,7 @@ def _unit(row: Row, column: str, known: dict[str, float], default: str) -> str:
 
 
 def _projection(row: Row) -> tuple[str, float | None]:
-    text = row.text("crs")
+    text = row.text("crs").removesuffix(".0")
     if text.upper().removeprefix("EPSG:").replace(" ", "") in (LON_LAT, "WGS84"):
         return LON_LAT, None
     if not text:

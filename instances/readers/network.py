@@ -2,21 +2,18 @@
 
 import logging
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.readers.gmns import read_gmns
-from paratransit.instances.readers.speeds import read_speeds
+from paratransit.instances.readers.strays import Mention
 from paratransit.instances.roads.by_class import ByClass
 from paratransit.instances.roads.graph import Integers, Roads, to_lat_lon
 from paratransit.instances.roads.network import Network
 from paratransit.instances.roads.osm import read_osm
 from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.speeds import Profile, Scaled
-from paratransit.instances.tables.grid import Grid
-from paratransit.instances.tables.row import Row
 from paratransit.instances.travel import Floats, Point, Travel
 
 log = logging.getLogger(__name__)
@@ -26,17 +23,6 @@ DEFAULT_MAX_SNAP = 100_000.0
 NOTABLE_SNAP = 250.0
 """Metres from a place to its road, past which the place is named in a warning."""
 _NAMED = 10
-
-
-class Mention(NamedTuple):
-    """Where a place is first given."""
-
-    row: Row
-    column: str
-
-    def __str__(self) -> str:
-        id = f" (id {self.row.text('id')})" if self.row.text("id") else ""
-        return f"{self.row.where}, row {self.row.line}{id}, column {self.column}"
 
 
 def read_roads(path: Path, settings: TravelSettings, lat_lon: bool) -> Roads:
@@ -60,10 +46,10 @@ def on_roads(
     given: list[Point] | list[str],
     mentions: list[Mention],
     settings: TravelSettings,
-    speeds: Grid | None,
+    speeds: tuple[Profile, ...] | None,
 ) -> Travel:
     """Travel between places that are `given` as x/y ("plane"), lat/lon ("globe") or node."""
-    profiles = read_speeds(speeds, roads.classes) if speeds else (Profile(),) * len(roads.classes)
+    profiles = speeds or (Profile(),) * len(roads.classes)
     most = settings.max_snap or DEFAULT_MAX_SNAP
     if kind == "node":
         nodes = np.array([roads.numbers[str(name)] for name in given], dtype=np.int64)

@@ -10,8 +10,10 @@ from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
 from paratransit.instances.readers.places import refuse_unused
 from paratransit.instances.routing import End
 from paratransit.instances.settings import Settings
-from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.row import Row, Style
 from paratransit.instances.travel import Plane
+
+_STYLE = Style(decimal_comma=True)
 
 
 @dataclass(frozen=True)
@@ -28,22 +30,21 @@ class Line:
                 f"{self.path}, row {self.number}: there are {len(self.words)} values, not "
                 f"{len(columns)}. Is the file cut short? A row holds: {' '.join(columns)}."
             )
-        return Row(
-            str(self.path), self.number, dict(zip(columns, self.words, strict=True)), (), True
-        )
+        cells = dict(zip(columns, self.words, strict=True))
+        return Row(str(self.path), self.number, cells, (), _STYLE)
 
 
 def read_lines(path: Path) -> list[Line]:
-    """The lines that hold anything. It stops once there are more than any instance can have."""
+    """The lines that hold anything."""
     lines, text = [], read_text(path)
+    if text.count("\n") > 2 * MAX_REQUESTS + MAX_VEHICLES + 3:
+        raise InputError(
+            f"{path}: there are more rows than the limit of {MAX_REQUESTS:,} requests "
+            "allows. Split the work by day, by time of day or by area."
+        )
     for number, found in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), start=1):
         if words := found[0].strip("\x1a").split(maxsplit=100):
             lines.append(Line(path, number, words, found.end() < len(text) or text[-1].isspace()))
-            if len(lines) > 2 * MAX_REQUESTS + MAX_VEHICLES + 3:
-                raise InputError(
-                    f"{path}: there are more rows than the limit of {MAX_REQUESTS:,} requests "
-                    "allows. Split the work by day, by time of day or by area."
-                )
     return lines
 
 

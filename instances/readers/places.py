@@ -1,20 +1,28 @@
 """The places that tables name, and the travel between them."""
 
+import math
+import re
+
 import numpy as np
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.readers.matrix import read_matrix
-from paratransit.instances.readers.speeds import read_speeds
+from paratransit.instances.readers.speeds import SPEED_COLUMNS, read_speeds
+from paratransit.instances.readers.strays import Mention, check_strays, mention_degrees
 from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.speeds import Scaled
 from paratransit.instances.tables.book import Book
-from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.row import EMPTY, Row
+from paratransit.instances.tables.shelf import any_case
 from paratransit.instances.tables.table import Table
+from paratransit.instances.tables.values import shown, spreadsheet_error
 from paratransit.instances.travel import Globe, Matrix, Plane, Point, Travel
 
 AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "node": ("node",)}
 DEFAULT_SPEED_KMH = 30.0
 DEFAULT_DETOUR = 1.3
+SOUTHMOST = -60.0
+"""No road lies further south, but all of the Americas would if their coordinates were swapped."""
 
 _SETTINGS = {
     "plane": ("speed",),
@@ -22,10 +30,22 @@ _SETTINGS = {
     "node": ("matrix",),
     "network": ("network", "max_snap", "speed_kmh"),
 }
+_ALSO_CALLED = {
+    "pickup_": ("from", "start", "source", "pickup location", "pickup address"),
+    "dropoff_": ("to", "end", "delivery", "dropoff location", "dropoff address"),
+    "depot_": ("", "garage", "base", "yard", "home"),
+    "": ("home", "pickup", "address", "location", "rider", "client", "facility", "site"),
+}
+_COMPASS = {"lat": ("N", "S"), "lon": ("E", "W")}
 
 
 def place_columns(*prefixes: str) -> dict[str, str]:
-    return {prefix + axis: "" for prefix in prefixes for axes in AXES.values() for axis in axes}
+    columns = {}
+    for prefix in prefixes:
+        for axis in (axis for axes in AXES.values() for axis in axes):
+            spellings = [f"{word} {axis}" for word in _ALSO_CALLED.get(prefix, ())]
+            columns[prefix + axis] = ", ".join(spellings + [f"{prefix}node id"] * (axis == "node"))
+    return columns
 
 
 def refuse_unused(settings: TravelSettings, kind: str, where: str) -> None:
@@ -38,68 +58,92 @@ def refuse_unused(settings: TravelSettings, kind: str, where: str) -> None:
             )
 
 
+def read_point(row: Row, prefix: str, geographic: bool) -> Point:
+    """Lat and lon, or else x and y, with the checks that need no other place."""
+    if not geographic:
+        return row.number(prefix + "x"), row.number(prefix + "y")
+    lat, lon = _degrees(row, prefix, "lat"), _degrees(row, prefix, "lon")
+    if lat == lon == 0:
+        fault = "0, 0 is in the ocean: the address was probably not found. Give its coordinates."
+    elif abs(lon) > 180 or abs(lat) > 180:
+        fault = f"{lat:g}, {lon:g} is not within ±90 and ±180 degrees. Write degrees, as 40.7405."
+    elif not math.isnan(lon) and (lat < SOUTHMOST or lat > 90):
+        fault = f"no road has the latitude {lat:g}. Latitude and longitude look swapped. Swap them."
+    else:
+        return lat, lon
+    return row.refuse(prefix + ("lon" if abs(lon) > 180 >= abs(lat) else "lat"), fault), math.nan
+
+
 class Places:
     """Numbers each distinct place as rows name it. The first table decides how they are given."""
 
     def __init__(self, book: Book, table: Table, prefix: str) -> None:
-        folder, settings = book.folder, book.settings.travel
-        self._book, self._settings = book, settings
-        self._kind = _kind(table, prefix, settings)
+        self._book, self._settings = book, book.settings.travel
+        settings, self._where = self._settings, table.where
+        self._kind = kind_of_places(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
-        self._mentions: dict[int, tuple[Row, str]] = {}
+        self._mentions: list[list[Mention]] = []
         kind = self._kind if settings.network is None else "network"
         kind = kind if settings.matrix is None else "node"
-        refuse_unused(settings, kind, str(folder / "settings.toml"))
+        refuse_unused(settings, kind, f"{book.path}, settings")
         if settings.matrix is not None:
-            self._known, self._minutes = read_matrix(folder / settings.matrix)
+            self._known, self._minutes = read_matrix(book.named(settings.matrix), book.faults)
         elif settings.network is not None:
             from paratransit.instances.readers.network import read_roads
 
-            self._roads = read_roads(folder / settings.network, settings, self._kind == "globe")
+            path = any_case(book.folder, settings.network)
+            self._roads = read_roads(path, settings, self._kind == "globe")
             self._known = self._roads.numbers if self._kind == "node" else {}
+        self._speeds = book.table("speeds", SPEED_COLUMNS) if book.has("speeds") else None
 
     def require(self, table: Table, *prefixes: str) -> None:
-        table.require(*(prefix + axis for prefix in prefixes for axis in AXES[self._kind]))
+        columns = [prefix + axis for prefix in prefixes for axis in AXES[self._kind]]
+        if self._kind != "node" and not table.columns.issuperset(columns):
+            _refuse_addresses(table, [column for column in columns if column not in table.columns])
+        table.require(*columns)
 
     def number(self, row: Row, prefix: str) -> int:
-        columns = [prefix + axis for axis in AXES[self._kind]]
-        place = self._node(row, columns[0]) if self._kind == "node" else self._point(row, columns)
-        self._mentions.setdefault(place, (row, columns[0]))
+        """-1 for a faulty place, while faults are being collected."""
+        column = prefix + AXES[self._kind][0]
+        if self._kind == "node":
+            place = self._node(row, column)
+        else:
+            point = read_point(row, prefix, self._kind == "globe")
+            sound = not math.isnan(point[0] + point[1])
+            place = self._points.setdefault(point, len(self._points)) if sound else -1
+        if place == len(self._mentions):
+            self._mentions.append([])
+        if place >= 0:
+            self._mentions[place].append(Mention(row, column))
         return place
 
     def travel(self) -> Travel:
         """Between all places so far. It first raises the faults that the book has collected."""
-        self._book.faults.check()
-        settings = self._settings
-        speeds = self._book.grid("speeds") if self._book.has("speeds") else None
+        settings, points, faults = self._settings, list(self._points), self._book.faults
+        check_strays(points, self._mentions, self._kind == "globe", faults)
+        if self._kind == "plane" and settings.network is None:
+            mention_degrees(points, self._where)
+        classes = ("",) if settings.network is None else self._roads.classes
+        profiles = read_speeds(self._speeds, classes) if self._speeds else None
+        faults.check()
         if settings.network is not None:
-            from paratransit.instances.readers.network import Mention, on_roads
+            from paratransit.instances.readers.network import on_roads
 
-            given = list(self._nodes) if self._kind == "node" else list(self._points)
-            mentions = [Mention(*mention) for mention in self._mentions.values()]
-            return on_roads(self._roads, self._kind, given, mentions, settings, speeds)
-        if speeds is None:
+            given = list(self._nodes) if self._kind == "node" else points
+            firsts = [mentions[0] for mentions in self._mentions]
+            return on_roads(self._roads, self._kind, given, firsts, settings, profiles)
+        if profiles is None:
             return self._at_free_speed()
-        (profile,) = read_speeds(speeds)
-        return Scaled(self._at_free_speed(), profile, settings.interval)
+        return Scaled(self._at_free_speed(), profiles[0], settings.interval)
 
     def _node(self, row: Row, column: str) -> int:
-        if (node := row.required(column)) not in self._known:
-            source = self._settings.matrix or self._settings.network
-            raise row.fault(column, f"{node!r} is not a node of {source}. Correct it, or add it.")
-        return self._nodes.setdefault(node, len(self._nodes))
-
-    def _point(self, row: Row, columns: list[str]) -> int:
-        point = (row.number(columns[0]), row.number(columns[1]))
-        for column, value, most in zip(columns, point, (90, 180), strict=True):
-            if self._kind == "globe" and abs(value) > most:
-                raise row.fault(
-                    column,
-                    f"{value:g} is not within ±{most} degrees. "
-                    "Check that latitude and longitude are not swapped.",
-                )
-        return self._points.setdefault(point, len(self._points))
+        if (node := row.text(column)) in self._known:
+            return self._nodes.setdefault(node, len(self._nodes))
+        source = self._settings.matrix or self._settings.network
+        unknown = f"{shown(node)} is not a node of {source}. Correct it, or add it."
+        row.refuse(column, spreadsheet_error(node) or unknown if node else EMPTY)
+        return -1
 
     def _at_free_speed(self) -> Travel:
         settings = self._settings
@@ -112,18 +156,51 @@ class Places:
         return Plane(tuple(self._points), settings.speed or 1.0)
 
 
-def _kind(table: Table, prefix: str, settings: TravelSettings) -> str:
-    if settings.matrix is not None:
-        return "node"
-    if settings.network is not None and prefix + "node" in table.columns:
+def kind_of_places(table: Table, prefix: str, settings: TravelSettings) -> str:
+    """A key of AXES."""
+    nodes = prefix + "node" in table.columns
+    if settings.matrix is not None or (settings.network is not None and nodes):
         return "node"
     given = [k for k in ("plane", "globe") if table.columns & {prefix + a for a in AXES[k]}]
-    if len(given) == 1:
-        return given[0]
+    filled = [k for k in given if any(row.text(prefix + AXES[k][0]) for row in table.rows)]
+    if len(filled) > 1:
+        raise InputError(
+            f"{table.where}: places have both x/y and lat/lon columns. Which are meant? Remove "
+            f"one pair, or write {table.recogniser.setting(prefix + 'x', '')}, and so for y."
+        )
     if given:
-        raise InputError(f"{table.where}: places have both x/y and lat/lon columns. Keep one pair.")
+        return (filled or given)[-1]
+    if nodes:
+        raise InputError(
+            f"{table.where}: places are nodes, but the settings name no travel.matrix or "
+            "travel.network that has them. Name one."
+        )
+    _refuse_addresses(table, [prefix + "lat", prefix + "lon"])
     raise InputError(
         f"{table.where}: places are missing. Add the columns {prefix}x and {prefix}y, or "
         f"{prefix}lat and {prefix}lon, or use {prefix}node and name a matrix or network "
-        "under [travel]."
+        f"under [travel].{table.or_name(prefix + 'lat')}"
     )
+
+
+def _refuse_addresses(table: Table, missing: list[str]) -> None:
+    cells = (cell for row in table.rows[:20] for _, cell in row.notes)
+    headed = any(re.search("addr|street", header, re.IGNORECASE) for header in table.unused)
+    if len(missing) > 1 and (headed or any(re.match(r"\d+ [A-Z]\w* \w+", cell) for cell in cells)):
+        raise InputError(
+            f"{table.where}: it has addresses, but coordinates are needed: addresses are not "
+            f"looked up. Export or geocode them, into columns such as {', '.join(missing)}."
+            + table.or_name(missing[0])
+        )
+
+
+def _degrees(row: Row, prefix: str, axis: str) -> float:
+    """40.7405, or 84.1185° W."""
+    text = row.text(prefix + axis)
+    if text[-1:].isdigit():
+        return row.number(prefix + axis)
+    positive, negative = _COMPASS[axis]
+    found = re.fullmatch(rf"([\d.,]+)\s*°?\s*([{positive}{negative}])", text.upper())
+    if not found:
+        return row.number(prefix + axis, text.removesuffix("°").strip())
+    return row.number(prefix + axis, found[1]) * (-1 if found[2] == negative else 1)

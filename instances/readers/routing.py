@@ -3,19 +3,28 @@
 import math
 
 from paratransit.instances.limits import MAX_VEHICLES
-from paratransit.instances.readers.fleet import FLEET_COLUMNS, check_fleet_size, layouts, window
+from paratransit.instances.readers.fleet import (
+    FLEET_COLUMNS,
+    SHIFT_COLUMNS,
+    check_fleet_size,
+    layouts,
+    window,
+)
 from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.requests import REQUEST_COLUMNS, read_requests
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.tables.book import Book
 from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.table import Table
 
 SPACES = ("seats", "wheelchairs")
-VEHICLE_COLUMNS = (
-    FLEET_COLUMNS
-    | place_columns("depot_")
-    | dict.fromkeys(("earliest", "latest", "max_duration", "fixed_cost"), "")
-)
+VEHICLE_COLUMNS = {
+    **FLEET_COLUMNS,
+    **place_columns("depot_"),
+    **SHIFT_COLUMNS,
+    "max_duration": "max shift, max shift length, max route duration, max route time",
+    "fixed_cost": "daily cost, cost per day, vehicle cost",
+}
 
 
 def read(book: Book) -> Instance:
@@ -23,21 +32,27 @@ def read(book: Book) -> Instance:
 
 
 def read_with_places(book: Book) -> tuple[Instance, Places]:
-    trips = book.table("requests", REQUEST_COLUMNS)
-    fleet = book.table("vehicles", VEHICLE_COLUMNS, MAX_VEHICLES)
-    places = Places(book, trips, "pickup_")
-    requests = read_requests(trips, places, book.settings, lambda request, _: request)
-    places.require(fleet, "depot_")
-    fleet.require("seats")
-    check_fleet_size(fleet)
-    rows = fleet.identified(lambda id, row: _vehicles(id, row, places))
-    vehicles = tuple(vehicle for row in rows for vehicle in row)
-    return Instance(tuple(requests), vehicles, places.travel(), SPACES, book.settings), places
+    with book.faults.together():
+        trips = book.table("requests", REQUEST_COLUMNS)
+        places = Places(book, trips, "pickup_")
+        fleet = book.table("vehicles", VEHICLE_COLUMNS, MAX_VEHICLES)
+        requests = read_requests(trips, places, book.settings, lambda request, _: request)
+        vehicles = _fleet(fleet, places)
+        travel = places.travel()
+    return Instance(tuple(requests), vehicles, travel, SPACES, book.settings), places
+
+
+def _fleet(table: Table, places: Places) -> tuple[Vehicle, ...]:
+    places.require(table, "depot_")
+    table.require("seats")
+    check_fleet_size(table)
+    rows = table.identified(lambda id, row: _vehicles(id, row, places))
+    return tuple(vehicle for row in rows for vehicle in row)
 
 
 def _vehicles(id: str, row: Row, places: Places) -> list[Vehicle]:
     depot, capacities, shift = places.number(row, "depot_"), layouts(row), window(row, "")
-    duration, fixed_cost = row.amount("max_duration", math.inf), row.amount("fixed_cost", 0.0)
+    duration, fixed_cost = row.minutes("max_duration", math.inf), row.amount("fixed_cost", 0.0)
     return [
         Vehicle(f"{id}#{k}", depot, capacities, *shift, duration, fixed_cost)
         for k in range(1, row.count("count", 1) + 1)

@@ -1,32 +1,38 @@
-"""speeds.csv: factors on free speed, by time of day and class of road."""
+"""The table of speeds: factors on free speed, by time of day and class of road."""
 
+import math
 from collections.abc import Sequence
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import suggest
 from paratransit.instances.speeds import Profile
-from paratransit.instances.tables.grid import Grid
 from paratransit.instances.tables.row import Row
-from paratransit.instances.tables.table import to_table
+from paratransit.instances.tables.table import Table
 
-COLUMNS = ("road_class", "from", "factor")
-MAX_ROWS = 20_000
+SPEED_COLUMNS = {
+    "road_class": "class, road type, facility type, highway",
+    "from": "from time, start, start time; time",
+    "factor": "speed factor, multiplier",
+}
 LATEST_CHANGE = 7 * 1440
 SLOWEST, FASTEST = 0.001, 10.0
 
 
-def read_speeds(grid: Grid, classes: Sequence[str] = ("",)) -> tuple[Profile, ...]:
+def read_speeds(table: Table, classes: Sequence[str] = ("",)) -> tuple[Profile, ...]:
     """A profile for each class. A row with no class is for all, unless a class has one as early."""
-    table = to_table(grid, dict.fromkeys(COLUMNS, ""), MAX_ROWS)
     table.require("from", "factor")
     changes: dict[str, dict[float, float]] = {name: {} for name in ("", *classes)}
-    for row in table.rows:
-        name, start = row.text("road_class").lower(), _start(row)
+
+    def add(row: Row) -> None:
+        name, factor, start = row.text("road_class").lower(), _factor(row), _start(row)
         if name not in changes:
             raise row.fault("road_class", _no_such_class(name, [c for c in classes if c]))
         if start in changes[name]:
             raise row.fault("from", f"an earlier row also starts at {clock(start)}. Keep one.")
-        changes[name][start] = _factor(row)
+        if not math.isnan(start + factor):
+            changes[name][start] = factor
+
+    table.each(add)
     return tuple(Profile.of(changes[""] | changes[name]) for name in classes)
 
 
@@ -39,20 +45,21 @@ def _no_such_class(name: str, classes: list[str]) -> str:
 def _start(row: Row) -> float:
     row.required("from")
     if (start := row.time("from", 0.0)) > LATEST_CHANGE:
-        raise row.fault("from", f"{row.text('from')} is more than a week on. Write HH:MM.")
+        return row.refuse("from", f"{row.text('from')} is more than a week on. Write HH:MM.")
     return start
 
 
 def _factor(row: Row) -> float:
-    factor = row.number("factor")
+    text = row.text("factor")
+    factor = row.number("factor", text.removesuffix("%").strip()) / (100 if "%" in text else 1)
     if factor < SLOWEST:
-        raise row.fault(
+        return row.refuse(
             "factor",
             f"at a speed factor of {factor:g} no vehicle would arrive. "
             f"Give a speed above zero: a factor of at least {SLOWEST:g}.",
         )
     if factor > FASTEST:
-        raise row.fault(
+        return row.refuse(
             "factor", f"{factor:g} is no factor on free speed. For 60% of it, write 0.6."
         )
     return factor

@@ -49,7 +49,8 @@ class Settings(Section, frozen=True):
     problem: Literal["darp", "soft", "multidepot", "online", "two-run", "day-ahead"] = "darp"
     trips: str | None = None
     day: str | None = None
-    columns: dict[str, str] = {}  # noqa: RUF012 (msgspec copies it)
+    columns: tuple[tuple[str, str], ...] = ()
+    """Pairs of our name and the user's header, since settings must hash."""
     travel: TravelSettings = TravelSettings()
     rules: Rules = Rules()
     costs: Costs = Costs()

@@ -1,25 +1,54 @@
 """Faults are collected as tables are read, so that a planner sees them all at once."""
 
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from paratransit.instances.errors import InputError
 
 LISTED = 100
+"""For each column. One that is wrong throughout must not bury the other faults."""
+
+
+class CellFault(InputError):
+    column = ""
+    """The file and the column, as a message names them."""
 
 
 class Faults:
     def __init__(self) -> None:
-        self._messages: dict[str, None] = {}
-
-    def __len__(self) -> int:
-        return len(self._messages)
+        self.noted = 0
+        """How often a fault was added, be it the same one."""
+        self._listed = ""
+        self._columns: dict[str, str] = {}
 
     def add(self, fault: InputError) -> None:
-        self._messages[str(fault)] = None
+        self.noted += 1
+        self._columns[str(fault)] = fault.column if isinstance(fault, CellFault) else ""
 
     def check(self) -> None:
         """Raise all that were found so far, if any."""
-        lines = list(self._messages)
-        if len(lines) > LISTED:
-            lines[LISTED:] = [f"{len(lines) - LISTED:,} more are not listed."]
-        if lines:
-            count = [f"there are {len(self):,} faults."] if len(lines) > 1 else []
-            raise InputError("\n".join(count + lines))
+        if not self._columns:
+            return
+        seen: Counter[str] = Counter()
+        lines = [f"there are {len(self._columns):,} faults."] if len(self._columns) > 1 else []
+        for message, column in self._columns.items():
+            seen[column] += 1
+            if seen[column] <= LISTED or not column:
+                lines.append(message)
+        for column, count in seen.items():
+            if column and count > LISTED:
+                lines.append(f"{column}: {count - LISTED:,} more faults are not listed.")
+        self._listed = "\n".join(lines)
+        raise InputError(self._listed) from None
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """A fault that ends the reading is raised along with those collected before it."""
+        try:
+            yield
+        except InputError as fault:
+            if str(fault) == self._listed:
+                raise
+            self.add(fault)
+        self.check()

@@ -6,10 +6,16 @@ from typing import NamedTuple
 Record = tuple[int, list[str]]
 """A row's number, counted from 1 as a spreadsheet does, and its trimmed cells."""
 
+UNCALCULATED = "#UNCALCULATED"
+"""Stands for a formula whose value the file does not hold."""
+
 
 class Grid(NamedTuple):
     where: str
     """The file, and the sheet if it is a workbook's."""
     records: Iterable[Record]
     """The rows that hold anything. It can be gone through once."""
-    decimal_comma: bool = False
+    separator: str = ""
+    """Blank for a sheet."""
+    unended: bool = False
+    """Whether the last line lacks its end, as that of a file cut short does."""

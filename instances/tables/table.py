@@ -1,103 +1,137 @@
-"""A grid's header row is found, and its other rows get named cells."""
+"""A table with named columns, from a grid as a person saved it."""
 
-import itertools
 import logging
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.limits import refuse_past
 from paratransit.instances.tables.faults import Faults
 from paratransit.instances.tables.grid import Grid
-from paratransit.instances.tables.row import Row
+from paratransit.instances.tables.habits import settle
+from paratransit.instances.tables.headers import Columns, Recogniser, underscored
+from paratransit.instances.tables.layout import header_and_body
+from paratransit.instances.tables.row import EMPTY, Row, Style
+from paratransit.instances.tables.values import shown, spreadsheet_error
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Columns = Mapping[str, str]
 
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum):?", re.IGNORECASE)
+_REMARKS = re.compile("name|note|comment|remark|purpose|phone|address", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
     where: str
-    columns: frozenset[str]
+    style: Style
     rows: list[Row]
+    unused: tuple[str, ...]
+    """The headers of the other columns that hold anything."""
+    recogniser: Recogniser
     faults: Faults
 
+    @property
+    def columns(self) -> frozenset[str]:
+        return frozenset(self.style.headers)
+
     def require(self, *columns: str) -> None:
-        for column in columns:
-            if column not in self.columns:
-                raise InputError(f"{self.where}: the column {column} is missing. Add it.")
+        if missing := [column for column in columns if column not in self.columns]:
+            several = len(missing) > 1
+            raise InputError(
+                f"{self.where}: the column{'s' * several} {', '.join(missing)} "
+                f"{'are' if several else 'is'} missing. Add {'them' if several else 'it'}."
+                + self.or_name(missing[0])
+            )
+
+    def or_name(self, column: str) -> str:
+        """The remedy for a column that may be there under a header that we do not know."""
+        if not self.unused:
+            return ""
+        return (
+            f" Or, if one of {', '.join(self.unused[:40])} is meant, write "
+            f"{self.recogniser.setting(column, 'its header')} in the settings."
+        )
 
     def each(self, read: Callable[[Row], T], rows: Iterable[Row] | None = None) -> list[T]:
         """What `read` makes of each sound row. The faults of the others are collected."""
-        found = []
+        found, faults = [], self.faults
         for row in self.rows if rows is None else rows:
-            before, row.faults = len(self.faults), self.faults
+            before, row.faults = faults.noted, faults
             try:
                 value = read(row)
             except InputError as fault:
-                self.faults.add(fault)
+                faults.add(fault)
             except (ValueError, ArithmeticError):
-                if len(self.faults) == before:  # else it comes of a bad cell's NaN
+                if faults.noted == before:  # else it comes of a bad cell's NaN
                     raise
             else:
-                if len(self.faults) == before:
+                if faults.noted == before:
                     found.append(value)
             row.faults = None
         return found
 
     def identified(self, read: Callable[[str, Row], T]) -> list[T]:
         """As `each`, with the rows' ids. Without an id column they are numbered from 1."""
+        if "id" not in self.columns:
+            return self.each(lambda row: read(str(row.number_in_table), row))
         lines: dict[str, int | None] = {}
-        numbers = itertools.count(1)
 
         def with_id(row: Row) -> T:
-            id = row.text("id") if "id" in self.columns else str(next(numbers))
-            if not id:
-                row.refuse("id", "the cell is empty. Fill it in.")
+            if not (id := row.text("id")):
+                row.refuse("id", EMPTY)
+            elif id[0] == "#" and (error := spreadsheet_error(id)):
+                row.refuse("id", error)
             elif lines.setdefault(id, row.line) != row.line:
-                row.refuse("id", f"{id!r} is also the id of row {lines[id]}. Change one of them.")
+                row.refuse(
+                    "id",
+                    f"{shown(id)} is also the id of row {lines[id]}. Change one of them, or have "
+                    f"the rows numbered: {self.recogniser.setting('id', '')}.",
+                )
             return read(id, row)
 
         return self.each(with_id)
 
-
-def to_table(grid: Grid, known: Columns, limit: int, faults: Faults | None = None) -> Table:
-    records = iter(grid.records)
-    head = list(itertools.islice(records, 20))
-    hits = [sum(_normal(cell) in known for cell in cells) for _, cells in head]
-    if not any(hits):
-        raise InputError(
-            f"{grid.where}: there is no header row. Name the columns: {', '.join(known)}."
-        )
-    at = hits.index(max(hits))
-    headers = head[at][1]
-    names = [_normal(header) for header in headers]
-    rows = []
-    for line, cells in itertools.chain(head[at + 1 :], records):
-        if _TOTAL.fullmatch(next(filter(None, cells))):
-            continue
-        if any(cells[len(names) :]):
-            raise InputError(
-                f"{grid.where}, row {line}: there are {len(cells)} cells under {len(names)} headers"
+    def announce(self) -> None:
+        """Say how the headers were taken, unless they are our own or plainly remarks."""
+        pairs = self.style.headers.items()
+        if taken := [f"{h} as {name}" for name, h in pairs if underscored(h) != name]:
+            log.info("%s: took %s.", self.where, ", ".join(taken))
+        if unused := [header for header in self.unused if not _REMARKS.search(header)]:
+            log.warning(
+                "%s: planning does not use the column(s) %s.", self.where, ", ".join(unused)
             )
-        columns = list(zip(names, headers, cells, strict=False))
-        used = {name: cell for name, _, cell in columns if name in known}
-        notes = tuple((h, cell) for name, h, cell in columns if cell and name not in known)
-        rows.append(Row(grid.where, line, used, notes, grid.decimal_comma))
-        refuse_past(limit, len(rows), "rows", grid.where)
-    return Table(
-        grid.where,
-        frozenset(names) & frozenset(known),
-        rows,
-        faults or Faults() if faults is None else faults,
-    )
 
 
-def _normal(header: str) -> str:
-    return re.sub(r"[\s_-]+", "_", header.strip(' \t"\xa0').lower())
+def to_table(
+    grid: Grid, known: Columns | Recogniser, limit: int, faults: Faults | None = None
+) -> Table:
+    """The table of at most `limit` rows. Doubts about its headers are left in its `faults`."""
+    recogniser = known if isinstance(known, Recogniser) else Recogniser(known, {})
+    faults = faults or Faults()
+    headers, body = header_and_body(grid, recogniser, limit, faults)
+    headers = [" ".join(header.split()) for header in headers]
+    positions, doubts = recogniser.match(grid.where, headers, lambda at: [c[at] for _, c in body])
+    for doubt in doubts:
+        faults.add(doubt)
+    ours = sorted(positions.items(), key=lambda pair: pair[1])
+    others = [
+        (header or f"column {at + 1}", at)
+        for at, header in enumerate(headers)
+        if at not in positions.values() and any(cells[at] for _, cells in body)
+    ]
+    style = Style({name: headers[at] for name, at in ours})
+    rows = [
+        Row(
+            grid.where,
+            line,
+            {name: cells[at] for name, at in ours},
+            tuple([(header, cells[at]) for header, at in others if cells[at]]),
+            style,
+            number,
+        )
+        for number, (line, cells) in enumerate(body, start=1)
+    ]
+    settle(grid.where, rows, style, grid.separator, faults)
+    return Table(grid.where, style, rows, tuple(h for h, _ in others), recogniser, faults)

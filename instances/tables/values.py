@@ -1,22 +1,59 @@
-"""Values as they are typed."""
+"""Numbers and words as they are typed."""
 
 import re
+import unicodedata
 
 from paratransit.instances.limits import MAX_NUMBER
+from paratransit.instances.tables.grid import UNCALCULATED
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number whose mark may part either decimals or thousands."""
+
+_YES = frozenset("y yes true t x ✓ ✔ ja oui si sí".split())
+_NO = frozenset("n no false f none - – — nein non".split())
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
     """Raises ValueError with the remedy. `decimal_comma` settles what 1,234 means."""
-    text = text.replace("−", "-")
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
     if not NUMBER.fullmatch(text):
-        raise ValueError(f"{text!r} is not a number. Write digits alone, as in 12.5.")
-    if _GROUPED.fullmatch(text) and not decimal_comma:
+        raise ValueError(unreadable(text, "a number. Write digits alone, as in 12.5."))
+    if "," in text and not decimal_comma and GROUPED.fullmatch(text):
         whole, decimal = text.replace(",", ""), text.replace(",", ".")
         raise ValueError(f"{text!r} can be read in two ways. Write {whole} or {decimal}.")
     value = float(text.replace(",", "."))
     if abs(value) > MAX_NUMBER:
         raise ValueError(f"{text} is too large. Keep numbers within {MAX_NUMBER:,.0f}.")
     return value
+
+
+def yes_or_no(text: str) -> bool | None:
+    word = text.lower()
+    return True if word in _YES else False if word in _NO else None
+
+
+def spreadsheet_error(text: str) -> str | None:
+    """The cause and remedy, if the text is no value but a spreadsheet's complaint."""
+    if text == UNCALCULATED:
+        return (
+            "the formula has no stored value. Open the file in a spreadsheet program and save it."
+        )
+    if re.fullmatch(r"#(N/A|NAME\?|[A-Z/0]+!|##+)|Err:\d+", text):
+        return f"the cell shows the error {text}. Correct its formula, or type the value."
+    return None
+
+
+def unreadable(text: str, kind_and_remedy: str) -> str:
+    return spreadsheet_error(text) or f"{shown(text)} is not {kind_and_remedy}"
+
+
+def shown(text: str) -> str:
+    """Quoted for a message, and short."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def squeezed(text: str) -> str:
+    """Without letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", text.casefold())

@@ -51,7 +51,7 @@ def test_a_file_cut_off_at_any_row_is_refused(tmp_path, text):
                 read(tmp_path, "".join(lines[:kept]) + tail)
 
 
-@pytest.mark.parametrize("text", ["", "id,x,y\n1,2,3\n", "a b c\n", "\0\1\2\0\0\0\3"])
+@pytest.mark.parametrize("text", ["", "Dear all\n", "a b c\n", "\0\1\2\0\0\0\3"])
 def test_an_unknown_file_is_refused(tmp_path, text):
     with pytest.raises(InputError, match=r"benchmark file|not a text file"):
         read(tmp_path, text)

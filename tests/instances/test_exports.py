@@ -1,0 +1,258 @@
+"""An agency's own headers and values."""
+
+import logging
+import math
+import shutil
+
+import pytest
+from saved_tables import folder
+
+import paratransit
+from paratransit import InputError
+
+PLACES = "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon"
+TRIP = "40.74,-84.1,40.75,-84.12"
+FLEET = "depot_lat,depot_lon,seats\n40.73,-84.11,4\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(headers, *rows, settings="", places=PLACES, fleet=FLEET):
+        text = f"{places},{headers}\n" + "".join(f"{TRIP},{row}\n" for row in rows)
+        return paratransit.read(folder(tmp_path, text, fleet, settings)).requests
+
+    return read
+
+
+def times(request):
+    pickup, dropoff = request.pickup, request.dropoff
+    return pickup.earliest, pickup.latest, dropoff.earliest, dropoff.latest
+
+
+@pytest.mark.parametrize(
+    ("places", "headers"),
+    [
+        ("Origin Lat,Origin Long,Dest Lat,Dest Lng", "Trip ID,PU Time,Appt Time"),
+        ("o_lat,o_lon,d_lat,d_lon", "request_id,departure_time,Arrive By"),
+        ("PULat,PULon,DOLat,DOLon", "BookingId,ReqPickupTime,ApptTime"),
+        ("P/U Latitude,P/U Longitude,D/O LAT,Dropoff LON", "Trip #,Pick-Up Time,APPT."),
+        ("PICKUPLAT,PICKUPLON,DROPOFFLAT,DROPOFFLON", "TRIPID,Requested Pickup Time,Appointment"),
+        ("From Lat,From Lon,To Lat,To Lon", "Client No.,Time of pickup (hh:mm),Drop Off Time"),
+    ],
+)
+def test_headers_as_agencies_write_them(read, caplog, places, headers):
+    caplog.set_level(logging.INFO, "paratransit")
+    rows = "a,8:00,", "b,,9:00"
+    clean = read("id,pickup_time,appointment_time", *rows)
+    assert not caplog.text
+    assert read(headers, *rows, places=places) == clean
+    assert f"{headers.split(',')[2]} as appointment_time" in caplog.text
+
+
+def test_where_two_could_serve_it_asks_and_columns_answers(read):
+    table = "Requested Pickup Time,Scheduled Pickup Time", "8:00,8:20"
+    with pytest.raises(InputError, match="Requested Pickup Time and Scheduled Pickup Time could"):
+        read(*table)
+    (trip,) = read(*table, settings='[columns]\npickup_time = "scheduled pickup time"')
+    assert (trip.pickup.earliest, trip.notes) == (485, (("Requested Pickup Time", "8:00"),))
+    assert times(read(*table, settings='columns.pickup_time = ""')[0])[1] == math.inf
+
+
+def test_columns_of_another_table_and_from_the_command_line(tmp_path):
+    folder(tmp_path, f"{PLACES},Um\n{TRIP},8:00\n", FLEET.replace("seats", "Sitze"), "")
+    changes = {"columns.pickup_time": "Um", "columns.vehicles.seats": "Sitze"}
+    instance = paratransit.read(tmp_path, settings=changes)
+    assert (instance.requests[0].pickup.latest, instance.vehicles[0].layouts) == (495, ((4, 0),))
+    assert hash(instance) == hash(paratransit.read(tmp_path, settings=changes))
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "settings", "message"),
+    [
+        ("Um", "8:00", "", "there are times under Um"),
+        ("Um", "8:00", 'columns.pickup_time = "Umm"', "no column 'Umm'.*Did you mean Um"),
+        ("Um", "8:00", 'columns.um = "pickup_time"', "Ours stand on the left"),
+        ("PU Time", "8:75", "", "row 2, column PU Time: '8:75' is not a time"),
+        ("PU Time", "8.5", "", "look like hours"),
+        ("PU Time", "29100", "", "look like seconds"),
+        ("PU Time,Appt", "1430,1515", "", "without their colons"),
+        ("PU Time", "2027-03-09", "", "dates, and no times"),
+        ("PU Time", "#N/A", "", "shows the error #N/A"),
+        ("Date,PU Time", "2027-03-09,2027-03-02 8:00", "", "is not on the trip's day"),
+        ("pickup_earliest,pickup_latest", "9:00,8:00", "", "closes at 08:00, before it opens"),
+        ("pickup_time,pickup_earliest,pickup_latest", "7:00,8:00,9:00", "", "Keep one of the two"),
+        ("riders", "ST1", "", "'ST1' is not a list of riders"),
+        ("riders,wheelchairs", "AM1,Yes", "", "disagrees"),
+        ("Wheelchair", "maybe", "", "column Wheelchair: 'maybe' is not a count"),
+        ("Cancelled", "perhaps", "", "Write Yes or No"),
+        ("service", "2:30", "", "would be hours"),
+        ("pickup_time", "8:00", "day = 2027-03-09", "no column gives the trips' days"),
+    ],
+)
+def test_a_doubt_is_never_settled_in_silence(read, headers, row, settings, message):
+    with pytest.raises(InputError, match=message):
+        read(headers, row, settings=settings)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    "20:05|20:05:00|8:05 PM|8:05p|8.05 p.m.|20h05|1205|2027-03-09 20:05|2027-03-09T20:05:00-05:00"
+    '|3/9/27 8:05 PM|09.03.2027 20:05|9-Mar-27 20:05|"Tue, March 9, 2027 8:05 PM"|46455.83681'
+    "|7:50 - 8:20 PM".split("|"),
+)
+def test_a_time_as_it_is_typed(read, typed):
+    assert times(read("PU Time", typed)[0])[:2] == (1190, 1220)
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "expected"),
+    [
+        ("PU Time,Appt Time", "8:00,9:30", (465, 495, 0, 570)),
+        ("PU Time,Appt Time", "23:45,0:30", (1410, 1440, 0, 1470)),
+        ("PU Time,PU Window Start,PU Window End", "8:00,8:00,8:20", (480, 500, 0, math.inf)),
+        (
+            "Earliest PU,Latest PU,Earliest DO,Latest DO",
+            "23:50,0:20,0:10,1:00",
+            (1430, 1460, 1450, 1500),
+        ),
+        ("Date,PU Time", "3/9/2027,3/10/2027 12:20 AM", (1445, 1475, 0, math.inf)),
+    ],
+)
+def test_windows(read, headers, row, expected):
+    assert times(read(headers, row)[0]) == expected
+
+
+def test_trips_after_midnight(read, caplog):
+    assert read("PU Time", "9/3/27 23:00", "10/3/27 00:20")[1].pickup.latest == 1475
+    assert not caplog.text
+    assert read("PU Time", "23:00", "00:20")[1].pickup.latest == 35
+    assert "as in row 3, are planned at the start of the day" in caplog.text
+
+
+def test_a_night_shift(tmp_path):
+    fleet = "Vehicle,Garage Lat,Garage Lon,Capacity,Shift Start,Shift End,Max Shift\n"
+    fleet += "7.0,40.73 N,84.11° W,4,6:00 PM,2:00 AM,7:30\n"
+    instance = paratransit.read(folder(tmp_path, f"{PLACES}\n", fleet, ""))
+    (van,) = instance.vehicles
+    assert (van.name, van.earliest, van.latest, van.max_duration) == ("7#1", 1080, 1560, 450)
+    assert instance.travel.points == ((40.73, -84.11),)
+
+
+def test_a_booking_before_the_day_is_known_in_advance(read):
+    rows = ("2027-03-09,8:00,2027-03-08 16:00", "2027-03-09,9:00,2027-03-09 7:10")
+    assert [trip.booked_at for trip in read("Date,PU Time,Call Time", *rows)] == [None, 430]
+    trips = read("Date,PU Time,Date Booked,Time Booked", "3/9/27,8:00,3/8/27,7:00")
+    assert trips[0].booked_at is None
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "load"),
+    [
+        ("Wheelchair", "Yes", (0, 1)),
+        ("Wheelchair", "N", (1, 0)),
+        ("W/C", "1", (0, 1)),
+        ("wheelchairs", "1", (1, 1)),
+        ("Mobility Aid", "Power Chair", (0, 1)),
+        ("Mobility", "Walker", (1, 0)),
+        ("Wheelchair,Attendant", "Y,Y", (1, 1)),
+        ("PCA,Escorts,Guests", "TRUE,2,1", (5, 0)),
+        ("Passengers,Wheelchair", "3,yes", (2, 1)),
+        ("Total Passengers,Wheelchair,PCA", "2,yes,1", (1, 1)),
+        ("seats,Wheelchair", "2,yes", (2, 1)),
+        ("riders", "AM2", (2, 0)),
+        ("Space Types", '"AM1,WH1"', (1, 1)),
+        ("riders", "2 amb + 1 wc", (2, 1)),
+        ("riders", "AM1 XW1", (1, 2)),
+        ("Riders", "3", (3, 0)),
+    ],
+)
+def test_who_travels(read, headers, row, load):
+    assert read(headers, row)[0].load == load
+
+
+def test_cancelled_and_will_call_rows_are_left_out_and_counted(read, caplog):
+    rows = ("1,Scheduled,8:00", "2,CANCELLED,?", "2,No-Show,", "3,Late Cancel,9:00", "4,Q,9:00")
+    trips = read("id,Trip Status,PU Time", *rows, "5,Booked,Will Call", "6,Not cancelled,9:00")
+    assert [trip.id for trip in trips] == ["1", "4", "6"]
+    assert "left out 3 cancelled trip(s), in rows 3, 4, 5" in caplog.text
+    assert "left out 1 will-call trip(s), in row 7" in caplog.text
+    assert "trips marked 'Q' (1) are planned" in caplog.text
+
+
+def test_a_riders_id_that_repeats_is_no_trips_id(read):
+    trips = read("Client ID", "0042", "0042")
+    assert [(t.id, t.notes) for t in trips] == [(k, (("Client ID", "0042"),)) for k in "12"]
+
+
+@pytest.mark.parametrize(
+    ("days", "wanted"),
+    [
+        (("2027-03-08", "2027-03-09"), "2027-03-09"),
+        (("3/8/2027", "3/9/2027"), '"2027-03-09"'),
+        (("08/03/2027", "09/03/2027"), "2027-03-09"),
+        (("13/03/2027", "09/03/2027"), '"9 March 2027"'),
+        (("20270308", "2027-03-09 00:00:00"), "20270309"),
+        (("46454", "46455"), '"3/9/2027"'),
+        (("Mon", "Tue"), '"tue"'),
+        (("1", "2"), "2"),
+    ],
+)
+def test_one_day_of_many(read, days, wanted):
+    rows = [f"7,{day},{hour}:00" for hour, day in enumerate(days, start=8)]
+    with pytest.raises(InputError, match=f"it holds 2 days: .*{days[0]} \\(1\\)"):
+        read("id,Service Date,PU Time", *rows)
+    (trip,) = read("id,Service Date,PU Time", *rows, settings=f"day = {wanted}")
+    assert trip.pickup.latest == 555
+
+
+def test_days_that_only_the_times_give(read):
+    rows = "2027-03-09 08:00", "2027-03-10 07:00"
+    with pytest.raises(InputError, match=r"Set day to one of: 2027-03-09 \(1\), 2027-03-10"):
+        read("PU Time", *rows, settings="day = 2027-03-11")
+    assert times(read("PU Time", *rows, settings="day = 2027-03-10")[0])[1] == 435
+
+
+def test_a_day_that_could_be_two_is_asked_about(read):
+    with pytest.raises(InputError, match="could be 03/09/2027 or 09/03/2027"):
+        read("Date", "03/09/2027", "09/03/2027", settings="day = 2027-03-09")
+
+
+def town(tmp_path, odd, trip="48.1{k},11.5{k},48.1{k},11.6"):
+    rows = [trip.format(k=k) for k in range(5)] + [f"{odd},48.1,11.6"] * 2
+    text = "PU Lat,PU Lon,DO Lat,DO Lon\n" + "\n".join(rows) + "\n"
+    return paratransit.read(folder(tmp_path, text, "lat,lon,seats\n48.1,11.6,4\n", ""))
+
+
+@pytest.mark.parametrize(
+    ("odd", "message"),
+    [
+        ("0,0", "0, 0 is in the ocean"),
+        ("11.55,48.12", "look swapped"),
+        ("-84.1,40.7", "look swapped"),
+        ("48.12,-11.55", "sign of its longitude"),
+        ("4.812,11.55", "km from the other places"),
+        ("48120000,11550000", "not within"),
+    ],
+)
+def test_every_row_with_a_misplaced_place_is_named(tmp_path, odd, message):
+    with pytest.raises(InputError, match=f"row 7, column PU Lat: .*{message}.*\n.*row 8, column"):
+        town(tmp_path, odd)
+
+
+def test_a_far_place_that_could_be_meant_is_named_and_planned(tmp_path, caplog):
+    assert len(town(tmp_path, "49.45,11.08").requests) == 7
+    assert "row 7, column PU Lat: 49.45, 11.08 is 151 km from the other places" in caplog.text
+
+
+@pytest.mark.parametrize("headers", ["Pickup Address,Dropoff Address", "From,To"])
+def test_addresses_alone(tmp_path, headers):
+    with pytest.raises(InputError, match="coordinates are needed"):
+        paratransit.read(folder(tmp_path, f"{headers},PU Time\n12 Elm St,9 Oak Ave,8:00\n"))
+
+
+def test_the_manhattan_trips_are_read_as_published(data, tmp_path):
+    shutil.copy(data / "manhattan/trips.csv", tmp_path)
+    folder(tmp_path, None, "depot_lat,depot_lon,seats\n40.75,-73.98,4\n", "")
+    trips = paratransit.read(tmp_path).requests
+    assert len(trips) == 19_979
+    assert (trips[-1].id, trips[-1].load, trips[-1].pickup.latest) == ("19999", (1, 0), 1454)
