@@ -149,7 +149,8 @@ class Places:
         settings = self._settings
         if self._kind == "node":
             used = np.array([self._known[node] for node in self._nodes], dtype=int)
-            return Matrix(tuple(self._nodes), self._minutes[np.ix_(used, used)])
+            whole = Matrix(tuple(self._known), self._minutes)
+            return Matrix(tuple(self._nodes), self._minutes[np.ix_(used, used)], whole)
         if self._kind == "globe":
             speed = (settings.speed_kmh or DEFAULT_SPEED_KMH) / 60
             return Globe(tuple(self._points), speed, settings.detour or DEFAULT_DETOUR)

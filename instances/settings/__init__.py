@@ -67,10 +67,6 @@ class Settings(Section, frozen=True):
     scenarios: ScenarioSettings = ScenarioSettings()
     tolerance: Amount = 1e-6
 
-    def __hash__(self) -> int:
-        """`columns` has no hash, and instances need one."""
-        return hash((self.problem, self.travel, self.rules, self.costs))
-
 
 READING = ("trips", "day", "columns", "travel", "rules.window", "rules.service", "grid", "late")
 """Settings that are spent in reading an instance, and so cannot be changed afterwards."""
