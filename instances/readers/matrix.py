@@ -10,10 +10,12 @@ from paratransit.instances.limits import MAX_NODES, MAX_NUMBER, refuse_past
 from paratransit.instances.tables.faults import Faults
 from paratransit.instances.tables.grid import Grid, Record
 from paratransit.instances.tables.habits import has_decimal_comma, whole_ids
-from paratransit.instances.tables.layout import TITLE_ROWS, TOTAL, without_totals
+from paratransit.instances.tables.layout import TITLE_ROWS, TOTAL, is_rule, without_totals
 from paratransit.instances.tables.row import EMPTY, Row, Style
 from paratransit.instances.tables.values import shown
 from paratransit.instances.travel import Floats
+
+_SWAP = str.maketrans(".,", ",.")
 
 
 def read_matrix(grid: Grid, faults: Faults) -> tuple[dict[str, int], Floats]:
@@ -29,7 +31,7 @@ def read_matrix(grid: Grid, faults: Faults) -> tuple[dict[str, int], Floats]:
     refuse_past(MAX_NODES, len(nodes), "nodes", grid.where, "Keep only the nodes that are used.")
     first = list(itertools.islice(body, TITLE_ROWS))
     sample = (cell for _, cells in first for cell in cells[1:200])
-    style = Style(decimal_comma=has_decimal_comma(grid.where, sample, grid.separator))
+    style = Style(decimal_comma=has_decimal_comma(sample, grid.separator))
     minutes, seen, others = np.zeros((len(nodes), len(nodes))), set(), []
     for line, (label, *cells) in itertools.chain(first, body):
         if (node := _label(label)) not in nodes or node in seen:
@@ -83,7 +85,9 @@ def _header_and_body(grid: Grid) -> tuple[Record, Iterator[Record]]:
     ):
         headers.insert(0, "")  # R writes no corner cell
     rest = itertools.chain(head[at + 1 :], records)
-    return (line, headers), ((number, cells[left:] or [""]) for number, cells in rest)
+    return (line, headers), (
+        (number, cells[left:] or [""]) for number, cells in rest if not is_rule(cells)
+    )
 
 
 def _label(text: str) -> str:
@@ -92,7 +96,7 @@ def _label(text: str) -> str:
 
 def _minutes(row: Row, nodes: list[str], cells: list[str]) -> Floats:
     try:
-        plain = [cell.replace(",", ".") for cell in cells] if row.style.decimal_comma else cells
+        plain = [cell.translate(_SWAP) for cell in cells] if row.style.decimal_comma else cells
         quick = np.array(plain, dtype=float)
         if ((quick >= 0) & (quick <= MAX_NUMBER)).all():
             return quick

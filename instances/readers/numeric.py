@@ -13,8 +13,6 @@ from paratransit.instances.settings import Settings
 from paratransit.instances.tables.row import Row, Style
 from paratransit.instances.travel import Plane
 
-_STYLE = Style(decimal_comma=True)
-
 
 @dataclass(frozen=True)
 class Line:
@@ -31,7 +29,7 @@ class Line:
                 f"{len(columns)}. Is the file cut short? A row holds: {' '.join(columns)}."
             )
         cells = dict(zip(columns, self.words, strict=True))
-        return Row(str(self.path), self.number, cells, (), _STYLE)
+        return Row(str(self.path), self.number, cells, (), Style({}, "," in "".join(self.words)))
 
 
 def read_lines(path: Path) -> list[Line]:

@@ -80,11 +80,11 @@ class Places:
     def __init__(self, book: Book, table: Table, prefix: str) -> None:
         self._book, self._settings = book, book.settings.travel
         settings, self._where = self._settings, table.where
-        self._kind = kind_of_places(table, prefix, settings)
+        self.kind = kind_of_places(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
         self._mentions: list[list[Mention]] = []
-        kind = self._kind if settings.network is None else "network"
+        kind = self.kind if settings.network is None else "network"
         kind = kind if settings.matrix is None else "node"
         refuse_unused(settings, kind, f"{book.path}, settings")
         if settings.matrix is not None:
@@ -93,23 +93,23 @@ class Places:
             from paratransit.instances.readers.network import read_roads
 
             path = any_case(book.folder, settings.network)
-            self._roads = read_roads(path, settings, self._kind == "globe")
-            self._known = self._roads.numbers if self._kind == "node" else {}
+            self._roads = read_roads(path, settings, self.kind == "globe")
+            self._known = self._roads.numbers if self.kind == "node" else {}
         self._speeds = book.table("speeds", SPEED_COLUMNS) if book.has("speeds") else None
 
     def require(self, table: Table, *prefixes: str) -> None:
-        columns = [prefix + axis for prefix in prefixes for axis in AXES[self._kind]]
-        if self._kind != "node" and not table.columns.issuperset(columns):
+        columns = [prefix + axis for prefix in prefixes for axis in AXES[self.kind]]
+        if self.kind != "node" and not table.columns.issuperset(columns):
             _refuse_addresses(table, [column for column in columns if column not in table.columns])
         table.require(*columns)
 
     def number(self, row: Row, prefix: str) -> int:
         """-1 for a faulty place, while faults are being collected."""
-        column = prefix + AXES[self._kind][0]
-        if self._kind == "node":
+        column = prefix + AXES[self.kind][0]
+        if self.kind == "node":
             place = self._node(row, column)
         else:
-            point = read_point(row, prefix, self._kind == "globe")
+            point = read_point(row, prefix, self.kind == "globe")
             sound = not math.isnan(point[0] + point[1])
             place = self._points.setdefault(point, len(self._points)) if sound else -1
         if place == len(self._mentions):
@@ -121,8 +121,8 @@ class Places:
     def travel(self) -> Travel:
         """Between all places so far. It first raises the faults that the book has collected."""
         settings, points, faults = self._settings, list(self._points), self._book.faults
-        check_strays(points, self._mentions, self._kind == "globe", faults)
-        if self._kind == "plane" and settings.network is None:
+        check_strays(points, self._mentions, self.kind == "globe", faults)
+        if self.kind == "plane" and settings.network is None:
             mention_degrees(points, self._where)
         classes = ("",) if settings.network is None else self._roads.classes
         profiles = read_speeds(self._speeds, classes) if self._speeds else None
@@ -130,9 +130,9 @@ class Places:
         if settings.network is not None:
             from paratransit.instances.readers.network import on_roads
 
-            given = list(self._nodes) if self._kind == "node" else points
+            given = list(self._nodes) if self.kind == "node" else points
             firsts = [mentions[0] for mentions in self._mentions]
-            return on_roads(self._roads, self._kind, given, firsts, settings, profiles)
+            return on_roads(self._roads, self.kind, given, firsts, settings, profiles)
         if profiles is None:
             return self._at_free_speed()
         return Scaled(self._at_free_speed(), profiles[0], settings.interval)
@@ -147,11 +147,11 @@ class Places:
 
     def _at_free_speed(self) -> Travel:
         settings = self._settings
-        if self._kind == "node":
+        if self.kind == "node":
             used = np.array([self._known[node] for node in self._nodes], dtype=int)
             whole = Matrix(tuple(self._known), self._minutes)
             return Matrix(tuple(self._nodes), self._minutes[np.ix_(used, used)], whole)
-        if self._kind == "globe":
+        if self.kind == "globe":
             speed = (settings.speed_kmh or DEFAULT_SPEED_KMH) / 60
             return Globe(tuple(self._points), speed, settings.detour or DEFAULT_DETOUR)
         return Plane(tuple(self._points), settings.speed or 1.0)

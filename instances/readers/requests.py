@@ -101,6 +101,14 @@ def read_request(id: str, row: Row, places: Places, rules: Rules) -> Request:
     return Request(id, *ends, load, max_ride, booked_at, row.notes)
 
 
+def unread_times(table: Table) -> list[str]:
+    """The headers over times of day, if none is known to say when the trips are."""
+    if {*table.columns, *table.recogniser.named}.intersection(TRIP_TIMES):
+        return []
+    notes = (note for row in table.rows[:100] for note in row.notes)
+    return list(dict.fromkeys(header for header, cell in notes if _is_time(cell)))
+
+
 def _read(table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]) -> list[T]:
     return table.identified(lambda id, row: make(read_request(id, row, places, rules), row))
 
@@ -108,10 +116,7 @@ def _read(table: Table, places: Places, rules: Rules, make: Callable[[Request, R
 def _require(table: Table, places: Places) -> None:
     """Trips without times are allowed, but not while their times go unread."""
     places.require(table, "pickup_", "dropoff_")
-    if {*table.columns, *table.recogniser.named}.intersection(TRIP_TIMES):
-        return
-    notes = (note for row in table.rows[:100] for note in row.notes)
-    if timed := list(dict.fromkeys(header for header, cell in notes if _is_time(cell))):
+    if timed := unread_times(table):
         table.faults.add(
             InputError(
                 f"{table.where}: no header says when the trips are, yet there are times under "

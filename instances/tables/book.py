@@ -40,7 +40,7 @@ class Book:
         return bool(shelf.called(name, self._sheets) or self._file(name))
 
     def table(self, name: str, columns: Columns, limit: int = MAX_ROWS) -> Table:
-        recogniser = self._recogniser(name, columns)
+        recogniser = self.recogniser(name, columns)
         table = to_table(self.grid(name, recogniser), recogniser, limit, self.faults)
         table.announce()
         return table
@@ -141,7 +141,7 @@ class Book:
             f"--set problem={self.settings.problem}` writes tables to fill in."
         )
 
-    def _recogniser(self, name: str, columns: Columns) -> Recogniser:
+    def recogniser(self, name: str, columns: Columns) -> Recogniser:
         """Plain names under [columns] are the trips'. Another table's are `vehicles.seats`."""
         plain = name in (*TRIP_TABLES, "history")
         named, given = {}, dict(self.settings.columns)

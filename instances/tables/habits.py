@@ -25,7 +25,12 @@ TIMES = re.compile(r"(.*_)?(earliest|latest)|(pickup|appointment)_time|booked_at
 """The names of our columns that hold times of day, in every problem."""
 DATES = ("day", "booked_on")
 _IDS = re.compile(r"(.*_)?(id|node)|facility|run|day")
-_NUMBERS = {mark: re.compile(rf"^[+-]?\d*[{mark}]\d+$", re.MULTILINE) for mark in ".,"}
+_GUARDED = ("'=", "'+", "'-", "'@")
+"""In a CSV, an apostrophe keeps a spreadsheet from taking text for a formula."""
+_NUMBERS = {
+    mark: re.compile(rf"^[+-]?(?:[\d{other} ]*\d)?[{mark}]\d+$", re.MULTILINE)
+    for mark, other in (".,", ",.")
+}
 
 
 def settle(where: str, rows: list[Row], style: Style, separator: str, faults: Faults) -> None:
@@ -33,9 +38,10 @@ def settle(where: str, rows: list[Row], style: Style, separator: str, faults: Fa
     values = {column: {row.cells[column] for row in rows} - {""} for column in style.headers}
     ids = [column for column in values if _IDS.fullmatch(column)]
     for column in ids:
-        _rewrite(rows, [column], whole_ids(values[column]))
+        guarded = {id: id[1:] for id in values[column] if id.startswith(_GUARDED)}
+        _rewrite(rows, [column], whole_ids(values[column]) | guarded)
     others = (cell for column in values if column not in ids for cell in values[column])
-    style.decimal_comma = has_decimal_comma(where, others, separator)
+    style.decimal_comma = has_decimal_comma(others, separator)
     times = [column for column in values if TIMES.fullmatch(column) and values[column]]
     numbers = {cell for column in times for cell in values[column] if NUMBER.fullmatch(cell)}
     if numbers:
@@ -50,7 +56,7 @@ def whole_ids(ids: set[str]) -> dict[str, str]:
     return {id: id[:-2] for id in decimals} if all(d.endswith(".0") for d in decimals) else {}
 
 
-def has_decimal_comma(where: str, cells: Iterable[str], separator: str) -> bool:
+def has_decimal_comma(cells: Iterable[str], separator: str) -> bool:
     """Whether 1,234 is a fraction, going by the numbers that can be read in one way only."""
     text = "\n".join(cells)
 
@@ -58,13 +64,9 @@ def has_decimal_comma(where: str, cells: Iterable[str], separator: str) -> bool:
         numbers = _NUMBERS[mark].finditer(text) if mark in text else ()
         return any(not GROUPED.fullmatch(number[0]) for number in numbers)
 
-    comma, point = proves(","), proves(".")
-    if comma and not point and (found := _NUMBERS["."].search(text)):
-        log.warning(
-            "%s has decimal commas, yet %s is read as a fraction. If it is thousands, write %s.",
-            *(where, found[0], found[0].replace(".", "")),
-        )
-    return not point and (comma or separator == ";")
+    if proves("."):
+        return False
+    return proves(",") or (separator == ";" and not _NUMBERS["."].search(text))
 
 
 def _rewrite(rows: list[Row], columns: list[str], changes: dict[str, str]) -> None:

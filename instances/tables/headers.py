@@ -68,6 +68,8 @@ class Recogniser:
         self, known: Columns, named: Mapping[str, str], key: str = "", shared: Collection[str] = ()
     ) -> None:
         self.known, self.named = known, dict(named)
+        self.rivals: dict[str, list[str]] = {}
+        """After `match`, the headers that could each be a column."""
         self._key, self._shared = key, shared
         self._guesses: dict[Words, tuple[int, str]] = {}
         for name, spellings in known.items():
@@ -114,7 +116,8 @@ class Recogniser:
             if name == "id" and rank > 1 and len(rivals) > 1:
                 continue
             if len(rivals) > 1:
-                asked.append(self._which(name, [headers[at] for at in rivals]))
+                self.rivals[name] = [headers[at] for at in rivals]
+                asked.append(self._which(name, self.rivals[name]))
             if rivals:
                 positions[name] = rivals[0]
         asked += self._misspelt(headers, positions)

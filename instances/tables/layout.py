@@ -14,6 +14,9 @@ from paratransit.instances.tables.values import shown
 log = logging.getLogger(__name__)
 
 TITLE_ROWS = 50
+_RULE = re.compile(
+    r"[-–—=_`* ]*|[(\[]?(min|mins|minutes|hh?:mm|deg|degrees|°)[)\]]?", re.IGNORECASE
+)
 TOTAL = re.compile(r"(grand |sub-? ?)?totals?\s*:?", re.IGNORECASE)
 _TOTAL_LIKE = re.compile(
     r"((grand |sub-? ?)?(total|sum|count|average|gesamt)(s|e|me)?)\b", re.IGNORECASE
@@ -31,7 +34,7 @@ def header_and_body(
     at, headers = find_header(head, recogniser)
     body = [*head[at + 1 :], *itertools.islice(records, limit + TITLE_ROWS)]
     repeated = [cells for _, cells in head[: at + 1]]  # as on each page of a printed report
-    body = [record for record in body if record[1] not in repeated]
+    body = [record for record in body if record[1] not in repeated and not is_rule(record[1])]
     if len(body) > limit + TITLE_ROWS // 2 and next(records, None):
         raise InputError(
             f"{grid.where}: there are more rows than the limit of {limit:,}. Split the table."
@@ -50,6 +53,11 @@ def find_header(head: list[Record], recogniser: Recogniser) -> tuple[int, list[s
             choices.append((at, _grouped(above, cells, recogniser)))
     best = max(choices, key=lambda choice: recogniser.hits(choice[1]))
     return best if recogniser.hits(best[1]) else max(choices[: len(rows)], key=_filled)
+
+
+def is_rule(cells: list[str]) -> bool:
+    """A row of dashes, or of units that are ours anyway."""
+    return all(map(_RULE.fullmatch, cells))
 
 
 def _filled(choice: tuple[int, list[str]]) -> int:

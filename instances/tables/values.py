@@ -9,19 +9,22 @@ from paratransit.instances.tables.grid import UNCALCULATED
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose mark may part either decimals or thousands."""
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 
 _YES = frozenset("y yes true t x ✓ ✔ ja oui si sí".split())
 _NO = frozenset("n no false f none - – — nein non".split())
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
-    """Raises ValueError with the remedy. `decimal_comma` settles what 1,234 means."""
+    """Raises ValueError with the remedy. `decimal_comma` makes 1,234 a fraction, and 1.234 unclear."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     if not NUMBER.fullmatch(text):
-        raise ValueError(unreadable(text, "a number. Write digits alone, as in 12.5."))
-    if "," in text and not decimal_comma and GROUPED.fullmatch(text):
-        whole, decimal = text.replace(",", ""), text.replace(",", ".")
+        if not (found := _THOUSANDS.fullmatch(text)):
+            raise ValueError(unreadable(text, "a number. Write digits alone, as in 12.5."))
+        text = text.replace(found[1], "").replace(",", ".")
+    elif (mark := "." if decimal_comma else ",") in text and GROUPED.fullmatch(text):
+        whole, decimal = text.replace(mark, ""), text.replace(mark, "," if decimal_comma else ".")
         raise ValueError(f"{text!r} can be read in two ways. Write {whole} or {decimal}.")
     value = float(text.replace(",", "."))
     if abs(value) > MAX_NUMBER:
@@ -56,4 +59,4 @@ def shown(text: str) -> str:
 
 def squeezed(text: str) -> str:
     """Without letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())

@@ -115,7 +115,10 @@ def _unpacked(path: Path) -> dict[str, bytes]:
 def _text(value: Any) -> str:
     """As it would be typed."""
     if type(value) is float:
-        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e21 else repr(value)
+        if value.is_integer():
+            return f"{value:.0f}"
+        # Some programs store 84.115 as 84.11499999999999.
+        return short if len(short := f"{value:.15g}") < 14 else repr(value)
     if type(value) is str:
         if value.startswith("PT") and (found := _ODS_DURATION.fullmatch(value)):
             return _clock(3600 * int(found[1]) + 60 * int(found[2]) + float(found[3]))

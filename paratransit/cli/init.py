@@ -1,6 +1,48 @@
 """The `init` command."""
 
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated
 
-def init() -> None:
-    """A folder or workbook to fill in."""
-    raise NotImplementedError
+from typer import Argument
+
+from paratransit.cli import options
+from paratransit.instances.starters.start import Started, start
+
+
+def init(
+    path: Annotated[
+        Path, Argument(metavar="PATH", help="Your trip sheet, or else a new folder or .xlsx.")
+    ],
+    settings: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """A fleet and settings beside your trip sheet, or tables to fill in.
+
+    It overwrites nothing. For another problem than darp, add --set problem=NAME.
+    """
+    started = start(path.expanduser(), options.changes(settings))
+    files = [str(file) for file in started.files]
+    if as_json:
+        print(
+            json.dumps(
+                {"problem": started.problem, "instance": str(started.instance), "files": files}
+            )
+        )
+        return
+    print("\n".join(f"Wrote {file}" for file in files))
+    print(f"\n{_next_step(started)} Then run:")
+    print(f"  paratransit solve {shlex.quote(str(started.instance))} --out plan")
+
+
+def _next_step(started: Started) -> str:
+    if started.samples:
+        return "The rows are made up. Put in your own trips and fleet, and check the settings."
+    steps = {
+        "facilities": "Fill in where each facility is, and its times.",
+        "vehicles": "The fleet is a first guess: put in your own.",
+        "settings": "Check the settings.",
+    }
+    written = {file.stem for file in started.files}
+    return " ".join(step for name, step in steps.items() if name in written)

@@ -72,6 +72,21 @@ def test_a_fault_is_named_with_its_place(tmp_path, old, new, message):
         paratransit.read(folder(tmp_path, REQUESTS.replace(old, new)))
 
 
+@pytest.mark.parametrize(
+    ("x", "y", "point"),
+    [
+        ("1,234", "0,5", (1.234, 0.5)),
+        ("1.200,5", "1 200", (1200.5, 1200)),
+        ("1.234", "1", (1.234, 1)),
+    ],
+)
+def test_the_other_numbers_settle_a_decimal_mark(tmp_path, x, y, point):
+    requests = f"pickup_x;pickup_y;dropoff_x;dropoff_y\n--;--;--;--\n{x};{y};1;1\n"
+    assert paratransit.read(folder(tmp_path, requests)).travel.points[0] == point
+    with pytest.raises(InputError, match=r"'1\.450' can be read in two ways"):
+        paratransit.read(folder(tmp_path, requests + "1.450;2,5;1;1\n"))
+
+
 def test_a_column_that_planning_does_not_use_is_named(tmp_path, caplog):
     paratransit.read(folder(tmp_path))
     assert not caplog.text

@@ -1,0 +1,1 @@
+"""What `paratransit init` writes: first tables and settings, for a planner to correct."""
