@@ -29,6 +29,15 @@ def run(demand: Demand, job: Job) -> None:
 
 def seat_everyone(demand: Demand, job: Job) -> Fleet | None:
     """Post the bound. Returns the program with its cuts, unless it has no solution."""
+    fleet, at_once = seating(demand)
+    demand.post(job, at_once, NAME)
+    bound = fleet.solve(job)[0] if at_once else 0.0
+    demand.post(job, max(bound, at_once), NAME)
+    return fleet if bound < math.inf else None
+
+
+def seating(demand: Demand) -> tuple[Fleet, float]:
+    """The program with its cuts, and the bound that the best single cut of each run gives."""
     fleet, at_once = Fleet(demand.instance), 0.0
     for run, parties in enumerate(demand.parties):
         needs, routes = [demand.instance.need(party) for party in parties], 0.0
@@ -39,10 +48,7 @@ def seat_everyone(demand: Demand, job: Job) -> Fleet | None:
                 fleet.cut(run, most, total)
                 routes = max(routes, math.ceil(total / most.max()))
         at_once += routes
-    demand.post(job, at_once, NAME)
-    bound = fleet.solve(job)[0] if at_once else 0.0
-    demand.post(job, max(bound, at_once), NAME)
-    return fleet if bound < math.inf else None
+    return fleet, at_once
 
 
 def _copies(yardstick: Need, room: Need) -> int:

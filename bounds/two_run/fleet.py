@@ -77,10 +77,9 @@ class Fleet:
         self._rows.append(csr_array(row.reshape(1, -1)))
         self._least.append(total)
 
-    def solve(self, job: Job) -> tuple[float, Floats | None]:
-        """A bound on the routes, and those of each run and layout that meet it, if found."""
+    def program(self) -> Program:
         count = len(self.rooms)
-        program = Program(
+        return Program(
             np.repeat([1.0, 1.0, 0.0], count),
             vstack(self._rows, format="csr"),
             np.array(self._least),
@@ -89,8 +88,11 @@ class Fleet:
             np.tile(self.sizes, 3),
             np.ones(3 * count, dtype=bool),
         )
-        outcome = solve_program(program, replace(job, gap=0.0, threads=1))
+
+    def solve(self, job: Job) -> tuple[float, Floats | None]:
+        """A bound on the routes, and those of each run and layout that meet it, if found."""
+        outcome = solve_program(self.program(), replace(job, gap=0.0, threads=1))
         bound = math.ceil(outcome.bound - 1e-4) if math.isfinite(outcome.bound) else outcome.bound
         if outcome.values is None:
             return bound, None
-        return bound, np.round(outcome.values).reshape(3, count)[:2]
+        return bound, np.round(outcome.values).reshape(3, -1)[:2]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paratransit.heuristics.chance import below, uniform
-from paratransit.heuristics.two_run.day import Day
+from paratransit.heuristics.two_run.day import Day, is_barred
 from paratransit.heuristics.two_run.draft import Draft, cost_change, settle
 from paratransit.heuristics.two_run.insertion import consider, has_room, insert
 from paratransit.heuristics.two_run.mending import BEST_FIT, mend
@@ -142,7 +142,9 @@ def _recreate(day: Day, draft: Draft, allowance: float) -> bool:
             ):
                 break
             for slot in range(party.run, len(draft.routes), 2):
-                if (draft.routes[slot].size == 0) == opening and has_room(day, draft, slot, party):
+                if (draft.routes[slot].size == 0) != opening or (opening and is_barred(day, slot)):
+                    continue
+                if has_room(day, draft, slot, party):
                     extra = _opening(day, draft, slot, party) if opening else 0.0
                     consider(day, draft, slot, number, extra)
         if tally.best_slot < 0:

@@ -30,7 +30,8 @@ PARTY = record(
 `tied`, those that ride must share a vehicle. In the start, `regulars` of its riders had the
 vehicle `usual`."""
 SITE = record("place", "earliest latest")
-VAN = record("seats wheelchairs alt_seats alt_wheelchairs lift")
+VAN = record("seats wheelchairs alt_seats alt_wheelchairs lift barred")
+"""Bit r of `barred` keeps it out of run r."""
 
 Party = Sequence[Rider]
 
@@ -61,6 +62,11 @@ class Day(NamedTuple):
     order_count: Any
     rules: Rules
     metric: bool
+
+
+@inline
+def is_barred(day: Day, slot: int) -> bool:
+    return day.vans[slot >> 1].barred >> (slot & 1) & 1 == 1
 
 
 @inline
@@ -97,7 +103,7 @@ def pack(instance: TwoRun, parties: Sequence[Party]) -> Day:
             tied = mates[rider.home] > 1 and instance.some_vehicle_holds(instance.homes[rider.home])
         row["tied"], row["usual"] = tied, -1
     sites = np.array([(f.earliest, f.latest, f.place) for f in instance.facilities], SITE)
-    vans = np.array([(*v.layouts[0], *v.layouts[-1], v.lift) for v in instance.vehicles], VAN)
+    vans = np.array([(*v.layouts[0], *v.layouts[-1], v.lift, 0) for v in instance.vehicles], VAN)
     most_riders = max((sum(layout) for v in instance.vehicles for layout in v.layouts), default=0)
     in_a_run = Counter(facility.run for facility in instance.facilities)
     boardings = rules.board_ambulatory, rules.board_ambulatory_group, rules.board_assisted

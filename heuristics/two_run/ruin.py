@@ -1,7 +1,7 @@
 """How an iteration unsettles the plan: strings of nearby homes out, or routes exchanged."""
 
 from paratransit.heuristics.chance import below, uniform
-from paratransit.heuristics.two_run.day import Day
+from paratransit.heuristics.two_run.day import Day, is_barred
 from paratransit.heuristics.two_run.draft import Draft, resize, take_out, touch
 from paratransit.instances.jit import inline, spliced
 
@@ -38,6 +38,8 @@ def exchange(day: Day, draft: Draft, seed: int, whole: bool) -> None:
     slot, near = draft.slot_of[seed], day.neighbours[seed, below(draft.chance, _NEAR)]
     if whole:
         other = 2 * below(draft.chance, len(day.vans)) + (slot & 1)
+        while is_barred(day, other) and other != slot:
+            other = 2 * below(draft.chance, len(day.vans)) + (slot & 1)
     else:
         other = draft.slot_of[near] if near >= 0 else -1
     if other < 0 or other == slot:

@@ -1,11 +1,11 @@
 """Fitting everyone in: first into the fleet, and then into fewer routes.
 
 An attempt caps the routes of each run. A party grows heavier with each iteration that leaves it
-out, until it pushes out lighter ones. Several attempts take turns, the nearest to success most.
+out, until it pushes out lighter ones. Attempts take turns, and the nearest to success gets most.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,66 +13,72 @@ from paratransit.heuristics.lns.crew import Member
 from paratransit.heuristics.two_run.anneal import Batch, Moves
 from paratransit.heuristics.two_run.cooling import MOVE_PRICE
 from paratransit.heuristics.two_run.day import Day
-from paratransit.heuristics.two_run.desk import Found
+from paratransit.heuristics.two_run.desk import Found, Trip
+from paratransit.heuristics.two_run.outfit import Caps, Outfitter, on_duty, transplant
 from paratransit.heuristics.two_run.team import Team, Worker, step
 
 STRETCH = 40
 """Iterations for each party, between two looks at which attempts to go on with."""
 LONGEST_STRETCH = 0.02
 """As a share of the job."""
+RETRY = 4.0
+"""The factor on the handicap of an attempt's successor, which starts afresh."""
 
 # In units of a party's driving.
 FIRST_WEIGHT = 2.5
 TEMPERATURE = 0.25
-IMPATIENCE = 0.0025
-
-CHANGES = {(-1, 0): 1.0, (0, -1): 1.0, (-2, 1): 4.0, (1, -2): 4.0}
-"""In the routes of A and B, each with a factor on the effort that it is taken to have had."""
+IMPATIENCE = 0.02
 
 
 @dataclass
 class Attempt:
-    worker: Worker
-    target: int
-    """It succeeds with no more riders out than this."""
-    handicap: float = 1.0
+    caps: Caps
+    outfitted: bool
+    """Whether its vehicles are chosen for it. If not, it swaps them as it goes."""
+    handicap: float
+    wait: float = 1.0
+    """A further factor, until it begins."""
+    worker: Worker | None = None
     nearest: int = 10**9
+    """The fewest riders that it has had out."""
     stretches: int = 0
 
-    @property
-    def turn(self) -> float:
+    def turn(self, target: int) -> float:
         """The lowest goes next."""
-        short = self.nearest - self.target if self.stretches else 0
-        return self.handicap * (self.stretches + 0.5) * (2 + short)
+        if not self.stretches:
+            return self.handicap * self.wait
+        return self.handicap * self.stretches * (1 + self.nearest - target)
 
 
-def serve_all(team: Team, patience: float) -> None:
+def serve_all(team: Team, outfitter: Outfitter, patience: float) -> None:
     """Until everyone rides, or this share of the job passes with no progress."""
-    attempts = [_attempt(team, team.best, None) for _ in team.members]
-    while team.best.unserved:
-        for attempt in attempts:
-            attempt.target = team.best.unserved - 1
-        if (found := _press(team, attempts, team.spent + patience)) is None:
+    caps = (len(team.setup.day.vans),) * 2
+    attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 10.0 if team.repairing else 2.0)]
+    while (best := team.best).unserved:
+        found = _press(team, outfitter, best, attempts, best.unserved - 1, team.spent + patience)
+        if found is None:
             return
         team.offer(found)
 
 
-def spare_route(team: Team, start: Found, until: float) -> Found | None:
+def spare_routes(team: Team, outfitter: Outfitter, start: Found, until: float) -> Found | None:
     """A plan with fewer routes than the start, if one is found in time."""
-    had, least = (start.routes(0), start.routes(1)), list(fewest_routes(team.setup.day))
+    a, b = start.routes(0), start.routes(1)
+    least_a, least_b = (0, 0) if start.unserved else _fewest_routes(team.setup.day)
+    handicaps = {(a - 1, b): 1.0, (a, b - 1): 1.0, (a - 2, b + 1): 4.0, (a + 1, b - 2): 4.0}
+    outfit = not (team.repairing or start.unserved)
+    if outfit:  # far from the fewest, several routes can go at once
+        handicaps |= {(a - (a - least_a) // 4, b): 0.5} if a - least_a >= 8 else {}
+        handicaps |= {(a, b - (b - least_b) // 4): 0.5} if b - least_b >= 8 else {}
     attempts = []
-    for change, handicap in CHANGES.items():
-        caps = had[0] + change[0], had[1] + change[1]
-        if all(cap >= (0 if start.unserved else few) for cap, few in zip(caps, least, strict=True)):
-            attempts.append(_attempt(team, start, caps))
-            attempts[-1].handicap = handicap
-    if 0 < len(attempts) < len(team.members):
-        caps = tuple(attempts[0].worker.draft.limit)
-        attempts += [_attempt(team, start, caps) for _ in team.members[len(attempts) :]]
-    return _press(team, attempts, until) if attempts else None
+    for caps, handicap in handicaps.items():
+        if caps[0] >= least_a and caps[1] >= least_b:
+            attempts += [Attempt(caps, True, handicap)] if outfit else []
+            attempts += [Attempt(caps, False, 3 * handicap)]
+    return _press(team, outfitter, start, attempts, start.unserved, until)
 
 
-def fewest_routes(day: Day) -> Iterator[int]:
+def _fewest_routes(day: Day) -> Iterator[int]:
     """For each run, counting only its seats or only its wheelchair places."""
     for run in range(2):
         parties, needed = day.parties[day.parties["run"] == run], 0
@@ -82,44 +88,77 @@ def fewest_routes(day: Day) -> Iterator[int]:
         yield needed
 
 
-def _attempt(team: Team, start: Found, caps: tuple[int, ...] | None) -> Attempt:
-    worker, trips, parties = team.new_worker(), dict(start.trips), team.setup.day.parties
-    for run, cap in enumerate(caps or ()):
-        worker.draft.limit[run] = cap
+def _press(
+    team: Team, outfitter: Outfitter, start: Found, attempts: list[Attempt], target: int, last: float
+) -> Found | None:
+    """The first plan with no more than `target` riders out."""
+    batch = Batch(0, TEMPERATURE * _scale(team), IMPATIENCE * _scale(team))
+
+    def work(member: Member, attempt: Attempt) -> Found | None:
+        # Watching the others saves time, and would make the outcome depend on their pace.
+        watched, worker = [attempt] if team.job.repeatable else running, attempt.worker
+        assert worker is not None
+        while all(a.nearest > target for a in watched) and member.has_time(until):
+            goal = batch._replace(until_unserved=min(attempt.nearest - 1, target + 5))
+            step(member, worker, Moves(), goal, until)
+            attempt.nearest = min(attempt.nearest, int(worker.tally["riders_out"]))
+        attempt.stretches += 1
+        return worker.current(team.move_share) if worker.tally["riders_out"] <= target else None
+
+    while team.spent < min(last, 1.0) and not team.proven:
+        if not (running := _next_up(team, outfitter, start, attempts, target)):
+            break
+        share = STRETCH * len(team.setup.parties) / team.members[0].effort.whole
+        until = min(team.spent + min(share, LONGEST_STRETCH), last)
+        if found := [found for found in team.each(work, running) if found]:
+            return min(found)
+    return None
+
+
+def _next_up(
+    team: Team, outfitter: Outfitter, start: Found, attempts: list[Attempt], target: int
+) -> list[Attempt]:
+    """One for each thread at work. Those whose turn first comes are begun, or found hopeless."""
+    while True:
+        chosen = sorted(attempts, key=lambda attempt: attempt.turn(target))[: len(team.at_work)]
+        if (fresh := next((a for a in chosen if a.worker is None), None)) is None:
+            return chosen
+        successor = replace(fresh, wait=fresh.wait * RETRY)
+        fresh.worker = _begin(team, outfitter, start, fresh)
+        if fresh.worker is not None:
+            attempts.append(successor)
+        elif start.unserved:
+            attempts.remove(fresh)
+        else:  # no choice of vehicles seats everyone within these caps
+            attempts[:] = [a for a in attempts if a.caps != fresh.caps]
+
+
+def _begin(team: Team, outfitter: Outfitter, start: Found, attempt: Attempt) -> Worker | None:
+    worker = team.new_worker()
+    if not attempt.outfitted:
+        trips = _without_smallest(worker, start, attempt.caps)
+    elif (duties := outfitter(attempt.caps, worker.random, team.job)) is None:
+        return None
+    else:
+        worker.day = on_duty(worker.day, duties)
+        trips = transplant(worker.day, start.trips)
+    worker.draft.limit[:] = attempt.caps
+    worker.begin(trips, 0.0, team.unit * MOVE_PRICE, FIRST_WEIGHT * _scale(team))
+    return worker
+
+
+def _without_smallest(worker: Worker, start: Found, caps: Caps) -> dict[int, Trip]:
+    trips, riders = dict(start.trips), worker.day.parties["riders"]
+    for run, cap in enumerate(caps):
         loads = {
-            slot: parties["riders"][list(trip.parties)].sum() + 3 * worker.random.random()
+            slot: riders[list(trip.parties)].sum() + 3 * worker.random.random()
             for slot, trip in trips.items()
             if slot & 1 == run
         }
         for slot in sorted(loads, key=loads.__getitem__, reverse=True)[cap:]:
             del trips[slot]
-    worker.begin(trips, 0.0, team.unit * MOVE_PRICE, FIRST_WEIGHT * _scale(team))
-    return Attempt(worker, start.unserved)
+    return trips
 
 
 def _scale(team: Team) -> float:
     return team.unit * (MOVE_PRICE / 2 if team.repairing else 1.0)
-
-
-def _press(team: Team, attempts: list[Attempt], last: float) -> Found | None:
-    batch = Batch(0, TEMPERATURE * _scale(team), IMPATIENCE * _scale(team))
-    running: list[Attempt] = []
-
-    def work(member: Member, attempt: Attempt) -> Found | None:
-        # Watching the others saves time, and would make the outcome depend on their pace.
-        watched = [attempt] if team.job.repeatable else running
-        while all(a.nearest > a.target for a in watched) and member.has_time(until):
-            goal = batch._replace(until_unserved=max(attempt.nearest - 1, attempt.target))
-            step(member, attempt.worker, Moves(), goal, until)
-            attempt.nearest = min(attempt.nearest, int(attempt.worker.tally["riders_out"]))
-        attempt.stretches += 1
-        succeeded = attempt.worker.tally["riders_out"] <= attempt.target
-        return attempt.worker.current(team.move_share) if succeeded else None
-
-    while team.spent < min(last, 1.0) and not team.proven:
-        share = STRETCH * len(team.setup.parties) / team.members[0].effort.whole
-        until = min(team.spent + min(share, LONGEST_STRETCH), last)
-        running[:] = sorted(attempts, key=lambda attempt: attempt.turn)[: len(team.at_work)]
-        if found := [found for found in team.each(work, running) if found]:
-            return min(found)
-    return None

@@ -71,7 +71,7 @@ PROBLEM = Problem(
     name="two-run",
     objective="routes, then driving",
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.two_run.method", "ruin and recreate"),
+        Method("lns", "heuristic", "paratransit.outfitting", "ruin and recreate"),
         _CAPACITY,
     ),
     best_bound=_CAPACITY,

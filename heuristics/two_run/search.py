@@ -1,4 +1,4 @@
-"""`lns` for two runs: build a plan, fit everyone into few routes, then cut the driving."""
+"""The course of the search: build a plan, fit everyone into few routes, then cut the driving."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -9,8 +9,9 @@ import numpy as np
 from paratransit.heuristics.two_run.cooling import cool
 from paratransit.heuristics.two_run.day import Party, pack, with_usual_vehicles
 from paratransit.heuristics.two_run.desk import Found
+from paratransit.heuristics.two_run.outfit import Outfitter
 from paratransit.heuristics.two_run.setup import Setup, can_ride_alone, servable_homes
-from paratransit.heuristics.two_run.squeeze import serve_all, spare_route
+from paratransit.heuristics.two_run.squeeze import serve_all, spare_routes
 from paratransit.heuristics.two_run.team import Team, Worker
 from paratransit.instances.two_run import TwoRun
 from paratransit.instances.two_run_reach import unservable
@@ -27,7 +28,7 @@ _OVERTIME = 1.0
 """Seconds past the time limit that building the first plan may take."""
 
 
-def prepare(instance: TwoRun) -> Setup:
+def set_up(instance: TwoRun) -> Setup:
     """A home is one party, unless it may have to be split or to leave someone behind."""
     parties: list[Party] = []
     for home in servable_homes(instance, unservable(instance)):
@@ -40,7 +41,7 @@ def prepare(instance: TwoRun) -> Setup:
     return setup
 
 
-def run(setup: Setup, job: Job) -> None:
+def search(setup: Setup, job: Job, outfitter: Outfitter) -> None:
     numbers = {van.name: number for number, van in enumerate(setup.instance.vehicles)}
     before = {id: numbers.get(name, -1) for id, name in vehicles_of(job.start).items()}
     setup = replace(setup, day=with_usual_vehicles(setup.day, setup.parties, before))
@@ -50,22 +51,22 @@ def run(setup: Setup, job: Job) -> None:
         return
     with ThreadPoolExecutor(job.threads) as threads:
         team = Team(setup, job, threads, first)
-        _search(team)
+        _improve(team, outfitter)
     job.board.details["iterations"] = sum(member.effort.iterations for member in team.members)
 
 
-def _search(team: Team) -> None:
+def _improve(team: Team, outfitter: Outfitter) -> None:
     def share(each: int, most: float) -> float:
         iterations = max(each * len(team.setup.parties), FEWEST_ITERATIONS)
         return min(iterations / team.members[0].effort.whole, most)
 
     team.measure_pace()
     cool(team, team.best, share(*WARM_UP))
-    serve_all(team, PATIENCE)
+    serve_all(team, outfitter, PATIENCE)
     reached = team.best
     while True:
         last = 0.5 if team.best.unserved else 1.0 - share(*POLISH)
-        if (found := spare_route(team, reached, last)) is None:
+        if (found := spare_routes(team, outfitter, reached, last)) is None:
             break
         team.offer(reached := found)
         if team.repairing:  # the squeeze moved more riders than it had to
