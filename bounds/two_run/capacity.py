@@ -31,7 +31,7 @@ def seat_everyone(demand: Demand, job: Job) -> Fleet | None:
     """Post the bound. Returns the program with its cuts, unless it has no solution."""
     fleet, at_once = seating(demand)
     demand.post(job, at_once, NAME)
-    bound = fleet.solve(job)[0] if at_once else 0.0
+    bound = fleet.fewest(job) if at_once else 0.0
     demand.post(job, max(bound, at_once), NAME)
     return fleet if bound < math.inf else None
 

@@ -39,6 +39,12 @@ class Demand:
             board.details["unservable_riders"] = self.unservable
             if math.isfinite(routes):
                 board.post_least(SERVABLE_BOUND, routes)
+            elif routes > 0:
+                board.details.pop(SERVABLE_BOUND, None)
+
+    def hopeless(self, job: Job) -> bool:
+        """Whether it is proven that no plan serves all who could each be served."""
+        return job.board.bound == math.inf and SERVABLE_BOUND not in job.board.details
 
     def settled(self, job: Job) -> bool:
         return job.over or proven(job, self.unservable)
@@ -51,6 +57,10 @@ def demand_of(instance: TwoRun) -> Demand:
         whole = riders and instance.some_vehicle_holds(home)
         parties[RUNS.index(run)].extend([riders] if whole else ([rider] for rider in riders))
     return Demand(instance, parties, len(left_out))
+
+
+def whole_routes(bound: float) -> float:
+    return float(math.ceil(bound - 1e-4)) if math.isfinite(bound) else bound
 
 
 class Fleet:
@@ -89,10 +99,20 @@ class Fleet:
             np.ones(3 * count, dtype=bool),
         )
 
-    def solve(self, job: Job) -> tuple[float, Floats | None]:
-        """A bound on the routes, and those of each run and layout that meet it, if found."""
-        outcome = solve_program(self.program(), replace(job, gap=0.0, threads=1))
-        bound = math.ceil(outcome.bound - 1e-4) if math.isfinite(outcome.bound) else outcome.bound
-        if outcome.values is None:
-            return bound, None
-        return bound, np.round(outcome.values).reshape(3, -1)[:2]
+    def fewest(self, job: Job) -> float:
+        """A bound on the routes."""
+        return whole_routes(solve_program(self.program(), replace(job, gap=0.0, threads=1)).bound)
+
+    def roomiest(self, routes: float, job: Job) -> Floats | None:
+        """So many routes that keep the cuts, by run and layout, with much room."""
+        program, room = self.program(), np.array([room[:2] for room in self.rooms], dtype=float)
+        worth = (room / np.maximum(room.max(axis=0), 1)).sum(axis=1)
+        capped = replace(
+            program,
+            cost=-program.cost * np.tile(worth, 3),
+            matrix=vstack([program.matrix, csr_array(-program.cost[None])], format="csr"),
+            row_lower=np.append(program.row_lower, -routes),
+            row_upper=np.append(program.row_upper, np.inf),
+        )
+        values = solve_program(capped, replace(job, gap=0.03, threads=1)).values
+        return None if values is None else np.round(values).reshape(3, -1)[:2]

@@ -6,7 +6,7 @@ from the start of its pickup to the first facility. That is all that the rules o
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +63,9 @@ def network_of(instance: TwoRun, parties: Sequence[Party]) -> Network:
 def endings_of(instance: TwoRun, parties: Sequence[Party], network: Network) -> list[Ending]:
     """Every route of the run keeps the deadlines of one of these."""
     facilities = list(dict.fromkeys(rider.facility for party in parties for rider in party))
-    goes = np.array([[any(r.facility == f for r in party) for f in facilities] for party in parties])
+    goes = np.array(
+        [[any(r.facility == f for r in party) for f in facilities] for party in parties]
+    )
     homes, boarding = [party[0].place for party in parties], _boarding(instance, parties)
     found: list[Ending] = []
     by_first: dict[int, list[Floats]] = {}
@@ -75,8 +77,10 @@ def endings_of(instance: TwoRun, parties: Sequence[Party], network: Network) -> 
         while ((sooner := (network.step + to_go).min(axis=1)) < to_go).any():
             to_go = np.minimum(to_go, sooner)
         successors = np.argsort(network.step + to_go, axis=1, kind="stable")
+        longest = np.where(np.isfinite(network.step), network.step, 0).max(axis=1).sum()
+        deadlines = [np.clip(deadline, -1.0, longest + finish.max()) for deadline in deadlines]
         kept: list[Floats] = []
-        for deadline in sorted(deadlines, key=lambda d: -np.clip(d, -1, 1e12).sum()):
+        for deadline in sorted(deadlines, key=lambda deadline: -deadline.sum()):
             deadline = np.where(deadline + SLACK >= to_go, deadline + SLACK, -1.0)
             if deadline.max() >= 0 and not any((deadline <= other).all() for other in kept):
                 kept.append(deadline)
@@ -112,7 +116,7 @@ def _limits(instance: TwoRun, facilities: list[Facility]) -> Iterator[tuple[int,
         offset, forced = np.full(count, np.nan), np.full(count, np.nan)
         offset[order[0]], forced[order[0]] = 0.0, opens[order[0]]
         rest = [f for f in range(count) if f not in order and len(order) == depth]
-        for before, f in [*zip(order, order[1:], strict=False), *((order[-1], f) for f in rest)]:
+        for before, f in [*pairwise(order), *((order[-1], f) for f in rest)]:
             offset[f] = offset[before] + hop[before, f]
             forced[f] = max(forced[before] + hop[before, f], opens[f])
         on_time = forced <= closes + SLACK

@@ -13,7 +13,7 @@ from paratransit.bounds.two_run.network import Ending, Network
 from paratransit.instances.jit import inline, lean_kernel
 from paratransit.instances.travel import Floats
 
-TICKS = 128
+TICKS, BLOCK = 96, 32
 ROUNDING = 1e-5
 """Of the table's single precision, for prices of the order of 1."""
 
@@ -53,7 +53,7 @@ class Work(NamedTuple):
 
 def new_work(loads: tuple[int, int], parties: int, labels: int) -> Work:
     return Work(
-        np.zeros((*loads, parties, TICKS), np.float32),
+        np.zeros((*loads, parties, TICKS + BLOCK), np.float32),
         np.zeros(labels, LABEL),
         np.zeros((*loads, parties), np.int32),
         np.zeros(loads),
@@ -62,34 +62,53 @@ def new_work(loads: tuple[int, int], parties: int, labels: int) -> Work:
     )
 
 
+def compile_kernels() -> None:
+    none, floats, square = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0))
+    network = Network(none, none, square, square.astype(np.int64), square.astype(np.int8))
+    ending = Ending(floats, floats, floats, network.near)
+    for kernel in (fill_table, find_routes):
+        kernel(network, ending, Search(floats, square, 0.0, 1, 1.0, True), new_work((0, 0), 0, 1))
+
+
 @lean_kernel
 def fill_table(network: Network, ending: Ending, search: Search, work: Work) -> None:
-    charge, tick = search.charge, search.tick
+    """Steps are rounded down to ticks. Greater loads come first, since each step adds to it."""
+    charge, tick, parties = search.charge, search.tick, len(search.prices)
     for seats in range(charge.shape[0] - 1, -1, -1):
         for places in range(charge.shape[1] - 1, -1, -1):
-            for i in range(len(search.prices) if charge[seats, places] < np.inf else 0):
+            for i in range(parties if charge[seats, places] < np.inf else 0):
                 if not _usable(ending, search, i):
                     continue
                 row, last = work.table[seats, places, i], int(ending.deadline[i] / tick)
                 for t in range(TICKS):
-                    row[t] = -charge[seats, places] if (t + 1) * tick > ending.finish[i] else -np.inf
+                    row[t] = (
+                        -charge[seats, places] if (t + 1) * tick > ending.finish[i] else -np.inf
+                    )
                 for j in ending.successors[i]:
                     if network.step[i, j] + ending.to_go[j] > ending.deadline[i]:
                         break
                     s, w = seats + network.seats[j], places + network.places[j]
                     if _usable(ending, search, j) and _holds(charge, s, w):
                         shift, first = int(network.step[i, j] / tick), int(ending.to_go[j] / tick)
-                        onward, price = work.table[s, w, j], np.float32(search.prices[j])
-                        for t in range(np.uint64(first), np.uint64(max(last + 1 - shift, 0))):
-                            at = t + np.uint64(shift)
-                            row[at] = max(row[at], onward[t] + price)
+                        _raise(row, work.table[s, w, j], search.prices[j], shift, first, last)
                 for t in range(last + 1, TICKS):
                     row[t] = row[last]
 
 
+@inline
+def _raise(row: Any, onward: Any, price: float, shift: int, first: int, last: int) -> None:
+    """In whole blocks, which compile to vector instructions. Ticks past `last` do not matter."""
+    gain, count = np.float32(price), (last - shift - first) // BLOCK + 1
+    for block in range(count):
+        at = first + BLOCK * block
+        for t in range(BLOCK):
+            value, here = onward[np.uint64(at + t)] + gain, np.uint64(at + shift + t)
+            row[here] = value if value > row[here] else row[here]
+
+
 @lean_kernel
-def find_routes(network: Network, ending: Ending, search: Search, work: Work) -> tuple[float, int]:
-    """Returns the most that a route which was passed over might gain, and the labels made."""
+def find_routes(network: Network, ending: Ending, search: Search, work: Work) -> float:
+    """Returns the most that a route which was passed over might gain."""
     charge, labels, count, lost = search.charge, work.labels, 1, search.margin
     work.heads[:] = -1
     work.best[:] = -1
@@ -112,7 +131,7 @@ def find_routes(network: Network, ending: Ending, search: Search, work: Work) ->
                         network, ending, search, work, at, seats, places, count, lost
                     )
                     at = labels[at].next
-    return lost + ROUNDING, count
+    return lost + ROUNDING
 
 
 @inline

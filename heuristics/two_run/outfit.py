@@ -36,7 +36,7 @@ def on_duty(day: Day, duties: Sequence[Duty]) -> Day:
 
 def transplant(day: Day, trips: Trips) -> dict[int, Trip]:
     """Give the routes to the vehicles on duty, so that few riders are left without a place."""
-    placed = {}
+    placed: dict[int, Trip] = {}
     for run in range(2):
         mine = [trip for slot, trip in trips.items() if slot & 1 == run]
         vehicles = np.flatnonzero(day.vans["barred"] >> run & 1 == 0)

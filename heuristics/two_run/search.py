@@ -52,6 +52,8 @@ def search(setup: Setup, job: Job, outfitter: Outfitter) -> None:
     with ThreadPoolExecutor(job.threads) as threads:
         team = Team(setup, job, threads, first)
         _improve(team, outfitter)
+    if team.proven:  # so that a proof which runs beside the search ends too
+        job.board.stop.set()
     job.board.details["iterations"] = sum(member.effort.iterations for member in team.members)
 
 
@@ -73,6 +75,8 @@ def _improve(team: Team, outfitter: Outfitter) -> None:
             reached = cool(team, found, share(*WARM_UP))
             if reached.cost > team.best.cost + 1:
                 break
+    if team.proven:  # perhaps by a plan of the exact model
+        team.offer(_first_plan(team.setup, team.job))
     cool(team, team.best, share(POLISH[0], 1.0) if team.proven else 1.0)
 
 

@@ -89,7 +89,12 @@ def _fewest_routes(day: Day) -> Iterator[int]:
 
 
 def _press(
-    team: Team, outfitter: Outfitter, start: Found, attempts: list[Attempt], target: int, last: float
+    team: Team,
+    outfitter: Outfitter,
+    start: Found,
+    attempts: list[Attempt],
+    target: int,
+    last: float,
 ) -> Found | None:
     """The first plan with no more than `target` riders out."""
     batch = Batch(0, TEMPERATURE * _scale(team), IMPATIENCE * _scale(team))

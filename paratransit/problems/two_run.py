@@ -63,19 +63,23 @@ def _conclude(result: Result, board: Board) -> Result:
 
 
 _BOUNDS = "paratransit.bounds.two_run."
-_CAPACITY = Method(
-    "capacity", "bound", _BOUNDS + "capacity", "the fewest routes that seat everyone"
-)
+_COLUMNS = Method("columns", "bound", _BOUNDS + "columns", "capacity, with cuts that know time")
 
 PROBLEM = Problem(
     name="two-run",
     objective="routes, then driving",
     methods=(
         Method("lns", "heuristic", "paratransit.outfitting", "ruin and recreate"),
-        _CAPACITY,
+        Method(
+            "damp", "heuristic", "paratransit.heuristics.damp.method", "the thesis's method", None
+        ),
+        Method("mip", "exact", _BOUNDS + "mip", "the thesis's program, made linear", 60),
+        Method("capacity", "bound", _BOUNDS + "capacity", "the fewest routes that seat everyone"),
+        _COLUMNS,
+        Method("relaxation", "bound", _BOUNDS + "relaxation", "the LP of mip, for small cases", 60),
     ),
-    best_bound=_CAPACITY,
-    proof=_CAPACITY,
+    best_bound=_COLUMNS,
+    proof=Method("proof", "bound", _BOUNDS + "proof", "columns, and then mip if it is small"),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.two_run",

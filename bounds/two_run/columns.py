@@ -1,0 +1,57 @@
+"""`columns`: the capacity bound's program, with cuts from routes that keep the rules of time.
+
+The program proposes the fewest routes in each layout. Column generation on each run refutes the
+proposal if it can, and its cut goes back into the program, whose every value is a bound.
+"""
+
+import math
+
+from paratransit.bounds import prices
+from paratransit.bounds.two_run import capacity, pricing
+from paratransit.bounds.two_run.fleet import Demand
+from paratransit.bounds.two_run.generation import Generation
+from paratransit.instances.two_run import TwoRun
+from paratransit.plans.job import Job
+
+NAME = "columns"
+MOST_WORK = 60_000_000
+"""Loads × parties², of one run. Past this, one table of pricing takes over a second."""
+MOST_CELLS = 400_000
+"""Loads × parties. The table then takes 200 MB."""
+
+
+def prepare(instance: TwoRun) -> Demand:
+    demand = capacity.prepare(instance)
+    if _runs_in_reach(demand):
+        prices.compile_kernel()
+        pricing.compile_kernels()
+    return demand
+
+
+def run(demand: Demand, job: Job) -> None:
+    if (fleet := capacity.seat_everyone(demand, job)) is None or demand.settled(job):
+        return
+    runs = {run: Generation(demand, run, fleet.rooms) for run in _runs_in_reach(demand)}
+    if not all(generation.reaches_all for generation in runs.values()):
+        return demand.post(job, math.inf, NAME)
+    while runs and not demand.settled(job):
+        demand.post(job, bound := fleet.fewest(job), NAME)
+        if not math.isfinite(bound) or (routes := fleet.roomiest(bound, job)) is None:
+            return
+        cuts = ((run, runs[run].refute(routes[run], job)) for run in runs)
+        if (found := next(((run, cut) for run, cut in cuts if cut), None)) is None:
+            return
+        fleet.cut(found[0], *found[1])
+
+
+def _runs_in_reach(demand: Demand) -> list[int]:
+    """The smaller first, since its cuts come sooner."""
+    rooms = [layout for kind in demand.instance.kinds for layout in kind[0].layouts]
+    runs = []
+    for run, parties in enumerate(demand.parties):
+        need, count = demand.instance.need(r for party in parties for r in party), len(parties)
+        most = (min(max((room[k] for room in rooms), default=0), need[k]) for k in range(2))
+        cells = math.prod(size + 1 for size in most) * count
+        if count and cells <= MOST_CELLS and cells * count <= MOST_WORK:
+            runs.append(run)
+    return sorted(runs, key=lambda run: len(demand.parties[run]))

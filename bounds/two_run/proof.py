@@ -1,0 +1,30 @@
+"""What `auto` runs beside the search: both bounds, and then the exact model if it is small."""
+
+from paratransit.bounds.two_run import columns
+from paratransit.bounds.two_run.fleet import Demand
+from paratransit.instances.two_run import TwoRun
+from paratransit.plans.job import Job
+
+MOST_RIDERS = 40
+LEAST_SECONDS = 1.0
+"""Loading Pyomo takes most of this."""
+
+
+def prepare(instance: TwoRun) -> Demand:
+    if (solver := instance.settings.solver.name) != "highs":
+        from paratransit.models.solver import door
+
+        door.require(solver)
+    return columns.prepare(instance)
+
+
+def run(demand: Demand, job: Job) -> None:
+    columns.run(demand, job)
+    if len(demand.instance.riders) > MOST_RIDERS or job.seconds_left < LEAST_SECONDS:
+        return
+    if not demand.settled(job) and not demand.hopeless(job):
+        from paratransit.bounds.two_run import mip
+        from paratransit.models.two_run.mip import MAX_VARIABLES, arc_variables
+
+        if arc_variables(demand.instance) <= MAX_VARIABLES:
+            mip.run(demand, job)
