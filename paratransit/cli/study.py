@@ -30,9 +30,7 @@ def study(
         Path | None, Option("--data", metavar="FOLDER", help="What {data} stands for.")
     ] = None,
     retry: Annotated[bool, Option("--retry", help="Make again the runs with no result.")] = False,
-    load: Annotated[
-        list[Path] | None, Option("--load", metavar="FILE", help="Your own methods, in Python.")
-    ] = None,
+    load: options.Load = None,
     as_json: options.Json = False,
 ) -> None:
     """Instances × methods × seeds, with tables and plots."""

@@ -1,7 +1,6 @@
 """The study's folder. It is a stored format: fields may be added, and none may change."""
 
 import logging
-import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -107,6 +106,11 @@ class Record(Struct, frozen=True):
     plan: Outline | None = None
 
 
+class _Stamp(Struct):
+    format: int = 0
+    run: "_Stamp | None" = None
+
+
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path, self.begun = path, False
@@ -135,7 +139,7 @@ class Folder:
         self.begun = True
 
     def store(self, key: str, run: Run, result: bytes | None) -> None:
-        fields = msgspec.json.decode(result or b"{}", type=dict[str, msgspec.Raw])
+        fields = msgspec.json.decode(result or b"{}")
         write_text(self._file(key), msgspec.json.encode({**fields, "run": run}).decode() + "\n")
 
     def record(self, key: str) -> Record | None:
@@ -153,7 +157,10 @@ class Folder:
     @staticmethod
     def _readable(path: Path) -> bytes:
         content = path.read_bytes()
-        found = re.search(rb'(?:^|"run":\s*)\{\s*"format":\s*(\d+),\s*"(?:title|outcome)"', content)
-        if found and int(found[1]) > FORMAT:
+        try:
+            stamp = msgspec.json.decode(content, type=_Stamp)
+        except msgspec.DecodeError:
+            return content
+        if (stamp.run or stamp).format > FORMAT:
             raise InputError(f"{path} is from a later release. Upgrade paratransit to open it.")
         return content

@@ -95,7 +95,11 @@ class Variant:
         if method.role != "heuristic" and self.method.iterations is None:
             limits = structs.replace(limits, iterations=None)
         threads = 1 if limits.threads is None else limits.threads
-        time_allowed(method, limits.time_limit, limits.iterations)
+        seconds = time_allowed(method, limits.time_limit, limits.iterations)
+        if limits.timeout and limits.time_limit and limits.timeout <= limits.time_limit:
+            raise InputError(
+                f"timeout would end it before its time limit of {seconds:g} s. Raise it."
+            )
         new_job(limits.iterations, limits.gap or 0.0, max(self.seeds), threads)
         if start is not None:
             if task != "solve":

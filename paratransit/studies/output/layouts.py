@@ -19,8 +19,8 @@ Groups = dict[tuple[str, ...], list[Row]]
 
 def laid_out(layout: Layout, everything: list[Row]) -> Table:
     rows = _matching(everything, layout.where)
-    groups: Groups = grouped(rows, lambda row: tuple(spelt(row.get(key)) for key in layout.rows))
-    header = [key.replace("_", " ").capitalize() for key in layout.rows]
+    groups = _lines(rows, layout.rows)
+    header = [key.split(".")[-1].replace("_", " ").capitalize() for key in layout.rows]
     body = [list(key) for key in groups]
     if layout.total:
         body.append([{"mean": "Mean", "sum": "Total"}[layout.total]] + [""] * (len(header) - 1))
@@ -76,6 +76,16 @@ def _check(layout: Layout, rows: list[Row]) -> None:
         settled = key != "status" and any(row.get(key) is not None for row in rows)
         if settled and not _matching(rows, {key: value}):
             raise InputError(f"no run has {key} = {value!r}. Correct the table's where.")
+
+
+def _lines(rows: list[Row], keys: list[str]) -> Groups:
+    """The runs of each line of a table. Each key's values keep the study's order."""
+    groups = grouped(rows, lambda row: tuple(spelt(row.get(key)) for key in keys))
+    ranks = [
+        {v: k for k, v in enumerate(dict.fromkeys(values))} for values in zip(*groups, strict=True)
+    ]
+    order = sorted(groups, key=lambda line: [rank[v] for rank, v in zip(ranks, line, strict=True)])
+    return {line: groups[line] for line in order}
 
 
 def _matching(rows: list[Row], where: Values) -> list[Row]:

@@ -103,13 +103,11 @@ class Painter:
         yield Plot(title, note, {"": _chart(traces, across, up)})
 
     def _courses(self) -> Iterator[Plot]:
-        cases = grouped(
-            (row for row in self._rows if row.record and row.record.run.history), "case"
-        )
+        cases = grouped((row for row in self._rows if row["seconds"] is not None), "case")
         charts = {case: self._course(runs) for case, runs in list(cases.items())[:MAX_COURSES]}
         note = (
-            "Solid lines are the cost of the best plan that serves everyone, and dashed lines "
-            f"the bound, for up to {MAX_SEEDS} seeds. A mark ends each run."
+            "Solid lines are the objective of the best plan so far, and dashed lines "
+            f"the bound, for up to {MAX_SEEDS} seeds. Each ends in a mark at the run's result."
         )
         note += f" These are the first {MAX_COURSES} cases." if len(cases) > MAX_COURSES else ""
         if charts := {case: chart for case, chart in charts.items() if chart["data"]}:
@@ -118,7 +116,9 @@ class Painter:
     def _course(self, rows: list[Row]) -> Chart:
         traces = []
         for name, runs in grouped(rows, "variant").items():
-            lines = [(_steps(row, of), of) for row in runs[:MAX_SEEDS] for of in ("cost", "bound")]
+            lines = [
+                (_steps(row, of), of) for row in runs[:MAX_SEEDS] for of in ("objective", "bound")
+            ]
             for k, (steps, of) in enumerate((steps, of) for steps, of in lines if steps):
                 x, y = zip(*steps, strict=True)
                 line = {"dash": "dash" if of == "bound" else "solid", "width": 1.5}
@@ -128,7 +128,7 @@ class Painter:
                 trace["marker"] |= {"size": [0] * (len(x) - 1) + [8], "opacity": 1}
                 traces.append(trace)
         known = next((row for row in rows if row["against"] in ("optimum", "best known")), None)
-        if traces and known and known["problem"] != "online":
+        if traces and known:
             ends = [pick(pick(trace["x"]) for trace in traces) for pick in (min, max)]
             line = {"color": "#222", "dash": "dot", "width": 1}
             level = {"x": ends, "y": [known["yardstick"]] * 2, "mode": "lines", "line": line}
@@ -203,22 +203,25 @@ def _time(row: Row, runs: list[Row]) -> float:
     target = best + abs(best) * NEAR / 100
     if not row.whole or row["objective"] > target:
         return math.inf
-    steps = _steps(row, "cost")
-    # Where the board ranks plans by something else, only the end of the run is known.
-    tracked = steps and math.isclose(steps[-1][1], row["objective"], rel_tol=1e-3)
-    reached = (seconds for seconds, cost in steps if tracked and cost <= target)
-    return max(next(reached, row["seconds"]), _SOONEST)
+    steps = _steps(row, "objective")
+    if row.estimated:  # the board's costs are of another sample
+        return steps[-1][0]
+    return next(seconds for seconds, cost in steps if cost <= target)
 
 
 def _steps(row: Row, of: str) -> list[tuple[float, float]]:
-    if not row.record or row[{"cost": "objective", "bound": "bound"}[of]] is None:
+    """What the board held of the objective or the bound, and last what the result says."""
+    if not row.record or row[of] is None or (of == "objective" and not row.whole):
         return []
+    history = [] if row["task"] == "replay" else row.record.run.history
+    if row["problem"] == "online":  # its board is in minutes lost, and its result in refusals
+        history = [(at, 0, None if cost is None else n, None) for at, n, cost, _ in history]
     steps = [
         (max(seconds, _SOONEST), value)
-        for seconds, unserved, cost, bound in row.record.run.history
+        for seconds, unserved, cost, bound in history
         if (value := bound if of == "bound" else None if unserved else cost) is not None
     ]
-    return [*steps, (max(row["seconds"], steps[-1][0]), steps[-1][1])] if steps else []
+    return [*steps, (max(row["seconds"], *(at for at, _ in steps[-1:]), _SOONEST), row[of])]
 
 
 def _text(text: str) -> str:

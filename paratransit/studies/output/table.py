@@ -57,7 +57,7 @@ class Table:
         if any(_is_number(cell) and " of " in cell for cell in cells):
             return [
                 *self.notes,
-                "(k of n): only k of n count. The rest failed, or left requests out.",
+                "(k of n): only k of n count. The rest failed, were partial or lack it.",
             ]
         return self.notes
 

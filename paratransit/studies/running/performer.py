@@ -12,6 +12,7 @@ import queue
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -58,7 +59,7 @@ class _Watch:
 
 
 def perform(order: Order, parcel: Path, tell: Callable[..., None]) -> tuple[Run, bytes | None]:
-    watch, result = _Watch(tell), None
+    watch, began = _Watch(tell), time.monotonic()
     try:
         install(parcel.with_name(PLUGINS))
         result = _answer(order, pickle.loads(parcel.read_bytes()), watch)
@@ -78,7 +79,8 @@ def perform(order: Order, parcel: Path, tell: Callable[..., None]) -> tuple[Run,
         traceback.print_exc()
         message = f"{type(error).__name__}: {error}"[:2000]
         run, document = Run(outcome="failed", message=message), None
-    return msgspec.structs.replace(run, overran=watch.overran, history=watch.history()), document
+    seen = {"overran": watch.overran, "history": watch.history()}
+    return msgspec.structs.replace(run, wall_seconds=time.monotonic() - began, **seen), document
 
 
 def _answer(order: Order, instance: Any, watch: _Watch) -> Result:

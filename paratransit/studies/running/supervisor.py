@@ -24,8 +24,8 @@ PREPARE_SECONDS = 600.0
 """The least that a run is given to compile and prepare, before its clock starts."""
 UNLIMITED_SECONDS = 3600.0
 """The default timeout of a run with no time limit."""
-KEPT_MEGABYTES = 500
-"""A process that holds more is not used again, so that one run's memory is not the next one's."""
+KEPT_MEGABYTES, KEPT_SECONDS = 500, 20.0
+"""After a run that took more, the next gets a new process, so that its memory is its own."""
 _POLL_SECONDS = 0.25
 _OUTPUT_BYTES = 2000
 _BLAS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -81,7 +81,8 @@ class Performer:
             sound = run.outcome in ("done", "refused") and not run.overran
             return self._measured(run), result
         finally:
-            if not sound or self._peak > KEPT_MEGABYTES:
+            brief = time.monotonic() - self._began < KEPT_SECONDS
+            if not (sound and brief and self._peak < KEPT_MEGABYTES):
                 self.end()
 
     def end(self) -> None:
@@ -139,7 +140,7 @@ class Performer:
         return structs.replace(
             run,
             output=self._output.read(_OUTPUT_BYTES).decode(errors="replace"),
-            wall_seconds=round(time.monotonic() - self._began, 3),
+            wall_seconds=round(run.wall_seconds or time.monotonic() - self._began, 3),
             megabytes=round(self._peak, 1) or None,
         )
 
