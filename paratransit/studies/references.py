@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
 from paratransit.instances.errors import InputError
@@ -13,6 +14,7 @@ from paratransit.studies.file import Home, Values, spelt
 from paratransit.studies.folder import Reference
 
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
+_NO_SETTING = object()
 
 
 class References:
@@ -31,13 +33,23 @@ class References:
     ) -> Reference | None:
         """A value holds where the study has `changed` the problem only if its row says the same."""
         for row, found in (pair for name in names for pair in self._rows.get(name, ())):
-            stated = {key for key in values if row.get(key)}
-            if stated >= changed.keys() and all(alike(row[key], values[key]) for key in stated):
+            ours = {key: values.get(key, _setting(day, key)) for key in row if row[key]}
+            stated = {key: value for key, value in ours.items() if value is not _NO_SETTING}
+            for own in ("value", "proven", "vehicles"):
+                stated.pop(own, None)
+            if stated.keys() >= changed.keys() and all(alike(row[k], v) for k, v in stated.items()):
                 if found.vehicles is None or not day.vehicles:
                     return found
                 fixed = found.vehicles * getattr(day.vehicles[0], "fixed_cost", 0.0)
                 return Reference(found.value, found.proven, found.vehicles, found.value + fixed)
         return None
+
+
+def _setting(day: Any, key: str) -> Any:
+    try:
+        return attrgetter(key)(day.settings)
+    except AttributeError:
+        return _NO_SETTING
 
 
 def alike(text: Any, value: Any) -> bool:

@@ -40,7 +40,7 @@ def table(text):
         (DAYS + 'methods = ["lns", "cutts"]', "methods 2: .* Did you mean cuts"),
         ('instances = "days/*"\nmethods = "lns"', r"days/\* matches nothing"),
         ('instances = "{data}/li-lim/*"\nmethods = "lns"', "is absent.*github.*--data"),
-        ('instances = "mine.py"\nmethods = "lns"', "not the header of a benchmark"),
+        ('instances = "."\nmethods = "lns"', "requests.csv is missing"),
         ('instances = [{generate = "drap"}]\nmethods = "lns"', "no problem 'drap'"),
         ('instances = [{generate = "darp", sweep = {request = [1]}}]\nmethods = "lns"', "requests"),
         ('instances = [{generate = "mine.py:none"}]\nmethods = "lns"', "cannot load"),

@@ -18,7 +18,7 @@ from paratransit.studies.output.formats import as_csv, as_html, as_latex, as_mar
 from paratransit.studies.output.layouts import laid_out
 from paratransit.studies.output.page import page
 from paratransit.studies.output.pairs import differences, half_width
-from paratransit.studies.output.plots import Painter
+from paratransit.studies.output.plots import plots
 from paratransit.studies.output.rows import tidy
 from paratransit.studies.output.standard import standard_tables
 
@@ -126,7 +126,7 @@ def test_no_run_drops_out_of_a_mean_in_silence():
             "96 (6 of 8)",
             "22.5 (7 of 8)",
             "-15 (2 of 4)",
-            "0.50",
+            "0.5",
             "1.88 (2 of 4)",
         ],
     ]
@@ -148,8 +148,8 @@ def test_paired_intervals_are_students():
 
 
 def test_a_failed_run_never_counts_in_a_profile():
-    plots = {plot.title: plot for plot in Painter(mixed()).plots()}
-    x, y = plots["Performance profile: cost"].charts[""]["data"]
+    drawn = {plot.title: plot for plot in plots(mixed())}
+    x, y = drawn["Performance profile: cost"].charts[""]["data"]
     assert (x["y"][0], x["y"][-1], y["y"][0], y["y"][-1]) == (25, 87.5, 75, 75)
     assert x["x"][-2] == pytest.approx(200 / 150)
 

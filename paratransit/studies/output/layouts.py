@@ -29,10 +29,12 @@ def laid_out(layout: Layout, everything: list[Row]) -> Table:
     for column in layout.columns:
         for title, cells in _filled(layout, column, rows, groups):
             header.append(title)
-            cells += [_total(cells, layout.total)] if layout.total else []
             digits = _digits(column, cells)
-            for line, cell in zip(body, cells, strict=True):
+            for line, cell in zip(body, cells, strict=False):
                 line.append(cell.text(digits))
+            if layout.total:
+                finer = layout.total == "mean" and column.digits is None
+                body[-1].append(_total(cells, layout.total).text(digits or int(finer)))
         names += Figure(column.figure).names if column.figure else []
         notes += _about(column)
     done = [row for row in rows if row["status"] not in FAILURES]
@@ -154,7 +156,7 @@ def _digits(column: Column, cells: list[Cell]) -> int:
     """A printed figure keeps its own."""
     if column.digits is not None:
         return column.digits
-    numbers = [cell.value for cell in cells if isinstance(cell.value, float)]
+    numbers = [cell.value for cell in cells if isinstance(cell.value, float) and cell.value % 1]
     if column.printed and numbers:
         return min(max(len(f"{number:.10g}".partition(".")[2]) for number in numbers), 3)
     return 2 if numbers else 0

@@ -8,16 +8,17 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from paratransit.studies.output.formats import as_html
-from paratransit.studies.output.plots import Painter, Plot
+from paratransit.studies.output.plots import plots
+from paratransit.studies.output.plots.chart import Plot
 from paratransit.studies.output.rows import Row, grouped
 from paratransit.studies.output.table import Table
 
 
 def page(title: str, first: list[Table], last: list[Table], rows: list[Row]) -> str:
     """The plots come between the `first` tables and the `last`."""
-    plots = list(Painter(rows).plots())
-    sections = (_section(number, plot) for number, plot in enumerate(plots))
-    charts = json.dumps([list(plot.charts.values()) for plot in plots], separators=(",", ":"))
+    drawn = plots(rows)
+    sections = (_section(number, plot) for number, plot in enumerate(drawn))
+    charts = json.dumps([list(plot.charts.values()) for plot in drawn], separators=(",", ":"))
     return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(
         title=escape(title),
         about=escape(_about(rows)),

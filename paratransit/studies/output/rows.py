@@ -63,6 +63,14 @@ def grouped(rows: Iterable[Row], key: str | Callable[[Row], Any]) -> dict[Any, l
     return groups
 
 
+def planners(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row["task"] != "bound"]
+
+
+def bounders(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row["task"] == "bound"]
+
+
 def _asked(entry: Entry) -> Values:
     order, limits, reference = entry.order, entry.order.limits, entry.reference
     return {

@@ -7,18 +7,19 @@ from paratransit.studies.file import Column, Layout
 from paratransit.studies.output.figures import Figure
 from paratransit.studies.output.layouts import laid_out
 from paratransit.studies.output.pairs import Difference, differences, half_width
-from paratransit.studies.output.rows import FAILURES, NOT_RUN, RENAMED, STATUSES, Row, grouped
+from paratransit.studies.output.rows import (
+    FAILURES,
+    NOT_RUN,
+    RENAMED,
+    STATUSES,
+    Row,
+    bounders,
+    grouped,
+    planners,
+)
 from paratransit.studies.output.table import NOTHING, Cell, Table, gap_notes, summed
 
 MAX_FAILURES = 50
-
-
-def planners(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if row["task"] != "bound"]
-
-
-def bounders(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if row["task"] == "bound"]
 
 
 def standard_tables(rows: list[Row], swept: list[str], conflicts: list[str]) -> list[Table]:
