@@ -15,7 +15,7 @@ from paratransit.bounds.day_ahead.estimate import RISK, Estimate, lower_limit, p
 from paratransit.bounds.day_ahead.pools import scenario_stages, stage
 from paratransit.heuristics.day_ahead.today import Today
 from paratransit.instances.day_ahead.instance import DayAhead
-from paratransit.instances.day_ahead.scenarios import one_sample
+from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError
 from paratransit.models.day_ahead.assignment import by_counts
 from paratransit.models.day_ahead.two_stage import two_stage
@@ -44,11 +44,11 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
     if one_sample(prepared.instance):
         job.board.post_bound(_least(today, range(scenarios), job), NAME)
         return
-    size = min(max(scenarios // _FEWEST_SAMPLES, 1), _SAMPLE)
+    size = min(max(scenarios // _FEWEST_SAMPLES, 1), affordable(prepared.instance, _SAMPLE))
     samples = np.arange(scenarios // size * size).reshape(-1, size)
-    seconds, values = job.seconds_left / _FEWEST_SAMPLES, []
+    values = []
     for members in samples[:_MOST_SAMPLES]:
-        least = _least(today, members, replace(job.within_seconds(seconds), gap=_GAP))
+        least = _least(today, members, replace(job, gap=_GAP))
         if job.over:
             return
         values.append(max(least, floors[members].mean()))

@@ -13,7 +13,7 @@ from paratransit.plans.checker.day_ahead_assignment import Assigner
 from paratransit.plans.checker.day_ahead_routes import Clusterer, Ride
 
 TERMS = ("taxis_today", "own_vehicles", "taxis_tomorrow")
-FRESH = 1_000
+FRESH = 500
 _BATCH = 2_000
 """Requests, over the scenarios that are assigned together."""
 

@@ -111,7 +111,8 @@ class Clusterer:
             clock += service
             if boards:
                 boarded[trip] = clock
-                most_seats, most_chairs = max(most_seats, seats), max(most_chairs, chairs)
+                most_seats = seats if seats > most_seats else most_seats  # `max` is slow
+                most_chairs = chairs if chairs > most_chairs else most_chairs
         return distance, start, clock, most_seats, most_chairs
 
     def cluster(self, rides: Sequence[Ride]) -> list[Ride]:
