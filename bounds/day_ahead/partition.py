@@ -1,63 +1,119 @@
-"""The LP that covers one scenario's requests with listed routes and taxis, within the fleet."""
+"""The LP that covers one scenario's requests with routes and taxis, by column generation."""
+
+from collections import Counter
+from typing import NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
-from paratransit.heuristics.day_ahead.day import Day, Records
+from paratransit.bounds.day_ahead.labels import EXACT, ROUGH, Labels, new_labels
+from paratransit.bounds.day_ahead.pricing import DONE, PAUSED, Market, find_pairs, last_period, search
+from paratransit.heuristics.day_ahead.day import CAR, VAN, Day
 from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
 
-_ENTERING = 300
+_STEPS = 5_000
+_CLOSE_ENOUGH = 0.01
+"""A bound within this share of the LP's value is taken as it is."""
 
 
-def least_cost(
-    day: Day, routes: Records, members: NDArray[np.int32], taxis: Floats, job: Job
-) -> float | None:
-    """By sifting: routes enter as their reduced cost asks. None if the job ended first.
-
-    The value is worked out from the prices, so the solver's tolerances cannot raise it.
-    """
-    trips, slots = len(taxis), day.available.size
-    starts = np.concatenate([[0], routes["end"]])
-    riders = sparse.csr_array(
-        (np.ones(starts[-1]), members[: starts[-1]], starts), (len(routes), trips)
-    )
-    fits = np.array([routes["fits_car"], routes["fits_van"]])
-    costs = np.where(fits, np.outer([day.prices.car, day.prices.van], routes["distance"]), np.inf)
-    master, entered = _master(taxis, day.available.ravel()), np.zeros_like(fits)
-    while not job.over:
-        master.run()
-        duals = np.array(master.getSolution().row_dual)
-        worth, rents = np.minimum(duals[:trips], taxis), np.maximum(-duals[trips:], 0.0)
-        so_far = np.pad(rents.reshape(2, slots // 2).cumsum(axis=1), ((0, 0), (1, 0)))
-        reduced = (
-            costs + so_far[:, routes["last"] + 1] - so_far[:, routes["first"]] - riders @ worth
-        )
-        wanted = np.flatnonzero((reduced < -1e-6) & ~entered)
-        if not len(wanted):
-            return float(
-                worth.sum() - rents @ day.available.ravel() + trips * reduced.min(initial=0)
-            )
-        if len(wanted) > _ENTERING:
-            a_rider = reduced.flat[wanted] / np.diff(starts)[wanted % len(routes)]
-            wanted = wanted[np.argpartition(a_rider, _ENTERING)[:_ENTERING]]
-        entered.flat[wanted] = True
-        for kind, k in zip(*np.divmod(wanted, len(routes)), strict=True):
-            taken = trips + kind * slots // 2 + np.arange(routes["first"][k], routes["last"][k] + 1)
-            rows = np.concatenate([members[starts[k] : starts[k + 1]], taken]).astype(np.int32)
-            master.addCol(costs[kind, k], 0.0, np.inf, len(rows), rows, np.ones(len(rows)))
-    return None
+class Column(NamedTuple):
+    kind: int
+    first: int
+    last: int
+    distance: float
+    trips: tuple[int, ...]
 
 
-def _master(taxis: Floats, available: NDArray[np.int32]) -> highspy.Highs:
+class Partition:
+    """Routes of early requests that served one scenario are offered to the next."""
+
+    def __init__(self, early: int, metric: bool) -> None:
+        self.early, self.metric, self.labels = early, metric, new_labels()
+        self.known: list[Column] = []
+
+    def least_cost(self, day: Day, taxis: Floats, job: Job) -> float | None:
+        """The Lagrangian bound. None if the routes are too many to search, or the job ended."""
+        trips, available = len(taxis), day.available.ravel()
+        together = np.zeros((trips, trips), dtype=bool)
+        find_pairs(day, together, self.metric)
+        master, care = Master(day, taxis), ROUGH
+        master.add(self.known)
+        while not job.over:
+            value, worth, rents = master.prices()
+            found, least = [], np.zeros(trips)
+            for kind, rate in ((CAR, day.prices.car), (VAN, day.prices.van)):
+                rent, ends = np.append(0.0, rents[kind].cumsum()), np.zeros(2 * trips, dtype=int)
+                market = Market(kind, rate, worth, rent, care, self.metric, together, ends, 0.0 * ends)
+                if not _searched(day, market, self.labels, job):
+                    return None
+                found += _columns(day, market, self.labels)
+                least = np.minimum(least, market.least[1::2])  # a trip ends at most one route
+            close = not master.add(found) or -least.sum() <= _CLOSE_ENOUGH * value
+            if close and care == EXACT:
+                self.known = [c for c in master.promising() if max(c.trips) < self.early]
+                return float(worth.sum() - rents.ravel() @ available + least.sum())
+            care += bool(close)
+        return None
+
+
+class Master:
     """A row for each request, then for each kind and period. It begins with the taxis."""
-    master, each = highspy.Highs(), np.arange(len(taxis), dtype=np.int32)
-    master.setOptionValue("output_flag", False)
-    master.setOptionValue("simplex_strategy", 4)  # primal, as new columns leave the basis feasible
-    ones, none = np.ones(len(taxis)), np.zeros(0, dtype=np.int32)
-    lower = np.concatenate([ones, np.full(len(available), -np.inf)])
-    master.addRows(len(lower), lower, np.concatenate([ones, available]), 0, none, none, np.zeros(0))
-    master.addCols(len(taxis), taxis, 0 * ones, np.inf * ones, len(taxis), each, each, ones)
-    return master
+
+    def __init__(self, day: Day, taxis: Floats) -> None:
+        self.day, self.taxis, self.highs = day, taxis, highspy.Highs()
+        self.columns: dict[Column, None] = {}
+        self.highs.setOptionValue("output_flag", False)
+        ones, each = np.ones(len(taxis)), np.arange(len(taxis), dtype=np.int32)
+        upper = np.append(ones, day.available)
+        lower = np.append(ones, np.full(day.available.size, -np.inf))
+        self.highs.addRows(len(lower), lower, upper, 0, each[:0], each[:0], ones[:0])
+        self.highs.addCols(len(ones), taxis, 0 * ones, np.inf * ones, len(ones), each, each, ones)
+
+    def add(self, columns: list[Column]) -> int:
+        """Returns how many were new."""
+        new, prices = [c for c in dict.fromkeys(columns) if c not in self.columns], self.day.prices
+        self.columns.update(dict.fromkeys(new))
+        entries = []
+        for kind, first, last, _, trips in new:
+            begin = len(self.taxis) + kind * self.day.available.shape[1]
+            entries.append(Counter([*trips, *range(begin + first, begin + last + 1)]))
+        costs = np.array([(prices.car, prices.van)[c.kind] * c.distance for c in new])
+        starts = np.cumsum([0, *map(len, entries)], dtype=np.int32)
+        rows = np.array([row for entry in entries for row in entry], dtype=np.int32)
+        values = np.array([count for entry in entries for count in entry.values()], dtype=float)
+        upper = np.full(len(new), np.inf)
+        self.highs.addCols(len(new), costs, 0 * costs, upper, len(rows), starts[:-1], rows, values)
+        return len(new)
+
+    def prices(self) -> tuple[float, Floats, Floats]:
+        """Its value, what each request is worth, and the rent by kind and period."""
+        self.highs.run()
+        duals, trips = np.array(self.highs.getSolution().row_dual), len(self.taxis)
+        rents = np.maximum(-duals[trips:], 0.0).reshape(self.day.available.shape)
+        return self.highs.getObjectiveValue(), np.minimum(duals[:trips], self.taxis), rents
+
+    def promising(self) -> list[Column]:
+        reduced = self.highs.getSolution().col_dual[len(self.taxis) :]
+        near = 0.1 * self.taxis.mean()
+        return [column for column, cost in zip(self.columns, reduced, strict=False) if cost < near]
+
+
+def _searched(day: Day, market: Market, labels: Labels, job: Job) -> bool:
+    labels.rivals[:], labels.agenda[:], labels.state[:] = 0, 0, 0
+    while (state := search(day, market, labels, _STEPS)) == PAUSED and not job.over:
+        pass
+    return state == DONE
+
+
+def _columns(day: Day, market: Market, labels: Labels) -> list[Column]:
+    columns, parents, stops = [], labels.all["parent"], labels.all["stop"]
+    for end in np.unique(market.best[market.least < -1e-7]).tolist():
+        label, trips, number = labels.all.view(np.recarray)[end], [], end
+        while number:
+            if (stop := stops.item(number)) % 2:
+                trips.append(stop // 2)
+            number = parents.item(number)
+        span = int(label.first), int(last_period(day, label))
+        columns.append(Column(market.kind, *span, float(label.distance), tuple(sorted(trips))))
+    return columns

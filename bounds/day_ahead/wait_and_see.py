@@ -1,16 +1,15 @@
 """`wait-and-see`: what tomorrow would cost if its late requests were known today.
 
 Each scenario clusters as it likes, and sends early requests to taxis at today's fare. Where its
-routes are too many to list, each request counts with the least share of a vehicle.
+routes are too many to search, each request counts with the least share of a vehicle.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.day_ahead import listing
 from paratransit.bounds.day_ahead.estimate import FLOOR_RISK, RISK, Estimate, lower_limit, post
-from paratransit.bounds.day_ahead.partition import least_cost
+from paratransit.bounds.day_ahead.partition import Partition
 from paratransit.bounds.day_ahead.shares import fares, least_shares
 from paratransit.heuristics.day_ahead.day import Day, pack_day
 from paratransit.instances.day_ahead.instance import DayAhead
@@ -27,8 +26,6 @@ from paratransit.plans.job import Job
 NAME = "wait-and-see"
 MOST_SCENARIOS = 1000
 _MOST_TRIPS = 1000
-_MOST_ROUTES = 1_000_000
-_STEPS = 200_000
 
 
 class Prepared(NamedTuple):
@@ -46,7 +43,8 @@ def prepare(instance: DayAhead) -> Prepared:
     taxis = np.append(fares(instance, early), instance.prices.beta * fares(instance, late.trips))
     shares = least_shares(instance, np.concatenate([early, late.trips]), taxis)
     day = pack_day(instance, late)
-    _list(instance, day._replace(stops=day.stops[:0]), Job())
+    if len(taxis):
+        Partition(0, True).least_cost(day._replace(stops=day.stops[:2]), taxis[:1], Job())
     return Prepared(instance, late, day, taxis, shares)
 
 
@@ -68,13 +66,11 @@ def run(prepared: Prepared, job: Job) -> None:
     instance, late, day, taxis, _ = prepared
     floors, controls = post_floor(prepared, job)
     early, exact, values = len(instance.requests), one_sample(instance), []
+    partition = Partition(early, instance.travel.metric_minutes)
     for scenario in range(late.size if exact else min(late.size, MOST_SCENARIOS)):
         trips = np.r_[:early, day.edges[scenario] : day.edges[scenario + 1]]
         alone = day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel())
-        found = _list(instance, alone, job) if 0 < len(trips) <= _MOST_TRIPS else None
-        value = found and least_cost(
-            alone, found.routes[: found.state[1]], found.members, taxis[trips], job
-        )
+        value = partition.least_cost(alone, taxis[trips], job) if 0 < len(trips) <= _MOST_TRIPS else 0
         if job.over:
             return
         values.append(max(value or 0.0, floors[scenario]))
@@ -83,25 +79,3 @@ def run(prepared: Prepared, job: Job) -> None:
         elif len(values) > 1:
             limit = lower_limit(np.array(values), controls, RISK)
             post(job.board, NAME, Estimate(limit, NAME, len(values)))
-
-
-def _list(instance: DayAhead, day: Day, job: Job) -> listing.Listing | None:
-    """None if there are too many routes, or the job ended first."""
-    trips, stops, travel = len(day.stops) // 2, day.stops, instance.travel
-    frames = np.zeros(2 * trips + 2, dtype=listing.FRAME)
-    frames[["deadline", "fits_car", "fits_van"]][0] = np.inf, True, True
-    instant = not stops["service"].any() and (stops["place"][::2] != stops["place"][1::2]).all()
-    found = listing.Listing(
-        frames,
-        np.zeros(trips, dtype=np.int32),
-        np.zeros((2 * trips, trips + 1), dtype=np.int32),
-        np.empty(_MOST_ROUTES, dtype=listing.LISTED),
-        np.empty(10 * _MOST_ROUTES, dtype=np.int32),
-        np.zeros(2, dtype=np.int64),
-        travel.metric_minutes,
-        bool(instant and not day.roads.distance.diagonal().any()),
-    )
-    listing.find_followers(day, found.followers)
-    while (state := listing.list_routes(day, found, _STEPS)) == listing.PAUSED and not job.over:
-        pass
-    return found if state == listing.DONE else None
