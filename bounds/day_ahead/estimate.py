@@ -12,7 +12,7 @@ from paratransit.plans.job import Board
 CONFIDENCE = 0.95
 RISK, FLOOR_RISK = 0.024, 0.002
 """A result shows the highest of up to three estimates, so their risks must add up to 5%."""
-_ENOUGH_TO_FIT = 8
+_ENOUGH_TO_FIT = 6
 
 
 class Estimate(NamedTuple):

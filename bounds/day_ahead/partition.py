@@ -35,6 +35,8 @@ class Partition:
     def least_cost(self, day: Day, taxis: Floats, job: Job) -> float | None:
         """The Lagrangian bound. None if the routes are too many to search, or the job ended."""
         trips, available = len(taxis), day.available.ravel()
+        if not trips:
+            return 0.0
         together = np.zeros((trips, trips), dtype=bool)
         find_pairs(day, together, self.metric)
         master, care = Master(day, taxis), ROUGH

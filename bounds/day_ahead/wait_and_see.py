@@ -24,7 +24,7 @@ from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
 
 NAME = "wait-and-see"
-MOST_SCENARIOS = 1000
+MOST_SCENARIOS = 200
 _MOST_TRIPS = 1000
 
 
@@ -38,7 +38,7 @@ class Prepared(NamedTuple):
 
 
 def prepare(instance: DayAhead) -> Prepared:
-    late = sample(instance, "bounding", affordable(instance, 4 * MOST_SCENARIOS))
+    late = sample(instance, "bounding", affordable(instance, 10 * MOST_SCENARIOS))
     early = tabulate(instance, instance.requests)
     taxis = np.append(fares(instance, early), instance.prices.beta * fares(instance, late.trips))
     shares = least_shares(instance, np.concatenate([early, late.trips]), taxis)
@@ -66,12 +66,13 @@ def run(prepared: Prepared, job: Job) -> None:
     instance, late, day, taxis, _ = prepared
     floors, controls = post_floor(prepared, job)
     early, exact, values = len(instance.requests), one_sample(instance), []
-    partition = Partition(early, instance.travel.metric_minutes)
+    partition, solved = Partition(early, instance.travel.metric_minutes), 0
     for scenario in range(late.size if exact else min(late.size, MOST_SCENARIOS)):
         trips = np.r_[:early, day.edges[scenario] : day.edges[scenario + 1]]
         alone = day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel())
-        value = partition.least_cost(alone, taxis[trips], job) if 0 < len(trips) <= _MOST_TRIPS else 0
-        if job.over:
+        value = partition.least_cost(alone, taxis[trips], job) if len(trips) <= _MOST_TRIPS else None
+        solved += value is not None
+        if job.over or (scenario and not solved):
             return
         values.append(max(value or 0.0, floors[scenario]))
         if exact:
