@@ -133,13 +133,13 @@ def travel_legs(travel: Travel, spans: tuple[Floats, Floats] | None = None) -> L
     nothing = np.zeros((0, 0), np.int32), np.zeros(0, np.int32)
     if isinstance(travel, Scaled) and travel.varies:
         interval, last = float(travel.interval), travel.last_slot
-        stretches = _stretches(travel.profile, [slot * interval for slot in range(last + 2)])
+        stretches = stretches_of(travel.profile, [slot * interval for slot in range(last + 2)])
         table = sealed(travel.free.minutes_table)
         return Legs(ONE_PROFILE, table, interval, 1 / interval, last, stretches, *nothing)
     return Legs(CONSTANT, sealed(travel.minutes_table), 1.0, 1.0, 0, np.zeros(0, STRETCH), *nothing)
 
 
-def _stretches(profile: Profile, slots: list[float]) -> NDArray[Any]:
+def stretches_of(profile: Profile, slots: list[float]) -> NDArray[Any]:
     ends, stretches = (*profile.starts[1:], math.inf), []
     for start in (*slots, *profile.starts):
         period = profile.period(start)

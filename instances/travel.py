@@ -103,14 +103,14 @@ class Plane(Travel):
             return self._unstored(points)
         table = np.empty((len(points), len(points)))
         for origin, point in enumerate(points):
-            table[origin] = self._distances(point, points)
+            table[origin] = self.distances(point, points)
         return sealed(table)
 
     @cached_property
     def minutes_table(self) -> Floats:
         return self.distance_table if self.speed == 1 else sealed(self.distance_table / self.speed)
 
-    def _distances(self, point: Floats, points: Floats) -> Floats:
+    def distances(self, point: Floats, points: Floats) -> Floats:
         return np.sqrt((points[:, 0] - point[0]) ** 2 + (points[:, 1] - point[1]) ** 2)
 
     def _unstored(self, points: Floats) -> Floats:
@@ -134,7 +134,7 @@ class Globe(Plane):
         chord = math.sqrt(math.sin((to_lat - lat) / 2) ** 2 + across)
         return 2 * EARTH_RADIUS_KM * self.detour * math.asin(min(chord, 1.0))
 
-    def _distances(self, point: Floats, points: Floats) -> Floats:
+    def distances(self, point: Floats, points: Floats) -> Floats:
         (lat, lon), (to_lat, to_lon) = np.radians(point), np.radians(points).T
         across = np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
         chord = np.sqrt(np.sin((to_lat - lat) / 2) ** 2 + across)

@@ -4,18 +4,24 @@ The names in `__all__` are the public API. Every module below this one may chang
 """
 
 from paratransit.api import bound, check, generate, read, solve
+from paratransit.dispatch.answer import Answer
+from paratransit.dispatch.dispatcher import Dispatcher
+from paratransit.dispatch.replay import replay
 from paratransit.extension import register
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.modelling import build_model, solve_model
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
-from paratransit.plans.result import Result, SolverError
+from paratransit.plans.result import Call, Result, SolverError
 from paratransit.studies.api import Study, study
 from paratransit.validation.run import validate
 from paratransit.writing import write
 
 __all__ = [
+    "Answer",
+    "Call",
+    "Dispatcher",
     "InputError",
     "Instance",
     "Plan",
@@ -33,6 +39,7 @@ __all__ = [
     "generate",
     "read",
     "register",
+    "replay",
     "solve",
     "solve_model",
     "study",

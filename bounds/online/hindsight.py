@@ -2,6 +2,7 @@
 
 from paratransit.bounds.online import steady
 from paratransit.instances.routing import Instance
+from paratransit.instances.servable import servable
 from paratransit.plans.job import Job
 from paratransit.plans.refusals import post_refusals
 
@@ -9,9 +10,9 @@ NAME = "hindsight"
 
 
 def prepare(instance: Instance) -> None:
-    steady.compile_kernel()
+    steady.compile_kernels()
 
 
 def run(instance: Instance, job: Job) -> None:
-    day = steady.steady(instance).day
+    day = servable(instance)
     post_refusals(job.board, len(instance.requests) - len(day.requests), NAME)

@@ -1,4 +1,4 @@
-"""A day at constant speeds in which every plan of the real day keeps the rules.
+"""A day at constant speeds, without shortcuts, in which every plan of the real day keeps the rules.
 
 Each stop becomes a place of its own, and a leg takes the least time of any departure that the
 stop's window allows. The day's best speed would be valid too, but says little about a rush hour.
@@ -16,6 +16,7 @@ from paratransit.instances.pruning import SLACK, prune
 from paratransit.instances.routing import Instance
 from paratransit.instances.servable import servable
 from paratransit.instances.travel import Floats, Matrix, Plane
+from paratransit.plans.job import Job
 
 
 class Steady(NamedTuple):
@@ -25,11 +26,14 @@ class Steady(NamedTuple):
     """By request: the slowest that its direct trip can be, so that no excess ride is overstated."""
 
 
-def steady(instance: Instance) -> Steady:
-    day = servable(instance)
-    if not day.travel.varies or not day.requests:
-        trips = {r.id: (r.pickup.place, r.dropoff.place) for r in day.requests}
-        return Steady(day, {id: day.travel.minutes(*trip) for id, trip in trips.items()})
+class _Shortest(Matrix):
+    """No route passes a depot, so the triangle inequality is needed only by way of stops."""
+
+    metric = True
+
+
+def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
+    """`day` is the servable part of the instance, and has a request. None if the job ends first."""
     stops, n = prune(all_booked(day)).stops, len(day.requests)
     depots = sorted({vehicle.depot for vehicle in day.vehicles})
     places, opens = np.append(stops.place, depots), min(v.earliest for v in day.vehicles)
@@ -37,9 +41,15 @@ def steady(instance: Instance) -> Steady:
     last = np.append(stops.latest + stops.service, [stops.latest.max()] * len(depots))
     least, slowest = np.empty((len(places), len(places))), np.zeros(n)
     _extremes(tabulate_legs(instance), places, first, last, least, slowest)
-    # A leg that comes too late must not lend its speed to a chain of legs at another time of day.
-    between = least[: 2 * n, : 2 * n]
-    between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
+    if day.travel.varies or not day.travel.metric_minutes:
+        # A leg that comes too late must not lend its speed to a path at another time of day.
+        between = least[: 2 * n, : 2 * n]
+        between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
+        np.fill_diagonal(least, 0.0)
+        for via in range(2 * n):
+            if job.over:
+                return None
+            _shorten(least, via)
     requests = []
     for r, request in enumerate(day.requests):
         constant, factor = day.ride_terms(request)
@@ -47,14 +57,15 @@ def steady(instance: Instance) -> Steady:
         limit = constant + factor * float(slowest[r])
         requests.append(replace(request, pickup=ends[0], dropoff=ends[1], max_ride=limit))
     fleet = tuple(replace(v, depot=2 * n + depots.index(v.depot)) for v in day.vehicles)
-    travel = Matrix(tuple(map(str, range(len(places)))), least)
+    travel = _Shortest(tuple(map(str, range(len(places)))), least)
     relaxed = servable(replace(day, requests=tuple(requests), vehicles=fleet, travel=travel))
     return Steady(relaxed, dict(zip((r.id for r in requests), slowest.tolist(), strict=True)))
 
 
-def compile_kernel() -> None:
+def compile_kernels() -> None:
     nothing = np.zeros(0)
     _extremes(travel_legs(Plane(())), np.zeros(0, int), nothing, nothing, np.zeros((0, 0)), nothing)
+    _shorten(np.zeros((1, 1)), 0)
 
 
 @lean_kernel
@@ -76,3 +87,12 @@ def _extremes(
                 break
             slot += 1
             leave = min(slot * legs.interval, end)
+
+
+@lean_kernel
+def _shorten(table: Floats, via: int) -> None:
+    onward = table[via]
+    for origin in range(len(table)):
+        row, there = table[origin], table[origin, via]
+        for k in range(len(row)):
+            row[k] = min(row[k], there + onward[k])

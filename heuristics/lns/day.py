@@ -75,7 +75,9 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
     stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, v.depot) for v in vehicles]
     stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
     direct = minutes[given.place[:n], given.place[n:]]
-    _narrow(stops[:n], stops[n : 2 * n], direct if instance.travel.metric_minutes else np.zeros(n))
+    narrow_windows(
+        stops[:n], stops[n : 2 * n], direct if instance.travel.metric_minutes else np.zeros(n)
+    )
     used = given.load.any(axis=0)
     layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
     capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
@@ -87,17 +89,17 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
         np.array(records, VEHICLE),
         np.ascontiguousarray(given.load[:, used]),
         np.ascontiguousarray(capacity[:, :, used]),
-        _read_only(minutes),
-        _read_only(length),
-        _read_only(length if is_stored(length) and np.array_equal(length, length.T) else length.T),
+        read_only(minutes),
+        read_only(length),
+        read_only(length if is_stored(length) and np.array_equal(length, length.T) else length.T),
         _neighbours(stops[: 2 * n], minutes),
-        _orders(stops, given.load[:n].sum(axis=1), direct, minutes),
+        insertion_orders(stops, given.load[:n].sum(axis=1), direct, minutes),
         shortlist,
         not instance.travel.metric and n <= THOROUGH_REQUESTS,
     )
 
 
-def _read_only(table: Floats) -> Floats:
+def read_only(table: Floats) -> Floats:
     """One array type for every table, so that one compiled kernel serves them all."""
     if not is_stored(table):
         return table
@@ -106,7 +108,7 @@ def _read_only(table: Floats) -> Floats:
     return view
 
 
-def _narrow(pickups: Any, dropoffs: Any, direct: Floats) -> None:
+def narrow_windows(pickups: Any, dropoffs: Any, direct: Floats) -> None:
     least, most = pickups["service"] + direct, pickups["service"] + pickups["ride_limit"]
     pickups["opens"] = np.maximum(pickups["earliest"], dropoffs["earliest"] - most)
     pickups["closes"] = np.minimum(pickups["latest"], dropoffs["latest"] - least)
@@ -138,7 +140,7 @@ def _neighbours(stops: Any, minutes: Floats) -> Any:
     return nearest
 
 
-def _orders(stops: Any, party: Any, direct: Floats, minutes: Floats) -> Floats:
+def insertion_orders(stops: Any, party: Any, direct: Floats, minutes: Floats) -> Floats:
     n = len(direct)
     opens, width = stops["opens"], _finite_closes(stops) - stops["opens"]
     depots = np.unique(stops["place"][2 * n :])

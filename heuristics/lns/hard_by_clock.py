@@ -51,12 +51,12 @@ def set_up(instance: Instance) -> Setup:
     limits["constant"] = limits["least"] = day.stops["ride_limit"]
     limits["constant"][:n], limits["factor"][:n] = ride_terms(instance)
     rules = ClockRules(tabulate_legs(instance), limits)
-    _narrow(rules, day.stops, n)
+    narrow_by_clock(rules, day.stops, n)
     return Setup(instance, rules, day._replace(thorough=n <= THOROUGH_REQUESTS))
 
 
 @lean_kernel
-def _narrow(rules: ClockRules, stops: Any, n: int) -> None:
+def narrow_by_clock(rules: ClockRules, stops: Any, n: int) -> None:
     """Put the largest ride limit of each pickup's window in place of the largest of the day."""
     legs = rules.legs
     for request in range(n):

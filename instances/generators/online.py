@@ -25,7 +25,7 @@ _RUSH = {"06:30": 0.85, "07:00": 0.7, "08:00": 0.55, "09:30": 0.7, "11:00": 0.8,
 _CALM = {"19:30": 1.0}
 _RIDERS_PACE = 3.0
 """The minutes that a rider allows for each km of the straight line."""
-_CALLS_A_VEHICLE = 17
+_CALLS_A_VEHICLE = 14
 
 Minutes = Annotated[int, Meta(ge=0, le=1440)]
 

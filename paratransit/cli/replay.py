@@ -1,6 +1,47 @@
 """The `replay` command."""
 
+from typing import Annotated
 
-def replay() -> None:
+from typer import Option
+
+from paratransit import api
+from paratransit.cli import options
+from paratransit.cli.output import deliver_result, destinations
+from paratransit.cli.progress import progress_bar
+from paratransit.dispatch.replay import replay as replayed
+
+TimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="For the day and its bound. Default: none."),
+]
+Iterations = Annotated[
+    int | None, Option("--iterations", metavar="N", help="Of improvement after each call.")
+]
+
+
+def replay(
+    instance: options.InstanceName,
+    method: options.MethodName = "auto",
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    no_bound: options.NoBound = False,
+    settings: options.Set = None,
+    out: options.PlanOut = None,
+    as_json: options.Json = False,
+) -> None:
     """A day of calls, answered one by one."""
-    raise NotImplementedError
+    day = api.read(instance, settings=options.changes(settings))
+    paths = destinations(day, out)
+    with progress_bar():
+        result = replayed(
+            day,
+            method,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            bound=not no_bound,
+        )
+    deliver_result(day, result, paths, as_json)

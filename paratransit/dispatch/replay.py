@@ -1,0 +1,152 @@
+"""A day of calls, put to a dispatcher one by one, as a booking system would."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from msgspec import structs
+
+from paratransit import runner
+from paratransit.answer import to_result
+from paratransit.arguments import Changes, Source, new_job, time_allowed
+from paratransit.dispatch.dispatcher import Dispatcher, online
+from paratransit.instances.booking import in_call_order
+from paratransit.instances.errors import InputError
+from paratransit.instances.limits import MAX_NUMBER
+from paratransit.instances.routing import Instance, Request
+from paratransit.plans.job import Board
+from paratransit.plans.plan import Unserved
+from paratransit.plans.result import Call, Result
+from paratransit.problems.online import PROBLEM
+
+log = logging.getLogger(__name__)
+
+MOST_OPEN = 5_000
+"""Requests that are booked and not yet over."""
+BOUND_SECONDS = 2.0, 15.0
+"""With no time limit, the bound has its share of the time that the day took, within these."""
+
+
+def replay(
+    instance: Source,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    bound: bool = True,
+    settings: Changes = None,
+) -> Result:
+    """What a dispatcher drives when each request is offered at its `booked_at`, and each answer.
+
+    After each call the plan is improved for `iterations`, and the same `seed` gives the same day.
+    A `time_limit` is instead shared evenly among the calls. `threads` serve only the bound.
+    """
+    instance = online(instance, settings)
+    job, seconds = new_job(iterations, 0.0, seed, threads), time_limit
+    if time_limit is not None:
+        seconds = time_allowed(PROBLEM.methods[0], time_limit, None)
+    _refuse_unfit(instance)
+    # The places are on the map, as far as the instance's own limit goes.
+    travel = structs.replace(instance.settings.travel, max_snap=MAX_NUMBER)
+    lenient = replace(instance, settings=structs.replace(instance.settings, travel=travel))
+    dispatcher, board = Dispatcher(lenient, method, seed=seed), job.board
+    if prover := PROBLEM.best_bound.load() if bound else None:
+        prover.prepare(instance)
+    began, limit, calls = time.monotonic(), math.inf if seconds is None else seconds, list[Call]()
+    share = 1 - runner.BOUND_SHARE * bound
+    try:
+        calls += _calls(instance, dispatcher, share * limit, job.iterations, board)
+    except KeyboardInterrupt:
+        log.warning("Interrupted. The calls that had not come yet count as refused.")
+        board.details["interrupted"] = True
+    _post(instance, dispatcher, board)
+    taken = time.monotonic() - began
+    if prover and "interrupted" not in board.details:
+        own = min(max(runner.BOUND_SHARE * taken, BOUND_SECONDS[0]), BOUND_SECONDS[1])
+        left = own if seconds is None else max(seconds - taken, 0.0)
+        driven = board.plan, board.cost
+        taken += runner.run(instance, replace(job, iterations=None), left, prover)
+        board.plan, board.cost = driven  # the bound may have met a plan that only hindsight allows
+    result = to_result(PROBLEM, instance, board, method, job.seed, taken)
+    return structs.replace(result, details=result.details | _figures(calls), calls=tuple(calls))
+
+
+def _calls(
+    instance: Instance, dispatcher: Dispatcher, seconds: float, iterations: int | None, board: Board
+) -> Iterator[Call]:
+    from paratransit.instances.atlas import cells_of
+
+    began, watcher, order = time.monotonic(), runner.watching.get(), in_call_order(instance)
+    cells = cells_of(instance.travel)
+    for done, request in enumerate(instance.requests[number] for number in order):
+        columns = _columns(instance, request)
+        for name, end in (("pickup_", request.pickup), ("dropoff_", request.dropoff)):
+            columns |= {name + axis: value for axis, value in cells[end.place].items()}
+        asked = time.perf_counter()
+        accepted = dispatcher.offer(request.id, **columns).accepted
+        milliseconds = round(1000 * (time.perf_counter() - asked), 3)
+        yield Call(request.id, request.booked_at, accepted, milliseconds)
+        if seconds == math.inf:
+            dispatcher.improve(iterations=iterations)
+        elif (pause := (seconds - time.monotonic() + began) / (len(order) - done)) > 0:
+            dispatcher.improve(pause, iterations=iterations)
+        if watcher is not None:
+            gone = time.monotonic() - began
+            watcher(gone, gone * len(order) / (done + 1), board)
+
+
+def _columns(instance: Instance, request: Request) -> dict[str, object]:
+    columns: dict[str, object] = dict(zip(instance.spaces, request.load, strict=True))
+    for name, end in (("pickup", request.pickup), ("dropoff", request.dropoff)):
+        columns[f"{name}_earliest"] = end.earliest
+        columns[f"{name}_latest"] = end.latest if end.latest < math.inf else None
+    ride = None if request.max_ride is None else min(request.max_ride, MAX_NUMBER)
+    terms = {"service": request.pickup.service, "max_ride": ride, "booked_at": request.booked_at}
+    return columns | terms
+
+
+def _refuse_unfit(instance: Instance) -> None:
+    requests = instance.requests
+    alike = all(request.pickup.service == request.dropoff.service for request in requests)
+    if not alike or not set(instance.spaces) <= {"seats", "wheelchairs"}:
+        raise InputError(
+            "A call has seats, wheelchairs and one service time for both ends, and these requests "
+            "do not. Use solve."
+        )
+    booked = np.sort([request.booked_at or 0.0 for request in requests])
+    over = np.sort(
+        [min(r.dropoff.latest, r.pickup.latest + instance.ride_limit(r)) for r in requests]
+    )
+    if (most := max(np.arange(len(booked)) + 1 - over.searchsorted(booked), default=0)) > MOST_OPEN:
+        raise InputError(
+            f"Up to {most:,} requests are booked and not yet over, and a dispatcher takes "
+            f"{MOST_OPEN:,}. Split the work by area, or use solve."
+        )
+
+
+def _post(instance: Instance, dispatcher: Dispatcher, board: Board) -> None:
+    plan = dispatcher.plan()
+    answered = {entry.request for entry in plan.unserved}
+    answered |= {stop.request for route in plan.routes for stop in route.stops}
+    why = "the replay was interrupted before this call"
+    rest = (Unserved(r.id, why) for r in instance.requests if r.id not in answered)
+    plan = structs.replace(plan, unserved=(*plan.unserved, *rest))
+    board.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
+
+
+def _figures(calls: list[Call]) -> dict[str, float]:
+    if not calls:
+        return {}
+    times = [call.milliseconds for call in calls]
+    median, p99, most = np.percentile(times, [50, 99, 100], method="inverted_cdf").tolist()
+    return {
+        "refused_share": sum(not call.accepted for call in calls) / len(calls),
+        "answer_ms_median": median,
+        "answer_ms_p99": p99,
+        "answer_ms_max": most,
+    }

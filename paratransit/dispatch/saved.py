@@ -1,0 +1,166 @@
+"""A dispatcher's state as JSON. docs/dispatcher.md describes it. Later releases must open it."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from paratransit.dispatch.ledger import Driven, Ledger
+from paratransit.instances.atlas import spot_of
+from paratransit.instances.errors import InputError
+from paratransit.instances.files import read_text
+from paratransit.instances.routing import End, Request
+from paratransit.plans.checker.online import check
+from paratransit.plans.plan import Kind
+
+FORMAT = 1
+
+Minutes = Annotated[float, Meta(ge=0)]
+Whole = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+
+
+class SavedEnd(Struct):
+    place: tuple[float, float] | str
+    earliest: Minutes
+    latest: Minutes | None
+    service: Minutes
+
+
+class SavedCall(Struct):
+    id: str
+    booked_at: Minutes
+    status: Literal["accepted", "refused", "cancelled"]
+    pickup: SavedEnd
+    dropoff: SavedEnd
+    load: dict[str, Annotated[int, Meta(ge=0, le=10**9)]]
+    max_ride: Minutes | None
+    reason: str = ""
+
+
+class SavedStop(Struct, omit_defaults=True):
+    request: str
+    kind: Kind
+    time: Minutes
+    left_at: Minutes | None = None
+
+
+class SavedVehicle(Struct):
+    vehicle: str
+    driven: list[SavedStop]
+    ahead: list[SavedStop]
+    planned_at: Minutes
+    left_for_depot: Minutes | None
+
+
+class Saved(Struct):
+    format: int
+    method: str
+    seed: Whole
+    searches: Whole
+    clock: Minutes
+    calls: list[SavedCall]
+    vehicles: list[SavedVehicle]
+
+
+class _Header(Struct):
+    format: int
+
+
+def as_text(ledger: Ledger, method: str, seed: int, searches: int) -> str:
+    def end(given: End) -> SavedEnd:
+        latest = given.latest if given.latest < math.inf else None
+        spot = spot_of(ledger.atlas.travel, given.place)
+        return SavedEnd(spot, given.earliest, latest, given.service)
+
+    def call(number: int, r: Request) -> SavedCall:
+        ends, load = (end(r.pickup), end(r.dropoff)), zip(ledger.bare.spaces, r.load, strict=True)
+        saved = SavedCall(r.id, r.booked_at or 0.0, "accepted", *ends, dict(load), r.max_ride)
+        if number in ledger.refused:
+            saved.status, saved.reason = "refused", ledger.refused[number]
+        elif number in ledger.cancelled:
+            saved.status = "cancelled"
+        return saved
+
+    def stop(number: int, time: float, left_at: float | None = None) -> SavedStop:
+        named = ledger.as_stop(number, time)
+        return SavedStop(named.request, named.kind, time, left_at)
+
+    vehicles = [
+        SavedVehicle(
+            duty.vehicle.name,
+            [stop(*driven) for driven in duty.driven],
+            list(map(stop, duty.ahead, duty.times)),
+            duty.planned_at,
+            duty.left_for_depot,
+        )
+        for duty in ledger.duties
+    ]
+    calls = [call(*numbered) for numbered in enumerate(ledger.calls)]
+    saved = Saved(FORMAT, method, seed, searches, ledger.clock, calls, vehicles)
+    return msgspec.json.format(msgspec.json.encode(saved), indent=1).decode() + "\n"
+
+
+def read_saved(path: Path) -> Saved:
+    text = read_text(path)
+    try:
+        if (format := msgspec.json.decode(text, type=_Header).format) != FORMAT:
+            raise InputError(
+                f"{path}: this is format {format}, and this release reads format {FORMAT}. "
+                "Upgrade paratransit."
+            )
+        return msgspec.json.decode(text, type=Saved)
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not a dispatcher's state ({error}). Give a file that `save` wrote."
+        ) from None
+
+
+def refill(ledger: Ledger, saved: Saved, path: Path) -> None:
+    """Put the state into a new ledger. The checker must pass it, on this fleet and this map."""
+    try:
+        _refill(ledger, saved)
+    except KeyError as error:
+        fault = f"{error} is not known"
+    else:
+        verdict = check(*ledger.plan())
+        if verdict.feasible:
+            return
+        fault = verdict.violations[0].message
+    raise InputError(
+        f"{path}: this state does not fit the instance: {fault}. "
+        "Restore it with the fleet, the map and the rules that it was saved with."
+    )
+
+
+def _refill(ledger: Ledger, saved: Saved) -> None:
+    def end(given: SavedEnd) -> End:
+        latest = math.inf if given.latest is None else given.latest
+        return End(ledger.atlas.place(given.place), given.earliest, latest, given.service)
+
+    def number(stop: SavedStop) -> int:
+        return 2 * ledger.numbers[stop.request] + (stop.kind == "dropoff")
+
+    for call in saved.calls:
+        ends, load = (
+            (end(call.pickup), end(call.dropoff)),
+            map(call.load.__getitem__, ledger.bare.spaces),
+        )
+        c = ledger.enter(Request(call.id, *ends, tuple(load), call.max_ride, call.booked_at))
+        if call.status == "refused":
+            ledger.refused[c] = call.reason
+        elif call.status == "cancelled":
+            ledger.cancelled.add(c)
+    duties, open_stops = {duty.vehicle.name: duty for duty in ledger.duties}, set()
+    for vehicle in saved.vehicles:
+        if not (vehicle.driven or vehicle.ahead or vehicle.vehicle in duties):
+            continue
+        duty = duties.pop(vehicle.vehicle)
+        for stop in vehicle.driven:
+            ledger.drive(duty, Driven(number(stop), stop.time, stop.left_at or 0.0))
+        duty.ahead, duty.times = list(map(number, vehicle.ahead)), [s.time for s in vehicle.ahead]
+        duty.planned_at, duty.left_for_depot = vehicle.planned_at, vehicle.left_for_depot
+        open_stops |= {*duty.ahead, *(driven.stop for driven in duty.driven[-1:])}
+    ledger.hold(*sorted(open_stops))  # in their first order, so that every time is rounded alike
+    ledger.clock = saved.clock
