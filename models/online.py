@@ -46,9 +46,9 @@ def most_arcs(instance: Instance) -> int:
     return fleet * (int(prune(all_booked(instance)).arcs.sum()) + 2 * n)
 
 
-def build(instance: Instance, direct: Mapping[str, float] | None = None) -> Any:
-    """`direct` has the minutes of each request's direct trip, if they are not the travel's."""
-    day = servable(instance)
+def build(instance: Instance, direct: Mapping[str, float] | None = None, calls: int = 0) -> Any:
+    """An instance that stands for another has that one's `direct` trips and number of `calls`."""
+    day, calls = servable(instance), calls or len(instance.requests)
     model, ids = three_index.build(all_booked(day)), [request.id for request in day.requests]
     model.name, served = NAME, dict.fromkeys(ids, 0)
     for (id, _), serves in model.serves.items():
@@ -61,9 +61,9 @@ def build(instance: Instance, direct: Mapping[str, float] | None = None) -> Any:
             row.set_value(row.body >= model.served[id])
     alpha = 1 + _add_minutes_lost(model, day, direct or {})
     # A variable, so that the rows and the objective have one even on a day with no requests.
-    model.refusals = pyo.Var(bounds=(0, len(instance.requests)))
+    model.refusals = pyo.Var(bounds=(0, calls))
     model.refused = pyo.Constraint(
-        expr=model.refusals == len(instance.requests) - sum(model.served.values())
+        expr=model.refusals == calls - sum(model.served.values())
     )
     model.cost.set_value(math.ceil(alpha) * model.refusals + model.minutes_lost)
     return model
@@ -106,16 +106,13 @@ def set_start(instance: Instance, model: Any, plan: Plan) -> None:
     three_index.set_start(all_booked(servable(instance)), model, plan)
 
 
-def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, real: bool = True) -> None:
-    """Refusals, and then minutes lost: α would be too large for the solver's tolerances.
-
-    Unless the model is `real`, it relaxes the day, and its solutions are no plans.
-    """
+def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bool = True) -> None:
+    """Refusals, and then minutes lost: α would be too large for the solver's tolerances."""
     board, solver, seen = job.board, instance.settings.solver.name, None
 
     def post_plan(outcome: Outcome) -> None:
         nonlocal seen
-        if real and outcome.values is not None and outcome.values is not seen:
+        if plans and outcome.values is not None and outcome.values is not seen:
             seen = outcome.values
             board.post_plan(untimed(read_plan(instance, model)), pyo.value(model.minutes_lost))
 

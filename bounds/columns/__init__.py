@@ -58,14 +58,14 @@ def climb(outset: Outset, job: Job) -> None:
     generation = Generation(networks, pricer, fixed, outset.arcs.fewest, guess)
     shortest = min(own.max_duration for own in networks.classes)
     generation.timed = shortest < (1.0 if paid else 0.55) * networks.span
-    _seed(generation, instance, job)
+    seed(generation, instance, job)
     for bound in climb_ladder(generation, job):
         outset.post(bound, NAME)
         if outset.infeasible:
             return
 
 
-def _seed(generation: Generation, instance: Instance, job: Job) -> None:
+def seed(generation: Generation, instance: Instance, job: Job) -> None:
     """The routes of the best plan so far hold the first prizes in check."""
     if (plan := job.board.plan) is None:
         return
@@ -85,7 +85,7 @@ def _count_vehicles(outset: Outset, pricer: Pricer, job: Job) -> None:
     generation.timed = True
     generation.master.lowest[n:] = generation.master.highest[n:] = 0.0  # any number may be used
     generation.master.prices[n:] = 0.0
-    _seed(generation, instance, job)
+    seed(generation, instance, job)
     step = 0.5
     while not job.over and not outset.infeasible and outset.arcs.fewest < _in_use(job):
         generation.improve(job.within_seconds(0.45 * job.seconds_left), 150, (step, 0.05), (8, 96))

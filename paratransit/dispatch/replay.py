@@ -69,9 +69,7 @@ def replay(
     if prover and "interrupted" not in board.details:
         own = min(max(runner.BOUND_SHARE * taken, BOUND_SECONDS[0]), BOUND_SECONDS[1])
         left = own if seconds is None else max(seconds - taken, 0.0)
-        driven = board.plan, board.cost
         taken += runner.run(instance, replace(job, iterations=None), left, prover)
-        board.plan, board.cost = driven  # the bound may have met a plan that only hindsight allows
     result = to_result(PROBLEM, instance, board, method, job.seed, taken)
     return structs.replace(result, details=result.details | _figures(calls), calls=tuple(calls))
 

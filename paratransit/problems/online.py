@@ -94,7 +94,7 @@ PROBLEM = Problem(
         _HINDSIGHT,
     ),
     best_bound=_HINDSIGHT,
-    proof=_HINDSIGHT,
+    proof=Method("proof", "bound", "paratransit.bounds.online.proof", "hindsight, with plans"),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.online",
