@@ -62,9 +62,7 @@ def build(instance: Instance, direct: Mapping[str, float] | None = None, calls: 
     alpha = 1 + _add_minutes_lost(model, day, direct or {})
     # A variable, so that the rows and the objective have one even on a day with no requests.
     model.refusals = pyo.Var(bounds=(0, calls))
-    model.refused = pyo.Constraint(
-        expr=model.refusals == calls - sum(model.served.values())
-    )
+    model.refused = pyo.Constraint(expr=model.refusals == calls - sum(model.served.values()))
     model.cost.set_value(math.ceil(alpha) * model.refusals + model.minutes_lost)
     return model
 

@@ -4,13 +4,16 @@ import math
 import random
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations, product
 
+from paratransit.dispatch.dispatcher import METHODS
+from paratransit.dispatch.replay import replay
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.settings import Rules, Settings
 from paratransit.plans.checker.online import check
 from paratransit.plans.plan import Plan, Route
-from paratransit.plans.result import Result
+from paratransit.plans.result import Result, SolverError
 from paratransit.problems.online import PROBLEM
 from paratransit.validation.brute_force import MOST, orders
 from paratransit.validation.case import Case
@@ -45,6 +48,7 @@ def optimum(instance: Instance) -> float:
     return float(min(least_lost_by_refusals(instance)))
 
 
+@lru_cache(maxsize=2)
 def least_lost_by_refusals(instance: Instance) -> dict[int, float]:
     """Where speeds vary, the minutes are those of some plan, and may not be the least."""
     requests, best = instance.requests, {len(instance.requests): 0.0}
@@ -71,6 +75,21 @@ def _least(instance: Instance, vehicle: Vehicle, requests: tuple[Request, ...]) 
 
 
 def faults(instance: Instance, result: Result) -> Iterator[str]:
+    """A method that can answer calls is also replayed, and may not do better than hindsight."""
+    yield from _of_minutes(instance, result)
+    if result.method not in METHODS:
+        return
+    try:
+        driven = replay(instance, result.method, iterations=20, seed=result.seed, bound=False)
+    except SolverError as error:
+        yield f"In a replay: {error}"
+        return
+    if (driven.objective or 0.0) < (fewest := optimum(instance)):
+        yield f"In a replay it refuses {driven.objective:g}. Brute force finds {fewest:g}."
+    yield from (f"In a replay: {fault}" for fault in _of_minutes(instance, driven))
+
+
+def _of_minutes(instance: Instance, result: Result) -> Iterator[str]:
     by_refusals = least_lost_by_refusals(instance)
     allowed = result.bound if result.objective is None else result.objective
     least = min((lost for k, lost in by_refusals.items() if k <= (allowed or 0)), default=math.inf)
