@@ -15,7 +15,7 @@ from paratransit.plans.refusals import least_refusals, post_minutes_lost, post_r
 
 NAME = "hindsight"
 MOST_SORTED, MOST_ROUTED, MOST_MODELLED = 3_000, 1_000, 16
-"""Requests, up to which those that fit no vehicle are counted, routes are priced, and the MIP runs."""
+"""The most requests for counting those that fit no vehicle, for pricing routes and for the MIP."""
 
 
 def prepare(instance: Instance) -> None:

@@ -28,7 +28,7 @@ RIDER = np.dtype(
 )
 """Its pickup's ticks and first state, and the times of its window's opening and of `waits_from`."""
 PAIR = np.dtype([("apart", "i4"), ("not_before", "i4"), ("shared", "i4"), ("cost", "f8")])
-"""Ticks to the next pickup, by way of the drop-off or with the rider aboard, and the latter's cost."""
+"""Ticks to the next pickup, by the drop-off or with the rider aboard, and what that costs."""
 LABEL = np.dtype([("cost", "f8"), ("rider", "i4"), ("parent", "i4")])
 """A path up to a pickup, with the rider before. A state has the best two with different such."""
 

@@ -48,7 +48,7 @@ def _stop_cost(worker: Worker) -> float:
     return max(float(worker.tally["cost"]) / (2 * worker.day.requests), 1e-3)
 
 
-POLICY = Policy(0.0, 1, improve, 10_000, make_room)
+POLICY = Policy(0.0, 1, improve, 7000, make_room)
 
 prepare = set_up
 

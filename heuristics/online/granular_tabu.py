@@ -70,7 +70,7 @@ def _compile(worker: Worker) -> None:
     search(worker.rules, worker.day, worker.draft, new_memory(worker.day, assignment), 0, _NONE)
 
 
-POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 1000, compile=_compile)
+POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 500, compile=_compile)
 
 
 def prepare(instance: Instance) -> Setup:

@@ -75,7 +75,8 @@ def keep_promises(day, method, seed, tmp_path, **more):
     dispatcher, twin = (Dispatcher(day, method, seed=seed) for _ in range(2))
     promised, driven = {}, {}
     for number, step in enumerate(steps(day, seed, **more)):
-        assert (said := step(dispatcher)) == step(twin)
+        said = step(dispatcher)
+        assert said == step(twin)
         if isinstance(said, str):
             del promised[said]
         elif said and said.accepted:

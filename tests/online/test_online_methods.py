@@ -80,7 +80,7 @@ def test_the_model_can_be_changed():
 
 
 def test_the_model_refuses_rush_hours(tmp_path):
-    with pytest.raises(paratransit.InputError, match="speeds.csv"):
+    with pytest.raises(paratransit.InputError, match="time of day"):
         paratransit.solve(busy_day(tmp_path), "mip")
 
 
