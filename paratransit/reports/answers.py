@@ -1,5 +1,6 @@
 """A planner's first questions, answered in plain words."""
 
+from paratransit.plans.reasons import CROWDED_OUT
 from paratransit.reports.geography import distance_unit
 from paratransit.reports.quality import how_good
 from paratransit.reports.view import View
@@ -55,8 +56,8 @@ def _served(view: View) -> Answer:
     said = [f"The plan serves {len(served):,} of {counted(total, 'request')}."]
     if view.result.details.get("serving_all_is_infeasible"):
         said.append("It is proven that no plan can serve them all.")
-    elif left and view.result.problem != "online":
-        said.append("It is not proven that serving them all is impossible.")
+    elif any(rider.reason == CROWDED_OUT for rider in view.riders) and not view.result.calls:
+        said.append("More vehicles, or a longer search, may find room for more.")
     if late := [rider.late for rider in served if rider.late >= 0.5]:
         said.append(f"{len(late):,} of them late, by at most {max(late):,.0f} min.")
     if not left:

@@ -34,6 +34,12 @@ def roads_of(travel: Travel) -> Any:
     return getattr(_at_free_speed(travel), "roads", None)
 
 
+def kerb(travel: Travel, place: int) -> Point:
+    """The node of the road network at which a place is served."""
+    network = _at_free_speed(travel)
+    return tuple(network.roads.points[network.nodes[place]].tolist())
+
+
 def distance_unit(travel: Travel) -> str:
     """A matrix's minutes stand for distance, and x/y are in units that only the planner knows."""
     if travel.geographic or roads_of(travel) is not None:
@@ -47,7 +53,7 @@ def credit(travel: Travel, settings: Settings) -> str:
         return ""
     if PurePath(settings.travel.network or "").suffix:
         return f"Streets {OSM_CREDIT}"
-    return f"Streets from a GMNS network. Where it derives from OpenStreetMap: {OSM_CREDIT}"
+    return f"Streets of a GMNS network; any from OpenStreetMap are {OSM_CREDIT}"
 
 
 def sketch(travel: Travel, places: Sequence[int]) -> Floats:

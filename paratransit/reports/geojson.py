@@ -34,7 +34,7 @@ def _tour(view: View, duty: Duty, tour: Tour) -> Iterator[Feature]:
         "end": clock(visits[-1].leaves),
         "km": round(sum(visit.distance for visit in visits), 3),
     }
-    line = [_lon_lat(point) for point in (first, *(onward or [first]))]
+    line = [_lon_lat(first), *map(_lon_lat, onward)] if onward else [_lon_lat(first)] * 2
     yield _feature("LineString", line, {"kind": "route", "status": "served", **whose, **figures})
     for order, visit in enumerate(visits, start=1):
         properties: dict[str, Any] = {

@@ -36,7 +36,7 @@ def _partial(result: Result) -> Answer:
             f"It is proven that the rest need at least {counted(math.ceil(fewest), 'route')}.",
         ]
         spare = round((result.objective or 0) - math.ceil(fewest))
-        figure = f"By {counted(spare, 'route')} at most" if spare > 0 else "Not in routes"
+        figure = f"By {counted(spare, 'route')} at most" if spare > 0 else "No fewer routes"
         return Answer(QUESTION, figure, said)
     if result.bound:
         unit = " routes" if result.problem == "two-run" else ""
@@ -66,7 +66,7 @@ def _priced(result: Result, cost: float, bound: float) -> Answer:
 def _two_run(result: Result, routes: float, bound: float) -> Answer:
     if result.status == "optimal":
         said = ["It is proven that no plan has fewer routes. One might still drive less."]
-        return Answer(QUESTION, "Not in routes", said, tone="good")
+        return Answer(QUESTION, "No fewer routes", said, tone="good")
     fewest = math.ceil(bound - 1e-6)
     said = [
         f"It is proven that every plan for everyone has at least {counted(fewest, 'route')}.",
@@ -95,7 +95,7 @@ def _online(result: Result, refusals: float, bound: float) -> Answer:
             f"Serving as many, riders lose at least {math.floor(least):,} minutes in any plan, "
             f"against {lost:,.0f} here."
         )
-    figure = f"By {counted(spare, 'refusal')} at most" if spare else "Not in refusals"
+    figure = f"By {counted(spare, 'refusal')} at most" if spare else "No fewer refusals"
     return Answer(QUESTION, figure, said)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from paratransit.instances.travel import EARTH_RADIUS_KM, Floats, Point
-from paratransit.reports.geography import credit, position, roads_of, sketch
+from paratransit.reports.geography import credit, kerb, position, roads_of, sketch
 from paratransit.reports.view import View
 
 GRID = 20_000
@@ -34,7 +34,10 @@ class Drawing:
             points = np.array([position(travel, place) for place in places], dtype=float)
         self._origin, self._step = points[0], 1.0
         self._step = float(np.ptp(self._flat(points), axis=0).max()) / GRID or 1 / GRID
-        self.points = self._on_grid(points)
+        self.points = self.kerbs = self._on_grid(points)
+        """The way from a place to its kerb is not driven, and so is no part of a route's line."""
+        if self._roads is not None:
+            self.kerbs = self._on_grid(np.array([kerb(travel, place) for place in places]))
 
     def line(self, points: Sequence[Point] | Floats) -> list[int]:
         """The first x and y, and then the steps to each next point, which are short to write."""
@@ -50,7 +53,8 @@ class Drawing:
             _SKETCH if self._sketched else _STRAIGHT
         )
         streets = [] if self._roads is None else self._streets()
-        return {"unit": unit, "step": step, "note": note, "streets": streets}
+        kerbs = None if self._roads is None else self.kerbs.tolist()
+        return {"unit": unit, "step": step, "note": note, "streets": streets, "kerbs": kerbs}
 
     def _flat(self, points: Floats) -> Floats:
         a, b = (points - self._origin).T

@@ -62,7 +62,7 @@ function lookAt(next, atOnce) {
 
 /** Moves by pixels, and zooms about a pixel that is counted from the centre. */
 function move(dx, dy, factor = 1, [px, py] = [0, 0]) {
-  const scale = Math.min(Math.max(camera.scale * factor, whole.scale / 2), whole.scale * MOST_ZOOM);
+  const scale = Math.min(Math.max(camera.scale * factor, whole.scale / 8), whole.scale * MOST_ZOOM);
   const shift = 1 / camera.scale - 1 / scale;
   lookAt({ x: camera.x + px * shift - dx / scale, y: camera.y + py * shift - dy / scale, scale });
 }
@@ -152,9 +152,9 @@ function startMap() {
   let framed;
   function reframe() {
     const { rider, vehicle } = state;
-    whole = fitting(places);
+    whole = fitting(kerbs);
     framed = rider ?? vehicle;
-    const points = rider ? rideLine(rider) : vehicle && linesOf(vehicle).flat();
+    const points = rider ? [...rideLine(rider), ...rider.places.map((k) => places[k])] : vehicle && linesOf(vehicle).flat();
     const close = points && fitting(points);
     lookAt(close ? { ...close, scale: Math.min(close.scale, 5 * whole.scale) } : whole, true);
   }

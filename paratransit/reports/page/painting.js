@@ -11,9 +11,11 @@ function decoded(steps = []) {
   return points;
 }
 
+const kerbs = data.map.kerbs ?? places;
+
 function lineThrough(visits) {
-  const onward = visits.slice(1).flatMap((visit) => [...decoded(visit.via), places[visit.place]]);
-  return [places[visits[0].place], ...onward];
+  const onward = visits.slice(1).flatMap((visit) => [...decoded(visit.via), kerbs[visit.place]]);
+  return [kerbs[visits[0].place], ...onward];
 }
 
 function pathOf(lines) {
@@ -101,6 +103,11 @@ class Painter {
     this.stroke(streets, "#d9d9d3", 1);
   }
 
+  /** From each place to the road at which it is served. */
+  footways(list, colour) {
+    if (kerbs !== places) this.stroke(pathOf(list.map((k) => [places[k], kerbs[k]])), colour, 1, [2, 3]);
+  }
+
   /** Every route and stop. The more there are, the finer they are drawn. */
   plan(zoom) {
     const crowding = riders.length / zoom ** 2;
@@ -128,6 +135,7 @@ class Painter {
 
   vehicle(vehicle, numbered) {
     const { colour, visits } = vehicle;
+    this.footways(visits.map((visit) => visit.place), colour);
     if (numbered) this.stroke(routePath(vehicle), "#fff", 5);
     this.stroke(routePath(vehicle), numbered ? colour : `${colour}80`, numbered ? 2.5 : 1.5);
     if (numbered) for (const line of linesOf(vehicle)) this.arrows(line, colour);
@@ -145,8 +153,9 @@ class Painter {
     this.stroke(path, "#fff", 7);
     this.stroke(path, colour, 3, served ? [] : [7, 5]);
     if (served) this.arrows(line, colour);
-    this.stop(line.at(-1), "dropoff", colour, 10, "D");
-    this.stop(line[0], "pickup", colour, 10, "P");
+    if (served) this.footways(rider.places, colour);
+    this.stop(places[rider.places[1]], "dropoff", colour, 10, "D");
+    this.stop(places[rider.places[0]], "pickup", colour, 10, "P");
   }
 
   scaleBar() {
