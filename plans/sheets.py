@@ -121,6 +121,10 @@ class _Reader:
             return
         first, cells = records[0]
         vehicle, run = self._name(next(filter(None, cells))), None
+        if _names_another(sheet, vehicle):
+            log.warning(
+                "%s, sheet %s: this is read as %s, from its first cell.", self._path, sheet, vehicle
+            )
         yield Entry(sheet, first, vehicle)
         route, aboard = 0, set[str]()
         for number, row in rows:
@@ -206,6 +210,12 @@ class _Reader:
 def _shows(shown: float | None, written: float | None) -> bool:
     """A spreadsheet keeps a time as a fraction of a day, and may give it back a second out."""
     return shown is not None and written is not None and abs(shown - round(written)) < 0.02
+
+
+def _names_another(sheet: str, vehicle: str) -> bool:
+    """Whether the tab has a whole vehicle's name, and not this one's as Excel allows it."""
+    letters = [re.sub(r"[^\w#]", "", name) for name in (sheet, vehicle)]
+    return bool(re.search(r"#\d+$", sheet)) and len(sheet) < 31 and letters[0] != letters[1]
 
 
 def _action(text: str) -> str | None:

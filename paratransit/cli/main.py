@@ -103,8 +103,9 @@ def check(
 ) -> None:
     """Every rule that a plan breaks, by stop, and its cost."""
     path = destination(out, "check.json")
-    verdict = api.check(instance, plan, settings=options.changes(settings))
-    deliver(verdict, describe_verdict(verdict), path, as_json)
+    day = api.read(instance, settings=options.changes(settings))
+    verdict = api.check(day, plan)
+    deliver(verdict, describe_verdict(verdict, day.problem), path, as_json)
     raise typer.Exit(1 if verdict.violations else 0)
 
 

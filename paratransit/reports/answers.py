@@ -61,7 +61,8 @@ def _served(view: View) -> Answer:
     if late := [rider.late for rider in served if rider.late >= 0.5]:
         said.append(f"{len(late):,} of them late, by at most {max(late):,.0f} min.")
     if not left:
-        return Answer(question, "Yes, all" if not late else "Yes, some late", said, tone="good")
+        figure = "Yes, but some late" if late else "Yes, all"
+        return Answer(question, figure, said, tone="warn" if late else "good")
     fate = "refused" if view.result.problem == "online" else "not served"
     return Answer(question, f"{left:,} {fate}", said, tone="bad")
 
@@ -115,5 +116,6 @@ def _cost(view: View) -> Answer:
 
 def _label(view: View, term: str) -> str:
     if term == "distance":
-        return f"Distance, in {distance_unit(view.cast.travel)}"
+        unit = distance_unit(view.cast.travel)
+        return "Minutes driven" if unit == "min" else f"Distance, in {unit}"
     return _TERMS.get(term, term.replace("_", " ").capitalize())

@@ -6,6 +6,7 @@ stop's own. Columns that the page has no room for share the last one.
 
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 from paratransit.instances.routing import Request
@@ -15,6 +16,8 @@ ROOM = 80
 WIDEST = 24
 MOST_CHARACTERS = 500
 """Of one cell. A row has a greatest height, and the riders' list has the whole text."""
+ENOUGH = 120
+"""Once the shared column is this long it takes no more, or a page would hold few stops."""
 
 _SIDES = {
     "pickup": re.compile(r"\b(pick ?-?up|p/?u|origin|orig|from|o)\b", re.IGNORECASE),
@@ -22,7 +25,12 @@ _SIDES = {
 }
 _FIRST = [
     re.compile(words, re.IGNORECASE)
-    for words in ("name|client|passenger", "addr|street", "phone|tel|mobile|cell")
+    for words in (
+        "name|client|passenger",
+        "addr|street",
+        r"phone|\btel|mobile|\bcell",
+        "note|comment|remark|instruction",
+    )
 ]
 _NAME = re.compile(
     r"(client|passenger|pax|rider|customer|member|patient)?\s*(first|last|full|sur)?\s*(name)?",
@@ -90,7 +98,8 @@ class DriverNotes:
             if (header := getattr(column, kind)) in notes
             and (kind == "pickup" or header != column.pickup)
         ]
-        cells += [" · ".join(more)] if self._shared else []
+        kept = sum(before < ENOUGH for before in accumulate(map(len, more), initial=0))
+        cells += [" · ".join(more[:kept] + ["…"] * (kept < len(more)))] if self._shared else []
         return [c if len(c) <= MOST_CHARACTERS else c[: MOST_CHARACTERS - 1] + "…" for c in cells]
 
 

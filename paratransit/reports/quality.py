@@ -108,7 +108,7 @@ def _day_ahead(result: Result, cost: float, bound: float) -> Answer:
     ]
     if result.gap is None or bound >= cost:
         return Answer(QUESTION, "No saving shows", said)
-    return Answer(QUESTION, f"Likely {_percent(result.gap)} at most", said)
+    return Answer(QUESTION, f"By {_percent(result.gap)} at most, by estimate", said)
 
 
 def _down(value: float) -> str:

@@ -1,6 +1,7 @@
 """A plan as vehicles, stops and riders, whatever the problem. Its names must all be known."""
 
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
@@ -166,7 +167,7 @@ def _seat(cast: Cast, rider: Rider, vehicle: str, visit: Visit) -> None:
 def _duty(cast: Cast, vehicle: str, tours: list[Tour]) -> Duty:
     loads = [visit.load for tour in tours for visit in tour.visits]
     peak = tuple(map(max, zip(*loads, strict=True)))
-    roomy = (each for each in cast.fleet[vehicle].layouts if all(map(int.__le__, peak, each)))
+    roomy = (each for each in cast.fleet[vehicle].layouts if all(map(operator.le, peak, each)))
     return Duty(vehicle, next(roomy, peak), sorted(tours, key=lambda tour: tour.visits[0].time))
 
 

@@ -46,7 +46,7 @@ class Drawing:
         return grid.ravel().tolist()
 
     def backdrop(self) -> dict[str, Any]:
-        unit, step = "min" if self._sketched else "", self._step
+        unit, step = "min" if self._sketched else "units", self._step
         if self._geographic or self._roads is not None:
             unit, step = "km", step if self._geographic else step * self._roads.km_a_unit
         note = credit(self._cast.travel, self._cast.settings) or (

@@ -4,7 +4,8 @@ const byId = (id) => document.getElementById(id);
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (name === "style") Object.assign(node.style, value); // the policy bars style attributes
+    if (name === "style")
+      Object.assign(node.style, value); // the policy bars style attributes
     else if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
     else if (value !== undefined) node.setAttribute(name, value);
   }
@@ -53,7 +54,9 @@ const MOST_PRINTED = 5000;
 
 /** Shows a list a page at a time, which keeps any size quick. In print it shows it whole. */
 function pager(body, controls, size, row) {
-  let items = [], page = 0, whole = false;
+  let items = [],
+    page = 0,
+    whole = false;
   const status = html("span");
   const turn = (label, by) => html("button", { onclick: () => show(page + by) }, label);
   const [back, on] = [turn("Previous", -1), turn("Next", 1)];

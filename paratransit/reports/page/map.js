@@ -1,21 +1,26 @@
 // Moving the map, and choosing on it. The whole plan is slow to paint, so its picture is kept,
 // and is only stretched until a gesture rests.
 
-const canvas = byId("map"), backdrop = html("canvas");
-const REST_MS = 140, MOST_ZOOM = 200;
+const canvas = byId("map"),
+  backdrop = html("canvas");
+const REST_MS = 140,
+  MOST_ZOOM = 200;
 let camera, whole, backdropCamera, resting, frame;
 
 function fitting(points) {
-  const range = (axis) => [smallest, largest].map((pick) => pick(points.map((point) => point[axis])));
+  const range = (axis) =>
+    [smallest, largest].map((pick) => pick(points.map((point) => point[axis])));
   const [[left, right], [top, bottom]] = [range(0), range(1)];
   const scale = Math.min(
     (canvas.clientWidth - 56) / Math.max(right - left, 1500),
-    (canvas.clientHeight - 56) / Math.max(bottom - top, 1500));
+    (canvas.clientHeight - 56) / Math.max(bottom - top, 1500),
+  );
   return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
 }
 
 function painterOn(target) {
-  const { clientWidth: width, clientHeight: height } = canvas, ratio = devicePixelRatio;
+  const { clientWidth: width, clientHeight: height } = canvas,
+    ratio = devicePixelRatio;
   Object.assign(target, { width: width * ratio, height: height * ratio });
   const context = target.getContext("2d");
   context.scale(ratio, ratio);
@@ -30,12 +35,20 @@ function paintBackdrop() {
 }
 
 function paint() {
-  const painter = painterOn(canvas), { context, width, height } = painter;
+  const painter = painterOn(canvas),
+    { context, width, height } = painter;
   const stretch = camera.scale / backdropCamera.scale;
   const [x, y] = painter.at([backdropCamera.x, backdropCamera.y]);
-  const chosen = state.vehicle || state.rider, searching = !chosen && state.terms.length > 0;
+  const chosen = state.vehicle || state.rider,
+    searching = !chosen && state.terms.length > 0;
   context.globalAlpha = searching ? 0.25 : 1;
-  context.drawImage(backdrop, x - (stretch * width) / 2, y - (stretch * height) / 2, stretch * width, stretch * height);
+  context.drawImage(
+    backdrop,
+    x - (stretch * width) / 2,
+    y - (stretch * height) / 2,
+    stretch * width,
+    stretch * height,
+  );
   context.globalAlpha = 1;
   if (state.vehicle) painter.vehicle(state.vehicle, !state.rider);
   if (state.rider) painter.rider(state.rider);
@@ -73,19 +86,27 @@ function fromCentre({ clientX, clientY }) {
 }
 
 function awayFromLine([x, y], line) {
-  return smallest(line.slice(1).map(([bx, by], k) => {
-    const [ax, ay] = line[k], [dx, dy] = [bx - ax, by - ay];
-    const along = Math.min(Math.max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1), 0), 1);
-    return Math.hypot(ax + along * dx - x, ay + along * dy - y);
-  }));
+  return smallest(
+    line.slice(1).map(([bx, by], k) => {
+      const [ax, ay] = line[k],
+        [dx, dy] = [bx - ax, by - ay];
+      const along = Math.min(
+        Math.max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1), 0),
+        1,
+      );
+      return Math.hypot(ax + along * dx - x, ay + along * dy - y);
+    }),
+  );
 }
 
 /** A stop chooses its rider, or the next rider of that place. A line chooses its vehicle. */
 function chooseAt(event) {
-  const [px, py] = fromCentre(event), reach = (event.pointerType === "touch" ? 18 : 10) / camera.scale;
+  const [px, py] = fromCentre(event),
+    reach = (event.pointerType === "touch" ? 18 : 10) / camera.scale;
   const point = [camera.x + px / camera.scale, camera.y + py / camera.scale];
   const nearest = (items, away) => {
-    const distances = items.map(away), least = smallest(distances);
+    const distances = items.map(away),
+      least = smallest(distances);
     return least <= reach ? items.filter((_, k) => distances[k] === least) : [];
   };
   const away = (place) => Math.hypot(places[place][0] - point[0], places[place][1] - point[1]);
@@ -93,7 +114,9 @@ function chooseAt(event) {
   const here = nearest(shown, (rider) => smallest(rider.places.map(away)));
   if (here.length) return chooseRider(here[(here.indexOf(state.rider) + 1) % here.length]);
   const drawn = state.vehicle ? [state.vehicle] : state.rider ? [] : vehicles;
-  const [vehicle] = nearest(drawn, (each) => smallest(linesOf(each).map((line) => awayFromLine(point, line))));
+  const [vehicle] = nearest(drawn, (each) =>
+    smallest(linesOf(each).map((line) => awayFromLine(point, line))),
+  );
   return chooseVehicle(vehicle);
 }
 
@@ -102,7 +125,10 @@ function watchPointers() {
   let travelled = 0;
   const grip = () => {
     const [a, b = a] = down.values();
-    return { at: [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2], spread: Math.hypot(a[0] - b[0], a[1] - b[1]) || 1 };
+    return {
+      at: [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2],
+      spread: Math.hypot(a[0] - b[0], a[1] - b[1]) || 1,
+    };
   };
   canvas.addEventListener("pointerdown", (event) => {
     travelled = down.size ? Infinity : 0;
@@ -113,7 +139,8 @@ function watchPointers() {
     if (!down.has(event.pointerId)) return;
     const before = grip();
     down.set(event.pointerId, fromCentre(event));
-    const { at, spread } = grip(), [dx, dy] = [at[0] - before.at[0], at[1] - before.at[1]];
+    const { at, spread } = grip(),
+      [dx, dy] = [at[0] - before.at[0], at[1] - before.at[1]];
     travelled += Math.hypot(dx, dy);
     if (travelled > 6) move(dx, dy, spread / before.spread, at);
   });
@@ -121,11 +148,15 @@ function watchPointers() {
     if (down.delete(event.pointerId) && travelled <= 6 && event.button === 0) chooseAt(event);
   });
   canvas.addEventListener("pointercancel", (event) => down.delete(event.pointerId));
-  canvas.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && document.activeElement !== canvas) return; // it is scrolling the page
-    event.preventDefault();
-    move(0, 0, 2 ** Math.max(Math.min(-event.deltaY / 150, 0.5), -0.5), fromCentre(event));
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey && document.activeElement !== canvas) return; // it is scrolling the page
+      event.preventDefault();
+      move(0, 0, 2 ** Math.max(Math.min(-event.deltaY / 150, 0.5), -0.5), fromCentre(event));
+    },
+    { passive: false },
+  );
 }
 
 function startMap() {
@@ -134,13 +165,21 @@ function startMap() {
   for (const fate of ["taxi", "unserved"]) {
     byId(`key-${fate}`).hidden = !riders.some((rider) => rider.fate === fate);
   }
-  const showAll = () => lookAt(whole, true), closer = () => move(0, 0, 1.6), wider = () => move(0, 0, 1 / 1.6);
+  const showAll = () => lookAt(whole, true),
+    closer = () => move(0, 0, 1.6),
+    wider = () => move(0, 0, 1 / 1.6);
   byId("zoom-in").addEventListener("click", closer);
   byId("zoom-out").addEventListener("click", wider);
   byId("zoom-all").addEventListener("click", showAll);
   const keys = {
-    ArrowLeft: () => move(60, 0), ArrowRight: () => move(-60, 0), ArrowUp: () => move(0, 60),
-    ArrowDown: () => move(0, -60), "+": closer, "=": closer, "-": wider, 0: showAll,
+    ArrowLeft: () => move(60, 0),
+    ArrowRight: () => move(-60, 0),
+    ArrowUp: () => move(0, 60),
+    ArrowDown: () => move(0, -60),
+    "+": closer,
+    "=": closer,
+    "-": wider,
+    0: showAll,
   };
   canvas.addEventListener("keydown", (event) => {
     if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -154,7 +193,9 @@ function startMap() {
     const { rider, vehicle } = state;
     whole = fitting(kerbs);
     framed = rider ?? vehicle;
-    const points = rider ? [...rideLine(rider), ...rider.places.map((k) => places[k])] : vehicle && linesOf(vehicle).flat();
+    const points = rider
+      ? [...rideLine(rider), ...rider.places.map((k) => places[k])]
+      : vehicle && linesOf(vehicle).flat();
     const close = points && fitting(points);
     lookAt(close ? { ...close, scale: Math.min(close.scale, 5 * whole.scale) } : whole, true);
   }

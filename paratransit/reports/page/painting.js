@@ -1,6 +1,9 @@
 // Painting the map. A camera is the grid point at the centre, and the pixels to a grid step.
 
-const INK = "#1c2530", RED = "#b42323", AMBER = "#e5a83b", GROUND = "#f8f8f5";
+const INK = "#1c2530",
+  RED = "#b42323",
+  AMBER = "#e5a83b",
+  GROUND = "#f8f8f5";
 
 /** Points from the first x and y, and the steps that follow. */
 function decoded(steps = []) {
@@ -20,14 +23,17 @@ function lineThrough(visits) {
 
 function pathOf(lines) {
   const path = new Path2D();
-  for (const line of lines) line.forEach(([x, y], k) => (k ? path.lineTo(x, y) : path.moveTo(x, y)));
+  for (const line of lines)
+    line.forEach(([x, y], k) => (k ? path.lineTo(x, y) : path.moveTo(x, y)));
   return path;
 }
 
 const linesOf = (vehicle) => vehicle.tours.map((tour) => lineThrough(tour.visits));
 const routePath = (vehicle) => (vehicle.path ??= pathOf(linesOf(vehicle)));
 const streets = pathOf(data.map.streets.map(decoded));
-const depots = [...new Set(vehicles.flatMap(({ visits }) => (visits[0].rider ? [] : visits[0].place)))];
+const depots = [
+  ...new Set(vehicles.flatMap(({ visits }) => (visits[0].rider ? [] : visits[0].place))),
+];
 
 function rideLine(rider) {
   if (rider.fate !== "served") return rider.places.map((place) => places[place]);
@@ -42,11 +48,15 @@ class Painter {
 
   at([x, y]) {
     const { camera } = this;
-    return [this.width / 2 + (x - camera.x) * camera.scale, this.height / 2 + (y - camera.y) * camera.scale];
+    return [
+      this.width / 2 + (x - camera.x) * camera.scale,
+      this.height / 2 + (y - camera.y) * camera.scale,
+    ];
   }
 
   stroke(path, colour, width, dashes = []) {
-    const { context } = this, { scale } = this.camera;
+    const { context } = this,
+      { scale } = this.camera;
     context.save();
     context.transform(scale, 0, 0, scale, ...this.at([0, 0]));
     Object.assign(context, { strokeStyle: colour, lineWidth: width / scale, lineJoin: "round" });
@@ -57,7 +67,8 @@ class Painter {
 
   /** A disc, or a regular polygon with a corner at the angle `turn`. */
   mark(point, radius, fill, edge, corners = 0, turn = -Math.PI / 2) {
-    const { context } = this, [x, y] = this.at(point);
+    const { context } = this,
+      [x, y] = this.at(point);
     if (x < -20 || y < -20 || x > this.width + 20 || y > this.height + 20) return;
     context.beginPath();
     if (!corners) context.arc(x, y, radius, 0, 2 * Math.PI);
@@ -66,7 +77,11 @@ class Painter {
       context.lineTo(x + radius * Math.cos(angle), y + radius * Math.sin(angle));
     }
     context.closePath();
-    Object.assign(context, { fillStyle: fill, strokeStyle: edge, lineWidth: Math.min(radius / 2.5, 1.8) });
+    Object.assign(context, {
+      fillStyle: fill,
+      strokeStyle: edge,
+      lineWidth: Math.min(radius / 2.5, 1.8),
+    });
     context.fill();
     if (edge) context.stroke();
   }
@@ -74,12 +89,16 @@ class Painter {
   stop(point, action, colour, radius, label) {
     const [fill, edge] = action === "pickup" ? [colour, "#fff"] : ["#fff", colour];
     this.mark(point, radius, fill, radius > 2 ? edge : undefined);
-    if (label) this.text(label, ...this.at(point), edge, "center", `bold ${label.length > 2 ? 8 : 10}px`);
+    if (label)
+      this.text(label, ...this.at(point), edge, "center", `bold ${label.length > 2 ? 8 : 10}px`);
   }
 
   text(words, x, y, colour, align, font) {
     Object.assign(this.context, {
-      fillStyle: colour, textAlign: align, textBaseline: "middle", font: `${font} system-ui, sans-serif`,
+      fillStyle: colour,
+      textAlign: align,
+      textBaseline: "middle",
+      font: `${font} system-ui, sans-serif`,
     });
     this.context.fillText(words, x, y + 0.5);
   }
@@ -89,7 +108,8 @@ class Painter {
     const SPACING = 90;
     let next = SPACING / 2;
     for (let k = 1; k < line.length; k++) {
-      const [x, y] = line[k - 1], [dx, dy] = [line[k][0] - x, line[k][1] - y];
+      const [x, y] = line[k - 1],
+        [dx, dy] = [line[k][0] - x, line[k][1] - y];
       const length = Math.hypot(dx, dy) * this.camera.scale;
       for (; next < length; next += SPACING) {
         const point = [x + (dx * next) / length, y + (dy * next) / length];
@@ -105,7 +125,8 @@ class Painter {
 
   /** From each place to the road at which it is served. */
   footways(list, colour) {
-    if (kerbs !== places) this.stroke(pathOf(list.map((k) => [places[k], kerbs[k]])), colour, 1, [2, 3]);
+    if (kerbs !== places)
+      this.stroke(pathOf(list.map((k) => [places[k], kerbs[k]])), colour, 1, [2, 3]);
   }
 
   /** Every route and stop. The more there are, the finer they are drawn. */
@@ -119,10 +140,14 @@ class Painter {
     this.context.globalAlpha = 1;
     for (const { visits, colour } of vehicles) {
       for (const { rider, place, action } of visits) {
-        if (rider && (radius > 2 || action === "pickup")) this.stop(places[place], action, colour, radius);
+        if (rider && (radius > 2 || action === "pickup"))
+          this.stop(places[place], action, colour, radius);
       }
     }
-    for (const { fate, places: [home] } of riders) {
+    for (const {
+      fate,
+      places: [home],
+    } of riders) {
       if (fate === "unserved") this.mark(places[home], radius * 1.8, RED, "#fff", 3);
       if (fate === "taxi") this.mark(places[home], radius * 1.5, AMBER, INK, 4);
     }
@@ -135,7 +160,10 @@ class Painter {
 
   vehicle(vehicle, numbered) {
     const { colour, visits } = vehicle;
-    this.footways(visits.map((visit) => visit.place), colour);
+    this.footways(
+      visits.map((visit) => visit.place),
+      colour,
+    );
     if (numbered) this.stroke(routePath(vehicle), "#fff", 5);
     this.stroke(routePath(vehicle), numbered ? colour : `${colour}80`, numbered ? 2.5 : 1.5);
     if (numbered) for (const line of linesOf(vehicle)) this.arrows(line, colour);
@@ -148,7 +176,9 @@ class Painter {
   }
 
   rider(rider) {
-    const served = rider.fate === "served", line = rideLine(rider), path = pathOf([line]);
+    const served = rider.fate === "served",
+      line = rideLine(rider),
+      path = pathOf([line]);
     const colour = served ? INK : rider.fate === "unserved" ? RED : "#9a5b00";
     this.stroke(path, "#fff", 7);
     this.stroke(path, colour, 3, served ? [] : [7, 5]);
@@ -159,8 +189,10 @@ class Painter {
   }
 
   scaleBar() {
-    const { context, height } = this, perPixel = data.map.step / this.camera.scale;
-    const length = roundStep(90 * perPixel), pixels = length / perPixel;
+    const { context, height } = this,
+      perPixel = data.map.step / this.camera.scale;
+    const length = roundStep(90 * perPixel),
+      pixels = length / perPixel;
     const metres = data.map.unit === "km" && length < 1;
     const label = metres ? `${number(1000 * length)} m` : `${number(length, 4)} ${data.map.unit}`;
     context.fillStyle = `${GROUND}cc`;

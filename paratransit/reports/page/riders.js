@@ -12,8 +12,7 @@ function riderRow(rider, longest) {
     const ride = [bar("direct", rider.ride - rider.detour), bar("detour", rider.detour)];
     return [
       html("td", { class: "wide" }, swatch(rider.vehicle), rider.vehicle.name),
-      html("td", {}, clock(rider.pickup.time),
-        isLate(rider) && html("small", { class: "fault" }, `${number(rider.late)} min late`)),
+      html("td", {}, clock(rider.pickup.time)),
       html("td", { class: "wide" }, clock(rider.dropoff.time)),
       html("td", { class: "number" }, rider.wait === undefined ? "–" : number(rider.wait)),
       html("td", { class: "number" }, number(rider.ride)),
@@ -26,32 +25,51 @@ function riderRow(rider, longest) {
     html("td", { class: "wide" }),
     html("td"),
   ];
-  const button = html("button", { class: "link", "data-key": rider.key, "aria-pressed": chosen },
-    rider.id, rider.name && html("small", {}, rider.name));
+  const button = html(
+    "button",
+    { class: "link", "data-key": rider.key, "aria-pressed": chosen },
+    rider.id,
+    rider.name && html("small", {}, rider.name),
+  );
+  const late = isLate(rider) && html("small", { class: "fault" }, `${number(rider.late)} min late`);
   const onclick = () => (chosen ? chooseNothing() : chooseRider(rider));
-  return html("tr", { class: chosen ? "chosen" : "", onclick },
-    html("td", {}, button), rider.fate === "served" ? cells() : fate());
+  return html(
+    "tr",
+    { class: chosen ? "chosen" : "", onclick },
+    html("td", {}, button, late),
+    rider.fate === "served" ? cells() : fate(),
+  );
 }
 
 function startRiders() {
-  const longest = largest(riders.map((rider) => (rider.wait ?? 0) + (rider.ride ?? 0)), 1);
-  const show = pager(byId("rider-rows"), byId("rider-pages"), 20, (each) => riderRow(each, longest));
+  const longest = largest(
+    riders.map((rider) => (rider.wait ?? 0) + (rider.ride ?? 0)),
+    1,
+  );
+  const show = pager(byId("rider-rows"), byId("rider-pages"), 20, (each) =>
+    riderRow(each, longest),
+  );
   const order = byId("order");
   if (!riders.some(isLate)) order.querySelector("[value=late]").remove();
 
   let sorted, within;
   function sort() {
-    const rank = order.value === "time"
-      ? (rider) => rider.pickup?.time ?? 1e12
-      : (rider) => (rider.fate === "served" ? -(rider[order.value] || 0) : 1);
+    const rank =
+      order.value === "time"
+        ? (rider) => rider.pickup?.time ?? 1e12
+        : (rider) => (rider.fate === "served" ? -(rider[order.value] || 0) : 1);
     sorted = [...riders].sort((a, b) => rank(a) - rank(b));
   }
   function follow() {
     // Choosing a rider keeps the list as it is, so that the row stays under the pointer.
     if (!state.rider || state.vehicle !== within) within = state.rider ? undefined : state.vehicle;
-    byId("riders").querySelector("h2").textContent =
-      within ? `Riders of ${within.name}` : "Each rider’s wait and ride";
-    show(sorted.filter((rider) => (within ? rider.vehicle === within : matches(rider))), state.rider);
+    byId("riders").querySelector("h2").textContent = within
+      ? `Riders of ${within.name}`
+      : "Each rider’s wait and ride";
+    show(
+      sorted.filter((rider) => (within ? rider.vehicle === within : matches(rider))),
+      state.rider,
+    );
   }
   order.addEventListener("change", () => {
     sort();

@@ -13,7 +13,7 @@ from paratransit.reports.view import Fate, Rider, View
 from paratransit.reports.wording import GIVEN, Answer, amount, counted, sentence
 
 SHOWN = 8
-"""Rows of a list. The rest are folded away, so that the map is not far down."""
+"""Rows of a long list. The rest are folded away, so that the map is not far down."""
 
 _PROBLEMS = {
     "darp": "Fixed time windows",
@@ -110,7 +110,7 @@ def _roll(view: View, fate: Fate, heading: str) -> str:
         request, place = rider.request, view.cast.place_name
         notes = rider_name(request) or " · ".join(cell[:80] for _, cell in request.notes[:2])
         called = "" if request.booked_at is None else f"called at {clock(request.booked_at)}"
-        trip = f"{place(request, 'pickup')} → {place(request, 'dropoff')}"
+        trip = f"({place(request, 'pickup')}) to ({place(request, 'dropoff')})"
         rows.append(
             f'<tr><td><button class="link" data-rider="{number}">{text(request.id)}</button>'
             f"<small>{text(notes)}</small></td>"
@@ -118,8 +118,9 @@ def _roll(view: View, fate: Fate, heading: str) -> str:
             f"<td>{text(trip if fate == 'taxi' else sentence(rider.reason))}</td></tr>"
         )
     last = "Trip" if fate == "taxi" else "Why"
-    body = _table(last, rows[:SHOWN])
-    if more := rows[SHOWN:]:
+    shown = SHOWN if len(rows) > 2 * SHOWN else len(rows)
+    body = _table(last, rows[:shown])
+    if more := rows[shown:]:
         body += f"<details><summary>{len(more):,} more</summary>{_table(last, more)}</details>"
     return _card(heading, body, "roll")
 

@@ -4,8 +4,18 @@ const data = JSON.parse(byId("data").textContent);
 const { vehicles, riders, places } = data;
 
 const PALETTE = [
-  "#1f6fb5", "#d9660b", "#238b57", "#8a4fbf", "#c93f86", "#0f9aa8",
-  "#8c6239", "#7a8f14", "#42489e", "#a8860a", "#56707f", "#8f2d56",
+  "#1f6fb5",
+  "#d9660b",
+  "#238b57",
+  "#8a4fbf",
+  "#c93f86",
+  "#0f9aa8",
+  "#8c6239",
+  "#7a8f14",
+  "#42489e",
+  "#a8860a",
+  "#56707f",
+  "#8f2d56",
 ];
 
 vehicles.forEach((vehicle, key) => {
@@ -17,7 +27,8 @@ vehicles.forEach((vehicle, key) => {
     visit.rider = riders[visit.rider];
     if (!visit.rider) continue;
     visit.rider[visit.action] = visit;
-    if (visit.action === "pickup") vehicle.riders.push(visit.rider);
+    if (visit.action === "pickup" && visit.rider.fate === "served")
+      vehicle.riders.push(visit.rider);
   }
 });
 
@@ -64,7 +75,8 @@ function chooseBestMatch() {
 function startSelection() {
   const search = byId("search");
   search.addEventListener("input", () =>
-    update({ vehicle: undefined, rider: undefined, terms: searchTerms() }));
+    update({ vehicle: undefined, rider: undefined, terms: searchTerms() }),
+  );
   search.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && state.terms.length) chooseBestMatch();
   });

@@ -1,6 +1,9 @@
 // A strip for each vehicle. Its x is in minutes, and its load is drawn against a full vehicle.
 
-const FLOOR = 38, CEILING = 5, TRACK = 42, STRIP = 48;
+const FLOOR = 38,
+  CEILING = 5,
+  TRACK = 42,
+  STRIP = 48;
 
 function loadOutline(vehicle, field) {
   const height = (visit) => FLOOR - ((FLOOR - CEILING) * (visit[field] ?? 0)) / vehicle.room;
@@ -10,15 +13,23 @@ function loadOutline(vehicle, field) {
 
 function strip(vehicle, hours, ticks) {
   const { colour, visits, tours } = vehicle;
-  const line = (d, stroke, width) => svg("path", { d, stroke, "stroke-width": width, fill: "none" });
+  const line = (d, stroke, width) =>
+    svg("path", { d, stroke, "stroke-width": width, fill: "none" });
   const track = (from, to) => `M${from} ${TRACK}H${to}`;
   const box = `${hours[0]} 0 ${hours[1] - hours[0]} ${STRIP}`;
-  const drawn = svg("svg", { viewBox: box, preserveAspectRatio: "none", "aria-hidden": true },
+  const drawn = svg(
+    "svg",
+    { viewBox: box, preserveAspectRatio: "none", "aria-hidden": true },
     line(ticks.map((time) => `M${time} 0V${STRIP}`).join(""), "#e9e8e3", 1),
     svg("path", { d: loadOutline(vehicle, "aboard"), fill: colour, opacity: 0.35 }),
     svg("path", { d: loadOutline(vehicle, "chairs"), fill: colour, opacity: 0.7 }),
-    line(tours.map((tour) => track(tour.visits[0].time, tour.visits.at(-1).leaves)).join(""), colour, 1),
-    line(visits.map((visit) => track(visit.setsOff, visit.arrives)).join(""), colour, 5));
+    line(
+      tours.map((tour) => track(tour.visits[0].time, tour.visits.at(-1).leaves)).join(""),
+      colour,
+      1,
+    ),
+    line(visits.map((visit) => track(visit.setsOff, visit.arrives)).join(""), colour, 5),
+  );
   if (state.vehicle === vehicle && state.rider?.fate === "served") {
     const [from, to] = [state.rider.pickup.time, state.rider.dropoff.time];
     drawn.append(line(`M${from} 2H${to}V${STRIP - 2}H${from}Z`, "#1c2530", 1.5));
@@ -45,13 +56,22 @@ function timeline(vehicle, hours, ticks) {
     else if (chosen && !state.rider) chooseNothing();
     else chooseVehicle(vehicle);
   }
-  return html("div", { class: `timeline${chosen ? " chosen" : ""}`, onclick },
-    html("button", { "data-key": vehicle.key, "aria-pressed": chosen, title: vehicle.name },
+  return html(
+    "div",
+    { class: `timeline${chosen ? " chosen" : ""}`, onclick },
+    html(
+      "button",
+      { "data-key": vehicle.key, "aria-pressed": chosen, title: vehicle.name },
       html("strong", { class: "clipped" }, swatch(vehicle), vehicle.name),
-      html("small", { class: "clipped" },
+      html(
+        "small",
+        { class: "clipped" },
         html("span", { class: "wide" }, `${counted(vehicle.riders.length, "trip")} · `),
-        `peak ${peak}/${vehicle.room}`)),
-    strip(vehicle, hours, ticks));
+        `peak ${peak}/${vehicle.room}`,
+      ),
+    ),
+    strip(vehicle, hours, ticks),
+  );
 }
 
 /** The whole day, and then parts of it that are short enough to read on a phone. */
@@ -67,21 +87,34 @@ function periods() {
 function startTimelines() {
   byId("vehicles").hidden = !vehicles.length;
   if (!vehicles.length) return;
-  const choices = periods(), menu = byId("hours"), axis = byId("axis");
+  const choices = periods(),
+    menu = byId("hours"),
+    axis = byId("axis");
   menu.hidden = choices.length === 1;
-  menu.append(...choices.map(([from, to], k) =>
-    html("option", {}, k ? `${clock(from)}–${clock(to)}` : "Whole day")));
+  menu.append(
+    ...choices.map(([from, to], k) =>
+      html("option", {}, k ? `${clock(from)}–${clock(to)}` : "Whole day"),
+    ),
+  );
   byId("key-chairs").hidden = !vehicles.some(({ visits }) => visits.some((visit) => visit.chairs));
 
   let hours, ticks;
-  const show = pager(byId("timelines"), byId("vehicle-pages"), 12, (v) => timeline(v, hours, ticks));
+  const show = pager(byId("timelines"), byId("vehicle-pages"), 12, (v) =>
+    timeline(v, hours, ticks),
+  );
   function follow() {
     hours = choices[menu.selectedIndex];
     ticks = clockTicks(...hours, Math.max(axis.clientWidth / 56, 2));
     const left = (time) => `${(100 * (time - hours[0])) / (hours[1] - hours[0])}%`;
-    axis.replaceChildren(...ticks.filter((time) => time < hours[1]).map((time) =>
-      html("span", { style: { left: left(time) } }, clock(time))));
-    show(vehicles.filter((each) => matches(each) || each.riders.some(matches)), state.vehicle);
+    axis.replaceChildren(
+      ...ticks
+        .filter((time) => time < hours[1])
+        .map((time) => html("span", { style: { left: left(time) } }, clock(time))),
+    );
+    show(
+      vehicles.filter((each) => matches(each) || each.riders.some(matches)),
+      state.vehicle,
+    );
   }
   menu.addEventListener("change", follow);
   onWidthChange(axis, follow);

@@ -1,0 +1,78 @@
+"""The report claims what is proven and no more, and its figures are the checker's."""
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+from report_cases import PROBLEMS, example, planned
+
+from paratransit.instances.travel import Matrix, Plane
+from paratransit.reports.answers import answers
+from paratransit.reports.cast import cast_of
+from paratransit.reports.geography import sketch
+from paratransit.reports.view import view_of
+
+
+def how_good(instance, result, **changes):
+    answer = answers(view_of(cast_of(instance), replace(result, **changes)))[-1]
+    return answer.figure, " ".join(answer.sentences)
+
+
+def test_a_gap_is_rounded_up_and_its_bound_down():
+    figure, said = how_good(*example("darp"), objective=100.0, bound=95.799, gap=0.04201)
+    assert figure == "By 4.3% at most"
+    assert "less than 95.79," in said and "at most 4.21 " in said and "overstates" not in said
+
+
+def test_a_weak_bound_is_called_so():
+    figure, said = how_good(*example("darp"), objective=100.0, bound=60.0, gap=0.4)
+    assert figure == "By 40% at most" and "overstates" in said
+
+
+def test_a_partial_plan_has_no_gap(tmp_path):
+    figure, said = how_good(*planned(tmp_path), bound=10.0)
+    assert (
+        figure == "Not known" and "%" not in said and "for everyone would cost at least 10" in said
+    )
+
+
+def test_a_statistical_bound_is_no_proof():
+    details = {"bound_confidence": 0.95}
+    figure, said = how_good(*example("day-ahead"), bound=1.0, gap=0.2, details=details)
+    assert "estimate" in figure and "95% confidence" in said and "not a proof" in said
+
+
+@pytest.mark.parametrize(("problem", "unit"), [("online", "refusals"), ("two-run", "routes")])
+def test_counts_are_not_given_as_percentages(problem, unit):
+    figure, _ = how_good(*example(problem), objective=7.0, bound=5.0, gap=2 / 7, status="feasible")
+    assert figure == f"By 2 {unit} at most"
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_the_view_agrees_with_the_checker(problem):
+    instance, result = example(problem)
+    view = view_of(cast_of(instance), result)
+    visits = [visit for duty in view.duties for visit in duty.visits]
+    served = view.with_fate("served")
+    driving = sum(visit.arrives - visit.sets_off for visit in visits)
+    ours, theirs = {
+        "darp": lambda: (sum(duty.distance for duty in view.duties), result.terms["distance"]),
+        "soft": lambda: (sum(rider.ride for rider in served), result.details["ride_time"]),
+        "multidepot": lambda: (sum(v.late for v in visits), result.details["delay_minutes"]),
+        "online": lambda: (
+            sum(rider.wait for rider in served if not rider.by_appointment),
+            result.terms["wait"],
+        ),
+        "two-run": lambda: (driving, result.details["driving_minutes"]),
+        "day-ahead": lambda: (len(view.with_fate("taxi")), result.details["subcontracted"]),
+    }[problem]()
+    assert ours == pytest.approx(theirs)
+    assert all(not any(tour.visits[-1].load) for duty in view.duties for tour in duty.tours)
+    assert all(duty.layout in view.cast.fleet[duty.vehicle].layouts for duty in view.duties)
+
+
+@pytest.mark.parametrize("size", [1, 2, 60])
+def test_a_sketch_recovers_places_that_do_lie_in_a_plane(size):
+    points = np.random.default_rng(size).uniform(0, 30, (size, 2))
+    minutes = Plane(tuple(map(tuple, points))).distance_table
+    drawn = sketch(Matrix(tuple(map(str, range(size))), minutes), range(size))
+    assert Plane(tuple(map(tuple, drawn))).distance_table == pytest.approx(minutes, abs=1e-6)

@@ -1,0 +1,124 @@
+"""Which files are written, what a stored result may claim, and GeoJSON."""
+
+import json
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+from msgspec.structs import replace
+from report_cases import ROUTES, day, example, plan_of, planned
+
+import paratransit
+from paratransit import InputError, Result
+from paratransit.cli.main import main
+from paratransit.reports import delivery
+from paratransit.writing import checked_result
+
+
+def names(paths):
+    return [path.name for path in paths]
+
+
+def test_a_folder_gets_them_all_and_a_suffix_gets_one(tmp_path):
+    instance, result = planned(tmp_path / "day")
+    written = paratransit.write(instance, result, tmp_path / "all")
+    assert names(written) == ["result.json", "report.html", "sheets.xlsx"]
+    assert sorted((tmp_path / "all").iterdir()) == sorted(written)
+    for name in ("a.json", "a.HTML", "a.xlsx"):
+        paratransit.write(instance, result, tmp_path / name[2:] / name)
+        assert names((tmp_path / name[2:]).iterdir()) == [name]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("a.geojson", "latitude"), ("a.pdf", "cannot write .pdf"), ("trips.xlsx", "is there already")],
+)
+def test_paths_that_are_refused(name, message, tmp_path):
+    openpyxl.Workbook().save(tmp_path / "trips.xlsx")
+    with pytest.raises(InputError, match=message):
+        paratransit.write(*planned(tmp_path / "day"), tmp_path / name)
+
+
+def test_an_interrupt_leaves_the_new_result_and_the_old_report_whole(tmp_path, monkeypatch):
+    instance, result = planned(tmp_path / "day")
+    paratransit.write(instance, result, tmp_path / "out")
+    report = (tmp_path / "out/report.html").read_bytes()
+
+    def interrupted(view):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(delivery, "page", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        paratransit.write(instance, replace(result, seed=5), tmp_path / "out")
+    assert json.loads((tmp_path / "out/result.json").read_text())["seed"] == 5
+    assert (tmp_path / "out/report.html").read_bytes() == report
+    assert len(list((tmp_path / "out").iterdir())) == 3
+
+
+@pytest.mark.parametrize(
+    ("status", "words"), [("infeasible", "None serves everyone"), ("unknown", "None was found")]
+)
+def test_no_plan_replaces_the_old_sheets(status, words, tmp_path):
+    instance, result = planned(tmp_path / "day")
+    paratransit.write(instance, result, tmp_path)
+    none = Result(problem="darp", method="event", seed=0, seconds=1.0, status=status)
+    paratransit.write(instance, none, tmp_path)
+    assert words in (tmp_path / "report.html").read_text("utf-8")
+    assert "van#1" not in openpyxl.load_workbook(tmp_path / "sheets.xlsx").sheetnames
+
+
+def test_a_day_with_no_requests(tmp_path):
+    instance = day(tmp_path / "day", trips=())
+    *_, report, sheets = paratransit.write(instance, {"routes": []}, tmp_path)
+    assert "No requests" in report.read_text("utf-8")
+    assert paratransit.check(instance, sheets).feasible
+
+
+def test_a_stored_result_keeps_its_bound_only_while_it_holds(tmp_path, caplog):
+    instance = day(tmp_path / "day")
+    result = checked_result(instance, plan_of(instance, ROUTES | {"van#3": "+E -E"}))
+    stored = json.loads(replace(result, bound=50.0, gap=0.5, method="lns").to_json())
+    assert checked_result(instance, stored).bound == 50
+    changed = checked_result(instance, stored | {"objective": 51.0})
+    assert (changed.bound, changed.objective) == (None, result.objective)
+    assert "the bound is dropped" in caplog.text
+    with pytest.raises(InputError, match="of the problem soft"):
+        checked_result(instance, stored | {"problem": "soft"})
+
+
+def test_geojson(tmp_path):
+    instance, result = example("darp")
+    first, *rest = result.plan.routes
+    left = tuple(paratransit.Unserved(s.request) for s in first.stops if s.kind == "pickup")
+    (path,) = paratransit.write(
+        instance, paratransit.Plan(tuple(rest), left), tmp_path / "a.geojson"
+    )
+    features = json.loads(path.read_text("utf-8"))["features"]
+    lines = [each for each in features if each["geometry"]["type"] == "LineString"]
+    assert [line["properties"]["vehicle"] for line in lines] == [route.vehicle for route in rest]
+    distance = paratransit.check(
+        instance, {"routes": json.loads(result.to_json())["plan"]["routes"][1:]}
+    )
+    assert sum(line["properties"]["km"] for line in lines) == pytest.approx(
+        distance.terms["distance"], abs=0.01
+    )
+    pickups = {
+        f["properties"]["request"]: f for f in features if f["properties"]["kind"] == "pickup"
+    }
+    assert len(pickups) == len(instance.requests)
+    assert pickups["T01"]["geometry"]["coordinates"] == [-84.0778, 40.7387]
+    assert pickups[left[0].request]["properties"]["status"] == "unserved"
+
+
+def test_the_commands_of_the_page(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/report.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    for line in page.split("```sh\n")[1].split("```")[0].splitlines():
+        monkeypatch.setattr(sys, "argv", line.split("#")[0].split())
+        with pytest.raises(SystemExit) as ended:
+            main()
+        assert ended.value.code == 0, line
+    assert sorted(names(Path("plans").iterdir())) == sorted(
+        ["result.json", "report.html", "routes.geojson", "sheets.xlsx"]
+    )
