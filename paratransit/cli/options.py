@@ -10,7 +10,10 @@ from paratransit.instances.errors import InputError
 
 InstanceName = Annotated[
     str,
-    Argument(metavar="INSTANCE", help="A folder, a workbook, a benchmark file, or example:NAME."),
+    Argument(
+        metavar="INSTANCE",
+        help="A folder, a workbook, a trip sheet, a benchmark file, or example:NAME.",
+    ),
 ]
 PlanName = Annotated[
     Path, Argument(metavar="PLAN", help="A result or a bare plan as JSON, or the drivers' sheets.")

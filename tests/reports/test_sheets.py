@@ -7,7 +7,18 @@ import subprocess
 
 import openpyxl
 import pytest
-from report_cases import AWKWARD, HEADERS, PROBLEMS, TRIPS, awkward, day, example, plan_of, planned
+from report_cases import (
+    AWKWARD,
+    HEADERS,
+    PROBLEMS,
+    TRIPS,
+    awkward,
+    day,
+    example,
+    plan_of,
+    planned,
+    save,
+)
 
 import paratransit
 from paratransit import InputError
@@ -70,21 +81,34 @@ def test_an_untouched_workbook_is_the_same_plan(problem, tmp_path, caplog):
     assert not caplog.text
 
 
-@pytest.mark.parametrize("problem", ["two-run", "day-ahead"])
-def test_a_vehicle_with_several_routes_keeps_them_apart_after_an_edit(problem, tmp_path):
-    desk = Desk(*example(problem), tmp_path)
-    names = [route.vehicle for route in desk.result.plan.routes]
+def test_two_runs_stay_apart_after_an_edit(tmp_path):
+    riders = [(k, run, "Mill", "ambulatory", k, 1) for k, run in enumerate("AAB", start=1)]
+    save(tmp_path / "riders.csv", [("id", "run", "facility", "mobility", "x", "y"), *riders])
+    mills = [("Mill", run, 5, 5, "11:00") for run in "AB"]
+    save(tmp_path / "facilities.csv", [("id", "run", "x", "y", "latest"), *mills])
+    save(tmp_path / "vehicles.csv", [("id", "seats"), ("van", 4)])
+    instance = paratransit.read(tmp_path, settings={"problem": "two-run"})
+    routes = [plan_of(instance, {"van#1": stops}).routes[0] for stops in ("+1 +2 -1 -2", "+3 -3")]
+    desk = Desk(instance, paratransit.Plan(tuple(routes)), tmp_path)
+    desk.move("van#1", 6, "van#1", 5)
+    runs = [(route.run, order(route)) for route in desk.rewritten().plan.routes]
+    assert runs == [("A", "+2 +1 -1 -2"), ("B", "+3 -3")]
+
+
+def test_one_of_a_vehicles_routes_goes_to_taxis(tmp_path):
+    desk = Desk(*example("day-ahead"), tmp_path)
+    before = desk.result.plan
+    names = [route.vehicle for route in before.routes]
     vehicle = max(names, key=names.count)
-    sheet = desk.book[vehicle]
-    assert names.count(vehicle) > 1
-    gone = {sheet["C5"].value}
-    if problem == "day-ahead":  # the whole first route goes to taxis
-        gone = {row[2].value for row in sheet.iter_rows(min_row=5) if row[3].value == 1}
-    for row in [row[0].row for row in sheet.iter_rows(min_row=5) if row[2].value in gone]:
-        desk.move(vehicle, row, "Taxis" if problem == "day-ahead" else "Not served", 5)
-    result = desk.rewritten()
-    left = {entry.request for entry in result.plan.unserved} | set(result.plan.subcontracted)
-    assert gone <= left and all(route.timed for route in result.plan.routes)
+    rows = [row[2] for row in desk.book[vehicle].iter_rows(min_row=5) if row[3].value == 1]
+    taxis = {cell.value for cell in rows} | set(before.subcontracted)
+    for cell in rows:
+        desk.move(vehicle, cell.row, "Taxis", 5)
+    after = desk.rewritten().plan
+    assert set(after.subcontracted) == taxis and names.count(vehicle) > 1
+    assert len(set(before.routes) - set(after.routes)) == 1 and set(after.routes) < set(
+        before.routes
+    )
 
 
 def test_a_drivers_sheet(desk):
