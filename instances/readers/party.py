@@ -46,7 +46,7 @@ _COUNTED = re.compile(r"(?:(\d{1,3})x?)?([^\W\d]+?)(?:x?(\d{1,3}))?")
 def party(row: Row) -> Party:
     """The riders' places, and a seat for each who goes with them."""
     seats, chairs = _riders(row)
-    company = sum(_company(row, column) for column in COMPANY if row.text(column))
+    company = sum([_company(row, column) for column in COMPANY if column in row.cells])
     if row.text("passengers") and "total" in words(row.header("passengers")):
         seats = max(seats - company, 0 if chairs else 1)
     if not (seats + company or chairs):

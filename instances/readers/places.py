@@ -197,7 +197,7 @@ def _refuse_addresses(table: Table, missing: list[str]) -> None:
 
 def _degrees(row: Row, prefix: str, axis: str) -> float:
     """40.7405, or 84.1185° W."""
-    text = row.text(prefix + axis)
+    text = row.cells.get(prefix + axis, "")
     if text[-1:].isdigit():
         return row.number(prefix + axis)
     positive, negative = _COMPASS[axis]

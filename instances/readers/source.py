@@ -1,9 +1,11 @@
 """From what a user names, to the reader that fits its content."""
 
+import gc
 import importlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,16 +28,29 @@ _BY_HEADER_WIDTH = {5: read_cordeau, 3: read_li_lim, 2: read_heterogeneous}
 
 
 def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Any:
-    path = locate(os.fspath(source))
+    path = _locate(os.fspath(source))
     if not (path.is_dir() or _is_table(path)):
         return _read_benchmark(path, override(Settings(), changes, "settings"))
-    book = Book(path, changes)
-    name = _READERS.get(book.settings.problem, "routing")
-    with book.faults.together():
-        return importlib.import_module(f"{__package__}.{name}").read(book)
+    with _uncollected():
+        book = Book(path, changes)
+        name = _READERS.get(book.settings.problem, "routing")
+        with book.faults.together():
+            return importlib.import_module(f"{__package__}.{name}").read(book)
 
 
-def locate(source: str) -> Path:
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading keeps nearly all that it makes, so collecting garbage would only double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _locate(source: str) -> Path:
     if not source.startswith("example:"):
         path = Path(source).expanduser()
         beside = path.name.lower() in ("settings.toml", "vehicles.csv")

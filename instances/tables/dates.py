@@ -31,7 +31,7 @@ Readings = tuple[datetime.date | None, datetime.date | None]
 """A date if the month comes first, and if the day does. Most forms read alike both ways."""
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def parse_moment(text: str) -> tuple[Readings, float | None] | None:
     """A date, and any time after it as written, whatever its zone. None if it is no date."""
     text = text.lower()

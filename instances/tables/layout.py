@@ -57,7 +57,7 @@ def find_header(head: list[Record], recogniser: Recogniser) -> tuple[int, list[s
 
 def is_rule(cells: list[str]) -> bool:
     """A row of dashes, or of units that are ours anyway."""
-    return all(map(_RULE.fullmatch, cells))
+    return not cells[0][:1].isdigit() and all(map(_RULE.fullmatch, cells))
 
 
 def _filled(choice: tuple[int, list[str]]) -> int:

@@ -82,7 +82,7 @@ class Row:
         return self.cells.get(column, "")
 
     def required(self, column: str) -> str:
-        if not (text := self.text(column)):
+        if not (text := self.cells.get(column)):
             raise self.fault(column, EMPTY)
         if text[0] == "#" and (error := spreadsheet_error(text)):
             raise self.fault(column, error)
@@ -102,7 +102,7 @@ class Row:
 
     def number(self, column: str, text: str | None = None) -> float:
         """`text` is the part of the cell that should be the number, if not the whole."""
-        if not (cell := self.text(column)):
+        if not (cell := self.cells.get(column)):
             return self.refuse(column, EMPTY)
         try:
             return parse_number(text or cell, self.style.decimal_comma)
@@ -116,14 +116,14 @@ class Row:
 
     def minutes(self, column: str, default: float) -> float:
         """A length of time: 90, 90 min or 1:30."""
-        if not (text := self.text(column)):
+        if not (text := self.cells.get(column)):
             return default
         if not text.lower().endswith(("m", "m.")) and (minutes := parse_clock(text)) is not None:
             return minutes
         return self._not_negative(column, _MINUTES.sub("", text))
 
     def count(self, column: str, default: int) -> int:
-        if not (text := self.text(column)):
+        if not (text := self.cells.get(column)):
             return default
         if len(text) < 9 and text.isdecimal():
             return int(text)
@@ -138,7 +138,7 @@ class Row:
 
     def time(self, column: str, default: float) -> float:
         """Minutes after midnight. They are negative for a date before the row's day."""
-        if not (text := self.text(column)):
+        if not (text := self.cells.get(column)):
             return default
         if (minutes := parse_clock(text)) is not None:
             return minutes
