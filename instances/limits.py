@@ -6,7 +6,7 @@ MAX_ROWS = 200_000
 MAX_REQUESTS = MAX_ROWS
 """The same, so that counting a file's rows is enough to refuse it."""
 MAX_VEHICLES = 5_000
-MAX_NODES = 6_000
+MAX_NODES = 7_000
 """Of a matrix."""
 MAX_FILE_BYTES = 200_000_000
 MAX_LINES = 2_000_000

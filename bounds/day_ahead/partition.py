@@ -7,7 +7,14 @@ import highspy
 import numpy as np
 
 from paratransit.bounds.day_ahead.labels import EXACT, ROUGH, Labels, new_labels
-from paratransit.bounds.day_ahead.pricing import DONE, PAUSED, Market, find_pairs, last_period, search
+from paratransit.bounds.day_ahead.pricing import (
+    DONE,
+    PAUSED,
+    Market,
+    find_pairs,
+    last_period,
+    search,
+)
 from paratransit.heuristics.day_ahead.day import CAR, VAN, Day
 from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
@@ -46,7 +53,9 @@ class Partition:
             found, least = [], np.zeros(trips)
             for kind, rate in ((CAR, day.prices.car), (VAN, day.prices.van)):
                 rent, ends = np.append(0.0, rents[kind].cumsum()), np.zeros(2 * trips, dtype=int)
-                market = Market(kind, rate, worth, rent, care, self.metric, together, ends, 0.0 * ends)
+                market = Market(
+                    kind, rate, worth, rent, care, self.metric, together, ends, 0.0 * ends
+                )
                 if not _searched(day, market, self.labels, job):
                     return None
                 found += _columns(day, market, self.labels)

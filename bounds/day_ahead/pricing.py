@@ -94,7 +94,9 @@ def search(day: Day, market: Market, labels: Labels, steps: int) -> int:
         if state[0] + trips + MOST_ABOARD > len(labels.all):
             return FULL
         for trip in range(trips):
-            if market.together[np.uint32(label.riders[0]), trip] and _may_board(market, label, trip):
+            if market.together[np.uint32(label.riders[0]), trip] and _may_board(
+                market, label, trip
+            ):
                 if label.aboard == MOST_ABOARD:
                     return FULL
                 _extend(day, market, labels, number, 2 * trip)

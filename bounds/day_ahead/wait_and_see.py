@@ -70,7 +70,9 @@ def run(prepared: Prepared, job: Job) -> None:
     for scenario in range(late.size if exact else min(late.size, MOST_SCENARIOS)):
         trips = np.r_[:early, day.edges[scenario] : day.edges[scenario + 1]]
         alone = day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel())
-        value = partition.least_cost(alone, taxis[trips], job) if len(trips) <= _MOST_TRIPS else None
+        value = (
+            partition.least_cost(alone, taxis[trips], job) if len(trips) <= _MOST_TRIPS else None
+        )
         solved += value is not None
         if job.over or (scenario and not solved):
             return

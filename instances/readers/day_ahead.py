@@ -23,7 +23,12 @@ from paratransit.instances.day_ahead.instance import (
 )
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_VEHICLES, refuse_past
-from paratransit.instances.readers.fleet import FLEET_COLUMNS, check_fleet_size, window
+from paratransit.instances.readers.fleet import (
+    FLEET_COLUMNS,
+    SHIFT_COLUMNS,
+    check_fleet_size,
+    window,
+)
 from paratransit.instances.readers.places import Places
 from paratransit.instances.readers.requests import REQUEST_COLUMNS, read_days, read_requests
 from paratransit.instances.routing import Request
@@ -38,7 +43,7 @@ log = logging.getLogger(__name__)
 MAX_A_DAY = 5_000
 ENOUGH_DAYS = 40
 VEHICLE_COLUMNS = {
-    name: FLEET_COLUMNS.get(name, "")
+    name: (FLEET_COLUMNS | SHIFT_COLUMNS)[name]
     for name in ("id", "count", "seats", "wheelchairs", "earliest", "latest")
 }
 

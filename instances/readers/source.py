@@ -32,10 +32,13 @@ def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> A
     if not (path.is_dir() or _is_table(path)):
         return _read_benchmark(path, override(Settings(), changes, "settings"))
     with _uncollected():
-        book = Book(path, changes)
-        name = _READERS.get(book.settings.problem, "routing")
-        with book.faults.together():
-            return importlib.import_module(f"{__package__}.{name}").read(book)
+        return _read_book(Book(path, changes))
+
+
+def _read_book(book: Book) -> Any:
+    name = _READERS.get(book.settings.problem, "routing")
+    with book.faults.together():
+        return importlib.import_module(f"{__package__}.{name}").read(book)
 
 
 @contextmanager

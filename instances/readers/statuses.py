@@ -16,7 +16,7 @@ STATUS_COLUMNS = {
     "status": "trip status, booking status, stat, scheduled status, schedule status, ride status, "
     "status code, reservation status, request status",
     "cancelled": "canceled, cancel, is cancelled, is canceled, cancel flag, cancellation, cxl, "
-    "trip cancelled, trip canceled",
+    "trip cancelled, trip canceled; no show",
 }
 
 _OFF = re.compile(
@@ -35,8 +35,8 @@ def without_cancelled(table: Table) -> Table:
     """It says how many were left out, and why."""
     kept = table.rows
     if table.columns & STATUS_COLUMNS.keys():
-        kept = [row for row in table.each(_unless_cancelled) if row]
-        gone = [row for row in table.rows if _is_off(row)]
+        marked = table.each(lambda row: (row, _is_off(row)))
+        kept, gone = [r for r, off in marked if not off], [r for r, off in marked if off]
         if gone:
             log.warning(
                 "%s: left out %d cancelled trip(s), %s.", table.where, len(gone), _rows(gone)
@@ -51,40 +51,42 @@ def without_cancelled(table: Table) -> Table:
     return replace(table, rows=kept)
 
 
-def _unless_cancelled(row: Row) -> Row | None:
-    if row.text("status").startswith("#"):
-        row.required("status")
-    if _flag(text := row.text("cancelled")) is None:
-        raise row.fault("cancelled", unreadable(text, "clear. Write Yes or No."))
-    return None if _is_off(row) else row
-
-
 def _is_off(row: Row) -> bool:
-    return bool(_flag(row.text("cancelled")) or _says(_OFF, row.text("status")))
+    if (status := row.text("status")).startswith("#"):
+        row.required("status")
+    if (flag := _flag(text := row.text("cancelled"))) is None:
+        raise row.fault("cancelled", unreadable(text, "clear. Write Yes or No."))
+    return flag or _is_off_word(status)
 
 
+@lru_cache(maxsize=256)
 def _flag(text: str) -> bool | None:
-    if _says(_OFF, text) or text in ("1", "1.0"):
+    if _is_off_word(text) or text in ("1", "1.0"):
         return True
     return False if text in ("", "0", "0.0") else yes_or_no(text)
 
 
 def _is_will_call(row: Row) -> bool:
     """One that has been given a time is planned for it."""
-    times = row.text("pickup_time"), row.text("pickup_earliest")
-    if any(text[:1].isalpha() and _says(_WILL_CALL, text) for text in times):
-        return True
-    return not any(times) and _says(_WILL_CALL, row.text("status"))
+    time = row.text("pickup_time") or row.text("pickup_earliest")
+    return not time[:1].isdigit() and _is_will_call_word(time or row.text("status"))
 
 
 @lru_cache(maxsize=256)
-def _says(meaning: re.Pattern[str], text: str) -> bool:
-    return bool(meaning.fullmatch(squeezed(text)))
+def _is_off_word(text: str) -> bool:
+    return bool(_OFF.fullmatch(squeezed(text)))
+
+
+@lru_cache(maxsize=256)
+def _is_will_call_word(text: str) -> bool:
+    return bool(_WILL_CALL.fullmatch(squeezed(text)))
 
 
 def _mention_unknown(where: str, rows: list[Row]) -> None:
     counts = Counter(row.text("status") for row in rows)
-    unknown = [text for text in counts if not (_says(_ON, text) or _says(_WILL_CALL, text))]
+    unknown = [
+        text for text in counts if not (_ON.fullmatch(squeezed(text)) or _is_will_call_word(text))
+    ]
     if unknown:
         log.warning(
             "%s, column %s: trips marked %s are planned. To leave one out, mark it Cancelled.",

@@ -39,9 +39,12 @@ def check_strays(
         return
     given = np.array(points)
     space = in_space(given) if geographic else given
-    middle = np.median(space, axis=0)
+    # A place itself, and less than the median, so that it holds when half of them are wrong.
+    middle = space[np.linalg.norm(space - np.median(space, axis=0), axis=1).argmin()]
     away = np.linalg.norm(space - middle, axis=1)
-    reach = max(_TIMES_USUAL * float(np.median(away)), NEAR_KM if geographic else 0.0)
+    reach = _TIMES_USUAL * float(np.quantile(away, 0.4))
+    if geographic:
+        reach = min(max(reach, NEAR_KM), IMPOSSIBLE_KM)
     far = np.flatnonzero(away > reach)
     causes = _causes(given[far], middle, reach) if geographic else [""] * len(far)
     lone = []

@@ -1,9 +1,13 @@
 """A two-run instance from its riders, facilities and vehicles."""
 
+from collections import Counter
+from dataclasses import replace
+
 from paratransit.instances.errors import suggest
 from paratransit.instances.limits import MAX_VEHICLES
 from paratransit.instances.readers.fleet import FLEET_COLUMNS, check_fleet_size, layouts, window
 from paratransit.instances.readers.places import Places, place_columns
+from paratransit.instances.readers.statuses import STATUS_COLUMNS, without_cancelled
 from paratransit.instances.tables.book import Book
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
@@ -14,24 +18,27 @@ MAX_FACILITIES = 500
 """Together they have no more places than a stored table of travel times takes."""
 
 RIDER_COLUMNS = {
-    "id": "rider id, client id, passenger id",
-    "run": "",
-    "facility": "destination, day program; site",
-    "mobility": "mobility type, mobility class",
-} | place_columns("")
+    "id": "rider id, client id, passenger id, customer id, member id, participant id",
+    "run": "run id, run code; shift, wave, session",
+    "facility": "facility id, facility name, destination, day program, program; site, center",
+    "mobility": "mobility type, mobility class, mobility aid; space type, wheelchair",
+    **place_columns(""),
+    **STATUS_COLUMNS,
+}
 FACILITY_COLUMNS = {
-    "id": "facility, facility id",
-    "run": "",
-    "earliest": "",
-    "latest": "",
-} | place_columns("")
+    "id": "facility, facility id; facility name, program, site, name",
+    "run": RIDER_COLUMNS["run"],
+    "earliest": "earliest dropoff, earliest arrival, opens, window start, from",
+    "latest": "latest dropoff, latest arrival, arrive by, window end, until, to",
+    **place_columns(""),
+}
 
 _RUNS = {"A": "A run, run A", "B": "B run, run B"}
 _MOBILITIES = {
-    "ambulatory": "amb, am",
-    "transfer": "",
-    "wheelchair": "wc, wh",
-    "oversized": "oversize, oversized wheelchair",
+    "ambulatory": "amb, am, walking, walker, cane, none, no, n",
+    "transfer": "tr, xfer, transfers, transferable",
+    "wheelchair": "wc, wh, manual wheelchair, power wheelchair, power chair, scooter, sc, yes, y",
+    "oversized": "oversize, oversized wheelchair, oversize wheelchair, xw",
 }
 
 Facilities = dict[tuple[str, str], Facility]
@@ -39,7 +46,7 @@ Facilities = dict[tuple[str, str], Facility]
 
 
 def read(book: Book) -> TwoRun:
-    people = book.table("riders", RIDER_COLUMNS, MAX_RIDERS)
+    people = without_cancelled(book.table("riders", RIDER_COLUMNS, MAX_RIDERS))
     sites = book.table("facilities", FACILITY_COLUMNS, MAX_FACILITIES)
     fleet = book.table("vehicles", FLEET_COLUMNS, MAX_VEHICLES)
     places = Places(book, people, "")
@@ -49,8 +56,13 @@ def read(book: Book) -> TwoRun:
     sites.require("id", "run")
     fleet.require("seats")
     facilities = _facilities(sites, places)
-    book.faults.check()  # or each rider of a faulty facility would be a fault too
-    riders = people.identified(lambda id, row: _rider(id, row, facilities, places))
+    # A rider is not at fault for going to a facility whose own row is.
+    names = [row.text("id").casefold() for row in sites.rows]
+    faulty = set(Counter(names) - Counter(name for _, name in facilities))
+    sound = [row for row in people.rows if row.text("facility").casefold() not in faulty]
+    riders = replace(people, rows=sound).identified(
+        lambda id, row: _rider(id, row, facilities, places)
+    )
     check_fleet_size(fleet)
     vehicles = tuple(van for row in fleet.identified(_vans) for van in row)
     travel = places.travel()

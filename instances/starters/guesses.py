@@ -15,6 +15,7 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.overrides import flatten
 from paratransit.instances.readers.days import days_of
+from paratransit.instances.readers.doubts import unread_times
 from paratransit.instances.readers.places import (
     AXES,
     DEFAULT_DETOUR,
@@ -22,7 +23,8 @@ from paratransit.instances.readers.places import (
     Places,
     read_point,
 )
-from paratransit.instances.readers.requests import REQUEST_COLUMNS, read_requests, unread_times
+from paratransit.instances.readers.requests import REQUEST_COLUMNS, read_requests
+from paratransit.instances.readers.statuses import without_cancelled
 from paratransit.instances.readers.two_run import RIDER_COLUMNS
 from paratransit.instances.routing import Request
 from paratransit.instances.starters.fleet import Rows, Trip, anchor, routing_fleet, two_run_fleet
@@ -94,7 +96,7 @@ def _columns(table: Table) -> dict[str, Any]:
     if "pickup_time" in table.recogniser.known and (timed := unread_times(table)):
         doubts["pickup_time"] = timed
     for name, rivals in doubts.items():
-        headers[name] = rivals[0]
+        headers = {key: h for key, h in headers.items() if h != rivals[0]} | {name: rivals[0]}
         log.warning(
             "%s: is %s the %s? It is taken so%s. Check it under [columns] in the settings.",
             *(table.where, rivals[0], name),
@@ -111,7 +113,7 @@ def _for_riders(table: Table, places: Places) -> dict[str, Rows]:
         places.number(row, "")
         return row.required("run").upper(), row.required("facility")
 
-    groups = Counter(table.each(group))
+    groups = Counter(without_cancelled(table).each(group))
     blanks = [*AXES[places.kind], "earliest", "latest"]
     facilities = [[name, run, *[""] * len(blanks)] for run, name in sorted(groups)]
     return {"vehicles": two_run_fleet(groups), "facilities": [["id", "run", *blanks], *facilities]}

@@ -74,6 +74,10 @@ class Book:
     def _workbook(self, path: Path) -> Workbook | None:
         if path not in self._workbooks and is_workbook(path):
             self._workbooks[path] = Workbook(path)
+            if hidden := self._workbooks[path].hidden_rows:
+                log.warning(
+                    "%s: %d hidden or filtered row(s) are read like the rest.", path, hidden
+                )
         return self._workbooks.get(path)
 
     def _file(self, name: str) -> Path | None:

@@ -6,6 +6,7 @@ import re
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import refuse_past
+from paratransit.instances.tables.dates import parse_moment
 from paratransit.instances.tables.faults import Faults
 from paratransit.instances.tables.grid import Grid, Record
 from paratransit.instances.tables.headers import Recogniser
@@ -32,6 +33,11 @@ def header_and_body(
     if not head:
         raise InputError(f"{grid.where}: it is empty: there is no header row. Export it again.")
     at, headers = find_header(head, recogniser)
+    if above := [line for line, cells in head[:at] if _is_data(cells, headers)]:
+        log.warning(
+            "%s: the header is taken to be row %d. Rows above it, such as row %d, are not read.",
+            *(grid.where, head[at][0], above[0]),
+        )
     body = [*head[at + 1 :], *itertools.islice(records, limit + TITLE_ROWS)]
     repeated = [cells for _, cells in head[: at + 1]]  # as on each page of a printed report
     body = [record for record in body if record[1] not in repeated and not is_rule(record[1])]
@@ -58,6 +64,11 @@ def find_header(head: list[Record], recogniser: Recogniser) -> tuple[int, list[s
 def is_rule(cells: list[str]) -> bool:
     """A row of dashes, or of units that are ours anyway."""
     return not cells[0][:1].isdigit() and all(map(_RULE.fullmatch, cells))
+
+
+def _is_data(cells: list[str], headers: list[str]) -> bool:
+    numbers = sum(cell.lstrip("-")[:1].isdigit() for cell in cells)
+    return numbers > 1 and 2 * sum(map(bool, cells)) > sum(map(bool, headers))
 
 
 def _filled(choice: tuple[int, list[str]]) -> int:
@@ -99,16 +110,14 @@ def without_totals(where: str, body: list[Record], width: int, alone: bool = Tru
 def _is_footer(cells: list[str]) -> bool:
     """Some words, alone in their row."""
     filled = [cell for cell in cells if cell]
-    return len(filled) == 1 and len(filled[0].split()) > 1
+    return len(filled) == 1 and len(filled[0].split()) > 1 and not parse_moment(filled[0])
 
 
 def _is_total(label: str, cells: list[str], width: int, last: bool) -> bool:
     """Total Care Clinic and Mrs Sum are not."""
     filled = [cell for cell in cells if cell]
-    sums = all(re.fullmatch(r"[\d.,$€£ +-]+", cell) for cell in filled[1:])
-    if TOTAL.fullmatch(label):
-        return sums or len(filled) <= width / 2
-    return len(filled) <= min(3, width / 2) or (last and sums and label.endswith(":"))
+    sparse = len(filled) <= min(3, width / 2)
+    return bool(TOTAL.fullmatch(label)) or sparse or (last and label.endswith(":"))
 
 
 def _is_whole(grid: Grid, record: Record, width: int, last: bool, faults: Faults) -> bool:

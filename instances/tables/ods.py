@@ -8,11 +8,13 @@ from paratransit.instances.tables.grid import UNCALCULATED
 _ERROR = re.compile(rb' office:string-value=""(?=[^>]*calcext:value-type="error")')
 _PADDED = re.compile(rb' office:value-type="float" office:value="\d+"([^>]*><text:p>0\d+</text:p>)')
 _FORMULA_ALONE = re.compile(rb"<table:table-cell(?=[^>]* table:formula=)(?![^>]*value-type=)")
+_HIDDEN = re.compile(rb'<table:table-row [^>]*table:visibility="(?:collapse|filter)"')
 _ROWS = re.compile(rb'[^>]*number-rows-repeated="(\d+)"')
 _COLUMNS = re.compile(rb'number-columns-repeated="(\d+)"')
 
 
-def mend(parts: dict[str, bytes], where: str) -> None:
+def mend(parts: dict[str, bytes], where: str) -> int:
+    """It returns the number of hidden rows."""
     xml = parts["content.xml"]
     cells = sum(_rectangle(table, where) for table in xml.split(b"<table:table "))
     refuse_cells(cells, where)
@@ -22,6 +24,7 @@ def mend(parts: dict[str, bytes], where: str) -> None:
         valued = b' office:value-type="string" office:string-value="%s"' % UNCALCULATED.encode()
         xml = _FORMULA_ALONE.sub(rb"\g<0>" + valued, xml)
     parts["content.xml"] = xml
+    return len(_HIDDEN.findall(xml)) if b"table:visibility=" in xml else 0
 
 
 def _rectangle(table: bytes, where: str) -> int:

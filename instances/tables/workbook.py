@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,7 @@ class Workbook:
             else:
                 self._book = _ZippedBook(path)
         self.sheets: list[str] = list(self._book.visible)
+        self.hidden_rows: int = self._book.hidden_rows
         self.hidden = {sheet for sheet, visible in self._book.visible.items() if not visible}
 
     def grid(self, sheet: str) -> Grid:
@@ -82,7 +84,7 @@ class _ZippedBook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         parts = _unpacked(path)
-        (ods if "content.xml" in parts else xlsx).mend(parts, str(path))
+        self.hidden_rows = (ods if "content.xml" in parts else xlsx).mend(parts, str(path))
         copy = io.BytesIO()
         with zipfile.ZipFile(copy, "w") as archive:
             while parts:
@@ -118,11 +120,17 @@ def _text(value: Any) -> str:
         if value.is_integer():
             return f"{value:.0f}"
         # Some programs store 84.115 as 84.11499999999999.
-        return short if len(short := f"{value:.15g}") < 14 else repr(value)
+        text = repr(value)
+        return short if len(text) > 16 and len(short := f"{value:.15g}") < 14 else text
     if type(value) is str:
         if value.startswith("PT") and (found := _ODS_DURATION.fullmatch(value)):
             return _clock(3600 * int(found[1]) + 60 * int(found[2]) + float(found[3]))
         return plain(value).strip()
+    return _other_text(value)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _other_text(value: Any) -> str:
     if isinstance(value, datetime.time):
         return _clock(
             3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6

@@ -19,6 +19,7 @@ class OldBook:
         self._widths = [
             zeros(book.format_map[style.format_key].format_str) for style in book.xf_list
         ]
+        self.hidden_rows = sum(r.hidden for s in book.sheets() for r in s.rowinfo_map.values())
         self.visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
 
     def sheet(self, name: str) -> tuple[list[list[Any]], list[Any]]:

@@ -20,9 +20,10 @@ _FORMULA_ALONE = re.compile(
 _TYPE = re.compile(rb' t="\w+"')
 
 
-def mend(parts: dict[str, bytes], where: str) -> None:
+def mend(parts: dict[str, bytes], where: str) -> int:
+    """It returns the number of hidden rows."""
     widths = _padded_styles(parts.get("xl/styles.xml"))
-    cells = 0
+    cells = hidden = 0
     for name, xml in parts.items():
         if not (found := _SHEET.search(xml)):
             continue
@@ -35,6 +36,9 @@ def mend(parts: dict[str, bytes], where: str) -> None:
         if b"<f>" in xml or b"<f " in xml:
             xml = _FORMULA_ALONE.sub(_uncalculated, xml)
         parts[name] = _padded(xml, widths) if widths else xml
+        if b' hidden="' in xml:
+            hidden += len(re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>/]*>', xml))
+    return hidden
 
 
 def zeros(number_format: str) -> int:
@@ -43,9 +47,12 @@ def zeros(number_format: str) -> int:
 
 
 def _refuse_long(xml: bytes, prefix: bytes, where: str) -> None:
-    """Counts only rows whose last cell is filled, which is quick. The rest are counted as read."""
-    rows = xml.count(b"</%sc></%srow>" % (prefix, prefix))
-    refuse_past(MAX_ROWS, rows - 1, "rows", where)
+    """Rows that hold nothing but formats do not count."""
+    if xml.count(b"</%srow>" % prefix) > MAX_ROWS + 1:
+        rows = xml.count(b"</%sc></%srow>" % (prefix, prefix))
+        if rows <= MAX_ROWS + 1:
+            rows = len(re.findall(rb"</c>(?:<c [^>]*/>)*</row>", xml))
+        refuse_past(MAX_ROWS, rows - 1, "rows", where)
 
 
 def _rectangle(xml: bytes) -> int:

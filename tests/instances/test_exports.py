@@ -69,6 +69,7 @@ def test_columns_of_another_table_and_from_the_command_line(tmp_path):
 @pytest.mark.parametrize(
     ("headers", "row", "settings", "message"),
     [
+        ("Pickup Date", "3/9/27 8:00", "", "there are times under Pickup Date"),
         ("Um", "8:00", "", "there are times under Um"),
         ("Um", "8:00", 'columns.pickup_time = "Umm"', "no column 'Umm'.*Did you mean Um"),
         ("Um", "8:00", 'columns.um = "pickup_time"', "Ours stand on the left"),
@@ -108,6 +109,7 @@ def test_a_time_as_it_is_typed(read, typed):
     ("headers", "row", "expected"),
     [
         ("PU Time,Appt Time", "8:00,9:30", (465, 495, 0, 570)),
+        ("PU Time,Appt Time", "12:00 AM,9:30", (0, math.inf, 540, 570)),
         ("PU Time,Appt Time", "23:45,0:30", (1410, 1440, 0, 1470)),
         ("PU Time,PU Window Start,PU Window End", "8:00,8:00,8:20", (480, 500, 0, math.inf)),
         (
@@ -239,15 +241,62 @@ def test_every_row_with_a_misplaced_place_is_named(tmp_path, odd, message):
         town(tmp_path, odd)
 
 
+def test_two_whole_columns_that_are_swapped(tmp_path):
+    with pytest.raises(InputError, match=r"row 2, column DO Lat: .* look swapped"):
+        town(tmp_path, "48.1,11.6", trip="48.1{k},11.5{k},11.6{k},48.1{k}")
+
+
 def test_a_far_place_that_could_be_meant_is_named_and_planned(tmp_path, caplog):
     assert len(town(tmp_path, "49.45,11.08").requests) == 7
-    assert "row 7, column PU Lat: 49.45, 11.08 is 151 km from the other places" in caplog.text
+    assert "row 7, column PU Lat: 49.45, 11.08 is 15" in caplog.text
 
 
 @pytest.mark.parametrize("headers", ["Pickup Address,Dropoff Address", "From,To"])
 def test_addresses_alone(tmp_path, headers):
     with pytest.raises(InputError, match="coordinates are needed"):
         paratransit.read(folder(tmp_path, f"{headers},PU Time\n12 Elm St,9 Oak Ave,8:00\n"))
+
+
+def test_an_agencys_riders_and_facilities(tmp_path):
+    riders = "Client #,Run,Day Program,Wheelchair,Home Lat,Home Lng,Status\n"
+    riders += "07,a,Arts,Yes,40.7,-84.1,Active\n08,A,Shop,No,40.7,-84.1,Inactive\n"
+    sites = "Facility Name,Run,Latitude,Longitude,Arrive By\nArts,A,40.8,-84.1,8:30 AM\n"
+    folder(
+        tmp_path,
+        None,
+        "Bus #,Capacity,WC\n1,8,2\n",
+        'problem = "two-run"',
+        riders=riders,
+        facilities=sites,
+    )
+    (rider,) = paratransit.read(tmp_path).riders
+    assert (rider.id, rider.mobility, rider.facility.latest) == ("07", "wheelchair", 510)
+    (tmp_path / "facilities.csv").write_text(sites.replace("8:30", "8:70"))
+    (tmp_path / "riders.csv").write_text(riders.replace("Inactive", ""))
+    with pytest.raises(InputError, match=r"2 faults.\n.*Arrive By.*\n.*row 3, column Day Program"):
+        paratransit.read(tmp_path)
+
+
+def test_a_history_has_the_conveniences_of_a_trip_sheet(tmp_path):
+    history = f"Date,{PLACES},Agreed,Status,PCA\n" + "".join(
+        f"{day},{TRIP},{time},{status},Y\n"
+        for day, time, status in [
+            ("3/1/2027", "8:00 AM", ""),
+            ("2027-03-01", "3/2/2027 0:10", ""),
+            ("3/2/2027", "9:00", "Cancelled"),
+            ("3/3/2027", "9:00", ""),
+        ]
+    )
+    settings = 'problem = "day-ahead"\ncolumns.pickup_time = "Agreed"\ncolumns.id = "Nr"'
+    folder(
+        tmp_path, f"Nr,{PLACES},Agreed\n1,{TRIP},7:00\n", "seats\n3\n", settings, history=history
+    )
+    days = paratransit.read(tmp_path).late
+    assert [[(r.pickup.latest, r.load) for r in day] for day in days] == [
+        [(495, (2, 0)), (1465, (2, 0))],
+        [],
+        [(555, (2, 0))],
+    ]
 
 
 def test_the_manhattan_trips_are_read_as_published(data, tmp_path):

@@ -88,14 +88,16 @@ def test_a_formula_needs_its_stored_value(tmp_path):
     assert paratransit.read(tmp_path).requests[1].load == (0, 2)
 
 
-def test_merged_cells(tmp_path):
+def test_merged_cells_and_hidden_rows(tmp_path, caplog):
     book = openpyxl.Workbook()
     for row in typed("Trips\npickup_x,pickup_y,dropoff_x,dropoff_y,seats\n0,0,1,1,3\n0,0,2,2,\n"):
         book.active.append(row)
     book.active.merge_cells("A1:E1")
     book.active.merge_cells("E3:E4")
+    book.active.row_dimensions[4].hidden = True
     book.save(folder(tmp_path, None) / "requests.xlsx")
     assert [request.load for request in paratransit.read(tmp_path).requests] == [(3, 0)] * 2
+    assert "1 hidden or filtered row(s) are read" in caplog.text
 
 
 def test_which_sheet(tmp_path, clean):
