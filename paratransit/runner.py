@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 Work = Callable[[Job], None]
 Watcher = Callable[[float, float, Board], None]
-"""Is told the seconds gone, the time limit and the board, ten times a second and at the end."""
+"""Is told the seconds gone, the time limit and the board, at both ends and ten times a second."""
 
 watching: ContextVar[Watcher | None] = ContextVar("watching", default=None)
 
@@ -54,6 +54,7 @@ def run(
         if watcher is not None:
             watcher(time.monotonic() - began, limit, job.board)
 
+    tick()
     _supervise(job, tasks, tick)
     with suppress(KeyboardInterrupt):  # it has nothing left to stop
         tick()

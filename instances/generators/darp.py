@@ -40,7 +40,8 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
         windows = blank + window if number <= recipe.requests // 2 else window + blank
         load = (0, 1) if rng.random() < recipe.wheelchairs else (1, 0)
         requests.append([number, *places, *windows, *load, recipe.max_ride])
-    count = math.ceil(recipe.requests / 10) + 1 if recipe.vehicles is None else recipe.vehicles
+    count = min(math.ceil(recipe.requests / 10) + 1, MAX_VEHICLES)
+    count = count if recipe.vehicles is None else recipe.vehicles
     margin = 45 + 2 * recipe.service
     shift = clock(_FIRST - margin), clock(_LAST + recipe.window + margin)
     return {

@@ -55,7 +55,7 @@ class Recipe(Section, frozen=True):
 
 def files(recipe: Recipe, seed: int) -> dict[str, str]:
     area, rng = _Grid() if recipe.roads else _Open(), random.Random(seed)
-    count = min(recipe.requests, 15 + recipe.requests // 4)
+    count = min(recipe.requests, 15 + recipe.requests // 4, MAX_VEHICLES // 2)
     count = count if recipe.vehicles is None else recipe.vehicles
     shift = clock(recipe.start), clock(recipe.end), recipe.end - recipe.start
     fleet = [

@@ -43,7 +43,8 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
         window = [clock(opens), clock(opens + rng.randint(*_WIDTHS[recipe.windows]))]
         windows = ["", "", *window] if number <= recipe.requests // 2 else [*window, "", ""]
         requests.append([number, *places, *windows, recipe.max_ride])
-    count = math.ceil(recipe.requests / 12) + 1 if recipe.vehicles is None else recipe.vehicles
+    count = min(math.ceil(recipe.requests / 12) + 1, MAX_VEHICLES)
+    count = count if recipe.vehicles is None else recipe.vehicles
     depot = fmean(x for x, _ in seeds), fmean(y for _, y in seeds)
     return {
         "settings.toml": (
