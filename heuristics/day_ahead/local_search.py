@@ -6,7 +6,6 @@ dropped after a few, and none is taken unless its saving stands clear of the sam
 
 import itertools
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,11 +18,12 @@ from paratransit.instances.day_ahead.scenarios import one_sample
 from paratransit.instances.travel import Floats
 
 SCENARIOS = 1_000
-_RENT_WEIGHTS = (1.0, 0.5, 1.5)
+_RENT_WEIGHTS = (0.5, 0.2, 1.2)
 """Late requests share vehicles too, so how much their rents should weigh is found by trial."""
-_OUTLINING = 0.5
-"""Its share of the time."""
-_ROUNDS_A_PAIR = 20
+_MANY = 150
+_OUTLINING = (0.5, 0.9)
+"""Its share of the time: with up to `_MANY` requests, and with more, where a race is slow."""
+_ROUNDS_A_PAIR = 10
 """More rounds of outlining than this, for each pair of requests, find nothing new."""
 _HEATS = ((16, 0.5), (64, 0.25), (256, 0.0))
 """Scenarios, and the standard errors by which a change may be dearer on them and go on."""
@@ -34,22 +34,28 @@ _REMEMBERED = 20_000
 
 
 def search(record: Record) -> None:
-    job, rents = record.job, expected_rents(record.today)
-    seconds = _OUTLINING * job.seconds_left / len(_RENT_WEIGHTS)
-    rounds = min(_ROUNDS_A_PAIR * record.today.early**2, job.iterations or math.inf)
+    if record.job.iterations != 0:
+        _outline(record)
+    tried = sum(1 for _ in itertools.islice(Race(record).run(), record.job.iterations))
+    record.job.board.details["iterations"] = tried
+
+
+def _outline(record: Record) -> None:
+    """A short outline for each weight of the rents, then as long again for the best of them."""
+    job, today, rents = record.job, record.today, expected_rents(record.today)
+    share = _OUTLINING[today.early > _MANY]
+    seconds, trials = share * job.seconds_left / 2, len(_RENT_WEIGHTS)
+    rounds = int(min(_ROUNDS_A_PAIR * today.early**2, job.iterations or math.inf))
+    costs = {}
     for number, weight in enumerate(_RENT_WEIGHTS):
-        if job.over or job.iterations == 0:
+        if job.over:
             return
-        outline = Outline(record.today, weight * rents, job.seed, number)
-        began, done, batch = time.monotonic(), 0, max(5_000 // (record.today.early + 1), 1)
-        while done < rounds and not job.over:
-            if (progress := max(done / rounds, (time.monotonic() - began) / seconds)) >= 1:
-                break
-            outline.anneal(int(min(batch, rounds - done)), progress)
-            done += batch
-        record.offer(outline.decision())
-    tried = sum(1 for _ in itertools.islice(Race(record).run(), job.iterations))
-    job.board.details["iterations"] = tried
+        outline = Outline(today, weight * rents, job, number)
+        outline.anneal(rounds, job.within_seconds(seconds / trials))
+        costs[outline] = record.offer(outline.decision())
+    best = min(costs, key=costs.__getitem__)
+    best.anneal(trials * rounds, job.within_seconds(min(seconds, share * job.seconds_left)))
+    record.offer(best.decision())
 
 
 class Race:

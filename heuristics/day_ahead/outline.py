@@ -1,17 +1,23 @@
 """Decisions outlined without scenarios: late requests count only through the rents they set."""
 
+import math
+import time
+
 import numpy as np
 
 from paratransit.heuristics.chance import new_chance
 from paratransit.heuristics.day_ahead.draft import MOST_STOPS, new_draft, new_slots
-from paratransit.heuristics.day_ahead.regrouping import Bench, regroup
+from paratransit.heuristics.day_ahead.regrouping import Bench, fill, regroup
 from paratransit.heuristics.day_ahead.routes import Routes, new_fitting
 from paratransit.heuristics.day_ahead.today import Decision, Today, trails_of
 from paratransit.instances.travel import Floats
+from paratransit.plans.job import Job
 
 _RENT_SCENARIOS = 200
-_HOT, _COLD = 0.25, 0.02
+_HOT, _COLD = 0.15, 0.015
 """Shares of a mean taxi fare."""
+_BATCH = 5_000
+"""Rounds times requests, between looks at the clock."""
 
 
 def expected_rents(today: Today) -> Floats:
@@ -36,20 +42,31 @@ def expected_rents(today: Today) -> Floats:
 
 
 class Outline:
-    """It starts with every request in a taxi."""
+    """It starts by inserting the requests, dearest first."""
 
-    def __init__(self, today: Today, rents: Floats, *seeds: int) -> None:
+    def __init__(self, today: Today, rents: Floats, job: Job, number: int) -> None:
         day, trips = today.day, today.early
         self.today, self.draft = today, new_draft(day, rents)
         by_time = np.argsort(day.stops["opens"][: 2 * trips : 2], kind="stable")
         waiting = np.zeros(8 * MOST_STOPS, dtype=np.int64)
-        chance = new_chance(*seeds)
+        chance = new_chance(job.seed, number)
         self.bench = Bench(new_slots(2), new_fitting(MOST_STOPS), waiting, by_time, chance)
-        self.fare = float(day.stops["taxi"][: 2 * trips].sum()) / max(trips, 1)
+        fares = day.stops["taxi"][: 2 * trips : 2]
+        self.fare = float(fares.sum()) / max(trips, 1)
+        for some in np.array_split(np.argsort(-fares, kind="stable"), trips // 50 + 1):
+            if not job.over:
+                fill(day, self.draft, self.bench, some)
 
-    def anneal(self, rounds: int, progress: float) -> None:
-        heat = self.fare * _HOT * (_COLD / _HOT) ** progress
-        regroup(self.today.day, self.draft, self.bench, rounds if self.today.early else 0, heat)
+    def anneal(self, rounds: int, job: Job) -> None:
+        """From hot to cold, by the last round or the job's end, whichever is sooner."""
+        began, seconds, batch = time.monotonic(), job.seconds_left, _BATCH // (self.today.early + 1)
+        for done in range(0, rounds, batch + 1):
+            if job.over:
+                return
+            progress = max(done / rounds, (time.monotonic() - began) / seconds)
+            heat = self.fare * _HOT * math.pow(_COLD / _HOT, progress)
+            count = min(batch + 1, rounds - done) if self.today.early else 0
+            regroup(self.today.day, self.draft, self.bench, count, heat)
 
     def decision(self) -> Decision:
         records, stops = self.draft.slots

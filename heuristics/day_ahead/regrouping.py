@@ -49,6 +49,14 @@ def regroup(day: Day, draft: Draft, bench: Bench, rounds: int, heat: float) -> N
         settle(day, draft, draft.saving[0] >= least)
 
 
+@lean_kernel
+def fill(day: Day, draft: Draft, bench: Bench, trips: NDArray[np.int64]) -> None:
+    """Tries to take these trips, which are in taxis, into own vehicles."""
+    for trip in trips:
+        _recreate(day, draft, bench, trip)
+    settle(day, draft, True)
+
+
 @inner
 def _ruin(day: Day, draft: Draft, bench: Bench) -> int:
     """Takes out requests that are near in time, some with their whole routes."""

@@ -13,7 +13,7 @@ def prepare(instance: DayAhead) -> training.Training:
     size = SCENARIOS if instance.settings.recourse == "greedy" else SCENARIOS // 5
     prepared = training.prepare(instance, affordable(instance, size))
     today = Today(instance, prepared.day)
-    Outline(today, expected_rents(today), 0).anneal(0, 0.0)
+    Outline(today, expected_rents(today), Job(), 0).anneal(1, Job())
     return prepared
 
 
