@@ -42,7 +42,9 @@ class Figure:
             value = _value(self._tree, row)
         except (TypeError, ArithmeticError):
             return None
-        return None if isinstance(value, float) and not math.isfinite(value) else value
+        if isinstance(value, float):
+            return value if math.isfinite(value) else None
+        return value if isinstance(value, int | str | None) else str(value)
 
 
 def _operation(node: ast.expr) -> tuple[Any, ast.expr, ast.expr]:

@@ -42,7 +42,14 @@ def plain(text: str) -> str:
 
 
 def axis(title: str, **more: Any) -> Chart:
-    return {"title": {"text": title}, "minorloglabels": "complete"} | more
+    return {"title": {"text": title}} | more
+
+
+def log_axis(title: str, span: float) -> Chart:
+    """Over a `span` of more than a power of ten, a label for each digit would overlap the next."""
+    return axis(title, type="log", minorloglabels="complete") | (
+        {"dtick": "D2"} if span > 10 else {}
+    )
 
 
 def listing(labels: list[str]) -> Chart:
@@ -53,6 +60,7 @@ def listing(labels: list[str]) -> Chart:
         "tickvals": list(range(len(labels))),
         "ticktext": list(map(plain, short)),
         "range": [len(labels) - 0.5, -0.5],
+        "ticklabelstandoff": 10,
         "zeroline": False,
     }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart
+from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart, log_axis
 from paratransit.studies.output.rows import Row, grouped
 from paratransit.studies.output.yardsticks import BEST_KNOWN, OPTIMUM
 
@@ -40,13 +40,13 @@ def _course(rows: list[Row], palette: Palette) -> Chart:
             trace["marker"] |= {"size": [0] * (len(x) - 1) + [9], "opacity": 1}
             trace["marker"]["symbol"] += "-open" * (dash == "dash")
             traces.append(trace)
+    ends = [pick(pick(trace["x"]) for trace in traces) for pick in (min, max)]
     if known := next((row for row in rows if row["against"] in (OPTIMUM, BEST_KNOWN)), None):
-        ends = [pick(pick(trace["x"]) for trace in traces) for pick in (min, max)]
         level = {"x": ends, "y": [known["yardstick"]] * 2, "name": known["against"]}
         traces.append(
             level | {"mode": "lines", "line": {"color": "#222", "dash": "dot", "width": 1}}
         )
-    return chart(traces, axis("Seconds", type="log"), axis("Cost and bound"))
+    return chart(traces, log_axis("Seconds", ends[1] / ends[0]), axis("Cost and bound"))
 
 
 def steps(row: Row, of: str) -> list[tuple[float, float]]:

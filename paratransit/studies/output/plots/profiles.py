@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart
+from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart, log_axis
 from paratransit.studies.output.plots.courses import steps
 from paratransit.studies.output.rows import Row, bounders, grouped, planners
 from paratransit.studies.output.yardsticks import percent_above
@@ -46,10 +46,10 @@ def _profile(ratios: dict[str, list[float]], title: str, palette: Palette) -> Ch
     end, traces = 1 + max(1.1 * (max(finite) - 1), 0.001), []
     for k, (name, found) in enumerate(ratios.items()):
         reached = enumerate(sorted(ratio for ratio in found if ratio < math.inf), start=1)
-        shares = {1.0: 0.0} | {ratio: 100 * count / len(found) for ratio, count in reached}
+        shares = {1.0: 0.0} | {ratio: 100 * count / len(found) for count, ratio in reached}
         x, y = [*shares, end], [*shares.values(), max(shares.values())]
         traces.append(palette.trace(name, _DASHES[k % len(_DASHES)], x=x, y=y, mode="lines"))
-    across = axis(title, type="log" if end > 10 else "linear")
+    across = log_axis(title, end) if end > 10 else axis(title)
     return chart(traces, across, axis("% of runs", range=[-2, 102], zeroline=False))
 
 
