@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from paratransit.instances.tables.book import Book
 from paratransit.instances.tables.row import EMPTY, Row
 from paratransit.instances.tables.shelf import any_case
 from paratransit.instances.tables.table import Table
-from paratransit.instances.tables.values import shown, spreadsheet_error
+from paratransit.instances.tables.values import PLAIN, shown, spreadsheet_error
 from paratransit.instances.travel import Globe, Matrix, Plane, Point, Travel
 
 AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "node": ("node",)}
@@ -36,7 +37,6 @@ _ALSO_CALLED = {
     "depot_": ("", "garage", "base", "yard", "home"),
     "": ("home", "pickup", "address", "location", "rider", "client", "facility", "site"),
 }
-_COMPASS = {"lat": ("N", "S"), "lon": ("E", "W")}
 
 
 def place_columns(*prefixes: str) -> dict[str, str]:
@@ -60,9 +60,17 @@ def refuse_unused(settings: TravelSettings, kind: str, where: str) -> None:
 
 def read_point(row: Row, prefix: str, geographic: bool) -> Point:
     """Lat and lon, or else x and y, with the checks that need no other place."""
-    if not geographic:
-        return row.number(prefix + "x"), row.number(prefix + "y")
-    lat, lon = _degrees(row, prefix, "lat"), _degrees(row, prefix, "lon")
+    first, second = (prefix + "lat", prefix + "lon") if geographic else (prefix + "x", prefix + "y")
+    texts = row.cells.get(first, ""), row.cells.get(second, "")
+    if PLAIN.fullmatch(texts[0]) and PLAIN.fullmatch(texts[1]) and not row.style.decimal_comma:
+        point = float(texts[0]), float(texts[1])  # nearly all are so, and this is the hot path
+    elif geographic:
+        point = _degrees(row, first, "NS"), _degrees(row, second, "EW")
+    else:
+        point = row.number(first), row.number(second)
+    if not geographic or (SOUTHMOST < point[0] < 90 and 0 < abs(point[1]) < 180):
+        return point
+    lat, lon = point
     if lat == lon == 0:
         fault = "0, 0 is in the ocean: the address was probably not found. Give its coordinates."
     elif abs(lon) > 180 or abs(lat) > 180:
@@ -83,7 +91,7 @@ class Places:
         self.kind = kind_of_places(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
-        self._mentions: list[list[Mention]] = []
+        self._mentions: list[tuple[int, Row, str]] = []
         kind = self.kind if settings.network is None else "network"
         kind = kind if settings.matrix is None else "node"
         refuse_unused(settings, kind, f"{book.path}, settings")
@@ -112,16 +120,13 @@ class Places:
             point = read_point(row, prefix, self.kind == "globe")
             sound = not math.isnan(point[0] + point[1])
             place = self._points.setdefault(point, len(self._points)) if sound else -1
-        if place == len(self._mentions):
-            self._mentions.append([])
-        if place >= 0:
-            self._mentions[place].append(Mention(row, column))
+        self._mentions.append((place, row, column))
         return place
 
     def travel(self) -> Travel:
         """Between all places so far. It first raises the faults that the book has collected."""
         settings, points, faults = self._settings, list(self._points), self._book.faults
-        check_strays(points, self._mentions, self.kind == "globe", faults)
+        check_strays(points, self._mentions_of, self.kind == "globe", faults)
         if self.kind == "plane" and settings.network is None:
             mention_degrees(points, self._where)
         classes = ("",) if settings.network is None else self._roads.classes
@@ -131,11 +136,18 @@ class Places:
             from paratransit.instances.readers.network import on_roads
 
             given = list(self._nodes) if self.kind == "node" else points
-            firsts = [mentions[0] for mentions in self._mentions]
+            firsts = [mentions[0] for mentions in self._mentions_of(range(len(given)))]
             return on_roads(self._roads, self.kind, given, firsts, settings, profiles)
         if profiles is None:
             return self._at_free_speed()
         return Scaled(self._at_free_speed(), profiles[0], settings.interval)
+
+    def _mentions_of(self, places: Iterable[int]) -> list[list[Mention]]:
+        found: dict[int, list[Mention]] = {place: [] for place in places}
+        for place, row, column in self._mentions if found else ():
+            if place in found:
+                found[place].append(Mention(row, column))
+        return list(found.values())
 
     def _node(self, row: Row, column: str) -> int:
         if (node := row.text(column)) in self._known:
@@ -195,13 +207,9 @@ def _refuse_addresses(table: Table, missing: list[str]) -> None:
         )
 
 
-def _degrees(row: Row, prefix: str, axis: str) -> float:
-    """40.7405, or 84.1185° W."""
-    text = row.cells.get(prefix + axis, "")
-    if text[-1:].isdigit():
-        return row.number(prefix + axis)
-    positive, negative = _COMPASS[axis]
-    found = re.fullmatch(rf"([\d.,]+)\s*°?\s*([{positive}{negative}])", text.upper())
-    if not found:
-        return row.number(prefix + axis, text.removesuffix("°").strip())
-    return row.number(prefix + axis, found[1]) * (-1 if found[2] == negative else 1)
+def _degrees(row: Row, column: str, compass: str) -> float:
+    """40.7405, or 84.1185° W. The second of `compass` is negative."""
+    text = row.text(column)
+    if found := re.fullmatch(rf"([\d.,]+)\s*°?\s*([{compass}])", text.upper()):
+        return row.number(column, found[1]) * (-1 if found[2] == compass[1] else 1)
+    return row.number(column, text.removesuffix("°").strip())

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.readers.days import chosen_day, days_of
+from paratransit.instances.readers.days import TRIP_TIMES, chosen_day, days_of
 from paratransit.instances.readers.doubts import blank_placeholders, mention_doubts, unread_times
-from paratransit.instances.readers.party import PARTY_COLUMNS, explain_parties, party
+from paratransit.instances.readers.party import PARTY_COLUMNS, Party, explain_parties, party
 from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.statuses import STATUS_COLUMNS, without_cancelled
-from paratransit.instances.readers.windows import trip_windows, window_spellings
+from paratransit.instances.readers.windows import Window, trip_windows, window_spellings
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Rules, Settings
 from paratransit.instances.tables.dates import parse_date, parse_moment
@@ -19,6 +20,8 @@ from paratransit.instances.tables.table import Table
 from paratransit.instances.tables.values import unreadable
 
 T = TypeVar("T")
+_Timing = tuple[Window, Window, float, float | None]
+"""The two windows, the service time and any limit on the ride."""
 
 REQUEST_COLUMNS = {
     "id": "trip id, request id, booking id, reservation id, ride id, order id, job id, "
@@ -84,19 +87,34 @@ def read_days(
 
 
 def read_request(id: str, row: Row, places: Places, rules: Rules) -> Request:
-    origin, destination = places.number(row, "pickup_"), places.number(row, "dropoff_")
-    service = row.minutes("service", rules.service)
-    if service >= 60 and ":" in row.text("service"):
-        row.refuse("service", f"{row.text('service')} would be hours. Write minutes, as in 2.5.")
-    load, booked_at = party(row), _booked_at(row)
-    max_ride = row.minutes("max_ride", 0.0) if row.text("max_ride") else None
-    pickup, dropoff = trip_windows(row, rules)
-    ends = End(origin, *pickup, service), End(destination, *dropoff, service)
-    return Request(id, *ends, load, max_ride, booked_at, row.notes)
+    return _request(id, row, places, party, partial(_timing, rules))
 
 
 def _read(table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]) -> list[T]:
-    return table.identified(lambda id, row: make(read_request(id, row, places, rules), row))
+    load = table.remembering(party, PARTY_COLUMNS)
+    timing = table.remembering(partial(_timing, rules), (*TRIP_TIMES, "service", "max_ride"))
+    return table.identified(lambda id, row: make(_request(id, row, places, load, timing), row))
+
+
+def _request(
+    id: str,
+    row: Row,
+    places: Places,
+    load: Callable[[Row], Party],
+    timing: Callable[[Row], _Timing],
+) -> Request:
+    origin, destination = places.number(row, "pickup_"), places.number(row, "dropoff_")
+    pickup, dropoff, service, max_ride = timing(row)
+    ends = End(origin, *pickup, service), End(destination, *dropoff, service)
+    return Request(id, *ends, load(row), max_ride, _booked_at(row), row.notes)
+
+
+def _timing(rules: Rules, row: Row) -> _Timing:
+    service = row.minutes("service", rules.service)
+    if service >= 60 and ":" in row.text("service"):
+        row.refuse("service", f"{row.text('service')} would be hours. Write minutes, as in 2.5.")
+    max_ride = row.minutes("max_ride", 0.0) if row.text("max_ride") else None
+    return *trip_windows(row, rules), service, max_ride
 
 
 def _require(table: Table, places: Places) -> None:

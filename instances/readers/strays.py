@@ -1,7 +1,7 @@
 """Places that are probably mistyped, as they lie far from all the others."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,10 @@ class Mention(NamedTuple):
 
 
 def check_strays(
-    points: Sequence[Point], mentions: Sequence[list[Mention]], geographic: bool, faults: Faults
+    points: Sequence[Point],
+    mentions_of: Callable[[list[int]], list[list[Mention]]],
+    geographic: bool,
+    faults: Faults,
 ) -> None:
     """One with a plain cause, or past any drive, is a fault. Other lone ones get a warning."""
     if len(points) < (3 if geographic else 8):
@@ -48,14 +51,14 @@ def check_strays(
     far = np.flatnonzero(away > reach)
     causes = _causes(given[far], middle, reach) if geographic else [""] * len(far)
     lone = []
-    for place, cause in zip(far.tolist(), causes, strict=True):
+    for place, cause, mentions in zip(far, causes, mentions_of(far.tolist()), strict=True):
         how_far = f"{away[place]:,.0f} km" if geographic else f"{away[place]:,.4g} units"
         finding = f"{given[place, 0]:g}, {given[place, 1]:g} is {how_far} from the other places."
         if cause or (geographic and away[place] > IMPOSSIBLE_KM):
-            for row, column in mentions[place]:
+            for row, column in mentions:
                 faults.add(row.fault(column, f"{finding} {cause or 'Correct the coordinates.'}"))
         else:
-            lone.append((away[place], f"{mentions[place][0]}: {finding}"))
+            lone.append((away[place], f"{mentions[0]}: {finding}"))
     if lone and len(lone) <= max(3, len(points) // 20):  # more are a second town
         lines = [line for _, line in sorted(lone, reverse=True)[:_NAMED]]
         more = f" So are {len(lone) - _NAMED} more." if len(lone) > _NAMED else ""

@@ -35,14 +35,15 @@ _NUMBERS = {
 
 def settle(where: str, rows: list[Row], style: Style, separator: str, faults: Faults) -> None:
     """Fill in `style`, and rewrite cells that can only be read in the light of the others."""
-    values = {column: {row.cells[column] for row in rows} - {""} for column in style.headers}
-    ids = [column for column in values if _IDS.fullmatch(column)]
+    ids = [column for column in style.headers if _IDS.fullmatch(column)]
+    times = [column for column in style.headers if TIMES.fullmatch(column)]
+    values = {column: {row.cells[column] for row in rows} - {""} for column in ids + times}
     for column in ids:
         guarded = {id: id[1:] for id in values[column] if id.startswith(_GUARDED)}
         _rewrite(rows, [column], whole_ids(values[column]) | guarded)
-    others = (cell for column in values if column not in ids for cell in values[column])
+    others = [row.cells[c] for c in style.headers if c not in ids for row in rows]
     style.decimal_comma = has_decimal_comma(others, separator)
-    times = [column for column in values if TIMES.fullmatch(column) and values[column]]
+    times = [column for column in times if values[column]]
     numbers = {cell for column in times for cell in values[column] if NUMBER.fullmatch(cell)}
     if numbers:
         timed = [column for column in times if values[column] & numbers]
@@ -59,6 +60,8 @@ def whole_ids(ids: set[str]) -> dict[str, str]:
 def has_decimal_comma(cells: Iterable[str], separator: str) -> bool:
     """Whether 1,234 is a fraction, going by the numbers that can be read in one way only."""
     text = "\n".join(cells)
+    if "," not in text:
+        return False
 
     def proves(mark: str) -> bool:
         numbers = _NUMBERS[mark].finditer(text) if mark in text else ()

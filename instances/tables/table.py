@@ -72,6 +72,21 @@ class Table:
             row.faults = None
         return found
 
+    def remembering(self, read: Callable[[Row], T], columns: Iterable[str]) -> Callable[[Row], T]:
+        """`read`, which looks at `columns` alone, run once for all rows that are alike in them."""
+        present = [column for column in columns if column in self.style.headers]
+        known: dict[tuple[object, ...], T] = {}
+
+        def recall(row: Row) -> T:
+            if (key := (row.midnight, *map(row.cells.get, present))) in known:
+                return known[key]
+            before, value = self.faults.noted, read(row)
+            if self.faults.noted == before:  # a fault must be named in each of its rows
+                known[key] = value
+            return value
+
+        return recall
+
     def identified(self, read: Callable[[str, Row], T]) -> list[T]:
         """As `each`, with the rows' ids. Without an id column they are numbered from 1."""
         if "id" not in self.columns:

@@ -7,7 +7,7 @@ from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.tables.grid import UNCALCULATED
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_PLAIN = re.compile(r"-?[0-9]{1,8}(?:\.[0-9]+)?")
+PLAIN = re.compile(r"-?[0-9]{1,8}(?:\.[0-9]+)?")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose mark may part either decimals or thousands."""
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -18,7 +18,7 @@ _NO = frozenset("n no false f none - – — nein non".split())
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
     """Raises ValueError with the remedy. With `decimal_comma`, 1,234 is a fraction."""
-    if not decimal_comma and _PLAIN.fullmatch(text):
+    if not decimal_comma and PLAIN.fullmatch(text):
         return float(text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
