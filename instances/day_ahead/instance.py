@@ -27,7 +27,7 @@ class Grid(Plane):
         (x, y), (to_x, to_y) = self.points[origin], self.points[destination]
         return abs(to_x - x) + abs(to_y - y)
 
-    def _distances(self, point: Floats, points: Floats) -> Floats:
+    def distances(self, point: Floats, points: Floats) -> Floats:
         return np.abs(points - point).sum(axis=1)
 
 
