@@ -31,10 +31,12 @@ _ROUNDS = 60
 
 def least_refusals(day: Instance, job: Job) -> Iterator[float]:
     """Of a steady day. It ends when the job does, or when it can prove no more."""
-    day, pricer, n = all_booked(day), Pricer(LABELS), len(day.requests)
+    day, n = all_booked(day), len(day.requests)
+    pricer = Pricer(min(LABELS, 2000 * n * n))  # routes that circle in no time would fill any room
+    rounds = min(5 + 2 * n, _ROUNDS)
     whole = _generation(day, np.full(n, 0.7), pricer, job)
     seed(whole, day, job)
-    whole.improve(_part(job, 0.25), min(20 + 2 * n, 120), (0.35, 0.03), (8, 32))
+    whole.improve(_part(job, 0.25), 2 * rounds, (0.35, 0.03), (8, 32))
     if whole.value < 0.01:
         return
     order, prizes = np.argsort(-whole.prizes, kind="stable"), whole.prizes
@@ -45,7 +47,8 @@ def least_refusals(day: Instance, job: Job) -> Iterator[float]:
         kept = np.sort(order[:size])
         part = replace(day, requests=tuple(day.requests[r] for r in kept))
         generation = whole if size == n else _generation(part, prizes[kept], pricer, job)
-        generation.improve(_part(job, 0.15), _ROUNDS, (0.2, 0.02), (8, 64))
+        generation.improve(_part(job, 0.1), rounds, (0.2, 0.03), (8, 64))
+        generation.improve(_part(job, 0.1), rounds, (0.05, 0.01), (64, 256))
         began = time.monotonic()
         if (proof := prove(generation, generation.prizes, job, 1e6 * (size / 150) ** 4)) is None:
             return

@@ -16,6 +16,8 @@ from paratransit.plans.refusals import least_refusals
 
 FITTING = 0.6
 """The share of a static search that may go on serving more riders, before minutes lost count."""
+_LOST_WEIGHT, _SHORTLIST = 0.3, 3
+"""Between calls. A little care for minutes lost refuses no more riders; twice as much does."""
 _BATCH = 100
 
 # Temperatures and weights are in units of the cost of a stop.
@@ -48,7 +50,7 @@ def _stop_cost(worker: Worker) -> float:
     return max(float(worker.tally["cost"]) / (2 * worker.day.requests), 1e-3)
 
 
-POLICY = Policy(0.0, 1, improve, 7000, make_room)
+POLICY = Policy(_LOST_WEIGHT, _SHORTLIST, improve, 7000, make_room)
 
 prepare = set_up
 

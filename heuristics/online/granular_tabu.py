@@ -13,9 +13,12 @@ from paratransit.heuristics.online.insertion import first_plan
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.static import SHORTLIST, Poster, set_up
 from paratransit.heuristics.online.tabu import new_memory, search
+from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
+MOST_REQUESTS = 3_000
+"""Of a static day. The assignment weighs every pair."""
 _BATCH = 5
 _TRIAL = 3
 """Iterations for each request, in which the repaired chains must catch up with the plan in hand."""
@@ -70,12 +73,14 @@ def _compile(worker: Worker) -> None:
     search(worker.rules, worker.day, worker.draft, new_memory(worker.day, assignment), 0, _NONE)
 
 
-POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 500, compile=_compile)
+POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 500)
 
 
 def prepare(instance: Instance) -> Setup:
-    setup = set_up(instance)
-    _compile(Worker(setup.rules, setup.day, 0))
+    if len(instance.requests) > MOST_REQUESTS:
+        raise InputError(f"granular-tabu takes at most {MOST_REQUESTS:,} requests. Use lns.")
+    if (setup := set_up(instance)).day.requests:
+        _compile(Worker(setup.rules, setup.day, 0))
     return setup
 
 

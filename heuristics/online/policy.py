@@ -18,4 +18,3 @@ class Policy(NamedTuple):
     """Of one round of improvement, unless the user gives another number."""
     make_room: Callable[[Worker, int], None] | None = None
     """Spends up to so many iterations on fitting in the one request that insertion left out."""
-    compile: Callable[[Worker], None] | None = None

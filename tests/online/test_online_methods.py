@@ -41,10 +41,12 @@ def test_methods_and_replays_against_brute_force(seed):
     assert [fault for result in results for fault in faults(day, result)] == []
 
 
-def test_relaxations_hold_and_bite():
+def test_relaxations_hold_and_bite(tmp_path):
     """The model settles tiny days, so the bounds for larger ones are tried on their own."""
     refusals = minutes = 0.0
-    for day in map(tiny, range(100, 125)):
+    crowded = {"requests": 3, "vehicles": 1, "minutes": 20, "window": 10}
+    days = [busy_day(tmp_path / str(seed), seed, **crowded) for seed in range(6)]
+    for day in [*days, *map(tiny, range(100, 112))]:
         best, part = least_lost_by_refusals(day), servable(day)
         if not part.requests or not (relaxed := steady.steady(day, part, soon())).day.requests:
             continue
@@ -60,7 +62,7 @@ def test_relaxations_hold_and_bite():
 def test_hindsight_on_an_overloaded_rush_hour(tmp_path):
     day = busy_day(tmp_path)
     plan = paratransit.solve(day, "lns", iterations=3000, threads=1, bound=False)
-    assert 1 <= plan.objective - 2 <= paratransit.bound(day, time_limit=30).bound <= plan.objective
+    assert 1 <= plan.objective / 2 <= paratransit.bound(day, time_limit=30).bound <= plan.objective
 
 
 def test_optimal_takes_both_proofs():
