@@ -127,12 +127,13 @@ class _Streets(Atlas):
     def __init__(self, like: Travel, network: Network, max_snap: float) -> None:
         self._network, self._max_snap = OpenNetwork(roads := network.roads), max_snap
         super().__init__(like, self._network)
+        self._speeds, self._factor = self._network.free_speeds, max(self.profiles[0].factors)
         if isinstance(like, ByClass):
             self.travel = ByClass(self._network, like.profiles, like.interval)
-        best = [Profile((0.0,), (max(p.factors),)) for p in self.profiles]
-        self._best = as_speeds(best if isinstance(like, ByClass) else best * len(roads.classes))
+            best = [Profile((0.0,), (max(p.factors),)) for p in self.profiles]
+            self._speeds, self._factor = as_speeds(best), 1.0
         self._drivable = np.isin(np.arange(len(roads.points)), roads.drivable)
-        roads.snap(roads.points[[roads.numbers[str(roads.names[0])]]])  # builds both indexes
+        _ = roads.numbers, roads.snap(roads.points[:1])  # both are built on first use
 
     def number(self, row: Row, prefix: str) -> int:
         roads, column = self._network.roads, prefix + "node"
@@ -163,4 +164,5 @@ class _Streets(Atlas):
         return node
 
     def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
-        return self._network.both_ways(place, others, self._best)
+        out, back = self._network.both_ways(place, others, self._speeds) / self._factor
+        return out, back

@@ -6,7 +6,7 @@ many refusals. `Board.bound` is that for none.
 
 import math
 
-from paratransit.plans.job import Board
+from paratransit.plans.job import Board, noise
 
 REFUSALS = "refusals_bound"
 _LOST = "minutes_lost_with_refusals "
@@ -36,6 +36,14 @@ def least_minutes_lost(board: Board, refusals: int) -> float:
         if name.startswith(_LOST) and int(name.removeprefix(_LOST)) >= refusals:
             bounds.append(least)
     return max(bounds)
+
+
+def proven(board: Board, gap: float) -> bool:
+    """Whether no plan refuses fewer than the board's, and its minutes lost are within `gap`."""
+    plan, lost = board.plan, board.cost
+    if plan is None or board.bound_method is None or len(plan.unserved) > least_refusals(board):
+        return False
+    return lost - least_minutes_lost(board, len(plan.unserved)) <= gap * lost + noise(lost)
 
 
 def is_bound(detail: str) -> bool:

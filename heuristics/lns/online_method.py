@@ -12,7 +12,7 @@ from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.static import Poster, set_up
 from paratransit.plans.job import Board, Job
 from paratransit.plans.plan import Plan
-from paratransit.plans.refusals import least_refusals
+from paratransit.plans.refusals import least_refusals, proven
 
 FITTING = 0.6
 """The share of a static search that may go on serving more riders, before minutes lost count."""
@@ -90,4 +90,4 @@ class _Relay(Board):
             self._fitted.set()
 
     def within(self, gap: float) -> bool:
-        return self._job.board.within(gap)
+        return proven(self._job.board, gap)

@@ -16,6 +16,7 @@ from paratransit.heuristics.online.tabu import new_memory, search
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
+from paratransit.plans.refusals import proven
 
 MOST_REQUESTS = 3_000
 """Of a static day. The assignment weighs every pair."""
@@ -92,5 +93,5 @@ def run(setup: Setup, job: Job) -> None:
     for found in improve(worker, sys.maxsize if job.iterations is None else job.iterations):
         if found:
             poster.post(found.routes)
-        if job.over:
+        if job.over or (not job.repeatable and proven(job.board, job.gap)):
             return

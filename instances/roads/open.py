@@ -1,5 +1,6 @@
 """A network on which every node is a place, so that trips can be asked for as calls come."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import cast
 
@@ -11,6 +12,11 @@ from paratransit.instances.roads.quickest import Speeds, as_graph, as_speeds, ne
 from paratransit.instances.speeds import Profile
 from paratransit.instances.travel import Floats
 
+_GRAIN = 2.0**-40
+"""Arcs take multiples of this, so a path's minutes add up the same from either end."""
+_REMEMBERED = 5_000_000
+"""Trips from the latest searches, which spare a search of their own."""
+
 
 class OpenNetwork(Network):
     """It has no tables. Each trip is searched for when it is first asked about."""
@@ -18,25 +24,39 @@ class OpenNetwork(Network):
     def __init__(self, roads: Roads) -> None:
         self.roads, self.points = roads, tuple(map(tuple, roads.points.tolist()))
         self.nodes = self.targets = self.column = np.arange(len(roads.points))
-        self.graph = as_graph(roads)
+        arcs = roads.arcs.copy()
+        arcs["minutes"] = np.round(arcs["minutes"] / _GRAIN) * _GRAIN
+        self.graph = as_graph(replace(roads, arcs=arcs))
+        arcs["tail"], arcs["head"] = roads.arcs["head"], roads.arcs["tail"]
+        self._backwards = as_graph(replace(roads, arcs=arcs))
         self.free_speeds = as_speeds([Profile()] * len(roads.classes))
         self._minutes, self._km = self.tables(self.free_speeds)
-        arcs = roads.arcs.copy()
-        arcs["tail"], arcs["head"] = roads.arcs["head"], roads.arcs["tail"]
-        self._backwards = as_graph(Roads(roads.names, roads.points, arcs, roads.classes))
-        self._labels = new_labels(self.graph)
+        self._labels, self._latest = new_labels(self.graph), dict[int, tuple[Integers, Floats]]()
+
+    def minutes(self, origin: int, destination: int, leave: float | None = None) -> float:
+        for way, (node, other) in enumerate(((origin, destination), (destination, origin))):
+            if known := self._latest.get(node):
+                targets, minutes = known
+                if targets[at := min(targets.searchsorted(other), len(targets) - 1)] == other:
+                    return float(minutes[way, at])
+        return super().minutes(origin, destination)
 
     def tables(self, speeds: Speeds) -> tuple[Floats, Floats]:
         minutes, km = (cast(Floats, _Trips(self, speeds, field)) for field in ("minutes", "km"))
         return minutes, km
 
-    def both_ways(self, node: int, others: Integers, speeds: Speeds) -> tuple[Floats, Floats]:
+    def both_ways(self, node: int, others: Integers, speeds: Speeds) -> Floats:
         """Minutes to the others and from them, at steady speeds. For one thread at a time."""
-        targets, found = np.unique(others), []
-        for graph in (self.graph, self._backwards):
+        targets, which = np.unique(others, return_inverse=True)
+        minutes = np.empty((2, len(targets)))
+        for way, graph in enumerate((self.graph, self._backwards)):
             search(graph, speeds, node, 0.0, targets, self._labels)
-            found.append(self._labels.minutes[others])
-        return found[0], found[1]
+            minutes[way] = self._labels.minutes[targets]
+        if speeds is self.free_speeds and len(targets):
+            self._latest[node] = targets, minutes
+            while len(self._latest) * len(targets) > _REMEMBERED:
+                del self._latest[next(iter(self._latest))]
+        return minutes[:, which]
 
     def everywhere(self, node: int, speeds: Speeds, leave: float) -> Floats:
         """Minutes to each drivable node, by node. The next search writes over them."""

@@ -1,10 +1,8 @@
 """A day of calls, put to a dispatcher one by one, as a booking system would."""
 
-import logging
 import math
 import time
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from msgspec import structs
@@ -17,12 +15,10 @@ from paratransit.instances.booking import in_call_order
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.routing import Instance, Request
-from paratransit.plans.job import Board
+from paratransit.plans.job import Board, Job
 from paratransit.plans.plan import Unserved
 from paratransit.plans.result import Call, Result
 from paratransit.problems.online import PROBLEM
-
-log = logging.getLogger(__name__)
 
 MOST_OPEN = 5_000
 """Requests that are booked and not yet over."""
@@ -57,15 +53,13 @@ def replay(
     dispatcher, board = Dispatcher(lenient, method, seed=seed), job.board
     if prover := PROBLEM.best_bound.load() if bound else None:
         prover.prepare(instance)
-    began, limit, calls = time.monotonic(), math.inf if seconds is None else seconds, list[Call]()
     share = 1 - runner.BOUND_SHARE * bound
-    try:
-        calls += _calls(instance, dispatcher, share * limit, job.iterations, board)
-    except KeyboardInterrupt:
-        log.warning("Interrupted. The calls that had not come yet count as refused.")
-        board.details["interrupted"] = True
+    day = _Day(dispatcher, math.inf if seconds is None else share * seconds)
+    # The runner minds Ctrl-C but not the clock: every call is answered, however late it gets.
+    taken = runner.run(instance, driving := replace(job, board=Board()), None, day)
+    board.details |= driving.board.details
+    calls = day.calls[:]
     _post(instance, dispatcher, board)
-    taken = time.monotonic() - began
     if prover and "interrupted" not in board.details:
         own = min(max(runner.BOUND_SHARE * taken, BOUND_SECONDS[0]), BOUND_SECONDS[1])
         left = own if seconds is None else max(seconds - taken, 0.0)
@@ -74,28 +68,35 @@ def replay(
     return structs.replace(result, details=result.details | _figures(calls), calls=tuple(calls))
 
 
-def _calls(
-    instance: Instance, dispatcher: Dispatcher, seconds: float, iterations: int | None, board: Board
-) -> Iterator[Call]:
-    from paratransit.instances.atlas import cells_of
+@dataclass
+class _Day:
+    """The calls and the pauses between them, as a method for the runner."""
 
-    began, watcher, order = time.monotonic(), runner.watching.get(), in_call_order(instance)
-    cells = cells_of(instance.travel)
-    for done, request in enumerate(instance.requests[number] for number in order):
-        columns = _columns(instance, request)
-        for name, end in (("pickup_", request.pickup), ("dropoff_", request.dropoff)):
-            columns |= {name + axis: value for axis, value in cells[end.place].items()}
-        asked = time.perf_counter()
-        accepted = dispatcher.offer(request.id, **columns).accepted
-        milliseconds = round(1000 * (time.perf_counter() - asked), 3)
-        yield Call(request.id, request.booked_at, accepted, milliseconds)
-        if seconds == math.inf:
-            dispatcher.improve(iterations=iterations)
-        elif (pause := (seconds - time.monotonic() + began) / (len(order) - done)) > 0:
-            dispatcher.improve(pause, iterations=iterations)
-        if watcher is not None:
-            gone = time.monotonic() - began
-            watcher(gone, gone * len(order) / (done + 1), board)
+    dispatcher: Dispatcher
+    seconds: float
+    calls: list[Call] = field(default_factory=list)
+
+    def prepare(self, instance: Instance) -> None:
+        from paratransit.instances.atlas import cells_of
+
+        self._cells = cells_of(instance.travel)
+
+    def run(self, instance: Instance, job: Job) -> None:
+        deadline, order = time.monotonic() + self.seconds, in_call_order(instance)
+        for done, request in enumerate(instance.requests[number] for number in order):
+            if job.over:
+                return
+            columns = _columns(instance, request)
+            for name, end in (("pickup_", request.pickup), ("dropoff_", request.dropoff)):
+                columns |= {name + axis: cell for axis, cell in self._cells[end.place].items()}
+            asked = time.perf_counter()
+            accepted = self.dispatcher.offer(request.id, **columns).accepted
+            milliseconds = round(1000 * (time.perf_counter() - asked), 3)
+            self.calls.append(Call(request.id, request.booked_at, accepted, milliseconds))
+            pause = (deadline - time.monotonic()) / (len(order) - done)
+            if pause > 0:
+                limit = None if pause == math.inf else pause
+                self.dispatcher.improve(limit, iterations=job.iterations)
 
 
 def _columns(instance: Instance, request: Request) -> dict[str, object]:

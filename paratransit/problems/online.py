@@ -20,6 +20,8 @@ from paratransit.problems.problem import Method, Problem
 
 
 def _finish(instance: Instance, plan: Plan) -> Plan:
+    if any(stop.cancelled for route in plan.routes for stop in route.stops):
+        raise SolverError("A plan with cancelled stops answers no instance.")
     routes = (
         route if route.timed else _timed(instance, route) for route in plan.routes if route.stops
     )
@@ -99,6 +101,6 @@ PROBLEM = Problem(
     finish=_finish,
     generator="paratransit.instances.generators.online",
     conclude=_conclude,
-    cost=lambda verdict: verdict.terms["minutes_lost"],
+    cost=lambda verdict: verdict.terms.get("minutes_lost", math.inf),
     post_bound=post_refusals,
 )

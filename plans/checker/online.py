@@ -36,7 +36,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         waited, rode = _lost(instance, tour, times)
         wait, excess = wait + waited, excess + rode
     terms = {"minutes_lost": wait + excess, "wait": wait, "excess_ride": excess}
-    unserved = tuple(entry.request for entry in plan.unserved)
+    unserved = (*(entry.request for entry in plan.unserved), *sorted(_cancelled(plan)))
     proved = tuple(violation for violation in violations if violation.rule != UNDECIDED)
     feasible = None if violations and not proved else not proved
     known = {} if math.isnan(wait + excess) else terms

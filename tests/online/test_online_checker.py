@@ -64,6 +64,6 @@ def test_left_at_needs_times():
 def test_a_cancelled_stop_is_only_driven_to():
     lone = ("a", "pickup", 30.0, 20.0, True)
     assert check(DAY, driven(lone)).terms["minutes_lost"] == 0
-    assert not rules(driven(lone))
+    assert not rules(driven(lone)) and check(DAY, driven(lone)).unserved == ("b", "a")
     assert "left_at" in rules(driven(("a", "pickup", 29.0, 20.0, True)))
     assert rules(driven(lone, ("a", "dropoff", 40.0, 30.0))) == ["pairing"]

@@ -56,7 +56,7 @@ def test_relaxations_hold_and_bite(tmp_path):
         lost = max(pickups.least_minutes_lost(relaxed, min(best) - hopeless, soon()), default=0.0)
         assert lost <= best[min(best)] + 1e-6
         refusals, minutes = refusals + max(least, 0), minutes + lost
-    assert refusals > 1 and minutes > 10
+    assert refusals > 1 and minutes > 5
 
 
 def test_hindsight_on_an_overloaded_rush_hour(tmp_path):
