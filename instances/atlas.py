@@ -9,7 +9,6 @@ from paratransit.instances.roads.by_class import ByClass
 from paratransit.instances.roads.graph import Integers, to_lat_lon
 from paratransit.instances.roads.network import Network
 from paratransit.instances.roads.open import OpenNetwork
-from paratransit.instances.roads.quickest import as_speeds
 from paratransit.instances.routing import Instance
 from paratransit.instances.speeds import Profile, Scaled
 from paratransit.instances.tables.row import Row
@@ -125,13 +124,12 @@ class _Nodes(Atlas):
 
 class _Streets(Atlas):
     def __init__(self, like: Travel, network: Network, max_snap: float) -> None:
-        self._network, self._max_snap = OpenNetwork(roads := network.roads), max_snap
+        best = [max(p.factors) for p in like.profiles] if isinstance(like, ByClass) else [1.0]
+        self._network, self._max_snap = OpenNetwork(roads := network.roads, best), max_snap
         super().__init__(like, self._network)
-        self._speeds, self._factor = self._network.free_speeds, max(self.profiles[0].factors)
+        self._factor = max(like.profile.factors) if isinstance(like, Scaled) else 1.0
         if isinstance(like, ByClass):
             self.travel = ByClass(self._network, like.profiles, like.interval)
-            best = [Profile((0.0,), (max(p.factors),)) for p in self.profiles]
-            self._speeds, self._factor = as_speeds(best), 1.0
         self._drivable = np.isin(np.arange(len(roads.points)), roads.drivable)
         _ = roads.numbers, roads.snap(roads.points[:1])  # both are built on first use
 
@@ -164,5 +162,5 @@ class _Streets(Atlas):
         return node
 
     def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
-        out, back = self._network.both_ways(place, others, self._speeds) / self._factor
+        out, back = self._network.both_ways(place, others) / self._factor
         return out, back

@@ -1,5 +1,6 @@
 """A network on which every node is a place, so that trips can be asked for as calls come."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import cast
@@ -7,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from paratransit.instances.roads.graph import Integers, Roads
+from paratransit.instances.roads.junctions import Junctions
 from paratransit.instances.roads.network import Network
 from paratransit.instances.roads.quickest import Speeds, as_graph, as_speeds, new_labels, search
 from paratransit.instances.speeds import Profile
@@ -21,14 +23,19 @@ _REMEMBERED = 5_000_000
 class OpenNetwork(Network):
     """It has no tables. Each trip is searched for when it is first asked about."""
 
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: Roads, factors: Sequence[float] = (1.0,)) -> None:
+        """`both_ways` drives at these factors on free speed: one for each class, or one for all."""
         self.roads, self.points = roads, tuple(map(tuple, roads.points.tolist()))
         self.nodes = self.targets = self.column = np.arange(len(roads.points))
         arcs = roads.arcs.copy()
         arcs["minutes"] = np.round(arcs["minutes"] / _GRAIN) * _GRAIN
         self.graph = as_graph(replace(roads, arcs=arcs))
         arcs["tail"], arcs["head"] = roads.arcs["head"], roads.arcs["tail"]
-        self._backwards = as_graph(replace(roads, arcs=arcs))
+        by_class, self._remembers = np.resize(factors, len(roads.classes)), set(factors) == {1.0}
+        self._ways = [
+            Junctions(graph, graph.arcs["minutes"] / by_class[graph.arcs["road_class"]])
+            for graph in (self.graph, as_graph(replace(roads, arcs=arcs)))
+        ]
         self.free_speeds = as_speeds([Profile()] * len(roads.classes))
         self._minutes, self._km = self.tables(self.free_speeds)
         self._labels, self._latest = new_labels(self.graph), dict[int, tuple[Integers, Floats]]()
@@ -45,14 +52,11 @@ class OpenNetwork(Network):
         minutes, km = (cast(Floats, _Trips(self, speeds, field)) for field in ("minutes", "km"))
         return minutes, km
 
-    def both_ways(self, node: int, others: Integers, speeds: Speeds) -> Floats:
-        """Minutes to the others and from them, at steady speeds. For one thread at a time."""
+    def both_ways(self, node: int, others: Integers) -> Floats:
+        """Minutes to the others and from them. For one thread at a time."""
         targets, which = np.unique(others, return_inverse=True)
-        minutes = np.empty((2, len(targets)))
-        for way, graph in enumerate((self.graph, self._backwards)):
-            search(graph, speeds, node, 0.0, targets, self._labels)
-            minutes[way] = self._labels.minutes[targets]
-        if speeds is self.free_speeds and len(targets):
+        minutes = np.array([way.minutes(node, targets) for way in self._ways])
+        if self._remembers and len(targets):
             self._latest[node] = targets, minutes
             while len(self._latest) * len(targets) > _REMEMBERED:
                 del self._latest[next(iter(self._latest))]
