@@ -7,7 +7,7 @@ from pathlib import Path
 
 from paratransit import runner
 from paratransit.answer import post_start, to_result
-from paratransit.arguments import Changes, Source, configured, new_job, size_of, time_allowed, whole
+from paratransit.arguments import Changes, Source, configured, new_job, time_allowed, whole
 from paratransit.instances.errors import InputError
 from paratransit.instances.files import write_text
 from paratransit.instances.overrides import override
@@ -51,7 +51,7 @@ def solve(
     problem = find_problem(instance.problem)
     auto = method == "auto"
     chosen = problem.methods[0] if auto else find_method(problem, method, "heuristic", "exact")
-    seconds = time_allowed(chosen, time_limit, iterations, size_of(instance))
+    seconds = time_allowed(chosen, time_limit, iterations, len(instance.requests))
     job = new_job(iterations, gap, seed, threads)
     beside = problem.proof if auto and seconds is not None else problem.best_bound
     prover = problem.fitting(beside, instance).load() if bound and chosen.role != "exact" else None

@@ -24,6 +24,7 @@ Source = Instance | str | os.PathLike[str]
 
 MAX_THREADS = 256
 REQUESTS_A_SECOND = 250
+OWN_TABLES = {"two-run", "day-ahead"}
 
 
 def configured(instance: Source, changes: Changes) -> Instance:
@@ -34,6 +35,12 @@ def configured(instance: Source, changes: Changes) -> Instance:
         for key, _ in flatten(changes or {}):
             if any(f"{key}.".startswith(f"{name}.") for name in READING):
                 raise InputError(f"settings: {key} shapes how files are read. Pass it to read().")
+        problems = {instance.problem, settings.problem}
+        if len(problems) > 1 and problems & OWN_TABLES:
+            raise InputError(
+                f"settings: {instance.problem} and {settings.problem} have different tables. "
+                "Pass problem to read()."
+            )
         instance = replace(instance, settings=settings)
     if idle := idle_settings(instance.settings):
         log.warning("The problem %s does not use %s.", instance.problem, ", ".join(idle))
@@ -43,7 +50,7 @@ def configured(instance: Source, changes: Changes) -> Instance:
 def time_allowed(
     method: Method, time_limit: float | None, iterations: int | None, size: int = 0
 ) -> float | None:
-    """`size` is the number of requests or riders, for a default that grows with very large days."""
+    """`size` is the number of requests, for a default that grows with very large days."""
     if iterations is not None and method.role != "heuristic":
         raise InputError(f"{method.name} does not count iterations. Give it a time limit.")
     if time_limit is None:
@@ -53,10 +60,6 @@ def time_allowed(
     if not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit cannot be {time_limit}. Give 0 or more seconds.")
     return time_limit
-
-
-def size_of(instance: Any) -> int:
-    return len(instance.riders if hasattr(instance, "riders") else instance.requests)
 
 
 def new_job(iterations: int | None, gap: float, seed: int, threads: int | None) -> Job:

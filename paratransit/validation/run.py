@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from paratransit import api
-from paratransit.arguments import Changes, size_of, whole
+from paratransit.arguments import Changes, whole
 from paratransit.instances.errors import InputError
 from paratransit.instances.files import write_text
 from paratransit.instances.overrides import flatten, override
@@ -116,7 +116,7 @@ class _Audit:
         return importlib.import_module(f"{__package__}.cases.{self.problem.name.replace('-', '_')}")
 
     def refuse_large(self, instance: Any, where: str) -> None:
-        if (size := size_of(instance)) > self.module.MOST:
+        if (size := len(instance.requests)) > self.module.MOST:
             raise InputError(
                 f"{where}: brute force takes at most {self.module.MOST} requests or riders, and "
                 f"here are {size:,}. Use `solve` with an exact method, or name a problem."
