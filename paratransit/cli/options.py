@@ -22,7 +22,7 @@ ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="See `paratransit 
 MethodName = Annotated[str, Option("--method", metavar="NAME", help="See `paratransit methods`.")]
 TimeLimit = Annotated[
     float | None,
-    Option("--time-limit", metavar="SECONDS", help="For search and bound together. Default: 10."),
+    Option("--time-limit", metavar="SECONDS", help="For search and bound together. Usually 10."),
 ]
 Iterations = Annotated[
     int | None,

@@ -1,7 +1,8 @@
-"""Days on real streets, for travel-roads.toml."""
+"""Days on real streets, for the travel studies."""
 
 import csv
 import random
+import shutil
 from collections.abc import Sequence
 from itertools import compress
 from pathlib import Path
@@ -13,9 +14,7 @@ from paratransit.instances.readers.gmns import read_gmns
 from paratransit.instances.readers.network import NOTABLE_SNAP
 from paratransit.instances.roads.osm import read_osm
 
-_SETTINGS = """[travel]
-network = '{network}'
-
+_RULES = """
 [rules]
 window = 30
 service = 2
@@ -39,6 +38,15 @@ def manhattan(folder: Path, seed: int, city: str, speeds: str, requests: int) ->
     trips = [(*trip[:5], trip[5].split()[1], trip[6]) for trip in sample]
     depots = [("40.7223", "-73.9990"), ("40.7590", "-73.9890"), ("40.8040", "-73.9500")]
     _write(folder, network, trips, depots, _rows(Path(speeds)))
+
+
+def whole_manhattan(folder: Path, seed: int, city: str, streets: bool) -> None:
+    """The trips file as it is published, with only a fleet and settings added."""
+    travel = f"network = '{Path(city, 'network')}'" if streets else "speed_kmh = 20"
+    fleet = [("van", 800, "40.7590", "-73.9890", 8)]
+    shutil.copyfile(Path(city, "trips.csv"), folder / "trips.csv")
+    (folder / "vehicles.csv").write_text(csv_text(_FLEET[:5], fleet), encoding="utf-8")
+    (folder / "settings.toml").write_text(f"[travel]\n{travel}\n{_RULES}", encoding="utf-8")
 
 
 def porto_alegre(
@@ -70,7 +78,7 @@ def _write(folder: Path, network: Path, trips: Rows, depots: Rows, factors: Rows
         "requests.csv": csv_text(_TRIPS, trips),
         "vehicles.csv": csv_text(_FLEET, fleet),
         "speeds.csv": csv_text(["road_class", "from", "factor"], factors),
-        "settings.toml": _SETTINGS.format(network=network),
+        "settings.toml": f"[travel]\nnetwork = '{network}'\n{_RULES}",
     }
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
