@@ -17,10 +17,10 @@ from paratransit.models.solver.process import solve_program
 from paratransit.models.solver.program import Program
 from paratransit.plans.job import Job
 
-SPARE = np.array([0.02, 0.04, 0.2])
+SPARE = np.array([0.03, 0.06, 0.2])
 WORTH = np.array([9.0, 3.0, 1.0])
 """Room to spare comes in steps, as shares of the need. The first is worth most."""
-LINK = 0.2, 2.0
+LINK = 0.5, 3.0
 """The range of what one more vehicle is worth, since one fewer then drives both runs. A route's
 worth of spare room is the unit."""
 NODES = 200
@@ -72,7 +72,9 @@ class Outfitter:
         ]
         width, least = 3 * count + steps.shape[1], np.concatenate([least for _, least in rows])
         padded = (hstack([m, csr_array((m.shape[0], width - m.shape[1]))]) for m, _ in rows)
-        worth = random.uniform(0.5, 1.5, len(needs)) / np.tile(np.maximum(room.max(axis=1), 1), 2)
+        # A place is worth its share of a route, but no more than one of the scarcer kind.
+        worth = np.minimum(np.repeat(caps, 2) / np.maximum(needs, 1), 1 / max(room.max(1).min(), 1))
+        worth *= random.uniform(0.5, 1.5, len(needs))
         link = random.uniform(*LINK)
         return Program(
             np.concatenate([np.repeat([0.0, 0.0, -link], count), -np.outer(worth, WORTH).ravel()]),

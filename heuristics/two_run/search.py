@@ -91,7 +91,7 @@ def _first_plan(setup: Setup, job: Job) -> Found:
     route = 1.5 * typical + setup.day.rules.visit + 1.0
     move = 100 * route
     route *= 100 * setup.instance.rules.moves_per_route if start else 1
-    worker.begin(setup.trips(start) if start else {}, route, move, 0.0)
+    worker.begin(setup.trips(start) if start else {}, route, move, 0.0, 1.0)
     order = np.lexsort((-parties["far"], -parties["wheelchairs"], -parties["regulars"]))
     for some in np.array_split(order, 1 + len(order) // 200):
         worker.insert(some)

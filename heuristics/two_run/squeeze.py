@@ -17,17 +17,22 @@ from paratransit.heuristics.two_run.desk import Found, Trip
 from paratransit.heuristics.two_run.outfit import Caps, Outfitter, on_duty, transplant
 from paratransit.heuristics.two_run.team import Team, Worker, step
 
-STRETCH = 40
+STRETCH = 80
 """Iterations for each party, between two looks at which attempts to go on with."""
-LONGEST_STRETCH = 0.02
+LONGEST_STRETCH = 0.04
 """As a share of the job."""
-RETRY = 4.0
-"""The factor on the handicap of an attempt's successor, which starts afresh."""
+LATER, RETRY = 10.0, 3.0
+"""The wait of an attempt that is no first choice, and the factor on that of each successor."""
+MOVES = Moves(strings=8, longest_string=6, near_unserved=0.1)
+HEAT = 0.03
+"""The share of the mean weight that is added to the temperature."""
+VISIT_PRICE = 2.5
+"""Times its minutes. Routes that call at few facilities leave most time for homes."""
 
 # In units of a party's driving.
 FIRST_WEIGHT = 2.5
 TEMPERATURE = 0.25
-IMPATIENCE = 0.02
+IMPATIENCE = 0.035
 
 
 @dataclass
@@ -37,7 +42,7 @@ class Attempt:
     """Whether its vehicles are chosen for it. If not, it swaps them as it goes."""
     handicap: float
     wait: float = 1.0
-    """A further factor, until it begins."""
+    """Its turn until it begins."""
     worker: Worker | None = None
     nearest: int = 10**9
     """The fewest riders that it has had out."""
@@ -46,14 +51,14 @@ class Attempt:
     def turn(self, target: int) -> float:
         """The lowest goes next."""
         if not self.stretches:
-            return self.handicap * self.wait
+            return self.wait
         return self.handicap * self.stretches * (1 + self.nearest - target)
 
 
 def serve_all(team: Team, outfitter: Outfitter, patience: float) -> None:
     """Until everyone rides, or this share of the job passes with no progress."""
     caps = (len(team.setup.day.vans),) * 2
-    attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 10.0 if team.repairing else 2.0)]
+    attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 1.0, LATER if team.repairing else 2)]
     while (best := team.best).unserved:
         found = _press(team, outfitter, best, attempts, best.unserved - 1, team.spent + patience)
         if found is None:
@@ -65,7 +70,7 @@ def spare_routes(team: Team, outfitter: Outfitter, start: Found, until: float) -
     """A plan with fewer routes than the start, if one is found in time."""
     a, b = start.routes(0), start.routes(1)
     least_a, least_b = (0, 0) if start.unserved else _fewest_routes(team.setup.day)
-    handicaps = {(a - 1, b): 1.0, (a, b - 1): 1.0, (a - 2, b + 1): 4.0, (a + 1, b - 2): 4.0}
+    handicaps = {(a - 1, b): 1.0, (a, b - 1): 1.0, (a - 2, b + 1): 2.0, (a + 1, b - 2): 2.0}
     outfit = not (team.repairing or start.unserved)
     if outfit:  # far from the fewest, several routes can go at once
         handicaps |= {(a - (a - least_a) // 4, b): 0.5} if a - least_a >= 8 else {}
@@ -73,8 +78,9 @@ def spare_routes(team: Team, outfitter: Outfitter, start: Found, until: float) -
     attempts = []
     for caps, handicap in handicaps.items():
         if caps[0] >= least_a and caps[1] >= least_b:
-            attempts += [Attempt(caps, True, handicap)] if outfit else []
-            attempts += [Attempt(caps, False, 3 * handicap)]
+            wait = handicap if handicap <= 1 else 3 * LATER
+            attempts += [Attempt(caps, True, handicap, wait)] if outfit else []
+            attempts += [Attempt(caps, False, handicap, wait * (LATER if outfit else 1))]
     return _press(team, outfitter, start, attempts, start.unserved, until)
 
 
@@ -97,15 +103,17 @@ def _press(
     last: float,
 ) -> Found | None:
     """The first plan with no more than `target` riders out."""
-    batch = Batch(0, TEMPERATURE * _scale(team), IMPATIENCE * _scale(team))
+    scale = _scale(team)
 
     def work(member: Member, attempt: Attempt) -> Found | None:
         # Watching the others saves time, and would make the outcome depend on their pace.
         watched, worker = [attempt] if team.job.repeatable else running, attempt.worker
         assert worker is not None
         while all(a.nearest > target for a in watched) and member.has_time(until):
-            goal = batch._replace(until_unserved=min(attempt.nearest - 1, target + 5))
-            step(member, worker, Moves(), goal, until)
+            heat = 0.0 if team.repairing else HEAT * float(worker.draft.weight.mean())
+            goal = min(attempt.nearest - 1, target + 10)
+            batch = Batch(0, TEMPERATURE * scale + heat, IMPATIENCE * scale, goal)
+            step(member, worker, Moves() if team.repairing else MOVES, batch, until)
             attempt.nearest = min(attempt.nearest, int(worker.tally["riders_out"]))
         attempt.stretches += 1
         return worker.current(team.move_share) if worker.tally["riders_out"] <= target else None
@@ -115,8 +123,12 @@ def _press(
             break
         share = STRETCH * len(team.setup.parties) / team.members[0].effort.whole
         until = min(team.spent + min(share, LONGEST_STRETCH), last)
-        if found := [found for found in team.each(work, running) if found]:
-            return min(found)
+        outcomes = zip(team.each(work, running), running, strict=False)
+        if won := [(found, attempt.worker) for found, attempt in outcomes if found]:
+            found, worker = min(won, key=lambda pair: pair[0])
+            if worker is not None and not team.repairing:
+                team.hardness = worker.draft.weight / 2
+            return found
     return None
 
 
@@ -128,7 +140,7 @@ def _next_up(
         chosen = sorted(attempts, key=lambda attempt: attempt.turn(target))[: len(team.at_work)]
         if (fresh := next((a for a in chosen if a.worker is None), None)) is None:
             return chosen
-        successor = replace(fresh, wait=fresh.wait * RETRY)
+        successor = replace(fresh, wait=max(fresh.wait, LATER) * RETRY)
         fresh.worker = _begin(team, outfitter, start, fresh)
         if fresh.worker is not None:
             attempts.append(successor)
@@ -148,7 +160,8 @@ def _begin(team: Team, outfitter: Outfitter, start: Found, attempt: Attempt) -> 
         worker.day = on_duty(worker.day, duties)
         trips = transplant(worker.day, start.trips)
     worker.draft.limit[:] = attempt.caps
-    worker.begin(trips, 0.0, team.unit * MOVE_PRICE, FIRST_WEIGHT * _scale(team))
+    worker.begin(trips, 0.0, team.unit * MOVE_PRICE, FIRST_WEIGHT * _scale(team), VISIT_PRICE)
+    np.maximum(worker.draft.weight, team.hardness, out=worker.draft.weight)
     return worker
 
 

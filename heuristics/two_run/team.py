@@ -25,9 +25,12 @@ _NOBODY = np.empty(0, np.int64)
 
 
 class Worker(Desk):
-    def begin(self, trips: Trips, route: float, move: float, rider: float) -> None:
-        """Start from these routes, with prices for a route, a move and a rider left out."""
-        self.tally["visit_price"] = self.day.rules.visit
+    def begin(self, trips: Trips, route: float, move: float, rider: float, visit: float = 0.0) -> None:
+        """Start from these routes, with prices for a route, a move and a rider left out.
+
+        A minute at a facility costs `visit` minutes of driving.
+        """
+        self.tally["visit_price"] = visit * self.day.rules.visit
         self.tally["route_price"], self.tally["move_price"] = route, move
         self.draft.weight[:] = rider * self.day.parties["riders"]
         self.adopt(trips)
@@ -46,6 +49,8 @@ class Team:
         self.setup, self.job, self.best, self._threads = setup, job, best, threads
         self.move_share = 1 / setup.instance.rules.moves_per_route
         self.repairing = bool(setup.day.parties["regulars"].any())
+        self.hardness = np.zeros(len(setup.parties))
+        """What the last successful squeeze learnt of the parties' weights."""
         self._workers, began = 0, time.monotonic()
         self.members = [
             Member(cast(Any, None), Effort(job, began), lends=0 < number == job.threads - 1)
