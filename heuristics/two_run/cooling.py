@@ -20,10 +20,13 @@ def cool(team: Team, start: Found, share: float) -> Found:
     unit, began, best = team.unit, team.spent, start
     share = min(share, 1.0 - began)
     route = unit * (MOVE_PRICE / team.move_share if team.repairing else ROUTE_PRICE)
+    route = route if team.repairing else max(route, 2 * team.detour)
     hot = HOT_REPAIR if team.repairing else HOT
     workers: dict[int, Worker] = {id(member): team.new_worker() for member in team.members}
     for worker in workers.values():
-        worker.begin(start.trips, route, unit * MOVE_PRICE, 3 * max(route, unit * MOVE_PRICE))
+        worker.begin(
+            start.trips, route, unit * MOVE_PRICE, 3 * max(route, unit * MOVE_PRICE) + team.detour
+        )
 
     def work(member: Member) -> Found:
         worker, found = workers[id(member)], best

@@ -71,7 +71,7 @@ def _improve(team: Team, outfitter: Outfitter) -> None:
         if (found := spare_routes(team, outfitter, reached, last)) is None:
             break
         team.offer(reached := found)
-        if team.repairing:  # the squeeze moved more riders than it had to
+        if team.cautious:  # the squeeze moved more riders than it had to
             reached = cool(team, found, share(*WARM_UP))
             if reached.cost > team.best.cost + 1:
                 break

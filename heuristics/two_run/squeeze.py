@@ -58,7 +58,7 @@ class Attempt:
 def serve_all(team: Team, outfitter: Outfitter, patience: float) -> None:
     """Until everyone rides, or this share of the job passes with no progress."""
     caps = (len(team.setup.day.vans),) * 2
-    attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 1.0, LATER if team.repairing else 2)]
+    attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 1.0, LATER if team.cautious else 2)]
     while (best := team.best).unserved:
         found = _press(team, outfitter, best, attempts, best.unserved - 1, team.spent + patience)
         if found is None:
@@ -71,7 +71,7 @@ def spare_routes(team: Team, outfitter: Outfitter, start: Found, until: float) -
     a, b = start.routes(0), start.routes(1)
     least_a, least_b = (0, 0) if start.unserved else _fewest_routes(team.setup.day)
     handicaps = {(a - 1, b): 1.0, (a, b - 1): 1.0, (a - 2, b + 1): 2.0, (a + 1, b - 2): 2.0}
-    outfit = not (team.repairing or start.unserved)
+    outfit = not (team.cautious or start.unserved)
     if outfit:  # far from the fewest, several routes can go at once
         handicaps |= {(a - (a - least_a) // 4, b): 0.5} if a - least_a >= 8 else {}
         handicaps |= {(a, b - (b - least_b) // 4): 0.5} if b - least_b >= 8 else {}
@@ -110,10 +110,10 @@ def _press(
         watched, worker = [attempt] if team.job.repeatable else running, attempt.worker
         assert worker is not None
         while all(a.nearest > target for a in watched) and member.has_time(until):
-            heat = 0.0 if team.repairing else HEAT * float(worker.draft.weight.mean())
+            heat = 0.0 if team.cautious else HEAT * float(worker.draft.weight.mean())
             goal = min(attempt.nearest - 1, target + 10)
             batch = Batch(0, TEMPERATURE * scale + heat, IMPATIENCE * scale, goal)
-            step(member, worker, Moves() if team.repairing else MOVES, batch, until)
+            step(member, worker, Moves() if team.cautious else MOVES, batch, until)
             attempt.nearest = min(attempt.nearest, int(worker.tally["riders_out"]))
         attempt.stretches += 1
         return worker.current(team.move_share) if worker.tally["riders_out"] <= target else None
@@ -126,7 +126,7 @@ def _press(
         outcomes = zip(team.each(work, running), running, strict=False)
         if won := [(found, attempt.worker) for found, attempt in outcomes if found]:
             found, worker = min(won, key=lambda pair: pair[0])
-            if worker is not None and not team.repairing:
+            if worker is not None and not team.cautious:
                 team.hardness = worker.draft.weight / 2
             return found
     return None
@@ -160,8 +160,10 @@ def _begin(team: Team, outfitter: Outfitter, start: Found, attempt: Attempt) -> 
         worker.day = on_duty(worker.day, duties)
         trips = transplant(worker.day, start.trips)
     worker.draft.limit[:] = attempt.caps
-    worker.begin(trips, 0.0, team.unit * MOVE_PRICE, FIRST_WEIGHT * _scale(team), VISIT_PRICE)
-    np.maximum(worker.draft.weight, team.hardness, out=worker.draft.weight)
+    worker.begin(
+        trips, 0.0, team.cautious * team.unit * MOVE_PRICE, FIRST_WEIGHT * _scale(team), VISIT_PRICE
+    )
+    worker.draft.weight[:] = np.maximum(worker.draft.weight + team.detour, team.hardness)
     return worker
 
 
@@ -179,4 +181,4 @@ def _without_smallest(worker: Worker, start: Found, caps: Caps) -> dict[int, Tri
 
 
 def _scale(team: Team) -> float:
-    return team.unit * (MOVE_PRICE / 2 if team.repairing else 1.0)
+    return team.unit * (MOVE_PRICE / 2 if team.cautious else 1.0)

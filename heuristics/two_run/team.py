@@ -25,7 +25,9 @@ _NOBODY = np.empty(0, np.int64)
 
 
 class Worker(Desk):
-    def begin(self, trips: Trips, route: float, move: float, rider: float, visit: float = 0.0) -> None:
+    def begin(
+        self, trips: Trips, route: float, move: float, rider: float, visit: float = 0.0
+    ) -> None:
         """Start from these routes, with prices for a route, a move and a rider left out.
 
         A minute at a facility costs `visit` minutes of driving.
@@ -49,6 +51,11 @@ class Team:
         self.setup, self.job, self.best, self._threads = setup, job, best, threads
         self.move_share = 1 / setup.instance.rules.moves_per_route
         self.repairing = bool(setup.day.parties["regulars"].any())
+        self.cautious = self.repairing and self.move_share * len(setup.instance.riders) > 1
+        """Whether moves can outweigh a route."""
+        rules, longest = setup.day.rules, float(setup.day.minutes.max(initial=0.0))
+        self.detour = min(2 * longest, rules.holding) + 3 * rules.visit
+        """About the most that taking one more party can cost a route."""
         self.hardness = np.zeros(len(setup.parties))
         """What the last successful squeeze learnt of the parties' weights."""
         self._workers, began = 0, time.monotonic()

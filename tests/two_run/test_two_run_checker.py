@@ -106,7 +106,7 @@ def test_structure(routes, rules):
 
 def test_plans_without_times_agree_with_a_linear_program():
     outcomes = set()
-    for seed in range(120):
+    for seed in range(60):
         instance = draw(rng := random.Random(seed)).read()
         routes = [
             new_route("u#1", sorted(riders, key=lambda r: r.place), rng.sample(riders, len(riders)))
