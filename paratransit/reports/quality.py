@@ -88,13 +88,15 @@ def _online(result: Result, refusals: float, bound: float) -> Answer:
         said.append(
             "No refusal is proven unavoidable, but that does not mean that any could be avoided."
         )
-    if spare and result.calls:
-        said.append("The bound has hindsight, which no dispatcher has.")
+    if spare and fewest:
+        said.append("There may be no plan that refuses so few.")
     if least:
         said.append(
             f"Serving as many, riders lose at least {math.floor(least):,} minutes in any plan, "
             f"against {lost:,.0f} here."
         )
+        if least < (1 - WEAK) * lost:
+            said.append("So loose a bound overstates the saving.")
     figure = f"By {counted(spare, 'refusal')} at most" if spare else "No fewer refusals"
     return Answer(QUESTION, figure, said)
 

@@ -120,7 +120,8 @@ def test_by_keyboard_alone(show, tmp_path):
     page.keyboard.press("Enter")
     assert chosen(page) == "Rider C"
     page.keyboard.press("Escape")
-    page.keyboard.press("Tab")
+    for _ in ("zoom in", "zoom out", "all", "map"):
+        page.keyboard.press("Tab")
     before = picture(page)
     page.keyboard.press("+")
     page.wait_for_function("old => document.getElementById('map').toDataURL() != old", arg=before)

@@ -281,3 +281,12 @@ def test_libreoffice_may_save_it(suffix, tmp_path, caplog):
     caplog.clear()
     assert as_plan(tmp_path / "saved" / f"sheets.{suffix}") == desk.result.plan
     assert not caplog.text
+
+
+def test_a_stop_that_was_made_for_a_cancelled_rider(tmp_path):
+    instance = day(tmp_path / "day", "online", trips=TRIPS[:1])
+    route = paratransit.Route("van#1", (paratransit.Stop("007", "pickup", 470, 460, True),), 0, 480)
+    plan = paratransit.Plan((route,))
+    desk = Desk(instance, plan, tmp_path)
+    assert desk.book["van#1"]["B6"].value == "Pick up (cancelled)"
+    assert desk.book["Riders"]["D5"].value == "Cancelled" and desk.check().feasible

@@ -104,24 +104,11 @@ def _roll(view: View, fate: Fate, heading: str) -> str:
         return ""
     # The rarer reasons lead, since each may have a remedy of its own.
     reasons = Counter(rider.reason for _, rider in riders)
-    riders.sort(key=lambda pair: (reasons[pair[1].reason], _wanted_at(pair[1])))
-    rows = []
-    for number, rider in riders:
-        request, place = rider.request, view.cast.place_name
-        notes = rider_name(request) or " · ".join(cell[:80] for _, cell in request.notes[:2])
-        called = "" if request.booked_at is None else f"called at {clock(request.booked_at)}"
-        trip = f"({place(request, 'pickup')}) to ({place(request, 'dropoff')})"
-        rows.append(
-            f'<tr><td><button class="link" data-rider="{number}">{text(request.id)}</button>'
-            f"<small>{text(notes)}</small></td>"
-            f"<td>{rider.wish}<small>{text(called or view.cast.needs(request))}</small></td>"
-            f"<td>{text(trip if fate == 'taxi' else sentence(rider.reason))}</td></tr>"
-        )
-    last = "Trip" if fate == "taxi" else "Why"
-    shown = SHOWN if len(rows) > 2 * SHOWN else len(rows)
-    body = _table(last, rows[:shown])
-    if more := rows[shown:]:
-        body += f"<details><summary>{len(more):,} more</summary>{_table(last, more)}</details>"
+    riders.sort(key=lambda pair: (reasons[pair[1].reason], pair[1].reason, _wanted_at(pair[1])))
+    shown = SHOWN if len(riders) > 2 * SHOWN else len(riders)
+    body = _table(view, riders[:shown])
+    if more := riders[shown:]:
+        body += f"<details><summary>{len(more):,} more</summary>{_table(view, more)}</details>"
     return _card(heading, body, "roll")
 
 
@@ -130,7 +117,21 @@ def _wanted_at(rider: Rider) -> float:
     return request.dropoff.latest if rider.by_appointment else request.pickup.earliest
 
 
-def _table(last: str, rows: Sequence[str]) -> str:
+def _table(view: View, riders: Sequence[tuple[int, Rider]]) -> str:
+    by_taxi, rows, above = riders[0][1].fate == "taxi", [], None
+    for number, rider in riders:
+        request, place = rider.request, view.cast.place_name
+        who = rider_name(request) or " · ".join(cell[:80] for _, cell in request.notes[:2])
+        called = "" if request.booked_at is None else f"called at {clock(request.booked_at)}"
+        trip = f"({place(request, 'pickup')}) to ({place(request, 'dropoff')})"
+        why, above = "The same." if rider.reason == above else sentence(rider.reason), rider.reason
+        rows.append(
+            f'<tr><td><button class="link" data-rider="{number}">{text(request.id)}</button>'
+            f"<small>{text(who)}</small></td>"
+            f"<td>{rider.wish}<small>{text(called or view.cast.needs(request))}</small></td>"
+            f"<td>{text(trip if by_taxi else why)}</td></tr>"
+        )
+    last = "Trip" if by_taxi else "Why"
     head = f'<tr><th class="who">Rider</th><th class="when">Wanted</th><th>{last}</th></tr>'
     return f"<table><thead>{head}</thead><tbody>{''.join(rows)}</tbody></table>"
 
