@@ -23,6 +23,7 @@ from paratransit.instances.day_ahead.instance import (
 )
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_VEHICLES, refuse_past
+from paratransit.instances.readers.days import days_of
 from paratransit.instances.readers.fleet import (
     FLEET_COLUMNS,
     SHIFT_COLUMNS,
@@ -37,6 +38,7 @@ from paratransit.instances.tables.book import Book
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
 from paratransit.instances.travel import Plane, Travel
+from paratransit.instances.unstored import MOST_STORED
 
 log = logging.getLogger(__name__)
 
@@ -79,6 +81,8 @@ def read(book: Book) -> DayAhead:
     history = _history(book, places) if book.has("history") else None
     travel = places.travel()
     usual = list(range(len(places_of(travel))))
+    if settings.travel.network is not None:
+        refuse_past(MOST_STORED, len(usual), "places on a network", str(book.path))
     if settings.grid:
         travel = _on_grid(travel, settings.grid)
         number = {point: place for place, point in enumerate(places_of(travel))}
@@ -117,13 +121,10 @@ def _history(book: Book, places: Places) -> tuple[tuple[Request, ...], ...]:
             f"{table.where}: the history is empty. List the late requests of past days, with a day "
             "column, or remove it and set late.requests."
         )
-    bare = [{name for name, cell in row.cells.items() if cell} == {"day"} for row in table.rows]
-    trips = replace(
-        table, rows=[row for row, only in zip(table.rows, bare, strict=True) if not only]
-    )
-    days = read_days(trips, places, book.settings, partial(_timed, book.settings))
-    quiet = {row.text("day") for row, only in zip(table.rows, bare, strict=True) if only}
-    past = [*map(tuple, days.values()), *[()] * len(quiet - days.keys())]
+    trips = [row for row in table.rows if {*filter(row.text, row.cells)} != {"day"}]
+    listed, timed = len(days_of(table)), partial(_timed, book.settings)
+    days = read_days(replace(table, rows=trips), places, book.settings, timed)
+    past = [*map(tuple, days.values()), *[()] * (listed - len(days))]
     refuse_past(MAX_A_DAY, max(map(len, past), default=0), "requests on one day", table.where)
     if book.settings.late.requests is not None:
         log.warning("%s gives the late requests, so late.requests is not used.", table.where)

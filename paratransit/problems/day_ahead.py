@@ -20,9 +20,7 @@ def _conclude(result: Result, board: Board) -> Result:
     """
     details = dict(result.details)
     estimate = max(details.pop("_estimates", {}).values(), default=None)
-    bound, method = (
-        (board.bound, board.bound_method) if math.isfinite(board.bound) else (None, None)
-    )
+    bound, method = board.bound if math.isfinite(board.bound) else None, board.bound_method
     proven = bound is not None and details.get("fresh_scenarios") == 0
     if estimate and (bound is None or estimate.bound > bound):
         bound, method = estimate.bound, estimate.method
@@ -57,6 +55,9 @@ PROBLEM = Problem(
     check=check,
     finish=timetabled,
     generator="paratransit.instances.generators.day_ahead",
-    priced_by=("rules.period", "grid", *(f"costs.{name}" for name in Prices._fields)),
+    priced_by=(
+        *("rules.period", "grid", "late.requests", "scenarios.training", "scenarios.fresh"),
+        *(f"costs.{name}" for name in Prices._fields),
+    ),
     conclude=_conclude,
 )
