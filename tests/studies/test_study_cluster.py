@@ -10,8 +10,7 @@ from contextlib import ExitStack
 import pytest
 from study_cases import DAYS, csv_rows, started, stored, until, write
 
-from paratransit import InputError
-from paratransit.studies.api import study
+from paratransit import InputError, study
 from paratransit.studies.running import cluster, station
 from paratransit.studies.running.crew import Crew
 

@@ -10,10 +10,9 @@ import pytest
 from study_cases import DAYS, write
 
 import paratransit
-from paratransit import InputError
+from paratransit import InputError, study
 from paratransit.studies import sources
 from paratransit.studies.agenda import Agenda
-from paratransit.studies.api import study
 from paratransit.studies.file import SHELF, Home, read_design, seeds_of
 from paratransit.studies.fingerprint import fingerprint
 from paratransit.studies.output.layouts import check_layouts

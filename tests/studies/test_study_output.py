@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
-from paratransit import InputError
-from paratransit.studies.api import study
+from paratransit import InputError, study
 from paratransit.studies.file import Column, Layout, Limits
 from paratransit.studies.folder import Entry, Order, Outline, Record, Reference, Run
 from paratransit.studies.output.formats import as_csv, as_html, as_latex, as_markdown

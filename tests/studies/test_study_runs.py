@@ -11,7 +11,7 @@ import pytest
 from study_cases import ALONE, DAYS, csv_rows, started, stored, until, write
 
 import paratransit
-from paratransit.studies.api import study
+from paratransit import study
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
@@ -30,7 +30,6 @@ def cheats(instance):
     return Plan()
 
 def spins(instance):
-    time.sleep(0.3)
     ctypes.PyDLL(None).sleep(600)  # with the GIL
 
 def sleeps(instance, time_limit):
@@ -81,6 +80,7 @@ def test_each_way_of_ending_is_recorded_and_the_rest_go_on(tmp_path, monkeypatch
       "partial", "alone", "longest",
     ]
     """
+    before = set(psutil.Process().children())
     made = study(write(tmp_path, text, FAULTS))
     rows = {row["method"]: row for row in made.runs}
     assert {name: row["status"] for name, row in rows.items()} == {
@@ -106,7 +106,7 @@ def test_each_way_of_ending_is_recorded_and_the_rest_go_on(tmp_path, monkeypatch
     folder = tmp_path / "trial-results"
     output = json.loads((folder / rows["raises"]["file"]).read_text())["run"]["output"]
     assert "about to divide" in output and "ZeroDivisionError" in output
-    assert not [p for p in psutil.Process().children(True) if "performer" in str(p.cmdline())]
+    assert set(psutil.Process().children()) <= before
     with pytest.raises(paratransit.InputError, match="no method 'alone'"):
         paratransit.solve("example:darp", "alone")
 
@@ -192,7 +192,7 @@ def test_a_script_needs_no_guard_and_its_methods_are_used(tmp_path):
         + """
 import sys
 from random import shuffle
-from paratransit.studies.api import study
+from paratransit import study
 
 def scaled(share):
     def bound(instance):
@@ -225,6 +225,16 @@ def test_our_own_methods_with_a_start_and_a_solver_process(tmp_path):
     alone, exact = study(write(tmp_path, text)).runs
     assert (exact["status"], exact["above"], alone["against"]) == ("optimal", 0, "optimum")
     assert alone["above"] == pytest.approx(100 * (alone["objective"] / exact["objective"] - 1))
+
+
+def test_a_replay_is_a_run_with_the_figures_of_its_calls(tmp_path):
+    text = """
+    instances = [{ generate = "online", recipe = { requests = 6 } }]
+    methods = [{ name = "insertion", task = "replay" }]
+    """
+    (row,) = study(write(tmp_path, text)).runs
+    assert row["details.refused_share"] == row["objective"] / 6 == row["unserved"] / 6
+    assert row["details.answer_ms_max"] > 0
 
 
 def test_more_threads_than_cores_are_refused(tmp_path):

@@ -25,14 +25,17 @@ _LOCAL = {
 @contextmanager
 def connected(address: str | None) -> Iterator[Any]:
     """Dask's own log is silenced: what it would say is reported as the study's."""
-    theirs = logging.getLogger("distributed")
-    level = theirs.level
-    theirs.setLevel(logging.CRITICAL)
+    levels = {
+        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
     try:
         with _remote(address) if address is not None else _local() as client:
             yield client
     finally:
-        theirs.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def _remote(address: str) -> Any:

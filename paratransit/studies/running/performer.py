@@ -35,7 +35,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 class _Watch:
-    """Tells the parent when the clock starts, and keeps the board."""
+    """Tells the parent when the clock starts and stops, and keeps the board."""
 
     def __init__(self, tell: Callable[..., None]) -> None:
         self._tell = tell
@@ -45,6 +45,8 @@ class _Watch:
     def __call__(self, seconds: float, limit: float, board: Board) -> None:
         if self.board is None:
             self._tell("started", limit)
+        if board.stop.is_set():
+            self._tell("stopped")
         self.board, self.overran = board, seconds >= limit + GRACE_SECONDS
 
     def history(self) -> list[Any]:

@@ -21,7 +21,7 @@ from msgspec import structs
 from paratransit.studies.folder import Order, Run
 
 PREPARE_SECONDS = 600.0
-"""The least that a run is given to compile and prepare, before its clock starts."""
+"""The least that a run is given to compile and prepare before its clock, and to check after it."""
 UNLIMITED_SECONDS = 3600.0
 """The default timeout of a run with no time limit."""
 KEPT_MEGABYTES, KEPT_SECONDS = 500, 20.0
@@ -99,7 +99,8 @@ class Performer:
 
     def _follow(self, order: Order, wanted: Callable[[], bool]) -> tuple[Run, bytes | None]:
         limits, taken, since = order.limits, False, self._began
-        allowed = max(limits.timeout or _timeout(limits.time_limit), PREPARE_SECONDS)
+        asked = limits.timeout or _timeout(limits.time_limit)
+        allowed = unclocked = max(asked, PREPARE_SECONDS)
         allowed += (order.start.time_limit or 0) if order.start else 0
         while wanted():
             try:
@@ -110,7 +111,11 @@ class Performer:
             if kind == "taken":
                 taken, self._began = True, time.monotonic()
             elif kind == "started":
-                since, allowed = time.monotonic(), limits.timeout or _timeout(content[0])
+                # The run knows its method's default limit, but a replay only guesses its length.
+                known = order.task != "replay" and limits.timeout is None
+                since, allowed = time.monotonic(), _timeout(content[0]) if known else asked
+            elif kind == "stopped":
+                since, allowed = time.monotonic(), unclocked
             elif kind == "ended":
                 self._peak = max(self._peak, content[2] / 2**20) or self._megabytes()
                 return content[0], content[1]
