@@ -114,6 +114,8 @@ class Agenda:
         values = source.recipe | settings
         changed = {k: v for k, v in (source.swept | variant.settings).items() if changes_problem(k)}
         reference = self._references.find(source.aliases, values, changed, day.instance)
+        counted = limits.iterations is not None
+        swept = {k: v for k, v in variant.swept.items() if counted or k != "iterations"}
         # A run that ended is as good under any watch.
         unwatched = structs.replace(limits, timeout=None, max_megabytes=None)
         for seed in variant.seeds:
@@ -135,7 +137,7 @@ class Agenda:
                 question=day.question,
                 requests=len(day.instance.requests),
                 values=values,
-                variant=variant.swept,
+                variant=swept,
                 reference=reference,
                 read_seconds=day.seconds,
             )

@@ -73,12 +73,10 @@ def _parts(value: Any) -> Any:
         return ()
     if isinstance(value, msgspec.Struct) or dataclasses.is_dataclass(value):
         return _fields(value)
-    for name in ("py_func", "__wrapped__", "fget", "func"):  # jitted, cached or a property
-        if callable(inner := getattr(value, name, None)):
-            return (
-                inner,
-                *((value.args, value.keywords) if isinstance(value, functools.partial) else ()),
-            )
+    if not isinstance(value, functools.partial) and not is_users(type(value).__module__):
+        for name in ("py_func", "__wrapped__", "fget", "func"):  # jitted, cached or a property
+            if callable(inner := getattr(value, name, None)):
+                return (inner,)
     try:
         recipe = value.__reduce_ex__(2)
     except TypeError:

@@ -44,7 +44,7 @@ class Plugins:
             try:
                 self._pickles.append(_by_value(method))
                 self._codes[key] = fingerprint(text, method.kind, method.function)
-            except (pickle.PicklingError, TypeError, ValueError, AttributeError) as error:
+            except Exception as error:  # any class may refuse in its own way
                 if text is None:
                     raise InputError(
                         f"{name} cannot be sent to a worker: {error}. Make that inside the "

@@ -63,6 +63,8 @@ class Variant:
     """What the study's own sweep changes in the problem."""
     swept: Values
     """The other swept values."""
+    own_iterations: bool
+    """Those of the whole study are only for the methods that count them."""
 
     def takes(self, instance: str) -> bool:
         return any(
@@ -77,12 +79,7 @@ class Variant:
             raise InputError(f"{self.where}: {error}") from None
 
     def _settle(self, problem: Problem) -> tuple[Task, Limits]:
-        name, task, start, limits = (
-            self.method.name,
-            self.method.task,
-            self.method.start,
-            self.limits,
-        )
+        name, task, limits = self.method.name, self.method.task, self.limits
         roles: dict[Task | None, tuple[Role, ...]] = {
             None: ("heuristic", "exact", "bound"),
             "solve": ("heuristic", "exact"),
@@ -92,7 +89,7 @@ class Variant:
         auto = problem.best_bound if task == "bound" else problem.methods[0]
         method = auto if name == "auto" else find_method(problem, name, *roles[task])
         task = task or ("bound" if method.role == "bound" else "solve")
-        if method.role != "heuristic" and self.method.iterations is None:
+        if method.role != "heuristic" and not self.own_iterations:
             limits = structs.replace(limits, iterations=None)
         threads = 1 if limits.threads is None else limits.threads
         seconds = time_allowed(method, limits.time_limit, limits.iterations)
@@ -101,7 +98,7 @@ class Variant:
                 f"timeout would end it before its time limit of {seconds:g} s. Raise it."
             )
         new_job(limits.iterations, limits.gap or 0.0, max(self.seeds), threads)
-        if start is not None:
+        if (start := self.method.start) is not None:
             if task != "solve":
                 raise InputError(f"{task} takes no start. Remove it.")
             first = problem.methods[0]
@@ -142,7 +139,8 @@ def _of(method: Methods, label: str, design: Design, where: str) -> Iterator[Var
             values |= own
             limits = converted({k: v for k, v in values.items() if k in LIMITS}, Limits, where)
             settings = {key: value for key, value in values.items() if key not in LIMITS}
-            yield Variant(method, where, label, seeds, limits, settings, of_case, swept | of_method)
+            swept, counts = swept | of_method, "iterations" in own
+            yield Variant(method, where, label, seeds, limits, settings, of_case, swept, counts)
 
 
 def _limits(choices: Choices) -> Values:

@@ -4,6 +4,7 @@ import io
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -59,6 +60,7 @@ def table(text):
         (DAYS + 'methods = [{name = "lns", task = "plan"}]', "solve, bound, replay"),
         (DAYS + 'methods = [{name = "lns", task = "replay"}]', "only an online"),
         (DAYS + 'methods = [{name = "cuts", iterations = 5}]', "does not count iterations"),
+        (DAYS + 'methods = [{name = "cuts", sweep = {iterations = [5]}}]', "does not count"),
         (DAYS + 'methods = [{name = "lns", only = "pr*"}]', "only matches no instance"),
         (DAYS + 'methods = ["lns", {name = "cuts", label = "lns"}]', "two methods are called lns"),
         (LNS + 'reference = "best.csv"', "best.csv"),
@@ -92,7 +94,7 @@ def test_sweeps_make_cases_and_variants(tmp_path):
     sweep = { costs.wait = [0, 1], iterations = [5, 9] }
     methods = [
       { name = "genetic", sweep = [{ genetic.population = 4 }, { genetic.mutation = 0.5 }] },
-      { name = "columns", time_limit = 1, seeds = 1, only = "*=2 *" },
+      { name = "columns", seeds = 1, only = "*=2 *" },
     ]
     """
     index = index_of(write(tmp_path, text))
@@ -160,6 +162,7 @@ def test_a_functions_fingerprint_follows_all_that_it_reaches():
     changes = [("2]", "4]"), ("x=3", "x=5"), ("W * x", "W + x"), ("part()", "part(d)")]
     assert of(text) == of("unused = 1\n\n" + text)
     assert len({of(text), *(of(text.replace(*change)) for change in changes)}) == 5
+    assert fingerprint(partial(pow, exp=2)) != fingerprint(partial(pow, exp=3))
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in SHELF.glob("*.toml")))
