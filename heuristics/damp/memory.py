@@ -51,6 +51,10 @@ class Program:
         lift = setup.day.vans["lift"][self._free] >= (rows["assisted"][left, None] > 0)
         self._holds = (loads[:, None] <= self._layouts[:, None]).all(axis=3) & lift
         """By layout, party and vehicle."""
+        most = self._layouts[:, :, 1].max()
+        self._bulky = dict.fromkeys(np.flatnonzero(loads[:, 1] >= max(most, 2)).tolist(), -1)
+        """Those that fill the most wheelchair places that there are. Step 3 could not reach them,
+        and they fit behind hardly any other starter, so they always start a route."""
         self._far = peripherality(setup.day, self._parties, self._parties)
         self._difficulty = difficulty(setup, self._parties, run)
         self._mobility = mobility(setup, self._parties)[0]
@@ -101,6 +105,7 @@ class Program:
     def _begin(self, routes: int, preset: dict[int, int], tier: Any) -> dict[int, Start]:
         """Give each route a starting party and a vehicle. Returns them by slot."""
         yard, ranked = self._yard, np.zeros(min(len(self._parties), 2 * routes), np.int64)
+        preset = dict(list((self._bulky | preset).items())[:routes])
         ranked[: len(preset)] = list(preset)
         given = len(preset), self._served, yard.draft.chance
         rank_starters(yard.day, self._parties, self._far.copy(), ranked, *given)
