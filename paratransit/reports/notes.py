@@ -23,11 +23,12 @@ _SIDES = {
     "pickup": re.compile(r"\b(pick ?-?up|p/?u|origin|orig|from|o)\b", re.IGNORECASE),
     "dropoff": re.compile(r"\b(drop ?-?off|d/?o|destination|dest|to|d)\b", re.IGNORECASE),
 }
+_ADDRESS = "addr|street"
 _FIRST = [
     re.compile(words, re.IGNORECASE)
     for words in (
         "name|client|passenger",
-        "addr|street",
+        _ADDRESS,
         r"phone|\btel|mobile|\bcell",
         "note|comment|remark|instruction",
     )
@@ -73,8 +74,9 @@ def widths(requests: Iterable[Request]) -> dict[str, int]:
 
 
 class DriverNotes:
-    def __init__(self, requests: Iterable[Request]) -> None:
-        columns = _paired(widths(requests))
+    def __init__(self, requests: Iterable[Request], homes: bool) -> None:
+        """With `homes`, an address that does not say whose it is belongs to the pickup."""
+        columns = _paired(widths(requests), homes)
         room = ROOM if sum(column.width for column in columns) <= ROOM else ROOM - WIDEST
         self._own = [
             column
@@ -103,7 +105,7 @@ class DriverNotes:
         return [c if len(c) <= MOST_CHARACTERS else c[: MOST_CHARACTERS - 1] + "…" for c in cells]
 
 
-def _paired(widths: dict[str, int]) -> list[NoteColumn]:
+def _paired(widths: dict[str, int], homes: bool) -> list[NoteColumn]:
     sided: dict[tuple[str, str], str] = {}
     topics = {}
     for header in widths:
@@ -119,6 +121,10 @@ def _paired(widths: dict[str, int]) -> list[NoteColumn]:
         if len(pair) == 2 and pair[0] and pair[1]:
             width = max(widths[pair[0]], widths[pair[1]])
             columns[pair[0]] = NoteColumn(topics[header] or "Address", pair[0], pair[1], width)
+        elif (pair or homes) and re.search(_ADDRESS, header, re.IGNORECASE):
+            # On the other stop's row it would send the driver to the wrong door.
+            pickup, dropoff = (own or "" for own in pair or [header, ""])
+            columns[header] = NoteColumn(header, pickup, dropoff, width)
         else:
             columns[header] = NoteColumn(header, header, header, width)
     return list(columns.values())

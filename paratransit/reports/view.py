@@ -104,6 +104,11 @@ class Rider:
         return window_text(end) and f"{name} {window_text(end)}"
 
     @property
+    def wanted_at(self) -> float:
+        request = self.request
+        return request.dropoff.latest if self.by_appointment else request.pickup.earliest
+
+    @property
     def ride(self) -> float | None:
         return self.stops[1].time - self.stops[0].leaves if self.stops else None
 

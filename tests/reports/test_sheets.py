@@ -290,3 +290,9 @@ def test_a_stop_that_was_made_for_a_cancelled_rider(tmp_path):
     desk = Desk(instance, plan, tmp_path)
     assert desk.book["van#1"]["B6"].value == "Pick up (cancelled)"
     assert desk.book["Riders"]["D5"].value == "Cancelled" and desk.check().feasible
+
+
+def test_a_pickups_address_is_not_shown_at_the_drop_off(tmp_path):
+    instance = day(tmp_path / "day", trips=[TRIPS[0][:9]], headers=HEADERS[:9])
+    sheet = Desk(instance, plan_of(instance, {"van#1": "+007 -007"}), tmp_path).book["van#1"]
+    assert [sheet[cell].value for cell in ("E4", "E6", "E7")] == ["PU Address", "1 Elm St", None]

@@ -104,17 +104,12 @@ def _roll(view: View, fate: Fate, heading: str) -> str:
         return ""
     # The rarer reasons lead, since each may have a remedy of its own.
     reasons = Counter(rider.reason for _, rider in riders)
-    riders.sort(key=lambda pair: (reasons[pair[1].reason], pair[1].reason, _wanted_at(pair[1])))
+    riders.sort(key=lambda pair: (reasons[pair[1].reason], pair[1].reason, pair[1].wanted_at))
     shown = SHOWN if len(riders) > 2 * SHOWN else len(riders)
     body = _table(view, riders[:shown])
     if more := riders[shown:]:
         body += f"<details><summary>{len(more):,} more</summary>{_table(view, more)}</details>"
     return _card(heading, body, "roll")
-
-
-def _wanted_at(rider: Rider) -> float:
-    request = rider.request
-    return request.dropoff.latest if rider.by_appointment else request.pickup.earliest
 
 
 def _table(view: View, riders: Sequence[tuple[int, Rider]]) -> str:

@@ -15,7 +15,7 @@ from paratransit.reports.answers import answers
 from paratransit.reports.geography import distance_unit
 from paratransit.reports.notes import ROOM, DriverNotes, labelled, widths
 from paratransit.reports.sheets.printing import Book, Cell, Column, Sheet
-from paratransit.reports.view import Duty, Rider, View, Visit
+from paratransit.reports.view import Duty, Fate, Rider, View, Visit
 from paratransit.reports.wording import counted, load_text, sentence, title, window_text
 
 CHUNK = 8_000
@@ -84,9 +84,10 @@ def _riders(sheet: Sheet, view: View) -> None:
     _list(sheet, view, line, columns, [(rider, cells(rider)) for rider in riders])
 
 
-def _without_vehicle(sheet: Sheet, view: View, fate: str) -> None:
+def _without_vehicle(sheet: Sheet, view: View, fate: Fate) -> None:
     """The request is in the same column as on a vehicle's sheet, so that rows can be moved here."""
-    riders, place = [rider for rider in view.riders if rider.fate == fate], view.cast.place_name
+    riders = sorted(view.with_fate(fate), key=lambda rider: rider.wanted_at)
+    place = view.cast.place_name
     columns = [Column("Wanted", 19), Column("Needs", 13), _request_column(view)]
     columns += [Column("From", 11), Column("To", 11)] if fate == "taxi" else [Column("Why", 36)]
 
@@ -94,7 +95,7 @@ def _without_vehicle(sheet: Sheet, view: View, fate: str) -> None:
         request = rider.request
         ends = [_stacked(place(request, kind)) for kind in ("pickup", "dropoff")]
         last = ends if fate == "taxi" else [sentence(rider.reason)]
-        return [rider.wish, view.cast.needs(request), request.id, *last]
+        return [rider.wish, _stacked(view.cast.needs(request)), request.id, *last]
 
     line = counted(len(riders), "request") + (" to book with taxis today" * (fate == "taxi"))
     _list(sheet, view, line, columns, [(rider, cells(rider)) for rider in riders])
@@ -121,7 +122,7 @@ class _Drivers:
 
     def __init__(self, view: View) -> None:
         self._view, cast = view, view.cast
-        self._notes = DriverNotes(cast.requests)
+        self._notes = DriverNotes(cast.requests, homes=view.result.problem == "two-run")
         self._grouping = {"two-run": layout.RUN, "day-ahead": layout.ROUTE}.get(view.result.problem)
         loads = [request.load for request in cast.requests]
         self._spaces = [k for k in range(len(cast.spaces)) if any(load[k] for load in loads)]
@@ -161,7 +162,7 @@ class _Drivers:
             *self._notes.cells(request, visit.action),
             _stacked(place) if self._notes.columns else place,
             window_text(visit.end) + late,
-            cast.needs(request),
+            _stacked(cast.needs(request)),
             *(visit.load[k] for k in self._spaces),
         ]
 
@@ -181,9 +182,9 @@ def _ours_kept(header: str) -> str:
     return f"{header} (as given)" if header in (layout.RUN, layout.ROUTE) else header
 
 
-def _stacked(place: str) -> str:
-    """Coordinates on two lines. Left to itself, a spreadsheet would break after a minus sign."""
-    return place.replace(", ", ",\n", 1)
+def _stacked(text: str) -> str:
+    """Broken at its comma. Left to itself, a spreadsheet would break after a minus sign."""
+    return text.replace(", ", ",\n", 1) if len(text) > 11 else text
 
 
 def _load_column(space: str) -> Column:
