@@ -44,7 +44,7 @@ class OpenNetwork(Network):
         for way, (node, other) in enumerate(((origin, destination), (destination, origin))):
             if known := self._latest.get(node):
                 targets, minutes = known
-                if targets[at := min(targets.searchsorted(other), len(targets) - 1)] == other:
+                if targets[at := min(int(targets.searchsorted(other)), len(targets) - 1)] == other:
                     return float(minutes[way, at])
         return super().minutes(origin, destination)
 

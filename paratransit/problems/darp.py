@@ -25,7 +25,10 @@ PROBLEM = Problem(
     objective="distance, plus any fixed costs",
     methods=(
         Method(
-            "lns", "heuristic", "paratransit.recombination", "ruin and recreate, then recombine"
+            "lns",
+            "heuristic",
+            "paratransit.hybrids.recombination",
+            "ruin and recreate, then recombine",
         ),
         Method("ortools", "heuristic", _BASELINE + "or_tools", "a baseline: OR-Tools routing"),
         Method("pyvrp", "heuristic", _BASELINE + "py_vrp", "a baseline: PyVRP, if installed"),

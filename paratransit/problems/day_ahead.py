@@ -32,7 +32,7 @@ def _conclude(result: Result, board: Board) -> Result:
     return replace(result, gap=gap(result.objective, least, method))
 
 
-_METHODS = "paratransit.day_ahead."
+_METHODS = "paratransit.hybrids.day_ahead."
 _BOUNDS = "paratransit.bounds.day_ahead."
 _BEST = Method("best", "bound", _BOUNDS + "best", "sample-average where it applies")
 

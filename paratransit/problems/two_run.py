@@ -69,7 +69,7 @@ PROBLEM = Problem(
     name="two-run",
     objective="routes, then driving",
     methods=(
-        Method("lns", "heuristic", "paratransit.outfitting", "ruin and recreate"),
+        Method("lns", "heuristic", "paratransit.hybrids.outfitting", "ruin and recreate"),
         Method(
             "damp", "heuristic", "paratransit.heuristics.damp.method", "the thesis's method", None
         ),

@@ -8,10 +8,10 @@ import pytest
 from day_ahead_cases import FLEET, fixed, generated, tiny, trip, written
 
 import paratransit
-from paratransit.day_ahead import training
 from paratransit.heuristics.day_ahead import day as days
 from paratransit.heuristics.day_ahead.genetic import Population
 from paratransit.heuristics.day_ahead.outline import Outline, expected_rents
+from paratransit.hybrids.day_ahead import training
 from paratransit.instances.day_ahead.instance import Grid
 from paratransit.instances.travel import Globe, Plane
 from paratransit.plans.job import Job

@@ -12,7 +12,7 @@ from paratransit.answer import to_result
 from paratransit.bounds.day_ahead.estimate import Estimate, lower_limit, post
 from paratransit.bounds.day_ahead.partition import Column, Master, Partition
 from paratransit.bounds.day_ahead.wait_and_see import prepare
-from paratransit.day_ahead import training
+from paratransit.hybrids.day_ahead import training
 from paratransit.plans.checker.day_ahead_pricing import Pricing
 from paratransit.plans.job import Board, Job
 from paratransit.registry import PROBLEMS

@@ -4,10 +4,11 @@ from dataclasses import replace
 import pytest
 
 import paratransit
-from paratransit import Plan, Route, recombination
+from paratransit import Plan, Route
 from paratransit.heuristics.lns.method import set_up
 from paratransit.heuristics.lns.pieces import Pool
 from paratransit.heuristics.lns.worker import Found
+from paratransit.hybrids import recombination
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_plan
 from paratransit.validation.brute_force import optimum

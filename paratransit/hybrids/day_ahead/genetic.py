@@ -1,7 +1,7 @@
 """`genetic`: the paper's algorithm."""
 
-from paratransit.day_ahead import training
 from paratransit.heuristics.day_ahead.genetic import search
+from paratransit.hybrids.day_ahead import training
 from paratransit.plans.job import Job
 
 prepare = training.prepare

@@ -1,6 +1,6 @@
 """`myopic`: the early requests are clustered and assigned as if none came late (5.3)."""
 
-from paratransit.day_ahead import training
+from paratransit.hybrids.day_ahead import training
 from paratransit.plans.job import Job
 
 prepare = training.prepare

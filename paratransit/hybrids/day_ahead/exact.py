@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from paratransit.bounds.day_ahead import best, wait_and_see
 from paratransit.bounds.day_ahead.pools import scenario_stages, stage
-from paratransit.day_ahead import training
 from paratransit.heuristics.day_ahead.today import Decision, Today
+from paratransit.hybrids.day_ahead import training
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError

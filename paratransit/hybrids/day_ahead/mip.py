@@ -1,6 +1,6 @@
 """`mip`: the two-stage model, with counts of cars and vans in each period."""
 
-from paratransit.day_ahead.exact import Exact
+from paratransit.hybrids.day_ahead.exact import Exact
 from paratransit.instances.day_ahead.scenarios import PAPER_SAMPLE
 from paratransit.models.day_ahead.assignment import by_counts
 

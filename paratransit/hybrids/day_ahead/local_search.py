@@ -1,9 +1,9 @@
 """`local-search`: ours."""
 
-from paratransit.day_ahead import training
 from paratransit.heuristics.day_ahead.local_search import SCENARIOS, search
 from paratransit.heuristics.day_ahead.outline import Outline, expected_rents
 from paratransit.heuristics.day_ahead.today import Today
+from paratransit.hybrids.day_ahead import training
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable
 from paratransit.plans.job import Job

@@ -1,0 +1,1 @@
+"""Methods that join a heuristic to a model, since those two layers do not import each other."""
