@@ -18,7 +18,8 @@ def post_start(problem: Problem, instance: Any, given: Given, board: Board) -> N
     """A start that keeps the rules is the plan to beat, so the result is never worse."""
     start = given.plan
     verdict = given.located(problem.check(instance, start))
-    if verdict.feasible is None:
+    cancelled = any(stop.cancelled for route in start.routes for stop in route.stops)
+    if verdict.feasible is None or cancelled:  # the instance still asks for a cancelled trip
         return
     if not verdict.feasible:
         log.warning(
@@ -52,7 +53,7 @@ def to_result(
         vehicles = len({route.vehicle for route in plan.routes})
         result = replace(
             result,
-            status="partial" if plan.unserved else "feasible",
+            status="partial" if verdict.unserved else "feasible",
             objective=verdict.objective,
             interval=verdict.interval,
             terms=verdict.terms,

@@ -125,9 +125,9 @@ def _post(model: Any, origin: _Origin, outcome: Any, board: Board, name: str) ->
 
     objective, formulation = the_objective(model), origin.method.load().FORMULATION
     board.details["model_status"] = outcome.status
-    for name, value in (("model_objective", outcome.objective), ("model_bound", outcome.bound)):
+    for key, value in (("model_objective", outcome.objective), ("model_bound", outcome.bound)):
         if math.isfinite(value):
-            board.details[name] = int(objective.sense) * value
+            board.details[key] = int(objective.sense) * value
     bounds_cost = objective.is_minimizing() and same_terms(objective, model.plan_cost)
     if outcome.values is not None:
         plan = formulation.read_plan(origin.instance, model)

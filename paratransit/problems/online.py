@@ -20,8 +20,6 @@ from paratransit.problems.problem import Method, Problem
 
 
 def _finish(instance: Instance, plan: Plan) -> Plan:
-    if any(stop.cancelled for route in plan.routes for stop in route.stops):
-        raise SolverError("A plan with cancelled stops answers no instance.")
     routes = (
         route if route.timed else _timed(instance, route) for route in plan.routes if route.stops
     )
@@ -29,6 +27,8 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
 
 
 def _timed(instance: Instance, route: Route) -> Route:
+    if any(stop.cancelled for stop in route.stops):
+        raise SolverError(f"{route.vehicle} has a cancelled stop, and so needs all its times.")
     if instance.travel.varies:
         from paratransit.plans.timetable_by_clock import timetabled_by_clock
 
