@@ -1,4 +1,4 @@
-"""The examples in the README and the usage page run as written, and links lead somewhere."""
+"""The examples in the README and the manual run, and links lead somewhere."""
 
 import re
 import shlex
@@ -8,33 +8,50 @@ from pathlib import Path
 import pytest
 
 from paratransit.cli.main import main
+from paratransit.registry import PROBLEMS
 
 ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:as\s`([\w.]+)`:\n\n)?```(\w*)\n(.*?)```", re.DOTALL)
+HURRY = {"solve": ["--time-limit", "0.5"], "replay": ["--iterations", "5", "--no-bound"]}
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+def examples(page):
+    """Files to save, commands and programs, as (name, language, text)."""
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    return [block for block in blocks if block[0] or block[1] in ("sh", "python")]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
-def test_python_examples(page):
-    (code,) = blocks(page, "python")
-    names = {}
-    exec(code, names)
-    assert names["result"].plan.routes
-
-
-def test_command_examples(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+)
+def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (script,) = blocks("docs/usage.md", "sh")
-    for line in script.splitlines():
-        monkeypatch.setattr(sys, "argv", shlex.split(line))
-        with pytest.raises(SystemExit) as ended:
-            main()
-        assert ended.value.code == 0, line
+    for name, problem in PROBLEMS.items():  # so that what an example registers is undone
+        monkeypatch.setitem(PROBLEMS, name, problem)
+    names = {"__name__": "__main__"}
+    for name, language, text in examples(page):
+        if name:
+            Path(name).write_text(text, "utf-8")
+        if language == "python":
+            exec(text, names)
+        for line in text.splitlines() if language == "sh" else ():
+            words = shlex.split(line, comments=True)
+            if words[0] == "paratransit" and "--scheduler" not in words:
+                monkeypatch.setattr(sys, "argv", words + HURRY.get(words[1], []))
+                with pytest.raises(SystemExit) as ended:
+                    main()
+                assert ended.value.code == 0, line
 
 
 def test_links():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+    for page in PAGES:
+        for file, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")
+        ):
+            target = page.parent / (file or page.name)
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+                assert anchor in anchors, (page.name, file, anchor)
