@@ -74,7 +74,7 @@ def _compile(worker: Worker) -> None:
     search(worker.rules, worker.day, worker.draft, new_memory(worker.day, assignment), 0, _NONE)
 
 
-POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 300)
+POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 400)
 
 
 def prepare(instance: Instance) -> Setup:
