@@ -45,12 +45,21 @@ class Desk:
         self.day, self.draft = day, new_draft(day, new_chance(*seeds))
         self.random = np.random.default_rng(seeds)
         self.tally = self.draft.tally[0]
+        tied = np.flatnonzero(day.parties["tied"])
+        self._homes = dict(
+            zip(tied.tolist(), day.parties["first_mate"][tied].tolist(), strict=True)
+        )
 
     def adopt(self, trips: Trips) -> None:
         """Start from these routes, less the parties that must go for them to keep the rules."""
         routes, stops, drops = self.draft[:3]
         routes["size"] = routes["drops"] = 0
+        homes, slots = self._homes, dict[int, int]()
         for slot, (parties, sites) in trips.items():
+            if homes:  # a home that must board together stays with its first route
+                parties = [
+                    p for p in parties if p not in homes or slots.setdefault(homes[p], slot) == slot
+                ]
             parties, sites = parties[: stops.shape[1]], sites[: self.day.orders.shape[2]]
             routes["size"][slot], routes["drops"][slot] = len(parties), len(sites)
             stops["party"][slot, : len(parties)], drops["site"][slot, : len(sites)] = parties, sites

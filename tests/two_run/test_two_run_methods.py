@@ -55,6 +55,13 @@ def test_a_home_that_cannot_ride_together_leaves_one_behind():
     assert least(instance, "columns") == math.inf
 
 
+def test_damp_starts_no_two_routes_at_a_home_that_must_board_together():
+    facilities = ("P", "A", 0, "08:00", "08:00"), ("Q", "A", 6, "08:00", "08:00")
+    instance = morning(["a A P a 3", "c A Q a 3"], [(2, 3, 0)], facilities)
+    result = paratransit.solve(instance, "damp", iterations=10)
+    assert (result.objective, len(result.plan.unserved)) == (1, 1)
+
+
 def test_a_home_is_split_as_the_vehicles_need():
     riders = [f"{k} A P {kind} 9" for k, kind in enumerate("aaaaaww")]
     instance = morning(riders, [(1, 4, 1), (1, 1, 1)])
