@@ -122,7 +122,7 @@ def _route_faults(
         )
         if time > halt.latest + tolerance:
             yield "window", id, f"{what} is at {clock(time)} at best, after {clock(halt.latest)}"
-        if stop.time is not None and abs(stop.time - time) > tolerance:
+        if stop.time is not None and not abs(stop.time - time) <= tolerance:
             yield "timetable", id, f"{what} is given {stop.time:.2f}, {_follows(time)}"
         load += (halt.seats, halt.wheelchairs)
         if not halt.is_pickup:
@@ -138,7 +138,7 @@ def _route_faults(
                 yield "capacity", id, f"after {what}, {space} needed: {needed}; available: {room}"
     ends = ("start", route.start, times[0]), ("end", route.end, times[-1] + halts[-1].service)
     for name, given, time in ends:
-        if given is not None and abs(given - time) > tolerance:
+        if given is not None and not abs(given - time) <= tolerance:
             yield "timetable", None, f"the route's {name} is given {given:.2f}, {_follows(time)}"
 
 

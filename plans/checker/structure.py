@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.plans.checker.verdict import Violation
-from paratransit.plans.plan import Plan, Route
+from paratransit.plans.plan import Kind, Plan, Route
 
 
 class Visit(NamedTuple):
@@ -88,6 +88,9 @@ def coverage(ids: Iterable[str], plan: Plan) -> Iterator[Violation]:
             yield Violation("missing", None, id, f"{id} is in no route, nor listed as unserved")
         elif declared[id] + bool(stops) > 1:
             yield Violation("duplicate", vehicle, id, f"{id} is listed as unserved, and elsewhere")
+        elif odd := [kind for kind in kinds if kind not in get_args(Kind)]:
+            message = f"{id} has a stop of the kind {odd[0]!r}; write pickup or dropoff"
+            yield Violation("pairing", vehicle, id, message)
         elif len(set(kinds)) < len(kinds):
             yield Violation("duplicate", vehicle, id, f"{id} is picked up or dropped twice")
         elif len(kinds) == 1:

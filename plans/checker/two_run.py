@@ -89,8 +89,8 @@ def _visits(route: Route, riders: dict[str, Rider], tolerance: float) -> list[Vi
         rider, is_pickup = riders[stop.request], stop.kind == "pickup"
         where = rider.home if is_pickup else rider.facility
         given = visits[-1].given if visits else None
-        apart = given is not None and stop.time is not None and abs(given - stop.time) > tolerance
-        if where != last or apart:
+        together = given is None or stop.time is None or abs(given - stop.time) <= tolerance
+        if where != last or not together:
             visits.append(Visit(is_pickup, [rider], stop.time))
         else:
             visits[-1].riders.append(rider)

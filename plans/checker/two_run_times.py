@@ -66,7 +66,7 @@ class Morning:
                 linking = self.visits[k - 1].riders[0].run != first.run
                 message = f"{starts}, {short:.3g} min before the vehicle can be there"
                 yield self._broken("link" if linking else "travel_time", first, message)
-            if (early := self._opens(visit) - time) > slack:
+            if not (early := self._opens(visit) - time) <= slack:
                 message = f"{starts}, {early:.3g} min before {clock(self._opens(visit))}"
                 yield self._broken("window", first, message)
             if not visit.is_pickup and (late := time - first.facility.latest) > slack:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from collections import Counter
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from day_ahead_cases import generated, trip, written
 
 import paratransit
+from paratransit import Plan, Route, Stop
 from paratransit.plans.checker.day_ahead_pricing import Pricing, interval
 
 REQUESTS = [
@@ -82,6 +84,16 @@ def test_each_broken_rule_is_named(routes, taxis, settings, rules):
         written(REQUESTS, **settings).read(), plan(*routes, subcontracted=taxis)
     )
     assert not verdict.feasible and {fault.rule for fault in verdict.violations} == rules
+
+
+@pytest.mark.parametrize(
+    ("pickup", "rule"),
+    [(Stop("a", "pick-up"), "pairing"), (Stop("a", "pickup", math.nan), "timetable")],
+)
+def test_a_stop_that_is_built_wrongly_in_python_is_a_fault(pickup, rule):
+    route = Route("car#1", (pickup, Stop("a", "dropoff")))
+    verdict = paratransit.check(written(REQUESTS).read(), Plan((route,), (), ("b", "w")))
+    assert [fault.rule for fault in verdict.violations] == [rule]
 
 
 def test_a_result_checks_to_its_own_cost_and_its_times_cannot_be_moved():

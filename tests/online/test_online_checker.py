@@ -67,3 +67,8 @@ def test_a_cancelled_stop_is_only_driven_to():
     assert not rules(driven(lone)) and check(DAY, driven(lone)).unserved == ("b", "a")
     assert "left_at" in rules(driven(("a", "pickup", 29.0, 20.0, True)))
     assert rules(driven(lone, ("a", "dropoff", 40.0, 30.0))) == ["pairing"]
+
+
+def test_a_misspelt_kind_is_not_taken_for_a_dropoff():
+    plan = driven(("a", "Pickup"), ("a", "dropoff"), start=None, end=None)
+    assert rules(plan) == ["pairing"]

@@ -1,3 +1,4 @@
+import math
 import random
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ from scipy.optimize import linprog
 from two_run_cases import morning, plan
 
 import paratransit
+from paratransit import Plan, Route, Stop
 from paratransit.instances.errors import InputError
 from paratransit.plans.checker.two_run import check, look_up
 from paratransit.plans.two_run import new_plan, new_route
@@ -164,3 +166,11 @@ def test_speeds_and_bad_times_are_refused_by_name(tmp_path):
     (tmp_path / "speeds.csv").write_text("from,factor\n07:00,0.5\n")
     with pytest.raises(InputError, match=r"speeds\.csv"):
         paratransit.read(tmp_path)
+
+
+@pytest.mark.parametrize("first", [450.0, math.nan])
+def test_a_time_that_is_no_number_is_a_fault(first):
+    instance = morning(["a A P a 10", "b A P a 10"])
+    pickups = Stop("a", "pickup", first), Stop("b", "pickup", math.nan)
+    route = Route("u#1", (*pickups, Stop("a", "dropoff"), Stop("b", "dropoff")))
+    assert not paratransit.check(instance, Plan((route,))).feasible
