@@ -74,16 +74,36 @@ def test_a_bound_or_an_optimum_that_a_plan_beats_is_reported_and_not_used():
     assert plan["against"] == "best known" and "below the given optimum" in conflicts[0]
 
 
-def test_estimates_compare_only_on_one_seed_and_refusals_count_on_line():
+def test_estimates_compare_across_seeds_and_refusals_count_on_line():
     sampled = [
         run("a", "x", cost, seed, interval=(0, 1), bound=105)
         for seed, cost in enumerate((100, 210))
     ]
     rows, conflicts = rows_of(*sampled)
-    assert [(r["against"], r["above"]) for r in rows] == [("best found", 0), ("bound", 100)]
+    assert [(r["against"], r["above"]) for r in rows] == [("best found", 0), ("best found", 110)]
     assert not conflicts
     rows, _ = rows_of(run("a", "x", 3, unserved=3, bound=2, problem="online"))
     assert rows[0]["above"] == 50
+
+
+def test_one_statistical_bound_serves_every_seed():
+    plans = [run("a", "x", 120, seed, interval=(0, 1)) for seed in range(2)]
+    rows, _ = rows_of(*plans, run("a", "low", bound=100, details={"bound_confidence": 0.95}))
+    assert [(row["against"], row["above"]) for row in rows[:2]] == [("bound", 20)] * 2
+
+
+def test_the_bound_of_a_changed_model_is_no_yardstick():
+    changed = {"bound": 110, "details": {"model_status": "optimal"}}
+    rows, _ = rows_of(run("a", "x", 120), run("a", "mine", 110, **changed))
+    assert rows[0]["against"] == "best found"
+    known = {"known": Reference(100)}
+    assert not rows_of(run("a", "x", 100, **known), run("a", "mine", 110, **changed, **known))[1]
+
+
+def test_refusals_above_a_bound_of_zero_are_not_put_down_to_a_partial_plan():
+    rows, _ = rows_of(*(run("a", name, 3, unserved=3, bound=0, problem="online") for name in "xy"))
+    text = as_markdown("", standard_tables(rows, [], []))
+    assert "partial" not in text and "left requests out" not in text
 
 
 def mixed():

@@ -1,5 +1,6 @@
 """One row for each run: what runs.csv holds, and what every table and plot is made from."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -43,16 +44,20 @@ class Row(dict[str, Any]):
         """Whether its objective or its bound comes from a sample, and so proves nothing."""
         return self["interval_low"] is not None or bool(self.get("details.bound_confidence"))
 
+    @property
+    def least(self) -> float | None:
+        """Its bound, if that holds for every plan. A changed model's is for those it allows."""
+        if "details.model_status" in self:
+            return None
+        return math.inf if self["status"] == "infeasible" else self["bound"]
+
 
 def tidy(entries: list[Entry], records: list[Record | None]) -> tuple[list[Row], list[str]]:
     """The rows, and a sentence for each bound or optimum that a checked plan contradicts."""
     rows = [Row(entry, record) for entry, record in zip(entries, records, strict=True)]
     conflicts = []
     for alike in grouped(rows, lambda row: row.entry.question).values():
-        # Estimates compare only on the same scenarios, which the seed draws.
-        estimated = any(row.estimated for row in alike)
-        for group in grouped(alike, lambda row: row["seed"]).values() if estimated else [alike]:
-            conflicts += measure(group, estimated)
+        conflicts += measure(alike, any(row.estimated for row in alike))
     return rows, list(dict.fromkeys(conflicts))
 
 
@@ -69,6 +74,12 @@ def planners(rows: list[Row]) -> list[Row]:
 
 def bounders(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row["task"] == "bound"]
+
+
+def never_counted(rows: list[Row]) -> str:
+    """What keeps a run's objective out of a comparison, in words."""
+    online = all(row["problem"] == "online" for row in rows)
+    return "failed" if online else "failed or left requests out"
 
 
 def _asked(entry: Entry) -> Values:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from paratransit.studies.file import Column, Layout
 from paratransit.studies.output.figures import Figure
 from paratransit.studies.output.layouts import laid_out
-from paratransit.studies.output.pairs import Difference, differences, half_width
+from paratransit.studies.output.pairs import differences, half_width
 from paratransit.studies.output.rows import (
     FAILURES,
     NOT_RUN,
@@ -15,6 +15,7 @@ from paratransit.studies.output.rows import (
     Row,
     bounders,
     grouped,
+    never_counted,
     planners,
 )
 from paratransit.studies.output.table import NOTHING, Cell, Table, gap_notes, summed
@@ -31,12 +32,12 @@ def standard_tables(rows: list[Row], swept: list[str], conflicts: list[str]) -> 
             laid_out(Layout(title="Objective by case", columns=[Column(figure="objective")]), plans)
         )
         tables += _by_setting(plans, swept, "objective", "above")
-        tables += _paired("Paired differences in the objective", differences(plans, "objective"))
+        tables += _paired(plans, "objective")
     if bounds := bounders(rows):
         figure = "bound_share" if any(row["bound_share"] is not None for row in bounds) else "bound"
         tables.append(_by_case("Bounds by case", bounds, figure, "bound_against"))
         tables += _by_setting(bounds, swept, figure)
-        tables += _paired("Paired differences in the bound", differences(bounds, "bound"))
+        tables += _paired(bounds, "bound")
     return [*tables, *_failures(rows)]
 
 
@@ -82,7 +83,9 @@ def _by_setting(rows: list[Row], swept: list[str], *figures: str) -> Iterator[Ta
             yield laid_out(Layout(title=f"Means by {key}", rows=[key], columns=columns), having)
 
 
-def _paired(title: str, found: list[Difference]) -> list[Table]:
+def _paired(rows: list[Row], figure: str) -> list[Table]:
+    if not (found := differences(rows, figure)):
+        return []
     body = []
     for pair in found:
         values, unit = pair.values, "%" if pair.percent else "absolute"
@@ -92,12 +95,11 @@ def _paired(title: str, found: list[Difference]) -> list[Table]:
         counts = [sum(v < 0 for v in values), values.count(0), sum(v > 0 for v in values)]
         body.append([pair.first, pair.second, *figures, unit, *map(str, [*counts, pair.left_out])])
     header = "A, B, A − B, From, To, Unit, A lower, Equal, B lower, Left out".split(", ")
-    notes = [
+    note = (
         f"The mean difference and its 95% interval by Student's t, paired by {found[0].unit}, "
-        "in % of B. A pair is left out if any of its runs failed or left requests out."
-        for _ in found[:1]
-    ]
-    return [Table(title, header, body, notes)] if found else []
+        f"in % of B. A pair is left out if any of its runs {never_counted(rows)}."
+    )
+    return [Table(f"Paired differences in the {figure}", header, body, [note])]
 
 
 def _failures(rows: list[Row]) -> list[Table]:

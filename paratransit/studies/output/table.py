@@ -69,7 +69,8 @@ def summed(
     known = [(row, value) for row in rows if (value := figure.of(row)) is not None]
     if not known:
         reasons = (*FAILURES, "partial", "infeasible")
-        return Cell(tally(row["status"] for row in rows if row["status"] in reasons), 0, len(rows))
+        statuses = (row["status"] for row in rows if not row.whole)
+        return Cell(tally(status for status in statuses if status in reasons), 0, len(rows))
     if any(isinstance(value, str) for _, value in known):
         return Cell(tally(spelt(figure.of(row)) or row["status"] for row in rows))
     values = [value for _, value in known]

@@ -22,7 +22,7 @@ def measure(rows: Sequence[Any], estimated: bool) -> list[str]:
     found = min((row["objective"] for row in rows if row.whole), default=None)
     bounds, conflicts = [], []
     for row in rows:
-        least = float("inf") if row["status"] == "infeasible" else row["bound"]
+        least = row.least
         if least is not None and (found is None or least <= found + noise(found)):
             bounds.append(least)
         elif least is not None and not estimated:
@@ -76,7 +76,7 @@ def _against_reference(row: Any, found: float | None) -> list[str]:
         return [
             f"{start} a checked plan costs {found:,.6g}, below the given optimum, {value:,.6g}."
         ]
-    if row["bound"] is not None and row["bound"] > value + ROUNDING:
+    if row.least is not None and row["bound"] is not None and row["bound"] > value + ROUNDING:
         return [
             f"{start} the bound of {row['variant']}, {row['bound']:,.6g}, is above the reference "
             f"value, {value:,.6g}. One of the two is wrong."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart, log_axis
 from paratransit.studies.output.plots.courses import steps
-from paratransit.studies.output.rows import Row, bounders, grouped, planners
+from paratransit.studies.output.rows import Row, bounders, grouped, never_counted, planners
 from paratransit.studies.output.yardsticks import percent_above
 
 NEAR = 1.0
@@ -18,8 +18,8 @@ Measure = Callable[[list[Row]], list[float]]
 
 def profiles(rows: list[Row], palette: Palette) -> Iterator[Plot]:
     share = "Each line is the share of a method's runs within a factor of the case's best. "
-    never = "A run that failed, or left requests out, never counts."
-    near = f"A run's time is that of its first full plan within {NEAR:g}% of the cheapest. "
+    never = f"A run that {never_counted(rows)} never counts."
+    near = f"A run's time is that of its first plan within {NEAR:g}% of the cheapest. "
     for name, runs, measure, best, note in (
         ("cost", planners(rows), _costs, "the cheapest plan", never),
         ("time", planners(rows), _times, "the quickest run", near + never),
