@@ -23,7 +23,8 @@ def post_start(problem: Problem, instance: Any, given: Given, board: Board) -> N
         return
     if not verdict.feasible:
         log.warning(
-            "The starting plan breaks %d rule(s), and is repaired first. The first: %s.",
+            "The starting plan breaks %d rule(s). The first: %s. "
+            "The method auto repairs such a plan, and some others start afresh.",
             len(verdict.violations),
             verdict.violations[0].message,
         )

@@ -25,9 +25,10 @@ def export(
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"--out {out}: the name gives the format. End it with .lp or .mps.")
     read = api.read(instance, settings=options.changes(settings))
-    chosen = formulation_for(read, method)
-    model = chosen.load().FORMULATION.build(read)
-    write_model(model, out)
+    with options.working():
+        chosen = formulation_for(read, method)
+        model = chosen.load().FORMULATION.build(read)
+        write_model(model, out)
     size = {"variables": model.nvariables(), "constraints": model.nconstraints()}
     told = f"{size['variables']:,} variables and {size['constraints']:,} constraints"
     made = {"problem": read.problem, "method": chosen.name, "file": str(out), **size}

@@ -53,10 +53,9 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """A checked plan, a lower bound and the gap between them."""
-    options.load(load)
-    day = api.read(instance, settings=options.changes(settings))
-    paths = destinations(day, out)
-    with progress_bar():
+    with options.working(load), progress_bar():
+        day = api.read(instance, settings=options.changes(settings))
+        paths = destinations(day, out)
         result = api.solve(
             day,
             method,
@@ -84,9 +83,8 @@ def bound(
     as_json: options.Json = False,
 ) -> None:
     """A lower bound alone."""
-    options.load(load)
     path, changes = destination(out, "bound.json"), options.changes(settings)
-    with progress_bar():
+    with options.working(load), progress_bar():
         result = api.bound(
             instance, method, time_limit=time_limit, seed=seed, threads=threads, settings=changes
         )
@@ -144,15 +142,16 @@ def generate(
 @app.command()
 def methods(load: options.Load = None, as_json: options.Json = False) -> None:
     """What can solve or bound each problem."""
-    options.load(load)
+    with options.working(load):
+        problems = dict(PROBLEMS)
     if as_json:
         listing = {
             name: [{"name": m.name, "kind": m.role, "summary": m.summary} for m in problem.methods]
-            for name, problem in PROBLEMS.items()
+            for name, problem in problems.items()
         }
         print(json.dumps(listing, indent=2))
         return
-    for name, problem in PROBLEMS.items():
+    for name, problem in problems.items():
         rows = [(f"  {m.name}", m.role, m.summary) for m in problem.methods]
         auto = ("  auto", "default", "picks what serves the instance best")
         print(f"{name}: {problem.objective}\n{aligned([auto, *rows])}\n")

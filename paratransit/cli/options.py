@@ -1,5 +1,8 @@
 """The arguments and options that commands share."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +10,9 @@ from typer import Argument, Option
 
 from paratransit.extension import load_methods
 from paratransit.instances.errors import InputError
+
+INTERRUPTED = 130
+"""The exit status when Ctrl-C leaves the work undone."""
 
 InstanceName = Annotated[
     str,
@@ -56,6 +62,10 @@ def changes(pairs: list[str] | None) -> dict[str, str]:
     return settings
 
 
-def load(files: list[Path] | None) -> None:
-    for file in files or []:
-        load_methods(file)
+@contextmanager
+def working(load: list[Path] | None = None) -> Iterator[None]:
+    """With the user's methods loaded. What they or Pyomo print is kept out of the answer."""
+    with redirect_stdout(sys.stderr):
+        for file in load or []:
+            load_methods(file)
+        yield

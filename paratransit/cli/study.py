@@ -9,8 +9,6 @@ from typer import Argument, Option
 
 from paratransit.cli import options
 
-INTERRUPTED = 130
-
 
 def study(
     source: Annotated[
@@ -38,10 +36,11 @@ def study(
     from paratransit.studies.folder import OUTPUTS
     from paratransit.studies.output.formats import as_text
 
-    made, tables = conduct(source, out, scheduler, workers, data, retry, load or [])
+    with options.working():  # a study loads the files itself, to send them to its workers
+        made, tables = conduct(source, out, scheduler, workers, data, retry, load or [])
     if as_json:
         sys.stdout.buffer.write(made.to_json().encode() + b"\n")
     else:
         print("\n\n".join(map(as_text, tables)), flush=True)
     print(f"Wrote {', '.join(OUTPUTS)} in {made.folder}", file=sys.stderr)
-    raise typer.Exit(0 if made.finished or Path(source).is_dir() else INTERRUPTED)
+    raise typer.Exit(0 if made.finished or Path(source).is_dir() else options.INTERRUPTED)

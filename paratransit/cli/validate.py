@@ -7,7 +7,6 @@ from typer import Argument, Exit, Option
 
 from paratransit.cli import options
 from paratransit.cli.summary import aligned
-from paratransit.extension import load_methods
 from paratransit.validation import run
 from paratransit.validation.findings import Record, Validation
 
@@ -38,29 +37,26 @@ def validate(
     threads: Annotated[
         int | None, Option("--threads", metavar="N", help="At most. Tiny cases take one.")
     ] = None,
-    load: Annotated[
-        list[Path] | None, Option("--load", metavar="FILE", help="Your own methods, in Python.")
-    ] = None,
+    load: options.Load = None,
     out: Annotated[
         Path, Option("--out", metavar="FOLDER", help="Where failing cases are saved.")
     ] = Path("faults"),
     as_json: options.Json = False,
 ) -> None:
     """Models, heuristics and bounds against each other on small cases."""
-    for file in load or []:
-        load_methods(file)
-    found = run.validate(
-        problem,
-        method,
-        cases=cases,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        settings=options.changes(settings),
-        out=out,
-    )
+    with options.working(load):
+        found = run.validate(
+            problem,
+            method,
+            cases=cases,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            settings=options.changes(settings),
+            out=out,
+        )
     print(found.to_json() if as_json else describe(found))
-    raise Exit(1 if found.faults else 0)
+    raise Exit(1 if found.faults else 0 if found.passed else options.INTERRUPTED)
 
 
 def describe(found: Validation) -> str:
