@@ -23,7 +23,7 @@ from paratransit.instances.day_ahead.instance import (
 )
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_VEHICLES, refuse_past
-from paratransit.instances.readers.days import days_of
+from paratransit.instances.readers.days import days_of, with_day
 from paratransit.instances.readers.fleet import (
     FLEET_COLUMNS,
     SHIFT_COLUMNS,
@@ -92,7 +92,9 @@ def read(book: Book) -> DayAhead:
         log.warning("No late requests are expected. Add history.csv, or set late.requests.")
     late = history or distribution(settings.late, sorted({*usual, *special}), special)
     capacities = tuple(_capacity(duties, kind, fleet.where) for kind in (CAR, VAN))
-    return DayAhead(requests, vehicles, capacities, travel, late, special, settings)
+    return DayAhead(
+        requests, vehicles, capacities, travel, late, special, with_day(settings, table)
+    )
 
 
 def _timed(settings: Settings, request: Request, row: Row) -> Request:

@@ -4,7 +4,10 @@ import datetime
 import logging
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from paratransit.instances.errors import InputError
+from paratransit.instances.settings import Settings
 from paratransit.instances.tables.dates import parse_date, parse_moment
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
@@ -66,6 +69,15 @@ def chosen_day(table: Table, wanted: str | None) -> Day:
         counts = len(found[0].rows), len(table.rows)
         log.info("%s: took the day %s, with %d of %d rows.", table.where, found[0].name, *counts)
     return found[0]
+
+
+def with_day(settings: Settings, table: Table) -> Settings:
+    """Once it is read, a sheet's only date is the day, and so reaches the drivers' sheets."""
+    if settings.day or not table.rows or not table.rows[0].midnight:
+        return settings
+    written = table.rows[0].text("day")
+    plain = written and ":" not in written
+    return replace(settings, day=written if plain else str(table.rows[0].midnight))
 
 
 def _matching(days: list[Day], wanted: str, day_first: bool) -> list[Day]:

@@ -1,17 +1,22 @@
-"""Times of trips that may not mean what they say."""
+"""Times and days of trips that may not mean what they say."""
 
 import logging
 import math
+import re
 
 from paratransit.instances.clock import clock, parse_clock
 from paratransit.instances.readers.days import TRIP_TIMES
 from paratransit.instances.readers.windows import LONGEST_TRIP
 from paratransit.instances.routing import Request
-from paratransit.instances.tables.dates import parse_moment
+from paratransit.instances.tables.dates import parse_date, parse_moment
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
+from paratransit.instances.tables.values import yes_or_no
 
 log = logging.getLogger(__name__)
+
+_ONE_EXPORT = 31
+"""Days. Dates that lie further apart are of births or bookings, more likely than of trips."""
 
 
 def unread_times(table: Table) -> list[str]:
@@ -24,12 +29,15 @@ def unread_times(table: Table) -> list[str]:
 
 
 def blank_placeholders(table: Table) -> None:
-    """Exports write 00:00 for no time. It is one, where the trip's other time is by day."""
+    """Exports write N/A or 00:00 for no time. It is one, where the trip's other time is by day."""
     pair, blanked = ("pickup_time", "appointment_time"), []
     for row in table.rows if table.columns.issuperset(pair) else ():
-        times = [parse_clock(row.text(column)) for column in pair]
-        for column, time, other in zip(pair, times, reversed(times), strict=True):
-            if time == 0 and other and LONGEST_TRIP / 2 < other < 1440 - LONGEST_TRIP / 2:
+        texts = [row.text(column) for column in pair]
+        for column, text, beside in zip(pair, texts, reversed(texts), strict=True):
+            other = parse_clock(text) == 0 and parse_clock(beside)
+            if yes_or_no(text) is False and beside[:1].isdigit():
+                row.cells[column] = ""
+            elif other and LONGEST_TRIP / 2 < other < 1440 - LONGEST_TRIP / 2:
                 row.cells[column] = ""
                 blanked.append(row)
     if blanked:
@@ -39,8 +47,26 @@ def blank_placeholders(table: Table) -> None:
         )
 
 
+def mention_other_days(table: Table) -> None:
+    """Trips of several days, under a header that we do not know, would be planned as one."""
+    if not table.rows or table.rows[0].midnight or "day" in table.recogniser.named:
+        return
+    for header, cell in table.rows[0].notes:
+        if not parse_moment(cell):
+            continue
+        texts = {dict(row.notes).get(header, "") for row in table.rows}
+        orders = [set(dates) for dates in zip(*map(parse_date, texts), strict=True)]
+        known = [[date.toordinal() for date in dates if date] for dates in orders if all(dates)]
+        if any(0 < max(days) - min(days) <= _ONE_EXPORT for days in known):
+            log.warning(
+                "%s: all trips are planned as one day's, though %s has several dates. If they "
+                "are the trips' days, write %s.",
+                *(table.where, header, table.recogniser.setting("day", header)),
+            )
+
+
 def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
-    """Times that are read as written, though another day may have been meant."""
+    """Times that are read as written, though something else may have been meant."""
     ends = [(min(r.pickup.latest, r.dropoff.latest), r, row) for r, row in trips]
     closes = sorted(time for time, _, _ in ends if time < math.inf)
     if closes and closes[-1] >= 21 * 60 and not any(3 * 60 <= time < 4.5 * 60 for time in closes):
@@ -53,6 +79,19 @@ def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
                 "For the night that ends it, write 00:20 as 24:20, or give dates.",
                 *(where, len(rows), rows[0].line),
             )
+    elif closes and 9 * 60 <= closes[-1] < 13.5 * 60:
+        _mention_afternoons(where, [row for time, _, row in ends if time < 4.5 * 60])
+    untimed = (row for time, _, row in ends if time == math.inf)
+    if closes and (rows := [r for r in untimed if not any(map(r.text, TRIP_TIMES))]):
+        log.warning(
+            "%s: %d trip(s) have no time, as in row %s, and are planned at any time of day.",
+            *(where, len(rows), rows[0].line),
+        )
+    if slow := [row for r, row in trips if r.pickup.service >= 60 and _is_agencys(row, "service")]:
+        log.warning(
+            "%s is read as %s minutes at each end. If not meant, write minutes.",
+            *(slow[0].at("service"), slow[0].text("service")),
+        )
     if late := [(row, r.booked_at) for time, r, row in ends if r.booked_at and r.booked_at > time]:
         log.warning(
             "%s: %d trip(s) are booked after their window has closed, as in row %s at %s. "
@@ -64,6 +103,21 @@ def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
             "%s: %d trip(s) must arrive before they may leave, as in row %s. Check AM and PM.",
             *(where, len(wrong), wrong[0].line),
         )
+
+
+def _mention_afternoons(where: str, early: list[Row]) -> None:
+    """A day that has trips at 2:00 and 11:00, and none after 13:00, has lost its PM."""
+    bare = [r for r in early if any(re.fullmatch(r"0?[1-3]:\d\d", r.text(c)) for c in TRIP_TIMES)]
+    if bare:
+        log.warning(
+            "%s: %d trip(s) are planned in the small hours, as in row %s, and none in the "
+            "afternoon. For 1:30 in the afternoon, write 1:30 PM or 13:30.",
+            *(where, len(bare), bare[0].line),
+        )
+
+
+def _is_agencys(row: Row, column: str) -> bool:
+    return row.header(column) != column and bool(row.text(column))
 
 
 def _is_time(text: str) -> bool:

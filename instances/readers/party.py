@@ -1,13 +1,13 @@
 """Who travels on a trip: the seats and wheelchair places that its row asks for."""
 
 import logging
-import re
 from functools import lru_cache
 
+from paratransit.instances.readers.codes import Party, described, parse_codes
 from paratransit.instances.tables.headers import underscored, words
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
-from paratransit.instances.tables.values import NUMBER, shown, squeezed, unreadable, yes_or_no
+from paratransit.instances.tables.values import NUMBER, shown, unreadable, yes_or_no
 
 log = logging.getLogger(__name__)
 
@@ -16,7 +16,8 @@ PARTY_COLUMNS = {
     "ambulatory seats, ambulatory riders, ambulatory passengers",
     "wheelchairs": "wc, wch, wc count, id wc, wheelchair count, id wheelchairs, wheelchair user, "
     "uses wheelchair, wheelchair needed, needs wheelchair, wheelchair required, wheelchair spaces; "
-    "mobility, mobility aid, mobility aids, mob aids, mobility type, mobility device",
+    "mobility, mobility aid, mobility aids, mob aids, mobility type, mobility device; "
+    "wheelchair type, level service, los",
     "riders": "space type, space types, spaces, space, space on",
     "passengers": "pax, passenger count, id passengers, total passengers, party size, id riders, "
     "rider count, total riders, people",
@@ -24,23 +25,10 @@ PARTY_COLUMNS = {
     "aides, carer, carers, personal care attendant",
     "escorts": "escort, escort count, id escorts",
     "companions": "companion, companion count, id companions, guest, guests, "
-    "guest count, id guests",
+    "guest count, id guests; additional passengers, additional riders, extra passengers",
 }
 COMPANY = ("attendants", "escorts", "companions")
-
-Party = tuple[int, int]
-"""Seats and wheelchair places."""
-
-_CODES: dict[Party, str] = {
-    (1, 0): "am amb ambi ambulatory ambulant walking walk walker wk cane crutches seat transfer "
-    "al ambulatorylift cli client pca att attendant es esc escort com comp companion guest gst "
-    "ch chi child",
-    (0, 1): "w wh wc wch wheelchair wheelchairs chair manual manualwheelchair mw mwc power pw pwc "
-    "powerchair powerwheelchair ew ewc electric electricwheelchair sc scooter",
-    (0, 2): "xw xwc oversize oversized oversizewheelchair oversizedwheelchair",
-}
-_SPACE = {code: space for space, codes in _CODES.items() for code in codes.split()}
-_COUNTED = re.compile(r"(?:(\d{1,3})x?)?([^\W\d]+?)(?:x?(\d{1,3}))?")
+_AIDS = {"mobility", "mob", "type"}
 
 
 def party(row: Row) -> Party:
@@ -53,6 +41,14 @@ def party(row: Row) -> Party:
         column = next((name for name in ("riders", "passengers") if row.text(name)), "seats")
         row.refuse(column, "nobody travels. Give a seat or a wheelchair, or drop the row.")
     return seats + company, chairs
+
+
+def with_aids(row: Row) -> tuple[tuple[str, str], ...]:
+    """The row's notes. A driver must still learn of a scooter or oxygen, once it is counted."""
+    text = row.cells.get("wheelchairs")
+    if text and described(text) and _AIDS & words(header := row.header("wheelchairs")):
+        return (*row.notes, (header, text))
+    return row.notes
 
 
 def explain_parties(table: Table) -> None:
@@ -130,32 +126,9 @@ def _chairs(text: str) -> int | None:
         return int(text or 0)
     if (flag := yes_or_no(text)) is not None:
         return int(flag)
-    return None if (found := parse_codes(text)) is None else found[1]
+    return None if (found := described(text) or parse_codes(text)) is None else found[1]
 
 
 def _company(row: Row, column: str) -> int:
     found = parse_codes(row.text(column))
     return found[0] if found and not found[1] else row.flag_or_count(column)
-
-
-@lru_cache(maxsize=256)
-def parse_codes(text: str) -> Party | None:
-    """AM2 is two seats, and AM1,WH1 a seat and a wheelchair. None if a code is not known."""
-    text = re.sub(r"\bw/c", "wc", text.lower())
-    seats = chairs = 0
-    for part in filter(str.strip, re.split(r"[,;+/&|]", text)):
-        for item in _items(squeezed(part)) if not re.search(r"-\s*\d|\d\.\d", part) else [""]:
-            if not (found := _COUNTED.fullmatch(item)) or found[2] not in _SPACE:
-                return None
-            count = int(found[1] or found[3] or 1)
-            seats, chairs = (
-                seats + count * _SPACE[found[2]][0],
-                chairs + count * _SPACE[found[2]][1],
-            )
-    return (seats, chairs) if squeezed(text) else None
-
-
-def _items(text: str) -> list[str]:
-    """am1wh1 and 1am1wh each hold two."""
-    items = re.findall(r"\d+\D+" if text[:1].isdigit() else r"\D+\d*", text)
-    return items if items and "".join(items) == text else [""]

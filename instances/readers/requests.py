@@ -6,9 +6,15 @@ from functools import partial
 from typing import TypeVar
 
 from paratransit.instances.errors import InputError
+from paratransit.instances.readers.codes import Party
 from paratransit.instances.readers.days import TRIP_TIMES, chosen_day, days_of
-from paratransit.instances.readers.doubts import blank_placeholders, mention_doubts, unread_times
-from paratransit.instances.readers.party import PARTY_COLUMNS, Party, explain_parties, party
+from paratransit.instances.readers.doubts import (
+    blank_placeholders,
+    mention_doubts,
+    mention_other_days,
+    unread_times,
+)
+from paratransit.instances.readers.party import PARTY_COLUMNS, explain_parties, party, with_aids
 from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.statuses import STATUS_COLUMNS, without_cancelled
 from paratransit.instances.readers.windows import Window, trip_windows, window_spellings
@@ -34,10 +40,10 @@ REQUEST_COLUMNS = {
     "scheduled pickup, promised pickup time, promised pickup, promised time, promise time, "
     "negotiated pickup time, negotiated time, neg time, desired pickup time, departure time, "
     "depart time, ready time; requested time, scheduled time, promised, pickup window, "
-    "start time, trip time; time",
+    "start time, trip time; time; pickup",
     "appointment_time": "appointment, requested dropoff time, requested dropoff, arrive by, "
     "requested arrival time, desired arrival time; dropoff time, arrival time, "
-    "scheduled dropoff time, scheduled dropoff, dropoff window",
+    "scheduled dropoff time, scheduled dropoff, dropoff window; dropoff",
     **PARTY_COLUMNS,
     "service": "service time, service minutes, dwell, dwell time, load time, loading time, "
     "boarding time",
@@ -46,7 +52,7 @@ REQUEST_COLUMNS = {
     "booked, created",
     "booked_on": "date booked, call date, created date, created on, booking date",
     "day": "date, service date, trip date, travel date, ride date, service day, schedule date, "
-    "ldate; pickup date; appointment date; day of week, weekday",
+    "ldate, dos; pickup date; appointment date; day of week, weekday",
     **STATUS_COLUMNS,
 }
 
@@ -59,6 +65,7 @@ def read_requests(
     table = without_cancelled(replace(table, rows=chosen_day(table, settings.day).rows))
     explain_parties(table)
     blank_placeholders(table)
+    mention_other_days(table)
     read = _read(
         table, places, settings.rules, lambda request, row: (make(request, row), request, row)
     )
@@ -106,7 +113,7 @@ def _request(
     origin, destination = places.number(row, "pickup_"), places.number(row, "dropoff_")
     pickup, dropoff, service, max_ride = timing(row)
     ends = End(origin, *pickup, service), End(destination, *dropoff, service)
-    return Request(id, *ends, load(row), max_ride, _booked_at(row), row.notes)
+    return Request(id, *ends, load(row), max_ride, _booked_at(row), with_aids(row))
 
 
 def _timing(rules: Rules, row: Row) -> _Timing:

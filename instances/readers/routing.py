@@ -3,6 +3,7 @@
 import math
 
 from paratransit.instances.limits import MAX_VEHICLES
+from paratransit.instances.readers.days import with_day
 from paratransit.instances.readers.fleet import (
     FLEET_COLUMNS,
     SHIFT_COLUMNS,
@@ -14,6 +15,7 @@ from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.requests import REQUEST_COLUMNS, read_requests
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.tables.book import Book
+from paratransit.instances.tables.headers import underscored
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
 
@@ -39,7 +41,8 @@ def read_with_places(book: Book) -> tuple[Instance, Places]:
         requests = read_requests(trips, places, book.settings, lambda request, _: request)
         vehicles = _fleet(fleet, places)
         travel = places.travel()
-    return Instance(tuple(requests), vehicles, travel, SPACES, book.settings), places
+    settings = with_day(book.settings, trips)
+    return Instance(tuple(requests), vehicles, travel, SPACES, settings), places
 
 
 def _fleet(table: Table, places: Places) -> tuple[Vehicle, ...]:
@@ -53,6 +56,8 @@ def _fleet(table: Table, places: Places) -> tuple[Vehicle, ...]:
 def _vehicles(id: str, row: Row, places: Places) -> list[Vehicle]:
     depot, capacities, shift = places.number(row, "depot_"), layouts(row), window(row, "")
     duration, fixed_cost = row.minutes("max_duration", math.inf), row.amount("fixed_cost", 0.0)
+    if 0 < duration <= 24 and underscored(row.header("max_duration")) != "max_duration":
+        row.refuse("max_duration", f"{duration:g} looks like hours. Write H:MM, or minutes.")
     return [
         Vehicle(f"{id}#{k}", depot, capacities, *shift, duration, fixed_cost)
         for k in range(1, row.count("count", 1) + 1)

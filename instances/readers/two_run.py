@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from paratransit.instances.errors import suggest
 from paratransit.instances.limits import MAX_VEHICLES
+from paratransit.instances.readers.codes import CHAIR, OVERSIZED, SEAT, described, parse_codes
 from paratransit.instances.readers.fleet import FLEET_COLUMNS, check_fleet_size, layouts, window
 from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.statuses import STATUS_COLUMNS, without_cancelled
 from paratransit.instances.tables.book import Book
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
+from paratransit.instances.tables.values import yes_or_no
 from paratransit.instances.two_run import Facility, Rider, TwoRun, Van
 
 MAX_RIDERS = 6_000
@@ -35,11 +37,12 @@ FACILITY_COLUMNS = {
 
 _RUNS = {"A": "A run, run A", "B": "B run, run B"}
 _MOBILITIES = {
-    "ambulatory": "amb, am, walking, walker, cane, none, no, n",
+    "ambulatory": "",
     "transfer": "tr, xfer, transfers, transferable",
-    "wheelchair": "wc, wh, manual wheelchair, power wheelchair, power chair, scooter, sc, yes, y",
-    "oversized": "oversize, oversized wheelchair, oversize wheelchair, xw",
+    "wheelchair": "",
+    "oversized": "",
 }
+_BY_SPACE = {SEAT: "ambulatory", CHAIR: "wheelchair", OVERSIZED: "oversized"}
 
 Facilities = dict[tuple[str, str], Facility]
 """By run, and by id in lower case."""
@@ -57,9 +60,9 @@ def read(book: Book) -> TwoRun:
     fleet.require("seats")
     facilities = _facilities(sites, places)
     # A rider is not at fault for going to a facility whose own row is.
-    names = [row.text("id").casefold() for row in sites.rows]
+    names = [_key(row.text("id")) for row in sites.rows]
     faulty = set(Counter(names) - Counter(name for _, name in facilities))
-    sound = [row for row in people.rows if row.text("facility").casefold() not in faulty]
+    sound = [row for row in people.rows if _key(row.text("facility")) not in faulty]
     riders = replace(people, rows=sound).identified(
         lambda id, row: _rider(id, row, facilities, places)
     )
@@ -74,9 +77,9 @@ def _facilities(table: Table, places: Places) -> Facilities:
 
     def add(row: Row) -> None:
         id, run = row.required("id"), row.choice("run", _RUNS)
-        if (run, id.casefold()) in found:
+        if (run, _key(id)) in found:
             raise row.fault("id", f"{id!r} is listed twice for run {run}. Keep one row.")
-        found[run, id.casefold()] = Facility(id, run, places.number(row, ""), *window(row, ""))
+        found[run, _key(id)] = Facility(id, run, places.number(row, ""), *window(row, ""))
 
     table.each(add)
     return found
@@ -84,12 +87,26 @@ def _facilities(table: Table, places: Places) -> Facilities:
 
 def _rider(id: str, row: Row, facilities: Facilities, places: Places) -> Rider:
     run, name = row.choice("run", _RUNS), row.required("facility")
-    mobility = row.choice("mobility", _MOBILITIES, "ambulatory")
-    if (facility := facilities.get((run, name.casefold()))) is None:
+    mobility = _mobility(row)
+    if (facility := facilities.get((run, _key(name)))) is None:
         known = [facility.id for facility in facilities.values() if facility.run == run]
         remedy = suggest(name, known) if known else "Add it to the facilities."
         raise row.fault("facility", f"{name!r} is not a facility of run {run}. {remedy}")
     return Rider(id, facility, mobility, places.number(row, ""), row.notes)
+
+
+def _mobility(row: Row) -> str:
+    text = row.text("mobility")
+    if (flag := {"0": False, "1": True}.get(text, yes_or_no(text))) is not None:
+        return _BY_SPACE[CHAIR if flag else SEAT]
+    space = described(text) or parse_codes(text)
+    if space and space in _BY_SPACE and "transfer" not in text.lower():
+        return _BY_SPACE[space]
+    return row.choice("mobility", _MOBILITIES, "ambulatory")
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def _vans(id: str, row: Row) -> list[Van]:

@@ -28,15 +28,15 @@ def window_spellings(end: str) -> dict[str, str]:
     )
     closes = ("latest time", "window end", "window close", "window to", "window latest", "close")
     spellings = {
-        f"{end}_earliest": ", ".join(f"{end} {words}" for words in (*opens, "from", "after")),
-        f"{end}_latest": ", ".join(f"{end} {words}" for words in (*closes, "to", "by")),
+        f"{end}_earliest": ", ".join(f"{end} {words}" for words in (*opens, "after")),
+        f"{end}_latest": ", ".join(f"{end} {words}" for words in (*closes, "by")),
     }
     if end == "pickup":
-        spellings["pickup_earliest"] += ", earliest departure; earliest, window start"
-        spellings["pickup_latest"] += ", latest departure; latest, window end"
+        spellings["pickup_earliest"] += ", earliest departure; pickup from, earliest, window start"
+        spellings["pickup_latest"] += ", latest departure; pickup to, latest, window end"
     else:
-        spellings["dropoff_earliest"] += ", earliest arrival"
-        spellings["dropoff_latest"] += ", latest arrival"
+        spellings["dropoff_earliest"] += ", earliest arrival; dropoff from"
+        spellings["dropoff_latest"] += ", latest arrival; dropoff to"
     return spellings
 
 

@@ -36,6 +36,7 @@ from paratransit.instances.travel import in_space
 
 log = logging.getLogger(__name__)
 
+_READING = "paratransit.instances.tables"
 _USUAL_TRIP = 20.0
 """Minutes, where the places do not tell."""
 _LONGEST_USUAL_TRIP = 120.0
@@ -84,9 +85,15 @@ def _table_of(problem: str) -> tuple[str, dict[str, str]]:
 
 
 def _quietly(book: Book, problem: str) -> Table:
+    """A first look. What there is to say is said when the table is read again."""
     name, columns = _table_of(problem)
-    recogniser = book.recogniser(name, columns)
-    return to_table(book.grid(name, recogniser), recogniser, MAX_ROWS)
+    recogniser, reading = book.recogniser(name, columns), logging.getLogger(_READING)
+    level = reading.level
+    reading.setLevel(logging.ERROR)
+    try:
+        return to_table(book.grid(name, recogniser), recogniser, MAX_ROWS)
+    finally:
+        reading.setLevel(level)
 
 
 def _columns(table: Table) -> dict[str, Any]:

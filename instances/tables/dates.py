@@ -11,9 +11,9 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _MONTH = rf"(?P<m>(?:{'|'.join(_MONTHS)}))[a-z]*\.?"
 _YEAR = r"(?P<y>\d{4}|\d\d)"
 _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
+WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?"
 _FORMS = [
-    re.compile(_WEEKDAY + form + r"(?P<time>$|(?:t|,?\s+(?:at )?).*)")
+    re.compile(rf"(?:{WEEKDAY},?\s+)?{form}" + r"(?P<time>$|(?:t|,?\s+(?:at )?).*)")
     for form in (
         r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
         r"(?P<y>20\d\d)(?P<m>\d\d)(?P<d>\d\d)",

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
 from paratransit.instances.tables.dates import (
     SERIALS,
@@ -15,18 +16,24 @@ from paratransit.instances.tables.dates import (
     parse_moment,
 )
 from paratransit.instances.tables.faults import Faults
+from paratransit.instances.tables.fitting import TIMES
 from paratransit.instances.tables.headers import underscored
 from paratransit.instances.tables.row import Row, Style
 from paratransit.instances.tables.values import GROUPED, NUMBER
 
 log = logging.getLogger(__name__)
 
-TIMES = re.compile(r"(.*_)?(earliest|latest)|(pickup|appointment)_time|booked_at|from")
-"""The names of our columns that hold times of day, in every problem."""
 DATES = ("day", "booked_on")
 _IDS = re.compile(r"(.*_)?(id|node)|facility|run|day")
 _GUARDED = ("'=", "'+", "'-", "'@")
 """In a CSV, an apostrophe keeps a spreadsheet from taking text for a formula."""
+_DAY_ZERO = re.compile(
+    r"(?:1899-12-3[01]|19[07]0-01-01|(?:12/3[01]|3[01][/.]12)[/.]1899"
+    r"|0?1[/.]0?1[/.]19[07]0)[T ]+(.+)"
+)
+"""The dates that databases put before a time that has none."""
+_MANY = 12
+"""So many counts of minutes all pass for HHMM once in some 450 tables."""
 _NUMBERS = {
     mark: re.compile(rf"^[+-]?(?:[\d{other} ]*\d)?[{mark}]\d+$", re.MULTILINE)
     for mark, other in (".,", ",.")
@@ -44,6 +51,8 @@ def settle(where: str, rows: list[Row], style: Style, separator: str, faults: Fa
     others = [row.cells[c] for c in style.headers if c not in ids for row in rows]
     style.decimal_comma = has_decimal_comma(others, separator)
     times = [column for column in times if values[column]]
+    undated = (_DAY_ZERO.fullmatch(cell) for column in times for cell in values[column])
+    _rewrite(rows, times, {found[0]: found[1] for found in undated if found})
     numbers = {cell for column in times for cell in values[column] if NUMBER.fullmatch(cell)}
     if numbers:
         timed = [column for column in times if values[column] & numbers]
@@ -93,7 +102,8 @@ def _as_clocks(
     if fractions and (most < 1.5 or (int(least) in SERIALS and int(most) in SERIALS)):
         log.warning("%s: the numbers under %s are read as days: 0.5 is noon.", where, headers)
         return {text: _from_days(number) for text, number in numbers.items()}
-    if clock_like and any(len(text) == 4 and text[0] == "0" for text in texts):
+    padded = any(len(text) == 4 and text[0] == "0" for text in texts)
+    if clock_like and (padded or (not ours and len(texts) >= _MANY and 100 <= most <= 2400)):
         log.warning("%s: the numbers under %s are read as HHMM: 0805 is 08:05.", where, headers)
         return {text: f"{int(text) // 100}:{int(text) % 100:02}" for text in texts}
     if clock_like and least >= 100 and len(texts) >= (2 if most > 1440 else 8):
@@ -103,6 +113,12 @@ def _as_clocks(
     elif least > 2 * 1440 and not all(column.endswith("latest") for column in columns):
         doubt = "seconds"
     else:
+        if clock_like and not ours and least >= 100:
+            log.warning(
+                "%s: the numbers under %s are read as minutes after midnight: %g is %s. "
+                "If not meant, write HH:MM.",
+                *(where, headers, most, clock(most)),
+            )
         return {}
     message = f"{where}: the numbers under {headers} look like {doubt}, as {most:g} does."
     if ours:

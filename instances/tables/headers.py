@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 
 from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.tables.fitting import are_weekdays, fits, is_other_word
 from paratransit.instances.tables.values import squeezed
 
 Columns = Mapping[str, str]
@@ -39,7 +40,8 @@ _RUN_TOGETHER = "|".join(
     sorted({*_SAME, *_WORDS, *_PARTS, "x", "y", "node"} - {""}, key=len, reverse=True)
 )
 _HARMLESS_UNIT = re.compile(
-    r"[(\[]\s*(min\w*|h+:mm(:ss)?|24 ?h\w*|deg\w*|°|wgs ?84|y(es)?/no?|optional|local)\s*[)\]]",
+    r"[(\[]\s*(min\w*|h+:mm(:ss)?|24 ?h\w*|deg\w*|°|wgs ?84|optional|local)\s*[)\]]"
+    r"|\by(es)?/no?\b",
     re.I,
 )
 
@@ -97,6 +99,7 @@ class Recogniser:
         for name, header in list(self.named.items()):
             exact = [at for at, found in enumerate(headers) if header and found == header]
             alike = [at for at, found in enumerate(headers) if _alike(found, header)]
+            alike = alike or [at for at in range(len(headers)) if _alike(numbered(at), header)]
             if header and not alike and name in self._shared:
                 del self.named[name]
             elif header and not alike:
@@ -112,7 +115,7 @@ class Recogniser:
                 ranked.setdefault(guess[1], {}).setdefault(guess[0], []).append(at)
         positions = {}
         for name, ranks in ranked.items():
-            rank, rivals = _best(name, ranks, cells)
+            rank, rivals = _best(name, ranks, headers, cells)
             if name == "id" and rank > 1 and len(rivals) > 1:
                 continue
             if len(rivals) > 1:
@@ -120,7 +123,7 @@ class Recogniser:
                 asked.append(self._which(name, self.rivals[name]))
             if rivals:
                 positions[name] = rivals[0]
-        asked += self._misspelt(headers, positions)
+        asked += self._misspelt(headers, positions, cells)
         return positions, [InputError(f"{where}: {question}") for question in asked]
 
     def _guess(self, header: str) -> tuple[int, str] | None:
@@ -137,7 +140,12 @@ class Recogniser:
             f"Say so in the settings: {self.setting(name, headers[0])}."
         )
 
-    def _misspelt(self, headers: Sequence[str], positions: Mapping[str, int]) -> list[str]:
+    def _misspelt(
+        self,
+        headers: Sequence[str],
+        positions: Mapping[str, int],
+        cells: Callable[[int], list[str]],
+    ) -> list[str]:
         """A missing place is reported anyway, but other columns have defaults."""
         absent = [
             name
@@ -151,7 +159,13 @@ class Recogniser:
             for at, header in enumerate(headers)
             if at not in positions.values() and not self._guess(header)
             if (close := difflib.get_close_matches(underscored(header), absent, 1, 0.88))
+            if not is_other_word(header, cells(at))
         ]
+
+
+def numbered(at: int) -> str:
+    """The name of a column whose header is blank, or is not its alone."""
+    return f"column {at + 1}"
 
 
 def underscored(header: str) -> str:
@@ -163,22 +177,23 @@ def _alike(header: str, named: str) -> bool:
 
 
 def _best(
-    name: str, ranks: dict[int, list[int]], cells: Callable[[int], list[str]]
+    name: str,
+    ranks: dict[int, list[int]],
+    headers: Sequence[str],
+    cells: Callable[[int], list[str]],
 ) -> tuple[int, list[int]]:
-    """The best rank that can serve, and those of its columns that differ. Empty ones yield."""
+    """The best rank that can serve, and those of its columns that differ.
+
+    Empty ones yield, and so do weekdays beside dates.
+    """
     for rank in sorted(ranks):
         distinct: dict[tuple[str, ...], int] = {}
         for at in ranks[rank]:
-            if any(values := cells(at)) and (rank == 0 or _fits(name, rank, values)):
+            values = cells(at)
+            if any(values) and (rank == 0 or fits(name, rank, words(headers[at]), values)):
                 distinct.setdefault(tuple(values), at)
         if distinct:
-            return rank, list(distinct.values())
+            dated = [at for values, at in distinct.items() if not are_weekdays(values)]
+            return rank, dated or list(distinct.values())
     rank = min(ranks)
     return rank, [at for at in ranks[rank] if rank < 2 and not any(cells(at))][:1]
-
-
-def _fits(name: str, rank: int, values: list[str]) -> bool:
-    """A rider's id repeats, and so is no trip's. An agency's Service is a kind, not minutes."""
-    if name == "id" and rank > 1:
-        return all(values) and len(set(values)) == len(values)
-    return name != "service" or any(value[:1].isdigit() for value in values)

@@ -10,7 +10,7 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.tables.faults import Faults
 from paratransit.instances.tables.grid import Grid
 from paratransit.instances.tables.habits import settle
-from paratransit.instances.tables.headers import Columns, Recogniser, underscored
+from paratransit.instances.tables.headers import Columns, Recogniser, numbered, underscored
 from paratransit.instances.tables.layout import header_and_body
 from paratransit.instances.tables.row import EMPTY, Row, Style
 from paratransit.instances.tables.values import shown, spreadsheet_error
@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-_REMARKS = re.compile("name|note|comment|remark|purpose|phone|address", re.IGNORECASE)
+_REMARKS = re.compile(
+    "name|note|comment|remark|purpose|phone|address|^(client|customer|passenger|rider)$",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,7 @@ def to_table(
         faults.add(doubt)
     ours = sorted(positions.items(), key=lambda pair: pair[1])
     others = [
-        (header or f"column {at + 1}", at)
+        (header or numbered(at), at)
         for at, header in enumerate(headers)
         if at not in positions.values() and any(cells[at] for _, cells in body)
     ]

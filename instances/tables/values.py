@@ -13,7 +13,7 @@ GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 
 _YES = frozenset("y yes true t x ✓ ✔ ja oui si sí".split())
-_NO = frozenset("n no false f none - – — nein non".split())
+_NO = frozenset("n no false f none n/a null - – — nein non".split())
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:

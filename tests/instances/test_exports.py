@@ -305,3 +305,101 @@ def test_the_manhattan_trips_are_read_as_published(data, tmp_path):
     trips = paratransit.read(tmp_path).requests
     assert len(trips) == 19_979
     assert (trips[-1].id, trips[-1].load, trips[-1].pickup.latest) == ("19999", (1, 0), 1454)
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "expected"),
+    [
+        ("PU Time,Appt Time", "8:00,N/A", (465, 495, 0, math.inf)),
+        ("PU Time,Appt Time", "NULL,9:30", (0, math.inf, 540, 570)),
+        ("Date,PU Time", "3/9/2027,12/30/1899 8:00 AM", (465, 495, 0, math.inf)),
+        ("Date,PU Time", "3/9/2027,1900-01-01 08:00:00", (465, 495, 0, math.inf)),
+        ("Pick Up,Drop Off", "8:00,9:30", (465, 495, 0, 570)),
+        ("Origin,Destination,Appt", "412,415,9:30", (0, math.inf, 540, 570)),
+        ("PU Time,Pickup From,Late,Booked", "8:00,Home,N,Phone", (465, 495, 0, math.inf)),
+        ("PU Time,Rider,Passenger", "8:00,Ann Lee,Ann", (465, 495, 0, math.inf)),
+        ("Day,Date,PU Time", "Tue,3/9/2027,8:00", (465, 495, 0, math.inf)),
+    ],
+)
+def test_what_is_not_ambiguous_is_not_refused(read, headers, row, expected):
+    assert times(read(headers, row)[0]) == expected
+
+
+@pytest.mark.parametrize(
+    ("headers", "rows", "warning"),
+    [
+        ("PU Time", ("805", "930"), "minutes after midnight: 930 is 15:30"),
+        ("PU Time", ("8:00", "11:45", "1:30"), "in the small hours, as in row 4"),
+        ("PU Time", ("8:00", ""), "1 trip(s) have no time, as in row 3"),
+        ("PU Time,Dwell", ("8:00,120",), "row 2, column Dwell is read as 120 minutes"),
+        ("PU Time,Datum", ("8:00,09.03.2027", "8:00,10.03.2027"), 'write day = "Datum"'),
+    ],
+)
+def test_a_likely_misreading_gets_a_warning(read, caplog, headers, rows, warning):
+    read(headers, *rows)
+    assert warning in caplog.text
+
+
+def test_dates_of_birth_are_not_taken_for_days(read, caplog):
+    read("PU Time,DOB", "8:00,3/9/1941", "9:00,7/1/1950")
+    assert "several dates" not in caplog.text
+
+
+def test_military_times_that_a_spreadsheet_has_stripped_of_zeros(read, caplog):
+    trips = read("PU Time", *(f"{hour}05" for hour in range(6, 18)))
+    assert [trip.pickup.latest for trip in trips] == [60 * hour + 20 for hour in range(6, 18)]
+    assert "read as HHMM" in caplog.text
+
+
+def test_a_slip_for_passengers_is_still_asked_about(read):
+    with pytest.raises(InputError, match="Rename it passengers"):
+        read("Passenger", "2")
+
+
+def test_a_longest_shift_in_hours(read):
+    with pytest.raises(InputError, match="column Max Shift: 8 looks like hours"):
+        read("PU Time", "8:00", fleet="lat,lon,seats,Max Shift\n40.73,-84.11,4,8\n")
+
+
+def test_a_column_is_named_by_its_place(read):
+    settings = '[columns]\npickup_time = "column 5"\nappointment_time = "column 7"'
+    assert times(read(",At,At", "8:00,x,9:30", settings=settings)[0]) == (465, 495, 0, 570)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "load"),
+    [
+        ("Mobility Aid", '"Wheelchair, Power"', (0, 1)),
+        ("Mobility Aid", "Motorized Wheelchair", (0, 1)),
+        ("Mobility Aid", "Wheelchair (oversized)", (0, 2)),
+        ("Mobility Aid", '"Rollator, Oxygen"', (1, 0)),
+        ("Mobility Aid", "N/A", (1, 0)),
+        ("Wheelchair", '"WC,WC"', (0, 2)),
+        ("Wheelchair Y/N", "Y", (0, 1)),
+        ("Level of Service", "Wheelchair", (0, 1)),
+        ("Level of Service", "Door to door", (1, 0)),
+        ("Additional Passengers", "2", (3, 0)),
+    ],
+)
+def test_a_rider_described_in_words(read, header, cell, load):
+    assert read(header, cell)[0].load == load
+
+
+def test_a_mobility_aid_reaches_the_driver(read):
+    assert read("Mobility Aid", "Oxygen")[0].notes == (("Mobility Aid", "Oxygen"),)
+
+
+def test_two_run_knows_the_same_words(tmp_path):
+    cells = ("Electric wheelchair", "TRUE", "0", "Crutches", "WH1", "XW", "Transfer", "")
+    riders = "run,facility,lat,lon,mobility\n" + "".join(
+        f"A,Day  Club,40.7,-84.1,{cell}\n" for cell in cells
+    )
+    sites = "id,run,lat,lon\nDay Club,A,40.8,-84.1\n"
+    folder(tmp_path, None, "seats\n8\n", 'problem = "two-run"', riders=riders, facilities=sites)
+    assert [rider.mobility for rider in paratransit.read(tmp_path).riders] == [
+        *("wheelchair", "wheelchair", "ambulatory", "ambulatory"),
+        *("wheelchair", "oversized", "transfer", "ambulatory"),
+    ]
+    (tmp_path / "riders.csv").write_text(riders.replace("WH1", "WC + PCA"))
+    with pytest.raises(InputError, match="row 6, column mobility"):
+        paratransit.read(tmp_path)

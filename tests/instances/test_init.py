@@ -102,3 +102,9 @@ def test_nothing_is_overwritten(export, tmp_path):
 def test_a_sheet_that_is_not_there(tmp_path):
     with pytest.raises(InputError, match="no such trip sheet"):
         start(tmp_path / "trips.csv", {})
+
+
+def test_a_footer_is_mentioned_once(export, caplog):
+    export.write_text(EXPORT + "Total trips: 4\n")
+    start(export, {})
+    assert caplog.text.count("left out as a total") == 1
