@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, cast
 
@@ -95,8 +96,10 @@ class Dispatcher:
 
         With only `iterations`, it repeats. With neither, it does one round, as a replay does.
         """
-        if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
-            raise InputError(f"seconds cannot be {seconds!r}. Give 0 or more.")
+        if seconds is not None:
+            if not (isinstance(seconds, Real) and seconds >= 0):
+                raise InputError(f"seconds cannot be {seconds!r}. Give 0 or more.")
+            seconds = float(seconds)
         if iterations is not None:
             iterations = whole("iterations", iterations, 0)
         elif seconds is None:
@@ -183,4 +186,6 @@ def _as_id(id: object) -> str:
         raise InputError(f"A request's id cannot be {id!r}. Give text or a whole number.")
     if not (text := str(id).strip()):
         raise InputError("A request's id cannot be blank. Give text or a whole number.")
+    if text.encode(errors="ignore").decode() != text:  # no state could be saved from then on
+        raise InputError(f"A request's id cannot be {id!r}. Give text that UTF-8 can hold.")
     return text

@@ -60,6 +60,8 @@ class Saved(Struct):
     seed: Whole
     searches: Whole
     clock: Minutes
+    ride_constant: float | None
+    ride_factor: float | None
     calls: list[SavedCall]
     vehicles: list[SavedVehicle]
 
@@ -98,7 +100,8 @@ def as_text(ledger: Ledger, method: str, seed: int, searches: int) -> str:
         for duty in ledger.duties
     ]
     calls = [call(*numbered) for numbered in enumerate(ledger.calls)]
-    saved = Saved(FORMAT, method, seed, searches, ledger.clock, calls, vehicles)
+    ride = _ride_rules(ledger)
+    saved = Saved(FORMAT, method, seed, searches, ledger.clock, *ride, calls, vehicles)
     return msgspec.json.format(msgspec.json.encode(saved), indent=1).decode() + "\n"
 
 
@@ -119,19 +122,28 @@ def read_saved(path: Path) -> Saved:
 
 def refill(ledger: Ledger, saved: Saved, path: Path) -> None:
     """Put the state into a new ledger. The checker must pass it, on this fleet and this map."""
+    if fault := _misfit(ledger, saved):
+        raise InputError(
+            f"{path}: this state does not fit the instance: {fault}. "
+            "Restore it with the fleet, the map and the rules that it was saved with."
+        )
+
+
+def _ride_rules(ledger: Ledger) -> tuple[float | None, float | None]:
+    """The promised windows were narrowed by these, so looser ones could break a promise."""
+    rules = ledger.bare.settings.rules
+    return rules.ride_constant, rules.ride_factor
+
+
+def _misfit(ledger: Ledger, saved: Saved) -> str | None:
+    if _ride_rules(ledger) != (saved.ride_constant, saved.ride_factor):
+        return "its promises were made under another ride_constant or ride_factor"
     try:
         _refill(ledger, saved)
     except KeyError as error:
-        fault = f"{error} is not known"
-    else:
-        verdict = check(*ledger.plan())
-        if verdict.feasible:
-            return
-        fault = verdict.violations[0].message
-    raise InputError(
-        f"{path}: this state does not fit the instance: {fault}. "
-        "Restore it with the fleet, the map and the rules that it was saved with."
-    )
+        return f"{error} is not known"
+    verdict = check(*ledger.plan())
+    return None if verdict.feasible else verdict.violations[0].message
 
 
 def _refill(ledger: Ledger, saved: Saved) -> None:

@@ -186,6 +186,7 @@ def test_mistakes_are_named_and_change_nothing(streets, tmp_path):
         "Did you mean pickup_time": lambda: dispatcher.offer("b", **good, pickuptime=500),
         "not a time": lambda: dispatcher.advance(float("nan")),
         "id cannot be": lambda: dispatcher.offer(None, **good),
+        "UTF-8": lambda: dispatcher.offer("\ud800", **good),
         "seconds cannot be": lambda: dispatcher.improve(-1),
     }
     for message, mistake in mistakes.items():
@@ -226,6 +227,14 @@ def test_format_1_opens(tmp_path):
         path.write_text(text.replace(old, new))
         with pytest.raises(InputError, match=message):
             Dispatcher.restore(on_a_line(), path)
+
+
+def test_a_state_is_not_restored_under_looser_ride_limits(tmp_path):
+    dispatcher = Dispatcher(on_a_line(), settings={"rules.ride_constant": 5})
+    assert dispatcher.offer("a", **call(10, 20, pickup_time=100)).accepted
+    dispatcher.save(path := tmp_path / "state.json")
+    with pytest.raises(InputError, match="another ride_constant"):
+        Dispatcher.restore(on_a_line(), path, settings={"rules.ride_constant": 60})
 
 
 def test_the_example_on_the_page_runs(tmp_path, monkeypatch):
