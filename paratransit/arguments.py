@@ -6,6 +6,7 @@ import operator
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 from paratransit.instances.errors import InputError
@@ -57,17 +58,17 @@ def time_allowed(
         if iterations is not None or method.default_seconds is None:
             return None
         return max(method.default_seconds, size // REQUESTS_A_SECOND)
-    if not 0 <= time_limit < math.inf:
-        raise InputError(f"The time limit cannot be {time_limit}. Give 0 or more seconds.")
-    return time_limit
+    if not (isinstance(time_limit, Real) and 0 <= float(time_limit) < math.inf):
+        raise InputError(f"The time limit cannot be {time_limit!r}. Give 0 or more seconds.")
+    return float(time_limit)
 
 
 def new_job(iterations: int | None, gap: float, seed: int, threads: int | None) -> Job:
-    if not 0 <= gap < 1:
-        raise InputError(f"The gap cannot be {gap}. Give a fraction below 1, as 0.05 for 5%.")
+    if not (isinstance(gap, Real) and 0 <= float(gap) < 1):
+        raise InputError(f"The gap cannot be {gap!r}. Give a fraction below 1, as 0.05 for 5%.")
     return Job(
         iterations=None if iterations is None else whole("iterations", iterations, 0),
-        gap=gap,
+        gap=float(gap),
         seed=whole("seed", seed, 0),
         threads=_cores() if threads is None else whole("threads", threads, 1, MAX_THREADS),
     )

@@ -82,8 +82,9 @@ def _matches(pattern: str, home: Home, where: str) -> list[Path]:
     literal = Home(Path(glob.escape(str(home.file))), Path(glob.escape(str(home.data))))
     text = pattern.replace("{data}", literal.data.as_posix())
     if not (found := glob.glob(str(literal.path(text)), recursive=True)):
+        start = home.file.parent.absolute()
         raise InputError(
-            f"{where}: {pattern} matches nothing. Correct it: paths start from {home.file.parent}."
+            f"{where}: {pattern} matches nothing. Correct it: paths start from {start}."
         )
     return [Path(name).resolve() for name in sorted(found, key=_naturally)]
 

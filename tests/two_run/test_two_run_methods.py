@@ -2,6 +2,7 @@ import math
 import random
 from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from two_run_cases import morning
@@ -150,3 +151,11 @@ def test_the_example_is_proven_and_its_model_can_be_changed():
 def test_the_model_refuses_the_thesis_size(tmp_path):
     with pytest.raises(InputError, match="too large"):
         paratransit.solve(paratransit.generate("two-run", tmp_path), "mip")
+
+
+def test_limits_may_be_any_kind_of_number_and_nothing_else():
+    instance, limits = morning(["a A P a 10"]), {"time_limit": np.float32(30), "gap": np.float32(0)}
+    assert paratransit.solve(instance, "mip", **limits).status == "optimal"
+    for name in limits:
+        with pytest.raises(paratransit.InputError, match="cannot be '0'"):
+            paratransit.solve(instance, **{name: "0"})
