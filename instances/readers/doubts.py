@@ -15,6 +15,7 @@ from paratransit.instances.tables.values import yes_or_no
 
 log = logging.getLogger(__name__)
 
+_DAWN = 4.5 * 60
 _ONE_EXPORT = 31
 """Days. Dates that lie further apart are of births or bookings, more likely than of trips."""
 
@@ -29,12 +30,12 @@ def unread_times(table: Table) -> list[str]:
 
 
 def blank_placeholders(table: Table) -> None:
-    """Exports write N/A or 00:00 for no time. It is one, where the trip's other time is by day."""
+    """Exports write N/A or 00:00 for no time. 00:00 is so where the other time is by day."""
     pair, blanked = ("pickup_time", "appointment_time"), []
     for row in table.rows if table.columns.issuperset(pair) else ():
         texts = [row.text(column) for column in pair]
         for column, text, beside in zip(pair, texts, reversed(texts), strict=True):
-            other = parse_clock(text) == 0 and parse_clock(beside)
+            other = parse_clock(beside) if parse_clock(text) == 0 else None
             if yes_or_no(text) is False and beside[:1].isdigit():
                 row.cells[column] = ""
             elif other and LONGEST_TRIP / 2 < other < 1440 - LONGEST_TRIP / 2:
@@ -69,18 +70,7 @@ def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
     """Times that are read as written, though something else may have been meant."""
     ends = [(min(r.pickup.latest, r.dropoff.latest), r, row) for r, row in trips]
     closes = sorted(time for time, _, _ in ends if time < math.inf)
-    if closes and closes[-1] >= 21 * 60 and not any(3 * 60 <= time < 4.5 * 60 for time in closes):
-        small = (row for time, _, row in ends if time < 3 * 60)
-        if rows := [
-            r for r in small if any(parse_clock(r.text(c)) is not None for c in TRIP_TIMES)
-        ]:
-            log.warning(
-                "%s: %d trip(s) before 03:00, as in row %s, are planned at the start of the day. "
-                "For the night that ends it, write 00:20 as 24:20, or give dates.",
-                *(where, len(rows), rows[0].line),
-            )
-    elif closes and 9 * 60 <= closes[-1] < 13.5 * 60:
-        _mention_afternoons(where, [row for time, _, row in ends if time < 4.5 * 60])
+    _mention_small_hours(where, closes, [(time, row) for time, _, row in ends if time < _DAWN])
     untimed = (row for time, _, row in ends if time == math.inf)
     if closes and (rows := [r for r in untimed if not any(map(r.text, TRIP_TIMES))]):
         log.warning(
@@ -105,10 +95,21 @@ def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
         )
 
 
-def _mention_afternoons(where: str, early: list[Row]) -> None:
-    """A day that has trips at 2:00 and 11:00, and none after 13:00, has lost its PM."""
-    bare = [r for r in early if any(re.fullmatch(r"0?[1-3]:\d\d", r.text(c)) for c in TRIP_TIMES)]
-    if bare:
+def _mention_small_hours(where: str, closes: list[float], early: list[tuple[float, Row]]) -> None:
+    """They may be of the night after a late day, or of an afternoon that has lost its PM."""
+    if not early:
+        return
+    typed = [
+        row for _, row in early if any(parse_clock(row.text(c)) is not None for c in TRIP_TIMES)
+    ]
+    bare = [r for r in typed if any(re.fullmatch(r"0?[1-3]:\d\d", r.text(c)) for c in TRIP_TIMES)]
+    if typed and closes[-1] >= 21 * 60 and all(time < 3 * 60 for time, _ in early):
+        log.warning(
+            "%s: %d trip(s) before 03:00, as in row %s, are planned at the start of the day. "
+            "For the night that ends it, write 00:20 as 24:20, or give dates.",
+            *(where, len(typed), typed[0].line),
+        )
+    elif bare and 9 * 60 <= closes[-1] < 13.5 * 60:
         log.warning(
             "%s: %d trip(s) are planned in the small hours, as in row %s, and none in the "
             "afternoon. For 1:30 in the afternoon, write 1:30 PM or 13:30.",
