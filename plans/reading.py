@@ -98,7 +98,7 @@ def _parsed(text: str, where: str) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{where}, row {error.lineno}, column {error.colno}: this is not JSON ({error.msg}). "
-            "Give a file that `solve --out` wrote, or mend this one."
+            "Give the result.json or sheets.xlsx that `solve --out` wrote, or mend this file."
         ) from None
     except RecursionError:
         raise InputError(f"{where}: this is nested too deeply to be a plan. {_SHAPE}") from None

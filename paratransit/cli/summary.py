@@ -1,5 +1,7 @@
 """Results and verdicts as text for a terminal."""
 
+import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -90,7 +92,10 @@ def _headlines(result: Result, words: _Words) -> Iterator[tuple[str, str]]:
         if confidence:
             means = f"with {confidence:.0%} confidence, no decision costs less on average"
         yield "Bound", f"{_amount(result.bound, words)} ({result.bound_method}): {means}"
-    if result.gap:
+    if result.gap and words.counted:
+        spare = math.floor(result.gap * (result.objective or 0.0) + 1e-6)
+        yield "Gap", f"{result.gap:.2%}: a better plan could have at most {spare:,} fewer"
+    elif result.gap:
         most = "an estimate of the most" if confidence else "the most"
         yield "Gap", f"{result.gap:.2%}: {most} that a better plan could save"
     yield from _figures(details)
@@ -115,7 +120,7 @@ def _amount(value: float, words: _Words) -> str:
 
 def _figures(details: Mapping[str, object]) -> Iterator[tuple[str, str]]:
     for name, value in details.items():
-        label = name.replace("_", " ").capitalize()
+        label = re.sub(r" [ab]$", lambda run: run[0].upper(), name.replace("_", " ").capitalize())
         if isinstance(value, float) and ("gap" in name or "share" in name):
             yield label, f"{value:.2%}"
         elif isinstance(value, int | float):

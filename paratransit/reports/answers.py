@@ -70,7 +70,7 @@ def _served(view: View) -> Answer:
 def _vehicles(view: View) -> Answer:
     used, result = len(view.duties), view.result
     said = [f"The fleet has {len(view.cast.fleet):,}."]
-    if (fewest := result.details.get("vehicles_bound")) and not view.with_fate("unserved"):
+    if (fewest := result.details.get("vehicles_bound") or 0) > 1 and not view.with_fate("unserved"):
         said.append(
             "No plan that serves everyone uses fewer."
             if fewest >= used

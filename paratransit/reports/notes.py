@@ -27,10 +27,10 @@ _ADDRESS = "addr|street"
 _FIRST = [
     re.compile(words, re.IGNORECASE)
     for words in (
-        "name|client|passenger",
+        "name|^(client|passenger|rider|customer)$",
         _ADDRESS,
         r"phone|\btel|mobile|\bcell",
-        "note|comment|remark|instruction",
+        "note|comment|remark|instruction|mobility",
     )
 ]
 _NAME = re.compile(

@@ -58,7 +58,7 @@ def _priced(result: Result, cost: float, bound: float) -> Answer:
         if gap > WEAK
         else "The true saving may be less, or nothing.",
     ]
-    if running := result.details.get("gap_without_fixed_costs"):
+    if result.terms.get("fixed") and (running := result.details.get("gap_without_fixed_costs")):
         said.append(f"Without the vehicles’ fixed costs, it is at most {_percent(running)}.")
     return Answer(QUESTION, f"By {_percent(gap)} at most", said)
 

@@ -5,6 +5,7 @@ import pytest
 from msgspec.structs import replace
 from report_cases import PROBLEMS, example, planned
 
+from paratransit.cli.summary import describe_result
 from paratransit.instances.travel import Matrix, Plane
 from paratransit.reports.answers import answers
 from paratransit.reports.cast import cast_of
@@ -76,3 +77,20 @@ def test_a_sketch_recovers_places_that_do_lie_in_a_plane(size):
     minutes = Plane(tuple(map(tuple, points))).distance_table
     drawn = sketch(Matrix(tuple(map(str, range(size))), minutes), range(size))
     assert Plane(tuple(map(tuple, drawn))).distance_table == pytest.approx(minutes, abs=1e-6)
+
+
+def test_a_bound_of_one_vehicle_goes_unsaid():
+    instance, result = example("darp")
+    view = view_of(cast_of(instance), replace(result, details={"vehicles_bound": 1}))
+    assert "fewer" not in " ".join(answers(view)[1].sentences)
+
+
+def test_the_terminal_gives_a_gap_in_routes_as_a_count():
+    said = describe_result(replace(example("two-run")[1], objective=8.0, bound=6.0, gap=0.25))
+    assert "a better plan could have at most 2 fewer" in said and "Routes A" in said
+
+
+def test_fixed_costs_are_mentioned_only_where_there_are_some():
+    figures = {"bound": 1.0, "gap": 0.5, "details": {"gap_without_fixed_costs": 0.5}}
+    assert "fixed" in how_good(*example("multidepot"), **figures)[1]
+    assert "fixed" not in how_good(*example("multidepot"), **figures, terms={"fixed": 0.0})[1]

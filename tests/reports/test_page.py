@@ -217,3 +217,11 @@ def test_routes_follow_the_streets(show, tmp_path):
     assert west < east and north < south and len(data["map"]["streets"]) == 3
     assert data["vehicles"][0]["tours"][0]["visits"][2]["via"] == [east, south]
     assert "OpenStreetMap" in page.locator("#map-note").inner_text()
+
+
+@pytest.mark.parametrize("screen", [PHONE, DESK])
+def test_a_vehicles_number_is_not_cut_off(show, tmp_path, screen):
+    instance = day(tmp_path, vehicles=("north-garage-cutaway",))
+    plan = plan_of(instance, {"north-garage-cutaway#2": "+D -D"})
+    names = show(instance, plan, screen).locator(".timeline strong, #rider-rows td:has-text('#2')")
+    assert names.evaluate_all("all => all.map(e => e.scrollWidth > e.clientWidth)") == [False] * 2

@@ -11,6 +11,7 @@ from report_cases import (
     AWKWARD,
     HEADERS,
     PROBLEMS,
+    ROUTES,
     TRIPS,
     awkward,
     day,
@@ -296,3 +297,24 @@ def test_a_pickups_address_is_not_shown_at_the_drop_off(tmp_path):
     instance = day(tmp_path / "day", trips=[TRIPS[0][:9]], headers=HEADERS[:9])
     sheet = Desk(instance, plan_of(instance, {"van#1": "+007 -007"}), tmp_path).book["van#1"]
     assert [sheet[cell].value for cell in ("E4", "E6", "E7")] == ["PU Address", "1 Elm St", None]
+
+
+def test_a_sheet_has_the_trips_date_and_the_riders_list_prints_phones(tmp_path):
+    headers = (
+        *HEADERS[:7],
+        "Date",
+        "Client Name",
+        "Client ID",
+        "PU Address",
+        "DO Address",
+        "Phone",
+    )
+    trips = [
+        (*trip[:7], "3/9/2027", "n" * 30, "0012345", "p" * 30, "d" * 30, "555-010-0000")
+        for trip in TRIPS
+    ]
+    instance = day(tmp_path, trips=trips, headers=headers)
+    (path,) = paratransit.write(instance, plan_of(instance, ROUTES), tmp_path / "sheets.xlsx")
+    book = openpyxl.load_workbook(path)
+    assert book["van#1"]["A2"].value.endswith("3/9/2027")
+    assert book["Riders"]["I4"].value == "Phone" and "$I$" in book["Riders"].print_area

@@ -194,7 +194,8 @@ class Painter {
     const length = roundStep(90 * perPixel),
       pixels = length / perPixel;
     const metres = data.map.unit === "km" && length < 1;
-    const label = metres ? `${number(1000 * length)} m` : `${number(length, 4)} ${data.map.unit}`;
+    const unit = length === 1 ? data.map.unit.replace(/s$/, "") : data.map.unit;
+    const label = metres ? `${number(1000 * length)} m` : `${number(length, 4)} ${unit}`;
     context.fillStyle = `${GROUND}cc`;
     context.fillRect(6, height - 30, pixels + 8, 24);
     context.fillStyle = "#586270";

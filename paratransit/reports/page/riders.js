@@ -11,7 +11,7 @@ function riderRow(rider, longest) {
     const wait = bar("wait", rider.wait);
     const ride = [bar("direct", rider.ride - rider.detour), bar("detour", rider.detour)];
     return [
-      html("td", { class: "wide" }, swatch(rider.vehicle), rider.vehicle.name),
+      html("td", { class: "wide name" }, swatch(rider.vehicle), rider.vehicle.name),
       html("td", {}, clock(rider.pickup.time)),
       html("td", { class: "wide" }, clock(rider.dropoff.time)),
       html("td", { class: "number" }, rider.wait === undefined ? "–" : number(rider.wait)),

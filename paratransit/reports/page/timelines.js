@@ -62,7 +62,7 @@ function timeline(vehicle, hours, ticks) {
     html(
       "button",
       { "data-key": vehicle.key, "aria-pressed": chosen, title: vehicle.name },
-      html("strong", { class: "clipped" }, swatch(vehicle), vehicle.name),
+      html("strong", { class: "name" }, swatch(vehicle), vehicle.name),
       html(
         "small",
         { class: "clipped" },

@@ -22,7 +22,7 @@ HEADER_ROW = 3
 
 _BARRED = re.compile(r"[\[\]:*?/\\\s]")
 _FONT = {"font_name": "Arial", "font_size": 10}
-_CELL = {"valign": "vcenter", "text_wrap": True, "bottom": 1, "bottom_color": "#C8CBCF"}
+_CELL = {"valign": "vcenter", "text_wrap": True, "border": 1, "border_color": "#C8CBCF"}
 _KINDS: dict[str, dict[str, Any]] = {
     "text": _CELL | {"quote_prefix": True},
     "id": _CELL | {"num_format": "@"},
@@ -32,7 +32,7 @@ _KINDS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 18, "quote_prefix": True},
     "line": {"font_color": "#404850", "quote_prefix": True},
     "paragraph": {"valign": "top", "text_wrap": True},
-    "header": _CELL | {"bold": True, "valign": "bottom", "bottom": 2, "bottom_color": "#000000"},
+    "header": {"bold": True, "text_wrap": True, "bottom": 2},
 }
 _LOOKS: dict[str, dict[str, Any]] = {
     "": {},
