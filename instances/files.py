@@ -104,6 +104,8 @@ def _code_page(sample: bytes) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft beside `path`, which takes its place once it is written whole."""
+    if path.name in ("", ".."):
+        raise InputError(f"{path}: cannot write: it is a folder. Name a file.")
     draft = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,14 +1,11 @@
-"""The text of a generated table."""
+"""The numbers of a generated table, kept short."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
+
+from paratransit.instances.csv_writing import as_csv
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Floats are rounded to three places, and None is a blank cell."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows([round(v, 3) if isinstance(v, float) else v for v in row] for row in rows)
-    return text.getvalue()
+    """Floats are rounded to three places."""
+    rounded = ([round(v, 3) if isinstance(v, float) else v for v in row] for row in rows)
+    return as_csv([header, *rounded])

@@ -1,15 +1,14 @@
 """Writing a new folder or workbook, or what a trip sheet lacks. Nothing is overwritten."""
 
 import os
-import re
 from collections.abc import Mapping
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from paratransit.instances.csv_writing import as_csv
 from paratransit.instances.errors import InputError
 from paratransit.instances.files import replacing, write_text
-from paratransit.instances.generators.writing import csv_text
 from paratransit.instances.overrides import flatten, override
 from paratransit.instances.settings import Settings
 from paratransit.instances.starters.fleet import Rows
@@ -18,7 +17,6 @@ from paratransit.instances.starters.samples import sample_tables
 from paratransit.instances.starters.settings import Line, as_rows, as_toml, lines_for
 from paratransit.instances.tables import shelf
 from paratransit.instances.tables.book import Book
-from paratransit.instances.tables.values import NUMBER
 
 
 class Started(NamedTuple):
@@ -103,7 +101,7 @@ def _lines(problem: str, kind: str, values: Mapping[str, Any]) -> list[Line]:
 
 
 def _write_folder(folder: Path, tables: dict[str, Rows], lines: list[Line] | None) -> list[Path]:
-    files = {folder / f"{name}.csv": _as_csv(rows) for name, rows in tables.items()}
+    files = {folder / f"{name}.csv": _for_excel(as_csv(rows)) for name, rows in tables.items()}
     if lines:
         files[folder / "settings.toml"] = as_toml(lines)
     for path, text in files.items():
@@ -111,14 +109,8 @@ def _write_folder(folder: Path, tables: dict[str, Rows], lines: list[Line] | Non
     return list(files)
 
 
-def _as_csv(rows: Rows) -> str:
-    """Excel needs a byte-order mark to see UTF-8, and an apostrophe to leave =1+1 alone."""
-
-    def cell(value: Any) -> str:
-        text = str(value)
-        return f"'{text}" if re.match("[=+@-]", text) and not NUMBER.fullmatch(text) else text
-
-    text = csv_text(rows[0], ([cell(value) for value in row] for row in rows[1:]))
+def _for_excel(text: str) -> str:
+    """It needs a byte-order mark to see UTF-8."""
     return text if text.isascii() else "\ufeff" + text
 
 

@@ -1,13 +1,12 @@
 """A small instance, kept as the tables of a folder so that it can be shrunk and saved."""
 
-import csv
-import io
 import json
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from paratransit.instances.csv_writing import records_as_csv
 from paratransit.instances.files import write_text
 from paratransit.instances.readers.source import read_source
 
@@ -25,7 +24,7 @@ class Case:
 
     def write(self, folder: Path) -> None:
         lines = [f"{key} = {json.dumps(value)}\n" for key, value in self.settings.items()]
-        tables = {name: _as_csv(rows) for name, rows in self.tables.items()}
+        tables = {name: records_as_csv(rows) for name, rows in self.tables.items()}
         for name, text in {"settings.toml": "".join(lines), **tables, **self.files}.items():
             write_text(folder / name, text)
 
@@ -33,12 +32,3 @@ class Case:
         with tempfile.TemporaryDirectory() as folder:
             self.write(Path(folder))
             return read_source(folder, {})
-
-
-def _as_csv(rows: Rows) -> str:
-    text = io.StringIO()
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()

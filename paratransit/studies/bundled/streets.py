@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.csv_writing import as_csv
 from paratransit.instances.readers.gmns import read_gmns
 from paratransit.instances.readers.network import NOTABLE_SNAP
 from paratransit.instances.roads.osm import read_osm
@@ -45,7 +45,7 @@ def whole_manhattan(folder: Path, seed: int, city: str, streets: bool) -> None:
     travel = f"network = '{Path(city, 'network')}'" if streets else "speed_kmh = 20"
     fleet = [("van", 800, "40.7590", "-73.9890", 8)]
     shutil.copyfile(Path(city, "trips.csv"), folder / "trips.csv")
-    (folder / "vehicles.csv").write_text(csv_text(_FLEET[:5], fleet), encoding="utf-8")
+    (folder / "vehicles.csv").write_text(as_csv([_FLEET[:5], *fleet]), encoding="utf-8")
     (folder / "settings.toml").write_text(f"[travel]\n{travel}\n{_RULES}", encoding="utf-8")
 
 
@@ -72,12 +72,11 @@ def _rows(path: Path) -> list[list[str]]:
 
 
 def _write(folder: Path, network: Path, trips: Rows, depots: Rows, factors: Rows) -> None:
-    """Coordinates are given as text, since `csv_text` rounds numbers."""
     fleet = [(f"van{k}", len(trips) // 20, *depot, 8, 600, 100) for k, depot in enumerate(depots)]
     files = {
-        "requests.csv": csv_text(_TRIPS, trips),
-        "vehicles.csv": csv_text(_FLEET, fleet),
-        "speeds.csv": csv_text(["road_class", "from", "factor"], factors),
+        "requests.csv": as_csv([_TRIPS, *trips]),
+        "vehicles.csv": as_csv([_FLEET, *fleet]),
+        "speeds.csv": as_csv([["road_class", "from", "factor"], *factors]),
         "settings.toml": f"[travel]\nnetwork = '{network}'\n{_RULES}",
     }
     for name, text in files.items():

@@ -1,14 +1,12 @@
 """Tables as CSV, Markdown, LaTeX and HTML. In each, a user's text stays text."""
 
-import csv
 import html
-import io
 import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator
-from typing import Any
 
+from paratransit.instances.csv_writing import records_as_csv
 from paratransit.studies.file import spelt
 from paratransit.studies.output.rows import Row
 from paratransit.studies.output.table import Table
@@ -44,18 +42,9 @@ _NARROWED = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 
 
 def as_csv(rows: list[Row]) -> str:
-    text = io.StringIO()
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    writer = csv.writer(text)
-    writer.writerow(map(_no_formula, header))
-    writer.writerows([_no_formula(row.get(key)) for key in header] for row in rows)
-    return text.getvalue()
-
-
-def _no_formula(value: Any) -> Any:
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    return value if isinstance(value, float) else spelt(value)
+    """Floats keep all their digits."""
+    records = [{k: v if isinstance(v, float) else spelt(v) for k, v in row.items()} for row in rows]
+    return records_as_csv(records, "\r\n")
 
 
 def as_markdown(title: str, tables: list[Table]) -> str:
