@@ -112,7 +112,7 @@ def _from_document(document: Any, where: str) -> Plan:
         )
     if isinstance(document, Mapping) and "plan" in document:
         document = document["plan"]
-    if not isinstance(document, Mapping) or "routes" not in document:
+    if not isinstance(document, Mapping) or not document.keys() & {"routes", "subcontracted"}:
         raise InputError(f"{where}: there is no plan here. {_SHAPE}")
     try:
         return msgspec.convert(_tidy(document, Plan, f"{where}, at $"), Plan, strict=False)
@@ -136,13 +136,19 @@ def _tidy(part: Any, shape: type[msgspec.Struct], where: str) -> Any:
             tidied[key] = [
                 _tidy(v, _PARTS[key], f"{where}.{key}[{i}]") for i, v in enumerate(value)
             ]
-        elif key in ("request", "vehicle") and type(value) is int:
-            tidied[key] = str(value)
+        elif key == "subcontracted" and isinstance(value, list | tuple):
+            tidied[key] = list(map(_id, value))
+        elif key in ("request", "vehicle"):
+            tidied[key] = _id(value)
         elif key in ("time", "left_at", "start", "end") and value is not None:
             tidied[key] = _time(value, f"{where}.{key}")
         else:
             tidied[key] = value
     return tidied
+
+
+def _id(value: Any) -> Any:
+    return str(value) if type(value) is int else value
 
 
 def _time(value: Any, where: str) -> float:
