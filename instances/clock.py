@@ -8,6 +8,8 @@ _CLOCK = re.compile(
     r"(\d{1,3})(?:(?:[:h]|\.(?=\d\d\s*[ap]))(\d\d)(?::(\d\d(?:\.\d+)?))?)?"
     r"\s*(?:([ap])\.?(?: ?m\.?)?)?"
 )
+_HOURS = {"a": range(13), "p": range(1, 24)}
+"""00:30 AM and 13:05 PM say the same thing twice, but 13:05 AM and 00:30 PM contradict it."""
 
 
 @lru_cache(maxsize=4096)
@@ -18,7 +20,7 @@ def parse_clock(text: str) -> float | None:
     if not found or not (found[2] or found[4]):
         return 720.0 if text == "noon" else None
     hours, minutes, seconds = int(found[1]), int(found[2] or 0), float(found[3] or 0)
-    if minutes > 59 or seconds >= 60 or (found[4] and not 1 <= hours <= 12):
+    if minutes > 59 or seconds >= 60 or (found[4] and hours not in _HOURS[found[4]]):
         return None
     if found[4]:
         hours = hours % 12 + (12 if found[4] == "p" else 0)

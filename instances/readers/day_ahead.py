@@ -22,12 +22,13 @@ from paratransit.instances.day_ahead.instance import (
     OwnVehicle,
 )
 from paratransit.instances.errors import InputError
-from paratransit.instances.limits import MAX_VEHICLES, refuse_past
+from paratransit.instances.limits import refuse_past
 from paratransit.instances.readers.days import days_of, with_day
 from paratransit.instances.readers.fleet import (
     FLEET_COLUMNS,
     SHIFT_COLUMNS,
     check_fleet_size,
+    fleet_table,
     window,
 )
 from paratransit.instances.readers.places import Places
@@ -75,7 +76,7 @@ def read(book: Book) -> DayAhead:
     places = Places(book, table, "pickup_")
     requests = tuple(read_requests(table, places, settings, partial(_timed, settings)))
     refuse_past(MAX_A_DAY, len(requests), "requests", table.where)
-    fleet = book.table("vehicles", VEHICLE_COLUMNS, MAX_VEHICLES)
+    fleet = fleet_table(book, VEHICLE_COLUMNS)
     duties = _duties(fleet)
     vehicles = _vehicles(duties)
     history = _history(book, places) if book.has("history") else None

@@ -9,6 +9,7 @@ from paratransit.instances.readers.days import TRIP_TIMES
 from paratransit.instances.readers.windows import LONGEST_TRIP
 from paratransit.instances.routing import Request
 from paratransit.instances.tables.dates import parse_date, parse_moment
+from paratransit.instances.tables.headers import words
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
 from paratransit.instances.tables.values import yes_or_no
@@ -18,6 +19,8 @@ log = logging.getLogger(__name__)
 _DAWN = 4.5 * 60
 _ONE_EXPORT = 31
 """Days. Dates that lie further apart are of births or bookings, more likely than of trips."""
+_RETURNS = frozenset("return ret rtn round roundtrip".split())
+_OF_RETURNS = words("requested scheduled pickup time trip ride home needed")
 
 
 def unread_times(table: Table) -> list[str]:
@@ -63,6 +66,20 @@ def mention_other_days(table: Table) -> None:
                 "%s: all trips are planned as one day's, though %s has several dates. If they "
                 "are the trips' days, write %s.",
                 *(table.where, header, table.recogniser.setting("day", header)),
+            )
+
+
+def mention_returns(table: Table) -> None:
+    """A row is one leg, though it may also say when the rider comes back."""
+    for header in table.unused:
+        if not (rest := words(header) - _OF_RETURNS) or not rest <= _RETURNS:
+            continue
+        cells = ((row, dict(row.notes).get(header, "0")) for row in table.rows)
+        if rows := [row for row, cell in cells if cell != "0" and yes_or_no(cell) is not False]:
+            log.warning(
+                "%s, column %s: %d return trip(s), as in row %s, are not planned from this column. "
+                "Give each leg a row of its own, with its places and its time.",
+                *(table.where, header, len(rows), rows[0].line),
             )
 
 

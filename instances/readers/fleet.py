@@ -1,8 +1,11 @@
 """Rows of vehicles, for every problem."""
 
 from paratransit.instances.limits import MAX_VEHICLES, refuse_past
+from paratransit.instances.readers.statuses import SERVICE_COLUMNS, in_service
 from paratransit.instances.readers.windows import window as window
 from paratransit.instances.routing import Load
+from paratransit.instances.tables.book import Book
+from paratransit.instances.tables.headers import Columns
 from paratransit.instances.tables.row import EMPTY, Row
 from paratransit.instances.tables.table import Table
 
@@ -22,6 +25,11 @@ SHIFT_COLUMNS = {
     "latest": "shift end, end time, end, pull in, pull in time, available until, available to, "
     "until, to",
 }
+
+
+def fleet_table(book: Book, columns: Columns) -> Table:
+    """The vehicles that are in service."""
+    return in_service(book.table("vehicles", {**columns, **SERVICE_COLUMNS}, MAX_VEHICLES))
 
 
 def check_fleet_size(table: Table) -> None:

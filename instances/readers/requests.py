@@ -6,12 +6,14 @@ from functools import partial
 from typing import TypeVar
 
 from paratransit.instances.errors import InputError
+from paratransit.instances.readers.anchors import ANCHOR_COLUMNS, anchor_ends, anchored
 from paratransit.instances.readers.codes import Party
 from paratransit.instances.readers.days import TRIP_TIMES, chosen_day, days_of
 from paratransit.instances.readers.doubts import (
     blank_placeholders,
     mention_doubts,
     mention_other_days,
+    mention_returns,
     unread_times,
 )
 from paratransit.instances.readers.party import PARTY_COLUMNS, explain_parties, party, with_aids
@@ -40,10 +42,11 @@ REQUEST_COLUMNS = {
     "scheduled pickup, promised pickup time, promised pickup, promised time, promise time, "
     "negotiated pickup time, negotiated time, neg time, desired pickup time, departure time, "
     "depart time, ready time; requested time, scheduled time, promised, pickup window, "
-    "start time, trip time; time; pickup",
+    "start time, trip time, anchor time; time; pickup",
     "appointment_time": "appointment, requested dropoff time, requested dropoff, arrive by, "
     "requested arrival time, desired arrival time; dropoff time, arrival time, "
     "scheduled dropoff time, scheduled dropoff, dropoff window; dropoff",
+    **ANCHOR_COLUMNS,
     **PARTY_COLUMNS,
     "service": "service time, service minutes, dwell, dwell time, load time, loading time, "
     "boarding time",
@@ -62,10 +65,13 @@ def read_requests(
 ) -> list[T]:
     """The trips of the day to plan. `make` may read more of a request's row, and refuse it."""
     _require(table, places)
+    ends = anchor_ends(table)
     table = without_cancelled(replace(table, rows=chosen_day(table, settings.day).rows))
     explain_parties(table)
     blank_placeholders(table)
+    table = anchored(table, ends)
     mention_other_days(table)
+    mention_returns(table)
     read = _read(
         table, places, settings.rules, lambda request, row: (make(request, row), request, row)
     )
@@ -84,9 +90,12 @@ def read_days(
         raise InputError(
             f"{table.where}: the column {table.style.headers['day']} is empty. Fill it in."
         )
-    kept = {row.line for row in without_cancelled(table).rows}
+    ends, table = anchor_ends(table), without_cancelled(table)
     explain_parties(table)
     blank_placeholders(table)
+    table = anchored(table, ends)
+    mention_returns(table)
+    kept = {row.line for row in table.rows}
     rows = {day.name: [row for row in day.rows if row.line in kept] for day in days}
     return {
         day: _read(replace(table, rows=rows[day]), places, settings.rules, make) for day in rows

@@ -2,12 +2,12 @@
 
 import math
 
-from paratransit.instances.limits import MAX_VEHICLES
 from paratransit.instances.readers.days import with_day
 from paratransit.instances.readers.fleet import (
     FLEET_COLUMNS,
     SHIFT_COLUMNS,
     check_fleet_size,
+    fleet_table,
     layouts,
     window,
 )
@@ -37,7 +37,7 @@ def read_with_places(book: Book) -> tuple[Instance, Places]:
     with book.faults.together():
         trips = book.table("requests", REQUEST_COLUMNS)
         places = Places(book, trips, "pickup_")
-        fleet = book.table("vehicles", VEHICLE_COLUMNS, MAX_VEHICLES)
+        fleet = fleet_table(book, VEHICLE_COLUMNS)
         requests = read_requests(trips, places, book.settings, lambda request, _: request)
         vehicles = _fleet(fleet, places)
         travel = places.travel()

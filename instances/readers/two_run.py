@@ -4,9 +4,14 @@ from collections import Counter
 from dataclasses import replace
 
 from paratransit.instances.errors import suggest
-from paratransit.instances.limits import MAX_VEHICLES
 from paratransit.instances.readers.codes import CHAIR, OVERSIZED, SEAT, described, parse_codes
-from paratransit.instances.readers.fleet import FLEET_COLUMNS, check_fleet_size, layouts, window
+from paratransit.instances.readers.fleet import (
+    FLEET_COLUMNS,
+    check_fleet_size,
+    fleet_table,
+    layouts,
+    window,
+)
 from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.statuses import STATUS_COLUMNS, without_cancelled
 from paratransit.instances.tables.book import Book
@@ -51,7 +56,7 @@ Facilities = dict[tuple[str, str], Facility]
 def read(book: Book) -> TwoRun:
     people = without_cancelled(book.table("riders", RIDER_COLUMNS, MAX_RIDERS))
     sites = book.table("facilities", FACILITY_COLUMNS, MAX_FACILITIES)
-    fleet = book.table("vehicles", FLEET_COLUMNS, MAX_VEHICLES)
+    fleet = fleet_table(book, FLEET_COLUMNS)
     places = Places(book, people, "")
     for table in (people, sites):
         places.require(table, "")

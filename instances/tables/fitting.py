@@ -25,6 +25,8 @@ def fits(name: str, rank: int, header: frozenset[str], cells: list[str]) -> bool
         return any(_has_clock(c) or NUMBER.fullmatch(c) or parse_moment(c) for c in cells)
     if name == "wheelchairs" and rank > 2:  # a level of service may also be "door to door"
         return any(map(_CHAIR.match, cells))
+    if name in ("active", "anchor"):  # Available may be over hours
+        return not any(map(_has_clock, cells))
     # An agency's Service is a kind, not minutes.
     return name != "service" or any(cell[:1].isdigit() for cell in cells)
 

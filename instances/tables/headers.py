@@ -32,7 +32,7 @@ _SAME = {
     "wheelchairs": "wheelchair",
     "max": "maximum",
     "alt": "alternate alternative",
-    "": "of the up off gps coord coords coordinate",
+    "": "of the up off gps coord coords coordinate coordinates",
 }
 _WORDS = {word: name for name, words in _SAME.items() for word in words.split()}
 _PARTS = "pickup dropoff trip booking client rider date service window".split()
@@ -85,6 +85,13 @@ class Recogniser:
         """How many different columns a row would name, were it the header."""
         given = {squeezed(header) for header in self.named.values()} - {""}
         return len({squeezed(c) for c in cells if c and (self._guess(c) or squeezed(c) in given)})
+
+    def lacks(self, header: str, headers: Sequence[str]) -> bool:
+        """Whether `header` would be a column of ours, and one that none of `headers` is."""
+        if any(_alike(header, named) for named in self.named.values()):
+            return header not in headers
+        there = {guess[1] for guess in map(self._guess, headers) if guess}.union(self.named)
+        return (guess := self._guess(header)) is not None and guess[1] not in there
 
     def setting(self, name: str, header: str) -> str:
         """What to write in order to take `header` for `name`."""

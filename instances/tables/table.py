@@ -12,6 +12,7 @@ from paratransit.instances.tables.grid import Grid
 from paratransit.instances.tables.habits import settle
 from paratransit.instances.tables.headers import Columns, Recogniser, numbered, underscored
 from paratransit.instances.tables.layout import header_and_body
+from paratransit.instances.tables.pairs import split_pairs
 from paratransit.instances.tables.row import EMPTY, Row, Style
 from paratransit.instances.tables.values import shown, spreadsheet_error
 
@@ -130,6 +131,7 @@ def to_table(
     faults = faults or Faults()
     headers, body = header_and_body(grid, recogniser, limit, faults)
     headers = [" ".join(header.split()) for header in headers]
+    split_pairs(headers, body, recogniser)
     positions, doubts = recogniser.match(grid.where, headers, lambda at: [c[at] for _, c in body])
     for doubt in doubts:
         faults.add(doubt)

@@ -403,3 +403,110 @@ def test_two_run_knows_the_same_words(tmp_path):
     (tmp_path / "riders.csv").write_text(riders.replace("WH1", "WC + PCA"))
     with pytest.raises(InputError, match="row 6, column mobility"):
         paratransit.read(tmp_path)
+
+
+def test_am_and_pm_beside_the_hours_of_a_whole_day(read):
+    assert [t.pickup.latest for t in read("PU Time", "00:30 AM", "13:05 PM")] == [45, 800]
+    with pytest.raises(InputError, match=r"2 faults.\n.*'13:05 AM' is not a time"):
+        read("PU Time", "13:05 AM", "00:30 PM")
+
+
+@pytest.mark.parametrize(
+    ("header", "anchors", "settings"),
+    [
+        ("Anchor", "P A D", ""),
+        ("Time Type", "PU DO do", ""),
+        ("Anchor", "Pick-up Appointment Arrive", ""),
+        ("Art", "Depart Dropoff Appt", 'columns.anchor = "Art"'),
+        ("Anchor", "P A A", 'columns.appointment_time = "Requested Time"'),
+    ],
+)
+def test_one_time_is_what_its_anchor_says(read, header, anchors, settings):
+    clean = read("pickup_time,appointment_time", "9:00,", ",9:00", ",9:00")
+    rows = (f"9:00,{anchor}" for anchor in anchors.split())
+    assert read(f"Requested Time,{header}", *rows, settings=settings) == clean
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (("9:00,P,", "9:00,Q,"), "row 3, column Anchor: 'Q' is not a known end"),
+        (("9:00,P,", "9:00,,"), "row 3, column Anchor"),
+        (("9:00,A,", "9:00,D,"), "row 3, column Anchor: 'D'"),
+        (("9:75,A,",), "row 2, column Requested Time: '9:75' is not a time"),
+        (("8:00,A,9:00",), "row 2, column Requested Time: .* same end as 9:00 under Appt"),
+    ],
+)
+def test_an_anchor_that_is_not_clear(read, rows, message):
+    with pytest.raises(InputError, match=message):
+        read("Requested Time,Anchor,Appt", *rows)
+
+
+def test_a_header_that_names_an_end_outranks_the_anchor(read, caplog):
+    trips = read("PU Time,Appt,Anchor", "8:00,9:00,A", "8:00,,A")
+    assert [trip.pickup.latest for trip in trips] == [495, 495]
+    assert "1 trip(s) are anchored at the arrival, as in row 3" in caplog.text
+
+
+@pytest.mark.parametrize("problem", ["darp", "day-ahead", "two-run"])
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Status", ("Active", "Out of Service", "DOWN")),
+        ("In Service", ("Yes", "No", "0")),
+        ("Active", ("Active", "Inactive", "FALSE")),
+        ("Out of Service", ("No", "Y", "OOS")),
+    ],
+)
+def test_vehicles_out_of_service_are_left_out(tmp_path, caplog, problem, header, cells):
+    fleet = f"id,count,lat,lon,seats,{header}\n"
+    fleet += "".join(f"v{k},{k},40.7,-84.1,4,{cell}\n" for k, cell in enumerate(cells, start=1))
+    tables = {
+        "riders": "run,facility,mobility,lat,lon\nA,F,,40.7,-84.1\n",
+        "facilities": "id,run,lat,lon\nF,A,40.8,-84.1\n",
+    }
+    trips = f"{PLACES},pickup_time\n{TRIP},8:00\n"
+    folder(tmp_path, trips, fleet, f'problem = "{problem}"', **tables)
+    assert [van.name for van in paratransit.read(tmp_path).vehicles] == ["v1#1"]
+    assert "left out 5 vehicle(s) out of service, in rows 3, 4" in caplog.text
+
+
+def test_a_vehicles_status_that_is_not_clear(read, caplog):
+    read("PU Time", "8:00", fleet="lat,lon,seats,Status\n40.7,-84.1,4,Spare\n")
+    assert "vehicles marked 'Spare' (1) are used" in caplog.text
+    with pytest.raises(InputError, match="row 3, column Active: the cell is empty"):
+        read("PU Time", "8:00", fleet="lat,lon,seats,Active\n40.7,-84.1,4,x\n40.7,-84.1,4,\n")
+
+
+@pytest.mark.parametrize("header", ["Return Time", "Return Pickup", "Rtn PU Time", "Round Trip"])
+def test_returns_are_said_not_to_be_planned(read, caplog, header):
+    assert len(read(f"PU Time,{header}", "8:00,", "8:00,14:00", "9:00,Will call", "9:00,No")) == 4
+    assert f"column {header}: 2 return trip(s), as in row 3, are not planned" in caplog.text
+
+
+def paired(tmp_path, headers, *rows):
+    text = "\n".join([headers, *rows, ""])
+    return paratransit.read(folder(tmp_path, text, 'Garage GPS,seats\n"40.73, -84.11",4\n', ""))
+
+
+@pytest.mark.parametrize(
+    ("headers", "row"),
+    [
+        ("Pickup Coordinates,Dropoff Coordinates", '"40.74, -84.10","(40.75,-84.12)"'),
+        ("origin_geom,dest_geom", "POINT(-84.10 40.74),POINT (-84.12 40.75)"),
+        ("PU Lat/Lng,DO Lon/Lat", '"40.74° N, 84.10° W",-84.12 40.75'),
+        (f"{PLACES},Pickup GPS", f"{TRIP},40.70 -84.00"),
+    ],
+)
+def test_a_place_in_one_cell(tmp_path, headers, row):
+    points = paired(tmp_path, headers, row).travel.points
+    assert points == ((40.74, -84.1), (40.75, -84.12), (40.73, -84.11))
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"), [("-84.10 40.74", "look swapped"), ("0 0", "ocean"), ("?", "not a number")]
+)
+def test_a_place_in_one_cell_is_checked_like_any(tmp_path, cell, message):
+    rows = "40.74 -84.10,40.75 -84.12", f"{cell},40.75 -84.12"
+    with pytest.raises(InputError, match=rf"row 3, column PU GPS \(lat\): .*{message}"):
+        paired(tmp_path, "PU GPS,DO GPS", *rows)
