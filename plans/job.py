@@ -117,3 +117,7 @@ class Job:
     def within_seconds(self, seconds: float) -> "Job":
         """The same job, ending no later than `seconds` from now."""
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def part(self, share: float) -> "Job":
+        """The same job, with this share of the time that it has left."""
+        return self.within_seconds(share * self.seconds_left)

@@ -10,8 +10,8 @@ from paratransit.instances.travel import Floats
 from paratransit.plans.job import Board
 
 CONFIDENCE = 0.95
-RISK, FLOOR_RISK = 0.024, 0.002
-"""A result shows the highest of up to three estimates, so their risks must add up to 5%."""
+RISK, FLOOR_RISK = 0.024, 0.001
+"""A result shows the highest of up to four estimates, two of each risk, which add up to 5%."""
 _ENOUGH_TO_FIT = 6
 
 

@@ -20,14 +20,15 @@ LABEL = np.dtype(
     [(name, np.float64) for name in ("cost", "distance", "soonest", "latest")]
     + [(name, np.int32) for name in ("stop", "place", "parent", "rival", "later", "opener")]
     + [(name, np.int32) for name in ("first", "aboard", "dropped", "seats", "chairs", "beaten")]
-    + [("ride_left", np.float64, MOST_ABOARD)]
+    + [("ride_left", np.float64, MOST_ABOARD), ("past_until", np.float64, MOST_PAST)]
     + [("riders", np.int16, MOST_ABOARD), ("past", np.int16, MOST_PAST)],
     align=True,
 )
 """The vehicle leaves `stop` between `soonest` and `latest`, having begun in the period `first`.
 
 `cost` leaves out the rent up to the route's end. `riders` rise, each with its `ride_left`. `past`
-has trips that were dropped and could be picked up again. `opener` is the first trip.
+has trips that were dropped and could be picked up again, by leaving no later than `past_until`.
+`opener` is the first trip.
 """
 
 
@@ -98,8 +99,8 @@ def _beats(one: Any, other: Any, exact: bool) -> bool:
     for k in range(one.aboard):
         if one.ride_left[k] < other.ride_left[k] - SLACK / 100:
             return False
-    for k in range(one.dropped):  # noqa: SIM110
-        if not has(other.past, other.dropped, one.past[k]):
+    for k in range(one.dropped):
+        if other.soonest <= one.past_until[k] and not has(other.past, other.dropped, one.past[k]):
             return False
     return True
 

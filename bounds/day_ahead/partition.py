@@ -1,20 +1,17 @@
 """The LP that covers one scenario's requests with routes and taxis, by column generation."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from paratransit.bounds.day_ahead.labels import EXACT, ROUGH, Labels, new_labels
-from paratransit.bounds.day_ahead.pricing import (
-    DONE,
-    PAUSED,
-    Market,
-    find_pairs,
-    last_period,
-    search,
-)
+from paratransit.bounds.day_ahead.pricing import DONE, PAUSED, Market, last_period, search
+from paratransit.bounds.day_ahead.relaxations import RELAXATIONS, Relaxation
+from paratransit.bounds.day_ahead.scenario import Scenario
 from paratransit.heuristics.day_ahead.day import CAR, VAN, Day
 from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
@@ -33,37 +30,59 @@ class Column(NamedTuple):
 
 
 class Partition:
-    """Routes of early requests that served one scenario are offered to the next."""
+    """It keeps to the tightest relaxation that it can search.
 
-    def __init__(self, early: int, metric: bool) -> None:
-        self.early, self.metric, self.labels = early, metric, new_labels()
-        self.known: list[Column] = []
+    Routes of early requests that served one scenario are offered to the next.
+    """
 
-    def least_cost(self, day: Day, taxis: Floats, job: Job) -> float | None:
-        """The Lagrangian bound. None if the routes are too many to search, or the job ended."""
-        trips, available = len(taxis), day.available.ravel()
+    def __init__(self, early: int, relaxations: Sequence[Relaxation] = RELAXATIONS) -> None:
+        self.early, self.relaxations, self.labels = early, list(relaxations), new_labels()
+        self.known: dict[Relaxation, list[Column]] = {}
+
+    def least_cost(self, scenario: Scenario, job: Job, patience: float = math.inf) -> float | None:
+        """None if the routes are too many to search, or the job ended.
+
+        Until one scenario is solved, each relaxation has `patience` seconds, and one chance.
+        """
+        for relaxation in tuple(self.relaxations):
+            attempt = job if self.known else job.within_seconds(patience)
+            if (value := self._solve(scenario, relaxation, attempt)) is not None:
+                return value
+            if not self.known or not relaxation.waits:
+                self.relaxations.remove(relaxation)
+        return None
+
+    def _solve(self, scenario: Scenario, relaxation: Relaxation, job: Job) -> float | None:
+        """The Lagrangian bound."""
+        day, trips = relaxation.day(scenario), len(scenario.taxis)
         if not trips:
             return 0.0
-        together = np.zeros((trips, trips), dtype=bool)
-        find_pairs(day, together, self.metric)
-        master, care = Master(day, taxis), ROUGH
-        master.add(self.known)
+        labels = self.labels._replace(all=self.labels.all[: relaxation.labels])
+        assert scenario.pairs is not None
+        rules = (
+            relaxation.waits,
+            relaxation.most_aboard,
+            scenario.day.roads,
+            scenario.pairs.together,
+        )
+        master, care = Master(day, scenario.taxis), ROUGH
+        master.add(self.known.get(relaxation, []))
         while not job.over:
             value, worth, rents = master.prices()
             found, least = [], np.zeros(trips)
             for kind, rate in ((CAR, day.prices.car), (VAN, day.prices.van)):
                 rent, ends = np.append(0.0, rents[kind].cumsum()), np.zeros(2 * trips, dtype=int)
-                market = Market(
-                    kind, rate, worth, rent, care, self.metric, together, ends, 0.0 * ends
-                )
-                if not _searched(day, market, self.labels, job):
+                market = Market(kind, rate, worth, rent, care, *rules, ends, 0.0 * ends)
+                if not _searched(day, market, labels, job):
                     return None
-                found += _columns(day, market, self.labels)
+                found += _columns(day, market, labels)
                 least = np.minimum(least, market.least[1::2])  # a trip ends at most one route
             close = not master.add(found) or -least.sum() <= _CLOSE_ENOUGH * value
             if close and care == EXACT:
-                self.known = [c for c in master.promising() if max(c.trips) < self.early]
-                return float(worth.sum() - rents.ravel() @ available + least.sum())
+                self.known[relaxation] = [
+                    c for c in master.promising() if max(c.trips) < self.early
+                ]
+                return float(worth.sum() - rents.ravel() @ day.available.ravel() + least.sum())
             care += bool(close)
         return None
 

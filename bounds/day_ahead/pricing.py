@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.bounds.day_ahead.labels import MOST_ABOARD, MOST_PAST, Labels, file_label, has
-from paratransit.heuristics.day_ahead.day import SLACK, Day, leg, periods
+from paratransit.bounds.day_ahead.pairs import LOOSE
+from paratransit.heuristics.day_ahead.day import SLACK, Day, Roads, leg, periods
 from paratransit.heuristics.day_ahead.routes import holds
 from paratransit.instances.jit import inline, inner, lean_kernel
 from paratransit.instances.travel import Floats
 
 DONE, PAUSED, FULL = range(3)
-_LOOSE = 10 * SLACK
-"""Wider than the checker's slack, so that no route of its is lost to rounding."""
 
 
 class Market(NamedTuple):
@@ -30,49 +29,29 @@ class Market(NamedTuple):
     rent: Floats
     """By period, the sum of the rents before it."""
     care: int
-    metric: bool
-    """Whether no detour is quicker than the direct trip."""
+    waits: bool
+    """Whether a route may wait, in time that counts towards no ride."""
+    most_aboard: int
+    ways: Roads
+    """The least between places, by any detour."""
     together: NDArray[np.bool_]
-    """Whether the second trip can be picked up while the first is aboard."""
     best: NDArray[np.int64]
     least: Floats
     """The label and reduced cost of the best route that ends at each drop-off, or opens at each
     pickup. Only negative costs count."""
 
 
-@lean_kernel
-def find_pairs(day: Day, together: NDArray[np.bool_], metric: bool) -> None:
-    for one in range(len(together)):
-        for other in range(len(together) if day.clustering else 0):
-            near = day.stops[2 * other].opens <= day.stops[2 * one + 1].closes + _LOOSE
-            if one != other and near:
-                together[one, other] = not metric or _can_share(day, 2 * one, 2 * other)
-
-
 @inline
-def _can_share(day: Day, one: int, other: int) -> bool:
-    """Other stops only lengthen a ride, but they may fill a wait, so waiting is allowed here."""
-    first, second = day.stops[one], day.stops[other]
-    ride = leg(day.roads, first.place, second.place)[1]
-    clock = max(first.opens + first.service + ride, second.opens)
-    if clock > second.closes + _LOOSE:
+def _can_drop(day: Day, ways: Roads, label: Any, j: int, k: int) -> bool:
+    """Whether two of the riders can be dropped in some order, each in time."""
+    a, b = day.stops[2 * label.riders[j] + 1], day.stops[2 * label.riders[k] + 1]
+    place, due, other_due = label.place, label.ride_left[j], label.ride_left[k]
+    to_a, to_b = leg(ways, place, a.place)[1], leg(ways, place, b.place)[1]
+    if to_a > due + LOOSE or to_b > other_due + LOOSE:
         return False
-    ride, clock = ride + second.service, clock + second.service
-    ends = day.stops[one + 1], day.stops[other + 1]
-    due = min(ends[0].max_ride - ride, ends[0].closes - clock)
-    return _can_drop(day, second.place, one + 1, due, other + 1, ends[1].max_ride)
-
-
-@inline
-def _can_drop(day: Day, place: int, one: int, due: float, other: int, other_due: float) -> bool:
-    """Whether two drop-offs can be made in some order, each within so many minutes."""
-    a, b = day.stops[np.uint32(one)], day.stops[np.uint32(other)]
-    to_a, to_b = leg(day.roads, place, a.place)[1], leg(day.roads, place, b.place)[1]
-    if to_a > due + _LOOSE or to_b > other_due + _LOOSE:
-        return False
-    if to_a + a.service + leg(day.roads, a.place, b.place)[1] <= other_due + _LOOSE:
+    if to_a + a.service + leg(ways, a.place, b.place)[1] <= other_due + LOOSE:
         return True
-    return to_b + b.service + leg(day.roads, b.place, a.place)[1] <= due + _LOOSE
+    return to_b + b.service + leg(ways, b.place, a.place)[1] <= due + LOOSE
 
 
 @lean_kernel
@@ -93,7 +72,7 @@ def search(day: Day, market: Market, labels: Labels, steps: int) -> int:
             continue
         if state[0] + trips + MOST_ABOARD > len(labels.all):
             return FULL
-        for trip in range(trips):
+        for trip in range(trips if label.aboard < market.most_aboard else 0):
             if market.together[np.uint32(label.riders[0]), trip] and _may_board(
                 market, label, trip
             ):
@@ -120,7 +99,7 @@ def _begin(day: Day, market: Market, labels: Labels) -> bool:
     labels.state[0], labels.state[1], root.latest = 1, 0, np.inf
     for trip in range(len(market.worth)):
         stop = day.stops[2 * trip]
-        first, last = periods(day, stop.opens, 0.0)[0], periods(day, stop.closes + _LOOSE, 0.0)[0]
+        first, last = periods(day, stop.opens, 0.0)[0], periods(day, stop.closes + LOOSE, 0.0)[0]
         for period in range(first, last + 1):
             if labels.state[0] == len(labels.all):
                 return False
@@ -136,18 +115,20 @@ def _extend(day: Day, market: Market, labels: Labels, number: int, code: int) ->
     length, minutes = leg(day.roads, old.place, stop.place) if number else (0.0, 0.0)
     soonest, latest = max(old.soonest + minutes, stop.opens), min(old.latest + minutes, stop.closes)
     seats, chairs = old.seats + stop.seats, old.chairs + stop.wheelchairs
-    if soonest > latest + _LOOSE or not holds(day, market.kind, seats, chairs):
+    if soonest > latest + LOOSE or not holds(day, market.kind, seats, chairs):
         return
     new = labels.all[labels.state[0]]
     new.soonest, new.latest = soonest + stop.service, latest + stop.service
     new.stop, new.place, new.seats, new.chairs = code, stop.place, seats, chairs
-    if not _carry(day, old, new, minutes) or not _can_finish(day, new, market.metric):
+    if not _carry(day, old, new, minutes) or not _can_finish(day, new, market.ways):
         return
     new.parent, new.first, new.opener = number, old.first, old.opener
     new.distance = old.distance + length
     new.cost = old.cost + market.rate * length - (0.0 if code & 1 else market.worth[code >> 1])
     if new.aboard:
-        _recall(day, old, new, market.metric)
+        if market.waits:
+            new.latest = np.inf
+        _recall(day, old, new, market.ways)
         file_label(labels, market.care)
         return
     reduced, kept = new.cost + market.rent[last_period(day, new) + 1], False
@@ -159,7 +140,7 @@ def _extend(day: Day, market: Market, labels: Labels, number: int, code: int) ->
 
 @inline
 def last_period(day: Day, label: Any) -> int:
-    return max(label.first, periods(day, 0.0, label.soonest - _LOOSE)[1])
+    return max(label.first, periods(day, 0.0, label.soonest - LOOSE)[1])
 
 
 @inline
@@ -172,7 +153,7 @@ def _carry(day: Day, old: Any, new: Any, minutes: float) -> bool:
             new.riders[at] = old.riders[k]
             new.ride_left[at] = old.ride_left[k] - minutes - stop.service
             count += 1
-        elif old.ride_left[k] < minutes - _LOOSE:
+        elif old.ride_left[k] < minutes - LOOSE:
             return False
     if not new.stop & 1:
         at = 0
@@ -185,31 +166,30 @@ def _carry(day: Day, old: Any, new: Any, minutes: float) -> bool:
 
 
 @inline
-def _can_finish(day: Day, label: Any, metric: bool) -> bool:
+def _can_finish(day: Day, label: Any, ways: Roads) -> bool:
     """Narrows its times to those at which each rider, and each two, might still be dropped."""
     for k in range(label.aboard):
         end = day.stops[2 * label.riders[k] + 1]
-        way = metric * leg(day.roads, label.place, end.place)[1]
+        way = leg(ways, label.place, end.place)[1]
         label.ride_left[k] = min(label.ride_left[k], end.closes - label.soonest)
         label.latest = min(label.latest, end.closes - way)
         label.soonest = max(label.soonest, end.opens - label.ride_left[k])
-        if way > label.ride_left[k] + _LOOSE or label.soonest > label.latest + _LOOSE:
+        if way > label.ride_left[k] + LOOSE or label.soonest > label.latest + LOOSE:
             return False
-        for j in range(k * metric):
-            one, other = 2 * label.riders[j] + 1, 2 * label.riders[k] + 1
-            if not _can_drop(day, label.place, one, label.ride_left[j], other, label.ride_left[k]):
+        for j in range(k):
+            if not _can_drop(day, ways, label, j, k):
                 return False
     return True
 
 
 @inline
-def _recall(day: Day, old: Any, new: Any, metric: bool) -> None:
+def _recall(day: Day, old: Any, new: Any, ways: Roads) -> None:
     """The latest trips dropped whose pickups can still be reached."""
     new.dropped = 0
     for k in range(-1 if new.stop & 1 else 0, old.dropped):
         trip = new.stop >> 1 if k < 0 else old.past[k]
         pickup = day.stops[2 * trip]
-        there = new.soonest + metric * leg(day.roads, new.place, pickup.place)[1]
-        if new.dropped < MOST_PAST and there <= pickup.closes + _LOOSE:
-            new.past[new.dropped] = trip
+        until = pickup.closes + LOOSE - leg(ways, new.place, pickup.place)[1]
+        if new.dropped < MOST_PAST and new.soonest <= until:
+            new.past[new.dropped], new.past_until[new.dropped] = trip, until
             new.dropped += 1

@@ -1,42 +1,50 @@
-"""The least that each request can cost, if it shared its whole trip with a full vehicle."""
+"""The least that each request can cost in an own vehicle, if each leg is paid for by load."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.instances.day_ahead.instance import DayAhead
-from paratransit.instances.day_ahead.scenarios import Trips
-from paratransit.instances.quickest import CLOSURE_PLACES
+from paratransit.bounds.day_ahead.pairs import Pairs
+from paratransit.bounds.day_ahead.shortcuts import direct
+from paratransit.heuristics.day_ahead.day import Day
 from paratransit.instances.travel import Floats
 
 
-def fares(instance: DayAhead, trips: Trips) -> Floats:
-    return instance.prices.taxi_fee + instance.prices.taxi * trips["distance"]
+class Shares(NamedTuple):
+    """By kind and trip."""
+
+    costs: Floats
+    """Infinite where it does not fit."""
+    parts: Floats
+    """Its least part of the load."""
 
 
-def least_shares(instance: DayAhead, trips: Trips, taxis: Floats) -> Floats:
-    """A leg's cost is split by the share of the vehicle that each rider fills."""
-    least, distance = taxis, _shortest(instance, trips)
-    rates = instance.prices.car, instance.prices.van
-    for rate, (seats, chairs) in zip(rates, instance.capacities, strict=True):
-        fits = (trips["seats"] <= seats) & (trips["wheelchairs"] <= chairs)
-        if not instance.settings.clustering:
-            filled = np.ones(len(trips))
-        elif trips["seats"].all():
-            filled = trips["seats"] / max(seats, 1)
-        else:
-            filled = (trips["seats"] + trips["wheelchairs"]) / max(seats + chairs, 1)
-        least = np.where(fits, np.minimum(least, rate * distance * filled), least)
-    return least
+def least_shares(day: Day, pairs: Pairs | None = None) -> Shares:
+    """The day's roads must be its `shortcuts`. Without `pairs`, every vehicle is full."""
+    pickups, distance = day.stops[::2], direct(day)[0]
+    count_chairs = not pickups["seats"].all()
+    loads = pickups["seats"] + count_chairs * pickups["wheelchairs"]
+    shares = Shares(np.full((2, len(loads)), np.inf), np.ones((2, len(loads))))
+    for kind, rate in enumerate((day.prices.car, day.prices.van)):
+        seats, chairs = day.capacity[kind]
+        fits = (pickups["seats"] <= seats) & (pickups["wheelchairs"] <= chairs)
+        own, room, paid = loads[fits], max(seats + count_chairs * chairs, 1), distance[fits]
+        if pairs is not None:
+            paid, shares.parts[kind, fits] = _shared(paid, pairs.ridden[fits][:, fits], own, room)
+        elif day.clustering:
+            paid, shares.parts[kind, fits] = paid * own / room, own / room
+        shares.costs[kind, fits] = rate * paid
+    return shares
 
 
-def _shortest(instance: DayAhead, trips: Trips) -> Floats:
-    """On a user's matrix, a way past other stops can be shorter than the direct one."""
-    if instance.travel.metric or not instance.settings.clustering:
-        return trips["distance"]
-    table, ends = instance.travel.distance_table.copy(), (trips["origin"], trips["destination"])
-    if len(table) <= CLOSURE_PLACES:
-        for via in range(len(table)):
-            np.minimum(table, table[:, via, None] + table[via], out=table)
-        return table[ends]
-    np.fill_diagonal(table, np.inf)
-    detour = table.min(axis=1)[ends[0]] + table.min(axis=0)[ends[1]]
-    return np.minimum(trips["distance"], detour)
+def _shared(alone: Floats, ridden: Floats, loads: Floats, room: int) -> tuple[Floats, Floats]:
+    """The least distance paid for, and the least part of the load.
+
+    A ride of a given length can have aboard only the partners that need no longer a one.
+    """
+    nearest = np.argsort(ridden, axis=1)
+    lengths = np.column_stack([alone, np.take_along_axis(ridden, nearest, axis=1)])
+    aboard = np.column_stack([loads, loads[nearest]]).cumsum(axis=1)
+    parts, possible = loads[:, None] / aboard.clip(1, room), np.isfinite(lengths)
+    paid = parts * np.where(possible, lengths, 0.0)
+    return paid.min(axis=1, where=possible, initial=np.inf), parts.min(1, where=possible, initial=1)

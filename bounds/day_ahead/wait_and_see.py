@@ -1,56 +1,72 @@
 """`wait-and-see`: what tomorrow would cost if its late requests were known today.
 
-Each scenario clusters as it likes, and sends early requests to taxis at today's fare. Where its
-routes are too many to search, each request counts with the least share of a vehicle.
+Each scenario clusters as it likes, and sends early requests to taxis at today's fare. Three bounds
+follow one another: from shares of full vehicles, from shares of the fleet, and from routes.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from paratransit.bounds.day_ahead.estimate import FLOOR_RISK, RISK, Estimate, lower_limit, post
+from paratransit.bounds.day_ahead.fleet import fleet_bound
 from paratransit.bounds.day_ahead.partition import Partition
-from paratransit.bounds.day_ahead.shares import fares, least_shares
-from paratransit.heuristics.day_ahead.day import Day, pack_day
+from paratransit.bounds.day_ahead.scenario import MOST_PAIRED, Scenario, cut_out
+from paratransit.bounds.day_ahead.shares import least_shares
+from paratransit.bounds.day_ahead.shortcuts import shortcuts
+from paratransit.heuristics.day_ahead.day import Day, Roads, pack_day
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import (
     Sample,
     affordable,
     one_sample,
+    requests_a_day,
     sample,
-    tabulate,
 )
 from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
 
 NAME = "wait-and-see"
 MOST_SCENARIOS = 200
-_MOST_TRIPS = 1000
+_FLEET_SCENARIOS, _FLEET_SHARE = 30, 0.25
+"""The most scenarios, and the most of the time, that the bound without routes takes."""
+_FEWEST_SCENARIOS = 5
+"""A relaxation that is too slow for so many gives too wide a margin."""
+
+Bound = Callable[[Scenario], float | None]
 
 
 class Prepared(NamedTuple):
     instance: DayAhead
     late: Sample
     day: Day
+    ways: Roads
     taxis: Floats
     shares: Floats
     """Both by trip of the day."""
 
+    def scenario(self, number: int) -> Scenario:
+        edges = self.day.edges
+        trips = np.r_[: edges[0], edges[number] : edges[number + 1]]
+        return cut_out(self.day, self.ways, self.taxis, trips)
+
 
 def prepare(instance: DayAhead) -> Prepared:
     late = sample(instance, "bounding", affordable(instance, 10 * MOST_SCENARIOS))
-    early = tabulate(instance, instance.requests)
-    taxis = np.append(fares(instance, early), instance.prices.beta * fares(instance, late.trips))
-    shares = least_shares(instance, np.concatenate([early, late.trips]), taxis)
     day = pack_day(instance, late)
-    if len(taxis):
-        Partition(0, True).least_cost(day._replace(stops=day.stops[:2]), taxis[:1], Job())
-    return Prepared(instance, late, day, taxis, shares)
+    ways, taxis = shortcuts(instance.travel, day), day.stops["taxi"][::2].copy()
+    taxis[day.edges[0] :] *= instance.prices.beta
+    shares = np.minimum(taxis, least_shares(day._replace(roads=ways)).costs.min(axis=0))
+    first = cut_out(day, ways, taxis, np.arange(min(len(taxis), 1)))
+    fleet_bound(first)
+    Partition(0).least_cost(first, Job())
+    return Prepared(instance, late, day, ways, taxis, shares)
 
 
 def post_floor(prepared: Prepared, job: Job) -> tuple[Floats, Floats]:
-    """The bound from least shares. Returns it by scenario, and the late requests' fares."""
-    instance, late, day, taxis, shares = prepared
+    """The bound from full vehicles. Returns it by scenario, and the late requests' fares."""
+    instance, late, day, _, taxis, shares = prepared
     early = shares[: len(instance.requests)].sum()
     floors = early + np.diff(np.append(0, shares.cumsum())[day.edges])
     controls = np.diff(np.append(0, taxis.cumsum())[day.edges])
@@ -63,22 +79,27 @@ def post_floor(prepared: Prepared, job: Job) -> tuple[Floats, Floats]:
 
 
 def run(prepared: Prepared, job: Job) -> None:
-    instance, late, day, taxis, _ = prepared
+    instance, size = prepared.instance, prepared.late.size
     floors, controls = post_floor(prepared, job)
-    early, exact, values = len(instance.requests), one_sample(instance), []
-    partition, solved = Partition(early, instance.travel.metric_minutes), 0
-    for scenario in range(late.size if exact else min(late.size, MOST_SCENARIOS)):
-        trips = np.r_[:early, day.edges[scenario] : day.edges[scenario + 1]]
-        alone = day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel())
-        value = (
-            partition.least_cost(alone, taxis[trips], job) if len(trips) <= _MOST_TRIPS else None
-        )
-        solved += value is not None
-        if job.over or (scenario and not solved):
-            return
-        values.append(max(value or 0.0, floors[scenario]))
-        if exact:
-            job.board.post_bound((sum(values) + floors[len(values) :].sum()) / late.size, NAME)
-        elif len(values) > 1:
-            limit = lower_limit(np.array(values), controls, RISK)
-            post(job.board, NAME, Estimate(limit, NAME, len(values)))
+
+    def raise_floors(series: str, risk: float, most: int, bound: Bound, job: Job) -> None:
+        for number in range(size if one_sample(instance) else min(size, most)):
+            if job.over or (value := bound(prepared.scenario(number))) is None:
+                return
+            floors[number] = max(floors[number], value)
+            if one_sample(instance):
+                job.board.post_bound(floors.mean(), NAME)
+            elif number:
+                limit = lower_limit(floors[: number + 1], controls, risk)
+                post(job.board, series, Estimate(limit, NAME, number + 1))
+
+    def by_routes(scenario: Scenario) -> float | None:
+        """A scenario that is too hard keeps its floor, as leaving it out would bias the mean."""
+        value = partition.least_cost(scenario, job, patience)
+        return None if job.over or not partition.relaxations else value or 0.0
+
+    raise_floors("fleet", FLOOR_RISK, _FLEET_SCENARIOS, fleet_bound, job.part(_FLEET_SHARE))
+    if requests_a_day(instance) <= MOST_PAIRED:
+        partition = Partition(len(instance.requests))
+        patience = job.seconds_left / min(size + 1, _FEWEST_SCENARIOS)
+        raise_floors(NAME, RISK, MOST_SCENARIOS, by_routes, job)

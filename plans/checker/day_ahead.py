@@ -123,7 +123,7 @@ def _route_faults(
         if time > halt.latest + tolerance:
             yield "window", id, f"{what} is at {clock(time)} at best, after {clock(halt.latest)}"
         if stop.time is not None and not abs(stop.time - time) <= tolerance:
-            yield "timetable", id, f"{what} is given {stop.time:.2f}, {_follows(time)}"
+            yield "timetable", id, f"{what} {_mistimed(stop.time, time)}"
         load += (halt.seats, halt.wheelchairs)
         if not halt.is_pickup:
             if (ride := time - aboard.pop(halt.trip)) > halt.max_ride + tolerance:
@@ -139,11 +139,14 @@ def _route_faults(
     ends = ("start", route.start, times[0]), ("end", route.end, times[-1] + halts[-1].service)
     for name, given, time in ends:
         if given is not None and not abs(given - time) <= tolerance:
-            yield "timetable", None, f"the route's {name} is given {given:.2f}, {_follows(time)}"
+            yield "timetable", None, f"the route's {name} {_mistimed(given, time)}"
 
 
-def _follows(time: float) -> str:
-    return f"not {time:.2f}: a route starts as early as its windows allow, and never waits"
+def _mistimed(given: float, time: float) -> str:
+    return (
+        f"is {abs(given - time):.2f} minutes off {clock(time)}: a route starts as early as its "
+        "windows allow, and never waits"
+    )
 
 
 def _fleet_faults(instance: DayAhead, sound: list[Kept]) -> Iterator[Violation]:

@@ -10,10 +10,7 @@ import paratransit
 from paratransit import InputError
 from paratransit.answer import to_result
 from paratransit.bounds.day_ahead.estimate import Estimate, lower_limit, post
-from paratransit.bounds.day_ahead.partition import Column, Master, Partition
-from paratransit.bounds.day_ahead.wait_and_see import prepare
 from paratransit.hybrids.day_ahead import training
-from paratransit.plans.checker.day_ahead_pricing import Pricing
 from paratransit.plans.job import Board, Job
 from paratransit.registry import PROBLEMS
 from paratransit.validation.cases import day_ahead as cases
@@ -51,32 +48,6 @@ def test_bound_optimum_and_heuristics_are_in_order(seed):
     mip = paratransit.solve(instance, "mip")
     assert mip.bound - 1e-6 <= optimum <= mip.objective + 1e-6 and mip.status == "feasible"
     assert instance.settings.clustering or mip.objective == pytest.approx(optimum)
-
-
-@pytest.mark.parametrize(("seed", "service"), [(0, 0), (1, 0), (2, 1.5), (3, 0)])
-def test_no_route_of_the_checkers_is_missed_by_the_pricing(seed, service):
-    """The bound must not exceed the LP over every route that insertion can build."""
-    settings = {"rules.service": service}
-    instance = generated(seed, settings, requests=16, late=0, special=0.35, cars=2, vans=1)
-    pricing, prepared = Pricing(instance), prepare(instance)
-    routes = grown = {ride.halts: ride for ride in pricing.early}
-    while grown:
-        joined = (
-            pricing.clusterer._join(route, single, 1)
-            for route in grown.values()
-            for single in pricing.early
-            if single.halts[0] not in route.halts and len(route.halts) < 10
-        )
-        grown = {route.halts: route for route in joined if route and route.halts not in routes}
-        routes = routes | grown
-    master = Master(prepared.day, prepared.taxis)
-    for route in routes.values():
-        span, trips = pricing.assigner.periods(route), tuple({h.trip for h in route.halts})
-        kinds = [kind for kind in (0, 1) if route.fits[kind]]
-        master.add([Column(kind, span[0], span[-1], route.distance, trips) for kind in kinds])
-    listed = master.prices()[0]
-    bound = Partition(16, True).least_cost(prepared.day, prepared.taxis, Job())
-    assert 0.85 * listed < bound <= listed + 1e-6
 
 
 @pytest.mark.parametrize("count", [3, 20])

@@ -66,9 +66,7 @@ class Exact:
                     board.post_bound(outcome.bound, self.name)
 
         wait_and_see.post_floor(prepared.bounding, job)
-        with stoppable(
-            solving := job if proves else job.within_seconds(_SOLVING * job.seconds_left)
-        ):
+        with stoppable(solving := job if proves else job.part(_SOLVING)):
             model = self._model(record.today)
             door.solve(model, solving, solver=instance.settings.solver.name, listener=hear)
         if not proves:

@@ -1,0 +1,69 @@
+"""Which two requests can be aboard together, and how far that takes each out of its way."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.heuristics.day_ahead.day import SLACK, Day, leg
+from paratransit.instances.jit import inline, inner, lean_kernel
+from paratransit.instances.travel import Floats
+
+LOOSE = 10 * SLACK
+"""Wider than the checker's slack, so that no route of its is lost to rounding."""
+
+
+class Pairs(NamedTuple):
+    together: NDArray[np.bool_]
+    """Whether the second trip can be picked up while the first is aboard."""
+    ridden: Floats
+    """The least distance that the first trip rides if it ever shares with the second."""
+
+
+def find_pairs(day: Day) -> Pairs:
+    """The day's roads must be its `shortcuts`."""
+    shape = (len(day.stops) // 2,) * 2
+    pairs = Pairs(np.zeros(shape, dtype=bool), np.full(shape, np.inf))
+    _pair(day, pairs)
+    return pairs
+
+
+@lean_kernel
+def _pair(day: Day, pairs: Pairs) -> None:
+    for one in range(len(pairs.together) if day.clustering else 0):
+        for other in range(len(pairs.together)):
+            if one != other and _in_reach(day, 2 * one, 2 * other):
+                _try_order(day, pairs, one, other, one, other)
+                _try_order(day, pairs, one, other, other, one)
+
+
+@inline
+def _in_reach(day: Day, one: int, other: int) -> bool:
+    stops = day.stops
+    return stops[one].opens - LOOSE <= stops[other].closes and (
+        stops[other].opens - LOOSE <= stops[one + 1].closes
+    )
+
+
+@inner
+def _try_order(day: Day, pairs: Pairs, one: int, other: int, sooner: int, later: int) -> None:
+    """Other stops only lengthen a ride, but they may fill a wait, so waiting is allowed here."""
+    codes = 2 * one, 2 * other, 2 * sooner + 1, 2 * later + 1
+    clock, far, other_far, ride, other_ride = day.stops[2 * one].opens, 0.0, 0.0, 0.0, 0.0
+    for k in range(1, 4):
+        last, stop = day.stops[codes[k - 1]], day.stops[codes[k]]
+        length, minutes = leg(day.roads, last.place, stop.place)
+        clock = max(clock + last.service + minutes, stop.opens)
+        if clock > stop.closes + LOOSE:
+            return
+        if k < 3 or later == one:
+            far, ride = far + length, ride + minutes + last.service * (k > 1)
+        if k == 2 or (k == 3 and later == other):
+            other_far, other_ride = (
+                other_far + length,
+                other_ride + minutes + last.service * (k > 2),
+            )
+    if max(ride - day.stops[2 * one].max_ride, other_ride - day.stops[2 * other].max_ride) <= LOOSE:
+        pairs.together[one, other] = True
+        pairs.ridden[one, other] = min(pairs.ridden[one, other], far)
+        pairs.ridden[other, one] = min(pairs.ridden[other, one], other_far)

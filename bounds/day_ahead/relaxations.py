@@ -1,0 +1,56 @@
+"""Ever looser rules, under which the routes are ever fewer to search.
+
+Where routes may wait, one that is earlier is never worse, and so beats many more.
+
+The loosest rules search only a part of each vehicle. Give each of its riders one of Q places, for
+the whole ride. The riders of any m places make routes of their own, with waits and shortcuts, that
+are together no longer than the vehicle's. Averaged over all choices of m places, those routes
+carry each rider once, and at m / Q of the rate they cost no more than the vehicle did.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paratransit.bounds.day_ahead.labels import MOST_LABELS
+from paratransit.bounds.day_ahead.scenario import Scenario
+from paratransit.heuristics.day_ahead.day import Day
+
+_ALL = 1 << 30
+
+
+class Relaxation(NamedTuple):
+    waits: bool
+    most_aboard: int = _ALL
+    labels: int = MOST_LABELS
+    """With more than these, its search is given up."""
+
+    def day(self, scenario: Scenario) -> Day:
+        """Parts of one route may share a period, so any vehicle on duty is enough for them all.
+
+        A part that takes no time, at the route's very end, falls in the period after it.
+        """
+        day = scenario.day
+        if self.most_aboard == _ALL:
+            return day._replace(roads=scenario.roads)
+        car, van = (self.most_aboard / np.maximum(_most_riders(day), self.most_aboard)).tolist()
+        prices = day.prices._replace(car=car * day.prices.car, van=van * day.prices.van)
+        on_duty = np.sign(day.available + np.roll(day.available, 1, axis=1))
+        return day._replace(prices=prices, available=on_duty * len(scenario.taxis))
+
+
+def _most_riders(day: Day) -> NDArray[np.int64]:
+    """By kind, the requests that can be aboard at once."""
+    pickups, (seats, chairs) = day.stops[::2], day.capacity.T
+    unseated = pickups["wheelchairs"][pickups["seats"] == 0]
+    return seats + np.minimum(chairs, np.count_nonzero(unseated)) + np.sum(unseated == 0)
+
+
+RELAXATIONS = (
+    Relaxation(False, labels=MOST_LABELS // 8),
+    Relaxation(True),
+    Relaxation(True, 4),
+    Relaxation(True, 3),
+    Relaxation(True, 2),
+)

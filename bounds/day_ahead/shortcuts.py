@@ -1,0 +1,58 @@
+"""The least distance and time between places, whatever stops are made on the way."""
+
+import numpy as np
+
+from paratransit.bounds.shortcuts import take_shortcuts
+from paratransit.heuristics.day_ahead.day import Day, Roads, leg
+from paratransit.instances.jit import lean_kernel
+from paratransit.instances.quickest import CLOSURE_PLACES
+from paratransit.instances.travel import Floats, Travel
+
+
+def shortcuts(travel: Travel, day: Day) -> Roads:
+    """On a user's matrix, a way past other stops can be shorter than the direct one."""
+    roads = day.roads
+    if travel.metric or not day.clustering:
+        return roads
+    distance = _least(roads.distance)
+    if travel.metric_minutes:
+        return roads._replace(distance=distance)
+    same = np.array_equal(roads.distance, roads.minutes)
+    return roads._replace(distance=distance, minutes=distance if same else _least(roads.minutes))
+
+
+def _least(legs: Floats) -> Floats:
+    """With many places, a detour counts only its shortest first leg and last leg."""
+    table = legs.copy()
+    if len(table) <= CLOSURE_PLACES:
+        take_shortcuts(table)
+    else:
+        np.fill_diagonal(table, np.inf)
+        np.add(table.min(axis=1)[:, None], table.min(axis=0), out=table)
+        np.minimum(table, legs, out=table)
+    table.flags.writeable = False
+    return table
+
+
+def direct(day: Day) -> Floats:
+    """The distances of the trips, and their minutes."""
+    legs = np.zeros((2, len(day.stops) // 2))
+    _measure(day, legs)
+    return legs
+
+
+@lean_kernel
+def _measure(day: Day, legs: Floats) -> None:
+    for trip in range(legs.shape[1]):
+        pickup, dropoff = day.stops[2 * trip], day.stops[2 * trip + 1]
+        legs[0, trip], legs[1, trip] = leg(day.roads, pickup.place, dropoff.place)
+
+
+def narrowed(day: Day) -> Day:
+    """With time left for the trip itself after each pickup, and before each drop-off."""
+    stops = day.stops.copy()
+    pickups, dropoffs = stops[::2], stops[1::2]
+    minutes = pickups["service"] + direct(day)[1]
+    pickups["closes"] = np.minimum(pickups["closes"], dropoffs["closes"] - minutes)
+    dropoffs["opens"] = np.maximum(dropoffs["opens"], pickups["opens"] + minutes)
+    return day._replace(stops=stops)
