@@ -1,6 +1,7 @@
 """Trips with one time, beside a column that says at which end it holds."""
 
 import logging
+from collections.abc import Iterable
 from dataclasses import replace
 
 from paratransit.instances.tables.headers import words
@@ -21,26 +22,34 @@ _WORDS = {
     "arr arrive arriveby arrival",
 }
 _ENDS = {word: end for end, spellings in _WORDS.items() for word in spellings.split()}
+_ONE_ENDED = {*_ENDS, "negotiated", "neg", "promised", "promise", "start"}
+"""Words of a header whose times are at one end, whatever the rider asked for."""
+
+Ends = dict[str, str | None]
+"""Each anchor's column of ours, if it is known."""
 
 
-def anchor_ends(table: Table) -> dict[str, str | None]:
-    """Each anchor's column of ours. D is a drop-off beside P, but may be a departure beside A."""
-    texts = {row.text("anchor") for row in table.rows} - {""}
+def anchor_ends(table: Table) -> Ends:
+    return _ends(row.text("anchor") for row in table.rows)
+
+
+def _ends(cells: Iterable[str]) -> Ends:
+    """D is a drop-off beside P, but may be a departure beside A."""
+    texts = set(cells) - {""}
     said = {text: squeezed(text).removesuffix("time") for text in texts}
     ends = _ENDS | ({"d": _ARRIVAL} if _PICKUP in map(_ENDS.get, said.values()) else {})
     return {text: ends.get(word) for text, word in said.items()}
 
 
-def anchored(table: Table, ends: dict[str, str | None]) -> Table:
+def anchored(table: Table, ends: Ends) -> Table:
     """With each time under the column that its anchor names, unless its header names an end."""
-    if not ends:
-        return table
     headers = table.style.headers
-    source = next(
-        (c for c in _WORDS if c in headers and not words(headers[c]) & _ENDS.keys()), None
-    )
-    if source is None:
+    source = next((c for c in _WORDS if c in headers and not words(headers[c]) & _ONE_ENDED), None)
+    if source and not ends and "anchor" not in table.recogniser.named:
+        _mention_unread(table, source)
+    if ends and not source:
         _mention_unmet(table, ends)
+    if not (source and ends):
         return table
     other = _ARRIVAL if source == _PICKUP else _PICKUP
     moved = replace(table.style, headers={**headers, other: headers[source]})
@@ -66,7 +75,19 @@ def anchored(table: Table, ends: dict[str, str | None]) -> Table:
     return replace(table, style=style, rows=table.each(move))
 
 
-def _mention_unmet(table: Table, ends: dict[str, str | None]) -> None:
+def _mention_unread(table: Table, source: str) -> None:
+    """Pickup and Dropoff under Trip Type may also mean out and back."""
+    for header in table.unused:
+        ends = _ends(dict(row.notes).get(header, "") for row in table.rows)
+        if set(ends.values()) == _WORDS.keys():
+            log.warning(
+                "%s: every time under %s is read as %s. If %s says which it is, write %s.",
+                *(table.where, table.style.headers[source], source, header),
+                table.recogniser.setting("anchor", header),
+            )
+
+
+def _mention_unmet(table: Table, ends: Ends) -> None:
     arrivals = (row for row in table.rows if ends.get(row.text("anchor")) == _ARRIVAL)
     if rows := [
         row
@@ -75,6 +96,6 @@ def _mention_unmet(table: Table, ends: dict[str, str | None]) -> None:
     ]:
         log.warning(
             "%s: %d trip(s) are anchored at the arrival, as in row %s, but their time under %s is "
-            "read as a pickup. If it is the anchor's time, rename that column Requested Time.",
+            "read as a pickup. If it is not, give them an appointment_time in its place.",
             *(table.where, len(rows), rows[0].line, rows[0].header(_PICKUP)),
         )

@@ -9,7 +9,6 @@ from paratransit.instances.readers.days import TRIP_TIMES
 from paratransit.instances.readers.windows import LONGEST_TRIP
 from paratransit.instances.routing import Request
 from paratransit.instances.tables.dates import parse_date, parse_moment
-from paratransit.instances.tables.headers import words
 from paratransit.instances.tables.row import Row
 from paratransit.instances.tables.table import Table
 from paratransit.instances.tables.values import yes_or_no
@@ -19,8 +18,6 @@ log = logging.getLogger(__name__)
 _DAWN = 4.5 * 60
 _ONE_EXPORT = 31
 """Days. Dates that lie further apart are of births or bookings, more likely than of trips."""
-_RETURNS = frozenset("return ret rtn round roundtrip".split())
-_OF_RETURNS = words("requested scheduled pickup time trip ride home needed")
 
 
 def unread_times(table: Table) -> list[str]:
@@ -69,25 +66,13 @@ def mention_other_days(table: Table) -> None:
             )
 
 
-def mention_returns(table: Table) -> None:
-    """A row is one leg, though it may also say when the rider comes back."""
-    for header in table.unused:
-        if not (rest := words(header) - _OF_RETURNS) or not rest <= _RETURNS:
-            continue
-        cells = ((row, dict(row.notes).get(header, "0")) for row in table.rows)
-        if rows := [row for row, cell in cells if cell != "0" and yes_or_no(cell) is not False]:
-            log.warning(
-                "%s, column %s: %d return trip(s), as in row %s, are not planned from this column. "
-                "Give each leg a row of its own, with its places and its time.",
-                *(table.where, header, len(rows), rows[0].line),
-            )
-
-
 def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
     """Times that are read as written, though something else may have been meant."""
     ends = [(min(r.pickup.latest, r.dropoff.latest), r, row) for r, row in trips]
     closes = sorted(time for time, _, _ in ends if time < math.inf)
     _mention_small_hours(where, closes, [(time, row) for time, _, row in ends if time < _DAWN])
+    _mention_midnight(where, closes, [row for _, row in trips])
+    _mention_unmarked(where, [row for _, row in trips])
     untimed = (row for time, _, row in ends if time == math.inf)
     if closes and (rows := [r for r in untimed if not any(map(r.text, TRIP_TIMES))]):
         log.warning(
@@ -98,6 +83,11 @@ def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
         log.warning(
             "%s is read as %s minutes at each end. If not meant, write minutes.",
             *(slow[0].at("service"), slow[0].text("service")),
+        )
+    if short := [w for r, w in trips if _is_agencys(w, "max_ride") and 0 < (r.max_ride or 0) <= 4]:
+        log.warning(
+            "%s is read as %s minutes. For hours, write H:MM.",
+            *(short[0].at("max_ride"), short[0].text("max_ride")),
         )
     if late := [(row, r.booked_at) for time, r, row in ends if r.booked_at and r.booked_at > time]:
         log.warning(
@@ -132,6 +122,33 @@ def _mention_small_hours(where: str, closes: list[float], early: list[tuple[floa
             "afternoon. For 1:30 in the afternoon, write 1:30 PM or 13:30.",
             *(where, len(bare), bare[0].line),
         )
+
+
+def _mention_midnight(where: str, closes: list[float], rows: list[Row]) -> None:
+    """On a day with no other trips at night, 00:00 and 23:59 may stand for no time."""
+    odd = [row for row in rows if parse_clock(_one_time(row)) in (0, 1439)]
+    at_night = sum(not LONGEST_TRIP / 2 < time < 1440 - LONGEST_TRIP / 2 for time in closes)
+    if odd and at_night <= len(odd) < len(closes):
+        log.warning(
+            "%s: %d trip(s) are planned at midnight, as in row %s. If %s stands for a time that "
+            "is not known yet, write Will call as the pickup's time.",
+            *(where, len(odd), odd[0].line, _one_time(odd[0])),
+        )
+
+
+def _mention_unmarked(where: str, rows: list[Row]) -> None:
+    """Among times with AM or PM, 4:30 has lost one of the two."""
+    if 2 * sum(_one_time(row).endswith(("M", "m")) for row in rows) < len(rows):
+        return
+    if bare := [row for row in rows if re.fullmatch(r"[1-6]:\d\d", _one_time(row))]:
+        log.warning(
+            "%s: %d time(s) have no AM or PM, as %s in row %s, and are read as AM. Add it.",
+            *(where, len(bare), _one_time(bare[0]), bare[0].line),
+        )
+
+
+def _one_time(row: Row) -> str:
+    return row.text("pickup_time") or row.text("appointment_time")
 
 
 def _is_agencys(row: Row, column: str) -> bool:

@@ -13,9 +13,9 @@ from paratransit.instances.readers.doubts import (
     blank_placeholders,
     mention_doubts,
     mention_other_days,
-    mention_returns,
     unread_times,
 )
+from paratransit.instances.readers.hints import mention_hints
 from paratransit.instances.readers.party import PARTY_COLUMNS, explain_parties, party, with_aids
 from paratransit.instances.readers.places import Places, place_columns
 from paratransit.instances.readers.statuses import STATUS_COLUMNS, without_cancelled
@@ -71,11 +71,12 @@ def read_requests(
     blank_placeholders(table)
     table = anchored(table, ends)
     mention_other_days(table)
-    mention_returns(table)
     read = _read(
         table, places, settings.rules, lambda request, row: (make(request, row), request, row)
     )
-    mention_doubts(table.where, [(request, row) for _, request, row in read])
+    trips = [(request, row) for _, request, row in read]
+    mention_doubts(table.where, trips)
+    mention_hints(table, trips)
     return [made for made, _, _ in read]
 
 
@@ -94,7 +95,6 @@ def read_days(
     explain_parties(table)
     blank_placeholders(table)
     table = anchored(table, ends)
-    mention_returns(table)
     kept = {row.line for row in table.rows}
     rows = {day.name: [row for row in day.rows if row.line in kept] for day in days}
     return {
