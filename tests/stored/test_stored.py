@@ -36,6 +36,7 @@ def test_a_dispatcher():
     folder = Path(__file__).parent / "format-1" / "online"
     dispatcher = paratransit.Dispatcher.restore(folder, folder / "plan" / "dispatcher.json")
     plan = dispatcher.plan()
+    assert json.loads(plan.to_json())["routes"][0]["vehicle"] == "van#1"
     assert dispatcher.clock == 455 and [entry.request for entry in plan.unserved] == ["c"]
     assert [stop.request for route in plan.routes for stop in route.stops] == list("aabb")
     with pytest.raises(paratransit.InputError, match="was cancelled"):
