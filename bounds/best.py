@@ -23,9 +23,9 @@ def run(instance: Instance, job: Job) -> None:
     assignment.climb(outset, job)
     count = len(instance.requests)
     if count > columns.most_requests(instance):
-        workload.run(instance, job.within_seconds(0.2 * job.seconds_left))
+        workload.run(instance, job.part(0.2))
     if count <= columns.most_requests(instance):
-        cuts.climb(outset, job.within_seconds(CUTS_SHARE * job.seconds_left), enough=0.01)
+        cuts.climb(outset, job.part(CUTS_SHARE), enough=0.01)
         columns.climb(outset, job)
         if job.board.bound_method == columns.NAME:
             return

@@ -45,7 +45,7 @@ def _listed(instance: Instance, job: Job) -> Listed | None:
     if job.seconds_left >= LEAST_SECONDS:
         rate = WORK_IN_A_SECOND / max(len(instance.requests), FEW_REQUESTS)
         most = int(min(rate * job.seconds_left, MAX_MOVES))
-        with suppress(InputError), stoppable(job.within_seconds(0.1 * job.seconds_left)):
+        with suppress(InputError), stoppable(job.part(0.1)):
             refuse_unfit(instance, NAME)
             return list_events(instance, most)
     return None

@@ -119,7 +119,7 @@ def _shortest_trips(instance: Instance, stops: Stops, job: Job) -> Floats:
     size = len(network.roads.points)
     graph = coo_array((arcs["km"], (arcs["tail"], arcs["head"])), shape=(size, size)).tocsr()
     nodes, row = np.unique(network.nodes[origins], return_inverse=True)
-    searching, step = job.within_seconds(0.8 * job.seconds_left), _BLOCK // size + 1
+    searching, step = job.part(0.8), _BLOCK // size + 1
     for first in range(0, len(nodes), step):
         if searching.over:
             break

@@ -23,8 +23,8 @@ def post_start(problem: Problem, instance: Any, given: Given, board: Board) -> N
         return
     if not verdict.feasible:
         log.warning(
-            "The starting plan breaks %d rule(s). The first: %s. "
-            "The method auto repairs such a plan, and some others start afresh.",
+            "The starting plan breaks %d rule(s). The first: %s. A method that builds on a start "
+            "repairs it first.",
             len(verdict.violations),
             verdict.violations[0].message,
         )

@@ -68,7 +68,7 @@ def _prepared(module: Any, instance: Any) -> Work:
 
 def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Callable[[], None]]:
     ended = threading.Event()
-    proving = replace(job.within_seconds(share * job.seconds_left), threads=1, iterations=None)
+    proving = replace(job.part(share), threads=1, iterations=None)
     if job.iterations is not None:
         proving = replace(proving, halts=(ended,))
 
@@ -78,7 +78,7 @@ def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Call
 
     def prove() -> None:
         # A plan to start from and to prune with is worth a moment's wait.
-        patience = proving.within_seconds(0.1 * proving.seconds_left)
+        patience = proving.part(0.1)
         while job.board.plan is None and not patience.over and not ended.wait(0.01):
             pass
         job.lent.set()

@@ -4,6 +4,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from paratransit.plans.document import Document
+
 Kind = Literal["pickup", "dropoff"]
 
 
@@ -40,7 +42,7 @@ class Unserved(Struct, frozen=True):
     reason: str = ""
 
 
-class Plan(Struct, frozen=True):
+class Plan(Document, frozen=True):
     routes: tuple[Route, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     subcontracted: tuple[str, ...] = ()

@@ -2,25 +2,18 @@
 
 from typing import Any, Literal
 
-import msgspec
 from msgspec import Struct
 
+from paratransit.plans.document import Document
 from paratransit.plans.plan import Plan
 
 FORMAT = 1
 
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
 
-_ENCODER = msgspec.json.Encoder(enc_hook=lambda number: number.tolist())  # numpy's, in details
-
 
 class SolverError(RuntimeError):
     """A method gave a plan that the checker failed, or a bound above a checked plan."""
-
-
-class Document(Struct, frozen=True):
-    def to_json(self) -> str:
-        return msgspec.json.format(_ENCODER.encode(self), indent=2).decode()
 
 
 class Call(Struct, frozen=True):
@@ -47,8 +40,8 @@ class Result(Document, frozen=True, kw_only=True):
     bound: float | None = None
     bound_method: str | None = None
     gap: float | None = None
-    terms: dict[str, float] = {}
-    details: dict[str, Any] = {}
+    terms: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
+    details: dict[str, Any] = {}  # noqa: RUF012
     """Figures that only some problems or methods have."""
     plan: Plan | None = None
     calls: tuple[Call, ...] | None = None

@@ -44,7 +44,7 @@ def climb(outset: Outset, job: Job) -> None:
         return
     instance, pricer = outset.instance, Pricer(LABELS)
     if paid := any(vehicle.fixed_cost for vehicle in instance.vehicles):
-        _count_vehicles(outset, pricer, job.within_seconds(0.3 * job.seconds_left))
+        _count_vehicles(outset, pricer, job.part(0.3))
     networks = Networks(instance, outset.pruned, job)
     if outset.infeasible or job.over:
         return
@@ -88,7 +88,7 @@ def _count_vehicles(outset: Outset, pricer: Pricer, job: Job) -> None:
     seed(generation, instance, job)
     step = 0.5
     while not job.over and not outset.infeasible and outset.arcs.fewest < _in_use(job):
-        generation.improve(job.within_seconds(0.45 * job.seconds_left), 150, (step, 0.05), (8, 96))
+        generation.improve(job.part(0.45), 150, (step, 0.05), (8, 96))
         if generation.value < outset.arcs.fewest + 0.02 or job.over:
             return
         if (proof := prove(generation, generation.prizes, job, 1e6)) is None:

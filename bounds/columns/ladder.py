@@ -28,7 +28,7 @@ def climb_ladder(generation: Generation, job: Job) -> Iterator[float]:
     """Valid bounds, until the job is over or no higher one can be had in its time."""
     rounds = min(20 + 4 * len(generation.prizes), 200 + len(generation.prizes) // 2)
     share = 0.25 if job.seconds_left < 20 or len(generation.prizes) > 150 else 0.1
-    generation.improve(_part(job, share), rounds, (0.35, 0.02), (8, 128))
+    generation.improve(job.part(share), rounds, (0.35, 0.02), (8, 128))
     proof, power = _first_proof(generation, job), 5.5
     while proof is not None and not job.over:
         yield _reported(generation, proof)
@@ -44,7 +44,7 @@ def climb_ladder(generation: Generation, job: Job) -> Iterator[float]:
             work = min(_GROWTH * max(proof.work, _LEAST_WORK), 1.3 * most / _LAST_GROWTH)
         prizes = _raised(proof, generation.prizes, work, power)
         if last:
-            prizes = _trimmed(generation, prizes, _part(job, 0.12), _width(work))
+            prizes = _trimmed(generation, prizes, job.part(0.12), _width(work))
         higher = prove(generation, prizes, job, work, proof)
         if higher is not None and (growth := _work_at(proof, higher.prizes, 1) / proof.work) > 1.04:
             seen = math.log(higher.work / proof.work) / math.log(growth)
@@ -56,9 +56,9 @@ def _first_proof(generation: Generation, job: Job) -> Proof | None:
     """Searches too small to count, which find out where a prize costs least work."""
     share, proof = min(3.0 / len(generation.prizes) ** 0.55, 0.5), None
     while proof is None and share > 0.01 and not job.over:
-        proof = prove(generation, share * generation.prizes, _part(job, 0.06), _LEAST_WORK)
+        proof = prove(generation, share * generation.prizes, job.part(0.06), _LEAST_WORK)
         share *= 0.6
-    shaping = _part(job, 0.06)
+    shaping = job.part(0.06)
     for _ in range(_SHAPINGS):
         if not proof or shaping.over or _work_at(proof, generation.prizes, 6) < 10 * _LEAST_WORK:
             break
@@ -94,10 +94,6 @@ def _reported(generation: Generation, proof: Proof) -> float:
     figures = bound, generation.value, proof.least.min(), proof.work, proof.seconds
     log.debug("Columns prove %.4f of %.4f, least %.2f, in %d offers and %.2f s.", *figures)
     return bound
-
-
-def _part(job: Job, share: float) -> Job:
-    return job.within_seconds(share * job.seconds_left)
 
 
 def _width(work: float) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.bounds.columns.labels import LAST_TICK, Network, Ticks
+from paratransit.bounds.shortcuts import take_shortcuts
 from paratransit.instances.pruning import SLACK, Pruned
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.travel import Floats
@@ -126,10 +127,6 @@ class Networks:
 
 def _shorten(table: Floats, legs: list[tuple[Floats, Floats]], job: Job) -> None:
     """Replace the table, and the legs from and to the depots, by shortest paths."""
-    np.fill_diagonal(table, 0.0)
-    for via in range(len(table)):
-        if job.over:
-            return
-        np.minimum(table, table[:, via, None] + table[via], out=table)
+    take_shortcuts(table, job)
     for out, back in legs:
         out[:], back[:] = (out[:, None] + table).min(axis=0), (table + back).min(axis=1)

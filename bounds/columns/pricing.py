@@ -11,6 +11,7 @@ from paratransit.bounds.columns.labels import LABEL, LAST_TICK, SEATS, Network
 from paratransit.bounds.columns.rivals import NEED, NEVER, RIVAL, SLOT, Settled
 from paratransit.bounds.columns.search import OFFER, STATE, Search, advance
 from paratransit.bounds.columns.successors import LIMITS, Successors
+from paratransit.bounds.shortcuts import compile_shortcuts
 from paratransit.instances.travel import Floats
 
 Route = NDArray[np.int64]
@@ -42,6 +43,7 @@ class Progress(NamedTuple):
 
 def compile_search() -> None:
     """On a network with nothing but the vehicle."""
+    compile_shortcuts()
     tables = np.zeros((2, 2)), np.zeros((2, 2), np.int16), np.zeros((1, 2), np.int16)
     windows, one = np.zeros((3, 2), np.int16), np.zeros(1, np.int64)
     rest = np.zeros(1, np.int16), np.zeros((1, 1), np.int64), one, np.zeros(2), one

@@ -45,7 +45,7 @@ def prepare(instance: Instance) -> None:
 
 def run(instance: Instance, job: Job) -> None:
     job.board.details["grid_status"] = "unknown"
-    solving = job.within_seconds(MODEL_SHARE * job.seconds_left)
+    solving = job.part(MODEL_SHARE)
     with stoppable(solving):
         _solve(instance, build(instance), solving)
     columns.run(instance, replace(job, threads=1))

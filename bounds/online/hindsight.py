@@ -40,10 +40,10 @@ def run(instance: Instance, job: Job, plans: bool = False) -> None:
     post_refusals(board, hopeless := n - len(relaxed.day.requests), NAME)
     if hopeless == n:
         return
-    if n <= MOST_MODELLED and _by_model(instance, relaxed, _part(job, 0.8), plans):
+    if n <= MOST_MODELLED and _by_model(instance, relaxed, job.part(0.8), plans):
         return
     if board.plan is None or len(board.plan.unserved) > hopeless:
-        for least in routes.least_refusals(relaxed.day, _part(job, 0.85)):
+        for least in routes.least_refusals(relaxed.day, job.part(0.85)):
             post_refusals(board, hopeless + least, NAME)
             if board.plan is not None and len(board.plan.unserved) <= least_refusals(board):
                 break
@@ -61,7 +61,3 @@ def _by_model(instance: Instance, relaxed: Steady, job: Job, plans: bool) -> boo
         else:
             mip.solve_in_turn(instance, mip.build(instance), job, NAME, plans)
     return not job.over
-
-
-def _part(job: Job, share: float) -> Job:
-    return job.within_seconds(share * job.seconds_left)

@@ -36,7 +36,7 @@ def least_refusals(day: Instance, job: Job) -> Iterator[float]:
     rounds = min(5 + 2 * n, _ROUNDS)
     whole = _generation(day, np.full(n, 0.7), pricer, job)
     seed(whole, day, job)
-    whole.improve(_part(job, 0.25), 2 * rounds, (0.35, 0.03), (8, 32))
+    whole.improve(job.part(0.25), 2 * rounds, (0.35, 0.03), (8, 32))
     if whole.value < 0.01:
         return
     order, prizes = np.argsort(-whole.prizes, kind="stable"), whole.prizes
@@ -47,8 +47,8 @@ def least_refusals(day: Instance, job: Job) -> Iterator[float]:
         kept = np.sort(order[:size])
         part = replace(day, requests=tuple(day.requests[r] for r in kept))
         generation = whole if size == n else _generation(part, prizes[kept], pricer, job)
-        generation.improve(_part(job, 0.1), rounds, (0.2, 0.03), (8, 64))
-        generation.improve(_part(job, 0.1), rounds, (0.05, 0.01), (64, 256))
+        generation.improve(job.part(0.1), rounds, (0.2, 0.03), (8, 64))
+        generation.improve(job.part(0.1), rounds, (0.05, 0.01), (64, 256))
         began = time.monotonic()
         if (proof := prove(generation, generation.prizes, job, 1e6 * (size / 150) ** 4)) is None:
             return
@@ -75,11 +75,7 @@ def _converge(generation: Generation, job: Job, best: float) -> Iterator[float]:
     for step in (0.1, 0.05, 0.03, 0.02, 0.01, 0.01):
         if job.over or generation.value < np.ceil(best - 1e-4) + 0.01:
             return
-        generation.improve(_part(job, 0.3), _ROUNDS, (step, step / 3), (32, 128))
+        generation.improve(job.part(0.3), _ROUNDS, (step, step / 3), (32, 128))
         if (proof := prove(generation, generation.prizes, job, 1e5)) is None:
             return
         yield (best := max(best, proof.bound(generation)))
-
-
-def _part(job: Job, share: float) -> Job:
-    return job.within_seconds(share * job.seconds_left)

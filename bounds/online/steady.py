@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paratransit.bounds.shortcuts import compile_shortcuts, take_shortcuts
 from paratransit.instances.booking import all_booked
 from paratransit.instances.jit import lean_kernel
 from paratransit.instances.legs import Legs, leg, tabulate_legs, travel_legs
@@ -45,11 +46,9 @@ def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
         # A leg that comes too late must not lend its speed to a path at another time of day.
         between = least[: 2 * n, : 2 * n]
         between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
-        np.fill_diagonal(least, 0.0)
-        for via in range(2 * n):
-            if job.over:
-                return None
-            _shorten(least, via)
+        take_shortcuts(least, job, vias=2 * n)
+        if job.over:
+            return None
     requests = []
     for r, request in enumerate(day.requests):
         constant, factor = day.ride_terms(request)
@@ -65,7 +64,7 @@ def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
 def compile_kernels() -> None:
     nothing = np.zeros(0)
     _extremes(travel_legs(Plane(())), np.zeros(0, int), nothing, nothing, np.zeros((0, 0)), nothing)
-    _shorten(np.zeros((1, 1)), 0)
+    compile_shortcuts()
 
 
 @lean_kernel
@@ -87,12 +86,3 @@ def _extremes(
                 break
             slot += 1
             leave = min(slot * legs.interval, end)
-
-
-@lean_kernel
-def _shorten(table: Floats, via: int) -> None:
-    onward = table[via]
-    for origin in range(len(table)):
-        row, there = table[origin], table[origin, via]
-        for k in range(len(row)):
-            row[k] = min(row[k], there + onward[k])

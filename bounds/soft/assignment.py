@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from paratransit.bounds.shortcuts import compile_shortcuts
 from paratransit.bounds.soft.relaxed import (
     MOST_REQUESTS,
     Fleet,
@@ -12,7 +13,6 @@ from paratransit.bounds.soft.relaxed import (
     all_can_ride,
     least_for_rides,
     relax,
-    take_shortcuts,
 )
 from paratransit.instances.routing import Instance
 from paratransit.instances.stops import tabulate
@@ -24,7 +24,7 @@ NAME = "assignment"
 
 def prepare(instance: Instance) -> None:
     if not instance.travel.metric_minutes:
-        take_shortcuts(np.zeros((1, 1)))
+        compile_shortcuts()
 
 
 def run(instance: Instance, job: Job) -> None:

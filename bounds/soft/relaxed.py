@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.instances.jit import lean_kernel
+from paratransit.bounds.shortcuts import take_shortcuts
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.stops import Stops, tabulate, vehicle_kinds
 from paratransit.instances.travel import Floats
@@ -104,14 +104,3 @@ def _fleet(vehicles: list[Vehicle], out: Floats, home: Floats, requests: int) ->
         home,
         np.max([layout for vehicle in vehicles for layout in vehicle.layouts], axis=0),
     )
-
-
-@lean_kernel
-def take_shortcuts(minutes: Floats) -> None:
-    """Floyd and Warshall's, in place."""
-    for via in range(len(minutes)):
-        onward = minutes[via]
-        for origin in range(len(minutes)):
-            row, there = minutes[origin], minutes[origin, via]
-            for destination in range(len(row)):
-                row[destination] = min(row[destination], there + onward[destination])

@@ -32,7 +32,7 @@ def run(setup: Setup, job: Job) -> None:
         trips = dict(shared)
         for run, share in zip(runs, (0.5, 1.0), strict=True):
             program = Program(setup, trips, run, job.seed)
-            trips |= program.solve(patience, job.within_seconds(share * job.seconds_left))
+            trips |= program.solve(patience, job.part(share))
         yard.adopt(trips)
         setup.post(job, found := yard.current())
         if not found.unserved or job.over:

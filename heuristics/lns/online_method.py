@@ -59,7 +59,7 @@ def run(setup: Setup, job: Job) -> None:
     short = replace(
         setup, rules=setup.rules._replace(lost_weight=0.0), day=setup.day._replace(shortlist=1)
     )
-    fitted, first = threading.Event(), job.within_seconds(FITTING * job.seconds_left)
+    fitted, first = threading.Event(), job.part(FITTING)
     relay = _Relay(setup, job, fitted)
     iterations = None if job.iterations is None else round(FITTING * job.iterations)
     start = job.board.plan or job.start

@@ -8,7 +8,8 @@ from typing import Any
 
 from paratransit.cli.summary import describe_result
 from paratransit.instances.files import write_text
-from paratransit.plans.result import Document, Result
+from paratransit.plans.document import Document
+from paratransit.plans.result import Result
 from paratransit.reports.delivery import files, result_files, write_files
 
 

@@ -1,6 +1,6 @@
 """What a caller is told."""
 
-from paratransit.plans.result import Document
+from paratransit.plans.document import Document
 
 
 class Answer(Document, frozen=True):

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from paratransit.plans.result import Document
+from paratransit.plans.document import Document
 
 AnyPath = str | os.PathLike[str]
 

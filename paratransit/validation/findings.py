@@ -4,7 +4,7 @@ from statistics import fmean
 
 from msgspec import Struct
 
-from paratransit.plans.result import Document
+from paratransit.plans.document import Document
 from paratransit.problems.problem import Method
 from paratransit.validation.trial import Trial
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from paratransit.plans.result import Document
+from paratransit.plans.document import Document
 
 
 class Violation(Struct, frozen=True):
