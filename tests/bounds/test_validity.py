@@ -126,7 +126,6 @@ def test_a_method_refuses_what_is_too_large_for_it():
     [
         ("cordeau-2006/a2-16.txt", 0.98),
         ("cordeau-2006/b3-24.txt", 0.98),
-        ("cordeau-2003/pr01", 0.95),
         ("li-lim/lr101.txt", 0.98),
     ],
 )

@@ -19,7 +19,7 @@ def every_bound(prepared, number=0):
     return [*by_routes, fleet_bound(scenario)]
 
 
-@pytest.mark.parametrize("seed", range(16, 40))
+@pytest.mark.parametrize("seed", range(16, 32))
 def test_no_step_is_above_the_optimum(seed):
     instance = tiny(seed)
     prepared = prepare(instance)

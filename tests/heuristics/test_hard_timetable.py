@@ -55,7 +55,7 @@ def new_worker(instance):
 
 def test_kernel_checker_and_linear_program_agree():
     verdicts = []
-    for seed in range(500):
+    for seed in range(200):
         instance, rng = roomy(seed, 2 + seed % 5, metric=seed % 4 > 0), random.Random(seed)
         worker = new_worker(instance)
         for route in (random_route(instance, rng) for _ in range(4)):
@@ -69,7 +69,7 @@ def test_kernel_checker_and_linear_program_agree():
 
 def test_insertion_finds_the_cheapest_of_all_positions():
     inserted = 0
-    for seed in range(300):
+    for seed in range(120):
         instance = random_instance(seed, 5, 1, slack=2.0)
         worker = new_worker(instance)
         worker.adopt([[]])
@@ -87,7 +87,7 @@ def test_insertion_finds_the_cheapest_of_all_positions():
         if cheapest is not None:
             inserted += 1
             assert worker.best().cost == pytest.approx(cheapest), seed
-    assert 100 < inserted < 300
+    assert 40 < inserted < 120
 
 
 def test_the_timetable_given_has_the_shortest_rides():

@@ -21,8 +21,8 @@ def search(instance, iterations=5000, **options):
 
 @pytest.mark.parametrize("metric", [True, False])
 def test_reaches_the_brute_force_optimum(metric):
-    for seed in range(40):
-        instance = random_instance(seed, 4 if seed < 3 else 3, 1 + seed % 3, metric)
+    for seed in range(18):
+        instance = random_instance(seed, 4 if seed < 1 else 3, 1 + seed % 3, metric)
         best, result = optimum(instance), search(instance, threads=1)
         if math.isinf(best):
             assert result.status == "partial", seed

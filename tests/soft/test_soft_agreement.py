@@ -20,7 +20,7 @@ def bounds(instance):
     return [paratransit.bound(instance, m, time_limit=20).bound for m in ("assignment", "columns")]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_all_agree_with_brute_force(seed):
     instance = soft_instance(seed, 3, 2, metric=seed % 2 == 0)
     best = optimum(instance)

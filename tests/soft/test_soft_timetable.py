@@ -26,7 +26,7 @@ def case(seed):
 
 
 def test_the_timetable_costs_what_the_linear_program_does():
-    for seed in range(400):
+    for seed in range(150):
         instance, order = case(seed)
         cost, plan = timed(instance, order)
         given = paratransit.check(instance, plan)

@@ -171,7 +171,7 @@ def test_bundled_studies_are_sound(name, request, monkeypatch):
     path = SHELF / f"{name}.toml"
     text, design = path.read_text("utf-8"), read_design(path)
     data = request.getfixturevalue("data") if "{data}" in text else None
-    if "porto-alegre" in text:
+    if "streets.py" in text:
         assert sources.sources(design, Home(path, data)) and variants(design, name)
         return
     monkeypatch.setattr(sources, "seeds_of", lambda seeds: seeds_of(seeds)[:1])
