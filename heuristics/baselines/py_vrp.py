@@ -17,7 +17,8 @@ def prepare(instance: Instance) -> WholeDay:
     refuse_unfit(instance, "pyvrp", rides=False, durations=True)
     require("pyvrp", "pyvrp")
     importlib.import_module("pyvrp")
-    return in_whole_numbers(instance)
+    # Its neighbourhoods and penalties add times to costs.
+    return in_whole_numbers(instance, like_ticks=True)
 
 
 def run(day: WholeDay, job: Job) -> None:

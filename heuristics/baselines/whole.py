@@ -75,7 +75,8 @@ def up(minutes: float) -> int:
     return math.ceil(minutes * TICKS - 1e-4)
 
 
-def in_whole_numbers(instance: Instance) -> WholeDay:
+def in_whole_numbers(instance: Instance, like_ticks: bool = False) -> WholeDay:
+    """With `like_ticks`, an average leg costs about as much as it takes."""
     stops, travel, vehicles = tabulate(instance), instance.travel, list(instance.vehicles)
     depots = sorted({vehicle.depot for vehicle in vehicles})
     places = np.ix_(*[np.append(stops.place, depots).astype(int)] * 2)
@@ -89,6 +90,8 @@ def in_whole_numbers(instance: Instance) -> WholeDay:
     # Above the cost of all driving, a fixed cost does no more than put vehicles first.
     fixed *= min(1.0, dearest / min(fixed[fixed > 0], default=1.0)) or 1.0
     scale = _MOST_COST / max(dearest + fixed.sum(), 1.0)
+    if like_ticks and minutes.any() and distance.any():
+        scale = min(TICKS * minutes.sum() / distance.sum(), 1000 * scale)
     return WholeDay(
         instance,
         vehicles,
