@@ -1,6 +1,5 @@
 """The LP that covers one scenario's requests with routes and taxis, by column generation."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from paratransit.instances.travel import Floats
 from paratransit.plans.job import Job
 
 _STEPS = 5_000
+_PATIENCE = 0.4
 _CLOSE_ENOUGH = 0.01
 """A bound within this share of the LP's value is taken as it is."""
 
@@ -39,13 +39,13 @@ class Partition:
         self.early, self.relaxations, self.labels = early, list(relaxations), new_labels()
         self.known: dict[Relaxation, list[Column]] = {}
 
-    def least_cost(self, scenario: Scenario, job: Job, patience: float = math.inf) -> float | None:
+    def least_cost(self, scenario: Scenario, job: Job) -> float | None:
         """None if the routes are too many to search, or the job ended.
 
-        Until one scenario is solved, each relaxation has `patience` seconds, and one chance.
+        Until one scenario is solved, each relaxation has a part of the time left, and one chance.
         """
         for relaxation in tuple(self.relaxations):
-            attempt = job if self.known else job.within_seconds(patience)
+            attempt = job if self.known else job.part(_PATIENCE)
             if (value := self._solve(scenario, relaxation, attempt)) is not None:
                 return value
             if not self.known or not relaxation.waits:
@@ -57,7 +57,6 @@ class Partition:
         day, trips = relaxation.day(scenario), len(scenario.taxis)
         if not trips:
             return 0.0
-        labels = self.labels._replace(all=self.labels.all[: relaxation.labels])
         assert scenario.pairs is not None
         rules = (
             relaxation.waits,
@@ -73,9 +72,9 @@ class Partition:
             for kind, rate in ((CAR, day.prices.car), (VAN, day.prices.van)):
                 rent, ends = np.append(0.0, rents[kind].cumsum()), np.zeros(2 * trips, dtype=int)
                 market = Market(kind, rate, worth, rent, care, *rules, ends, 0.0 * ends)
-                if not _searched(day, market, labels, job):
+                if not _searched(day, market, self.labels, job):
                     return None
-                found += _columns(day, market, labels)
+                found += _columns(day, market, self.labels)
                 least = np.minimum(least, market.least[1::2])  # a trip ends at most one route
             close = not master.add(found) or -least.sum() <= _CLOSE_ENOUGH * value
             if close and care == EXACT:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.bounds.day_ahead.labels import MOST_LABELS
 from paratransit.bounds.day_ahead.scenario import Scenario
 from paratransit.heuristics.day_ahead.day import Day
 
@@ -23,8 +22,6 @@ _ALL = 1 << 30
 class Relaxation(NamedTuple):
     waits: bool
     most_aboard: int = _ALL
-    labels: int = MOST_LABELS
-    """With more than these, its search is given up."""
 
     def day(self, scenario: Scenario) -> Day:
         """Parts of one route may share a period, so any vehicle on duty is enough for them all.
@@ -48,7 +45,7 @@ def _most_riders(day: Day) -> NDArray[np.int64]:
 
 
 RELAXATIONS = (
-    Relaxation(False, labels=MOST_LABELS // 8),
+    Relaxation(False),
     Relaxation(True),
     Relaxation(True, 4),
     Relaxation(True, 3),

@@ -31,8 +31,6 @@ NAME = "wait-and-see"
 MOST_SCENARIOS = 200
 _FLEET_SCENARIOS, _FLEET_SHARE = 30, 0.25
 """The most scenarios, and the most of the time, that the bound without routes takes."""
-_FEWEST_SCENARIOS = 5
-"""A relaxation that is too slow for so many gives too wide a margin."""
 
 Bound = Callable[[Scenario], float | None]
 
@@ -95,11 +93,10 @@ def run(prepared: Prepared, job: Job) -> None:
 
     def by_routes(scenario: Scenario) -> float | None:
         """A scenario that is too hard keeps its floor, as leaving it out would bias the mean."""
-        value = partition.least_cost(scenario, job, patience)
+        value = partition.least_cost(scenario, job)
         return None if job.over or not partition.relaxations else value or 0.0
 
     raise_floors("fleet", FLOOR_RISK, _FLEET_SCENARIOS, fleet_bound, job.part(_FLEET_SHARE))
     if requests_a_day(instance) <= MOST_PAIRED:
         partition = Partition(len(instance.requests))
-        patience = job.seconds_left / min(size + 1, _FEWEST_SCENARIOS)
         raise_floors(NAME, RISK, MOST_SCENARIOS, by_routes, job)
