@@ -18,7 +18,7 @@ def init(
     settings: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
-    """A fleet and settings beside your trip sheet, or tables to fill in.
+    """Tables to fill in, or those that your trip sheet lacks.
 
     It overwrites nothing. For another problem than darp, add --set problem=NAME.
     """

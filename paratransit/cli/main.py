@@ -6,6 +6,7 @@ import io
 import json
 import logging
 import sys
+from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +35,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"paratransit {metadata.version('paratransit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def before_any_command(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=print_version, help="Show the release and exit.")
+    ] = False,
+) -> None:
+    """Holds the options that belong to no command."""
 
 
 @app.command()

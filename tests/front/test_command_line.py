@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,11 @@ def test_generate_solve_check_and_start_again(run):
     assert (status, json.loads(out)["objective"]) == (0, result["objective"])
     status, out, _ = run("solve", "day", *QUICK, "--start", "plans/result.json")
     assert status == 0 and "12 of 12 requests" in out
+
+
+def test_the_version_is_the_projects(run):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert run("--version") == (0, f"paratransit {project['version']}\n", "")
 
 
 def test_check_exits_with_1_and_lists_the_faults(run):
