@@ -77,9 +77,12 @@ def anchored(table: Table, ends: Ends) -> Table:
 
 def _mention_unread(table: Table, source: str) -> None:
     """Pickup and Dropoff under Trip Type may also mean out and back."""
-    for header in table.unused:
-        ends = _ends(dict(row.notes).get(header, "") for row in table.rows)
-        if set(ends.values()) == _WORDS.keys():
+    columns: dict[str, set[str]] = {header: set() for header in table.unused}
+    for row in table.rows:
+        for header, cell in dict(row.notes).items():
+            columns[header].add(cell)
+    for header, cells in columns.items():
+        if set(_ends(cells).values()) == _WORDS.keys():
             log.warning(
                 "%s: every time under %s is read as %s. If %s says which it is, write %s.",
                 *(table.where, table.style.headers[source], source, header),
