@@ -6,7 +6,6 @@ import io
 import json
 import logging
 import sys
-from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
@@ -39,6 +38,8 @@ app = typer.Typer(
 
 def print_version(wanted: bool) -> None:
     if wanted:
+        from importlib import metadata
+
         print(f"paratransit {metadata.version('paratransit')}")
         raise typer.Exit
 
