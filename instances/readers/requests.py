@@ -71,13 +71,10 @@ def read_requests(
     blank_placeholders(table)
     table = anchored(table, ends)
     mention_other_days(table)
-    read = _read(
-        table, places, settings.rules, lambda request, row: (make(request, row), request, row)
-    )
-    trips = [(request, row) for _, request, row in read]
+    made, trips = _read(table, places, settings.rules, make)
     mention_doubts(table.where, trips)
     mention_hints(table, trips)
-    return [made for made, _, _ in read]
+    return made
 
 
 def read_days(
@@ -97,19 +94,30 @@ def read_days(
     table = anchored(table, ends)
     kept = {row.line for row in table.rows}
     rows = {day.name: [row for row in day.rows if row.line in kept] for day in days}
-    return {
+    read = {
         day: _read(replace(table, rows=rows[day]), places, settings.rules, make) for day in rows
     }
+    mention_hints(table, [trip for _, trips in read.values() for trip in trips])
+    return {day: made for day, (made, _) in read.items()}
 
 
 def read_request(id: str, row: Row, places: Places, rules: Rules) -> Request:
     return _request(id, row, places, party, partial(_timing, rules))
 
 
-def _read(table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]) -> list[T]:
+def _read(
+    table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]
+) -> tuple[list[T], list[tuple[Request, Row]]]:
+    """What `make` gives, and the requests and rows that it was given."""
     load = table.remembering(party, PARTY_COLUMNS)
     timing = table.remembering(partial(_timing, rules), (*TRIP_TIMES, "service", "max_ride"))
-    return table.identified(lambda id, row: make(_request(id, row, places, load, timing), row))
+
+    def read_row(id: str, row: Row) -> tuple[T, tuple[Request, Row]]:
+        request = _request(id, row, places, load, timing)
+        return make(request, row), (request, row)
+
+    read = table.identified(read_row)
+    return [made for made, _ in read], [trip for _, trip in read]
 
 
 def _request(

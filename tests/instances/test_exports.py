@@ -494,6 +494,15 @@ def test_returns_are_said_not_to_be_planned(read, caplog, header):
     assert f"column {header}: 2 return trip(s), as in row 3, are not planned" in caplog.text
 
 
+def test_returns_in_a_history_are_mentioned_once_for_all_days(tmp_path, caplog):
+    history = f"day,{PLACES},PU Time,Return Time\n1,{TRIP},8:00,14:00\n2,{TRIP},9:00,15:00\n"
+    trips = f"{PLACES},PU Time\n{TRIP},7:00\n"
+    paratransit.read(
+        folder(tmp_path, trips, "seats\n3\n", 'problem = "day-ahead"', history=history)
+    )
+    assert "history.csv, column Return Time: 2 return trip(s), as in row 2" in caplog.text
+
+
 def paired(tmp_path, headers, *rows):
     text = "\n".join([headers, *rows, ""])
     return paratransit.read(folder(tmp_path, text, 'Garage GPS,seats\n"40.73, -84.11",4\n', ""))
