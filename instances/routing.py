@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from paratransit.instances.settings import Settings
-from paratransit.instances.travel import Travel
+from paratransit.instances.travel.metrics import Travel
 
 Load = tuple[int, ...]
 """A count for each of the instance's `spaces`."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from paratransit.models.solver import door
+from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
@@ -41,21 +41,21 @@ class Formulation:
             self.solve(instance, self.build(instance), job)
 
     def solve(self, instance: Any, model: Any, job: Job) -> Outcome:
-        """Start from the board's plan, and post each better plan and bound."""
-        board, posted = job.board, None
-        if self.set_start and (start := board.plan) is not None and not start.unserved:
+        """Start from the incumbent's plan, and post each better plan and bound."""
+        incumbent, posted = job.incumbent, None
+        if self.set_start and (start := incumbent.plan) is not None and not start.unserved:
             self.set_start(instance, model, start)
 
         def post(outcome: Outcome) -> None:
             nonlocal posted
-            if outcome.values is not posted and board.would_take(0, outcome.objective):
+            if outcome.values is not posted and incumbent.would_take(0, outcome.objective):
                 posted, plan = outcome.values, self.read_plan(instance, model)
-                board.post_plan(plan if self.keep_times else untimed(plan), outcome.objective)
+                incumbent.post_plan(plan if self.keep_times else untimed(plan), outcome.objective)
             if self.proves:
-                board.post_bound(outcome.bound, self.name)
+                incumbent.post_bound(outcome.bound, self.name)
 
         solver = instance.settings.solver.name
-        return door.solve(model, job, solver=solver, listener=post, options=self.options)
+        return interface.solve(model, job, solver=solver, listener=post, options=self.options)
 
 
 def untimed(plan: Plan) -> Plan:

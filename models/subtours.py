@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from paratransit.instances.routing import Instance
-from paratransit.models.hard_rules import DepotLeg, rows, stop_names
+from paratransit.models.darp.hard_rules import DepotLeg, rows, stop_names
 
 MAX_FLOWS = 3_000
 """With more variables than this, the flows slow the solver more than they help it."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.opt import WriterFactory
 
-from paratransit.instances.files import replacing
+from paratransit.instances.formats.files import replacing
 
 _LONGEST = 200
 """The LP format allows 255 characters, and Pyomo adds some to a row's name."""

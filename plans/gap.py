@@ -4,7 +4,7 @@ import math
 
 from msgspec.structs import replace
 
-from paratransit.plans.job import Board, noise
+from paratransit.plans.job import Incumbent, noise
 from paratransit.plans.result import Result, SolverError
 
 
@@ -19,17 +19,17 @@ def gap(objective: float, bound: float, bound_method: str | None) -> float:
     return (objective - bound) / abs(objective) if objective else 1.0
 
 
-def with_bound(result: Result, board: Board) -> Result:
-    """Adds the board's bound, which holds for the plans that serve every request."""
-    bound = board.bound
+def with_bound(result: Result, incumbent: Incumbent) -> Result:
+    """Adds the incumbent's bound, which holds for the plans that serve every request."""
+    bound = incumbent.bound
     result = replace(
-        result, bound=bound if math.isfinite(bound) else None, bound_method=board.bound_method
+        result, bound=bound if math.isfinite(bound) else None, bound_method=incumbent.bound_method
     )
     if result.plan is None or result.objective is None:
         return replace(result, status="infeasible") if bound == math.inf else result
     if result.plan.unserved or bound == -math.inf:
         proven = {"serving_all_is_infeasible": True} if bound == math.inf else {}
         return replace(result, details=result.details | proven)
-    if share := gap(result.objective, bound, board.bound_method):
+    if share := gap(result.objective, bound, incumbent.bound_method):
         return replace(result, gap=share)
     return replace(result, status="optimal", bound=min(bound, result.objective), gap=0.0)

@@ -1,9 +1,9 @@
-"""What a method is given, and the board on which it posts what it finds.
+"""What a method is given, and the incumbent on which it posts what it finds.
 
 A method is a module with two functions. `prepare(instance)` compiles, loads and refuses, before
 the clock starts. `run(instance, job)` posts plans and bounds as it goes, and returns soon after
 `job.over` turns true. If `prepare` returns anything, such as packed arrays, `run` gets that in
-place of the instance. Methods that run side by side share one board.
+place of the instance. Methods that run side by side share one incumbent.
 """
 
 import math
@@ -20,8 +20,8 @@ def noise(objective: float) -> float:
     return 1e-5 + 1e-9 * abs(objective)
 
 
-class Moment(NamedTuple):
-    """The board just after a post that bettered it."""
+class Improvement(NamedTuple):
+    """The incumbent just after a post that bettered it."""
 
     seconds: float
     unserved: int
@@ -29,7 +29,7 @@ class Moment(NamedTuple):
     bound: float
 
 
-class Board:
+class Incumbent:
     """The best plan and the best bound so far. Any thread may post."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class Board:
         """Holds for every plan that serves all requests. Infinite when there is no such plan."""
         self.bound_method: str | None = None
         self.details: dict[str, Any] = {}
-        self.history: list[Moment] = []
+        self.history: list[Improvement] = []
         self.began: float | None = None
         """When the clock started, by `time.monotonic`."""
         self.stop = threading.Event()
@@ -79,7 +79,7 @@ class Board:
     def _record(self) -> None:
         seconds = 0.0 if self.began is None else time.monotonic() - self.began
         unserved = len(self.plan.unserved) if self.plan else 0
-        self.history.append(Moment(seconds, unserved, self.cost, self.bound))
+        self.history.append(Improvement(seconds, unserved, self.cost, self.bound))
 
 
 @dataclass(frozen=True)
@@ -92,11 +92,11 @@ class Job:
     threads: int = 1
     start: Plan | None = None
     """The user's plan to begin from. It may break rules, or name what the instance lacks."""
-    board: Board = field(default_factory=Board)
+    incumbent: Incumbent = field(default_factory=Incumbent)
     lent: threading.Event = field(default_factory=threading.Event)
     """Set while one of the `threads` is busy with a bound."""
     halts: tuple[threading.Event, ...] = ()
-    """Events that end this job alone, where the board's `stop` ends all."""
+    """Events that end this job alone, where the incumbent's `stop` ends all."""
 
     @property
     def seconds_left(self) -> float:
@@ -109,10 +109,10 @@ class Job:
 
     @property
     def over(self) -> bool:
-        """Time is up, the user has interrupted, or the board's plan is proven close enough."""
-        if self.board.stop.is_set() or any(halt.is_set() for halt in self.halts):
+        """Time is up, the user has interrupted, or the incumbent's plan is proven close enough."""
+        if self.incumbent.stop.is_set() or any(halt.is_set() for halt in self.halts):
             return True
-        return not self.seconds_left or (not self.repeatable and self.board.within(self.gap))
+        return not self.seconds_left or (not self.repeatable and self.incumbent.within(self.gap))
 
     def within_seconds(self, seconds: float) -> "Job":
         """The same job, ending no later than `seconds` from now."""

@@ -13,8 +13,8 @@ from msgspec.structs import replace
 
 from paratransit.instances.clock import parse_clock
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.files import read_text
-from paratransit.instances.tables.workbook import is_workbook
+from paratransit.instances.formats.files import read_text
+from paratransit.instances.formats.tables.workbook import is_workbook
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import FORMAT, Result

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from paratransit.instances.clock import clock, parse_clock
 from paratransit.instances.errors import InputError
-from paratransit.instances.tables.faults import Faults
-from paratransit.instances.tables.grid import Record
-from paratransit.instances.tables.workbook import Workbook
+from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.formats.tables.grid import Record
+from paratransit.instances.formats.tables.workbook import Workbook
 from paratransit.plans import sheet_layout as layout
 from paratransit.plans.plan import Kind, Plan, Route, Stop, Unserved
 from paratransit.plans.sheet_layout import DROPOFF, PICKUP, REQUEST, ROUTE, RUN, STOP, TIME, legible

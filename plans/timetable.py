@@ -11,12 +11,12 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
+from paratransit.instances.arrays.stops import tabulate
 from paratransit.instances.routing import Instance
-from paratransit.instances.stops import tabulate
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan, to_sequences
-from paratransit.plans.timetable_by_clock import timetabled_by_clock
+from paratransit.plans.timetable_time_dependent import timetabled_by_clock
 
 _DURATION_WEIGHT = 0.1
 _EARLINESS_WEIGHT = 0.01

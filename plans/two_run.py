@@ -1,18 +1,18 @@
 """Two-run plans as methods make and post them.
 
-The board ranks by routes, then driving. With a start, each rider who changes vehicle adds a share
+Plans rank by routes, then driving. With a start, each rider who changes vehicle adds a share
 of a route, so a plan that moves everyone does not displace a repair.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 
-from paratransit.instances.two_run import Rider, TwoRun
+from paratransit.instances.two_run.instance import Rider, TwoRun
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 
 SERVABLE_BOUND = "servable_bound"
-"""In the board's details: a bound on the plans that serve all but the riders whom none can."""
+"""In the incumbent's details: a bound on the plans that serve all but the riders whom none can."""
 
 
 def new_route(vehicle: str, pickups: Sequence[Rider], dropoffs: Iterable[Rider]) -> Route:
@@ -46,19 +46,21 @@ def moved(start: Plan | None, plan: Plan | None) -> int:
 
 def post(instance: TwoRun, job: Job, plan: Plan, driving: float) -> None:
     moves = moved(job.start, plan) / instance.rules.moves_per_route
-    job.board.post_plan(plan, rank(len(plan.routes) + moves, driving))
+    job.incumbent.post_plan(plan, rank(len(plan.routes) + moves, driving))
     if job.start is not None:
-        job.board.details["riders_moved"] = moved(job.start, job.board.plan)
+        job.incumbent.details["riders_moved"] = moved(job.start, job.incumbent.plan)
 
 
 def least_routes(job: Job, unservable: int) -> float:
     """The best bound so far on the plans that leave out only so many riders."""
-    return job.board.details.get(SERVABLE_BOUND, -math.inf) if unservable else job.board.bound
+    return (
+        job.incumbent.details.get(SERVABLE_BOUND, -math.inf) if unservable else job.incumbent.bound
+    )
 
 
 def proven(job: Job, unservable: int) -> bool:
-    """Whether the board's plan serves all who can be, within the job's gap of the fewest routes."""
-    plan = job.board.plan
+    """Whether the best plan serves all who can be, within the job's gap of the fewest routes."""
+    plan = job.incumbent.plan
     if plan is None or len(plan.unserved) > unservable:
         return False
     return len(plan.routes) * (1 - job.gap) <= least_routes(job, unservable) + 1e-9

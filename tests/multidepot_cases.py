@@ -5,8 +5,8 @@ from functools import cache
 from paratransit import Instance
 from paratransit.instances.routing import Vehicle
 from paratransit.instances.settings import Costs, Rules, Settings
-from paratransit.instances.speeds import Profile, Scaled
-from paratransit.instances.travel import Plane
+from paratransit.instances.travel.metrics import Plane
+from paratransit.instances.travel.speeds import Profile, Scaled
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.multidepot import random_day
 

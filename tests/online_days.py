@@ -5,7 +5,7 @@ from dataclasses import replace
 import paratransit
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.settings import Settings
-from paratransit.instances.travel import Plane
+from paratransit.instances.travel.metrics import Plane
 
 SPACES = ("seats", "wheelchairs")
 ONLINE = Settings(problem="online")

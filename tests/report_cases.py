@@ -5,7 +5,7 @@ from functools import cache
 
 import paratransit
 from paratransit import Plan, Route, Stop, Unserved
-from paratransit.writing import checked_result
+from paratransit.reports.api import checked_result
 
 PROBLEMS = ("darp", "soft", "multidepot", "online", "two-run", "day-ahead")
 

@@ -2,9 +2,9 @@
 
 import math
 
-from paratransit.heuristics.timing.tariff import new_sheet, pack_tariff
-from paratransit.heuristics.timing.timetable import time_route
-from paratransit.instances.jit import lean_kernel
+from paratransit.heuristics.soft.timing.tariff import new_sheet, pack_tariff
+from paratransit.heuristics.soft.timing.timetable import time_route
+from paratransit.kernels.jit import lean_kernel
 
 
 def random_order(rng, requests):

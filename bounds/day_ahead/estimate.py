@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from paratransit.instances.travel import Floats
-from paratransit.plans.job import Board
+from paratransit.instances.travel.metrics import Floats
+from paratransit.plans.job import Incumbent
 
 CONFIDENCE = 0.95
 RISK, FLOOR_RISK = 0.024, 0.001
@@ -43,9 +43,9 @@ def lower_limit(values: Floats, controls: Floats, risk: float) -> float:
     return float(values.mean() + slope * shift - margin)
 
 
-def post(board: Board, series: str, estimate: Estimate) -> None:
+def post(incumbent: Incumbent, series: str, estimate: Estimate) -> None:
     """It replaces the last of its series even if lower, as keeping the luckiest would cheat.
 
-    Nor is it the board's own bound, which can end a run.
+    Nor is it the incumbent's own bound, which can end a run.
     """
-    board.details["_estimates"] = board.details.get("_estimates", {}) | {series: estimate}
+    incumbent.details["_estimates"] = incumbent.details.get("_estimates", {}) | {series: estimate}

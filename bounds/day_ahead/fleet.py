@@ -11,8 +11,8 @@ from paratransit.bounds.day_ahead.scenario import Scenario
 from paratransit.bounds.day_ahead.shares import Shares, least_shares
 from paratransit.bounds.day_ahead.shortcuts import direct
 from paratransit.heuristics.day_ahead.day import CAR, TAXI, VAN, Day
-from paratransit.instances.jit import inline, inner, lean_kernel
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 _STEPS, _SHRINK = 100, 0.95
 

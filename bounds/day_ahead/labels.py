@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.chance import scramble
 from paratransit.heuristics.day_ahead.day import SLACK, Records
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
+from paratransit.kernels.rng import scramble
 
 MOST_ABOARD, MOST_PAST = 12, 6
 MOST_LABELS = 1 << 19

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.heuristics.day_ahead.day import SLACK, Day, leg
-from paratransit.instances.jit import inline, inner, lean_kernel
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 LOOSE = 10 * SLACK
 """Wider than the checker's slack, so that no route of its is lost to rounding."""

@@ -12,7 +12,7 @@ from paratransit.bounds.day_ahead.pricing import DONE, PAUSED, Market, last_peri
 from paratransit.bounds.day_ahead.relaxations import RELAXATIONS, Relaxation
 from paratransit.bounds.day_ahead.scenario import Scenario
 from paratransit.heuristics.day_ahead.day import CAR, VAN, Day
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 _STEPS = 5_000

@@ -13,8 +13,8 @@ from paratransit.bounds.day_ahead.labels import MOST_ABOARD, MOST_PAST, Labels, 
 from paratransit.bounds.day_ahead.pairs import LOOSE
 from paratransit.heuristics.day_ahead.day import SLACK, Day, Roads, leg, periods
 from paratransit.heuristics.day_ahead.routes import holds
-from paratransit.instances.jit import inline, inner, lean_kernel
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 DONE, PAUSED, FULL = range(3)
 

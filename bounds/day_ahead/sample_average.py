@@ -19,7 +19,7 @@ from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError
 from paratransit.models.day_ahead.assignment import by_counts
 from paratransit.models.day_ahead.two_stage import two_stage
-from paratransit.models.solver import door
+from paratransit.models.solver import interface
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
 
@@ -34,7 +34,7 @@ def prepare(instance: DayAhead) -> wait_and_see.Prepared:
         raise InputError(f"{NAME} bounds only the problem with clustering=false. Use wait-and-see.")
     prepared = wait_and_see.prepare(instance)
     Today(instance, prepared.day)
-    door.require(instance.settings.solver.name)
+    interface.require(instance.settings.solver.name)
     return prepared
 
 
@@ -42,7 +42,7 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
     floors, controls = wait_and_see.post_floor(prepared, job)
     today, scenarios = Today(prepared.instance, prepared.day), prepared.late.size
     if one_sample(prepared.instance):
-        job.board.post_bound(_least(today, range(scenarios), job), NAME)
+        job.incumbent.post_bound(_least(today, range(scenarios), job), NAME)
         return
     size = min(max(scenarios // _FEWEST_SAMPLES, 1), affordable(prepared.instance, _SAMPLE))
     samples = np.arange(scenarios // size * size).reshape(-1, size)
@@ -54,7 +54,7 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
         values.append(max(least, floors[members].mean()))
         if len(values) > 2:
             limit = lower_limit(np.array(values), controls[samples].mean(axis=1), RISK)
-            post(job.board, NAME, Estimate(limit, NAME, size * len(values)))
+            post(job.incumbent, NAME, Estimate(limit, NAME, size * len(values)))
 
 
 def _least(today: Today, scenarios: Iterable[int], job: Job) -> float:
@@ -62,5 +62,5 @@ def _least(today: Today, scenarios: Iterable[int], job: Job) -> float:
     with stoppable(job):
         stages = stage(today, today.trails), scenario_stages(today, scenarios)
         model = two_stage(instance, *stages, by_counts)
-        return door.solve(model, job, solver=instance.settings.solver.name).bound
+        return interface.solve(model, job, solver=instance.settings.solver.name).bound
     return -math.inf

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from paratransit.bounds.day_ahead.pairs import Pairs, find_pairs
 from paratransit.bounds.day_ahead.shortcuts import narrowed
 from paratransit.heuristics.day_ahead.day import Day, Roads
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 
 MOST_PAIRED = 1000
 

@@ -7,7 +7,7 @@ import numpy as np
 from paratransit.bounds.day_ahead.pairs import Pairs
 from paratransit.bounds.day_ahead.shortcuts import direct
 from paratransit.heuristics.day_ahead.day import Day
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 
 
 class Shares(NamedTuple):

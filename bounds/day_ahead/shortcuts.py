@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from paratransit.bounds.shortcuts import take_shortcuts
 from paratransit.heuristics.day_ahead.day import Day, Roads, leg
-from paratransit.instances.jit import lean_kernel
-from paratransit.instances.quickest import CLOSURE_PLACES
-from paratransit.instances.travel import Floats, Travel
+from paratransit.instances.arrays.quickest import CLOSURE_PLACES
+from paratransit.instances.travel.metrics import Floats, Travel
+from paratransit.kernels.jit import lean_kernel
+from paratransit.kernels.shortest_paths import take_shortcuts
 
 
 def shortcuts(travel: Travel, day: Day) -> Roads:

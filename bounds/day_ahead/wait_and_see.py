@@ -24,7 +24,7 @@ from paratransit.instances.day_ahead.scenarios import (
     requests_a_day,
     sample,
 )
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 NAME = "wait-and-see"
@@ -69,10 +69,10 @@ def post_floor(prepared: Prepared, job: Job) -> tuple[Floats, Floats]:
     floors = early + np.diff(np.append(0, shares.cumsum())[day.edges])
     controls = np.diff(np.append(0, taxis.cumsum())[day.edges])
     if one_sample(instance):
-        job.board.post_bound(floors.mean(), NAME)
+        job.incumbent.post_bound(floors.mean(), NAME)
     else:
         limit = max(lower_limit(floors, controls, FLOOR_RISK), early)
-        post(job.board, "floor", Estimate(limit, NAME, late.size))
+        post(job.incumbent, "floor", Estimate(limit, NAME, late.size))
     return floors, controls
 
 
@@ -86,10 +86,10 @@ def run(prepared: Prepared, job: Job) -> None:
                 return
             floors[number] = max(floors[number], value)
             if one_sample(instance):
-                job.board.post_bound(floors.mean(), NAME)
+                job.incumbent.post_bound(floors.mean(), NAME)
             elif number:
                 limit = lower_limit(floors[: number + 1], controls, risk)
-                post(job.board, series, Estimate(limit, NAME, number + 1))
+                post(job.incumbent, series, Estimate(limit, NAME, number + 1))
 
     def by_routes(scenario: Scenario) -> float | None:
         """A scenario that is too hard keeps its floor, as leaving it out would bias the mean."""

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paratransit.heuristics.multidepot.timing import Timing, pack_timing
-from paratransit.instances.jit import inline, inner, lean_kernel
-from paratransit.instances.legs import Legs, latest_departure, leg
+from paratransit.instances.arrays.legs import Legs, latest_departure, leg
+from paratransit.instances.arrays.stops import tabulate, vehicle_kinds
 from paratransit.instances.routing import Instance
-from paratransit.instances.stops import tabulate, vehicle_kinds
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 SLACK = 1e-4
 """A rule counts as broken only by more than this, which is above the checker's tolerance."""

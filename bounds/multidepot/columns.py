@@ -35,7 +35,7 @@ def run(instance: Instance, job: Job) -> None:
     rounds = cuts.climb(instance, job)
     for _ in zip(range(FIRST_ROUNDS), rounds, strict=False):
         pass
-    if job.board.bound == math.inf or job.over:
+    if job.incumbent.bound == math.inf or job.over:
         return
     if not 0 < len(instance.requests) <= MOST_REQUESTS or not _generate(instance, job):
         for _ in rounds:
@@ -44,20 +44,20 @@ def run(instance: Instance, job: Job) -> None:
 
 def _generate(instance: Instance, job: Job) -> bool:
     """The three objectives take turns. False if there are too many routes to price."""
-    board, net, search = job.board, pack_network(instance), new_search()
+    incumbent, net, search = job.incumbent, pack_network(instance), new_search()
     fixed = np.sort([float(v.fixed_cost) for v in instance.vehicles])[: len(instance.requests)]
     cost = Generation(Pricer(net, search, 1.0), fixed)
     vehicles = Generation(Pricer(net, search, 0.0), np.ones(len(fixed)))
     running = Generation(Pricer(net, search, 1.0), np.zeros(len(fixed))) if fixed.any() else cost
     turns = [cost, cost, vehicles, running]
-    while not job.over and board.bound < math.inf and not all(turn.ended for turn in turns):
+    while not job.over and incumbent.bound < math.inf and not all(turn.ended for turn in turns):
         for turn in turns:
             if not (turn.ended or job.over):
                 turn.step(job)
-            post_findings(instance, board, "columns", vehicles.bound, running.bound)
-            board.post_bound(cost.bound, "columns")
+            post_findings(instance, incumbent, "columns", vehicles.bound, running.bound)
+            incumbent.post_bound(cost.bound, "columns")
             if turn.pricer.too_large:
                 return False
-        vehicles.ended |= vehicles.upper <= fewest_vehicles(board) + 1e-6
-        cost.require_vehicles(fewest_vehicles(board))
+        vehicles.ended |= vehicles.upper <= fewest_vehicles(incumbent) + 1e-6
+        cost.require_vehicles(fewest_vehicles(incumbent))
     return True

@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.bounds import cuts
-from paratransit.bounds.arcs import Arcs
-from paratransit.bounds.assignment import assignment_bounds
-from paratransit.bounds.cuts.journeys import list_times
+from paratransit.bounds.darp import cuts
+from paratransit.bounds.darp.arcs import Arcs
+from paratransit.bounds.darp.assignment import assignment_bounds
+from paratransit.bounds.darp.cuts.journeys import list_times
+from paratransit.bounds.darp.vehicles import fewest_vehicles
 from paratransit.bounds.multidepot.arcs import SLACK, Fleet, least_arc, most_wait, pack_fleet
 from paratransit.bounds.multidepot.findings import post_findings
 from paratransit.bounds.multidepot.sharing import least_driving, least_running_cost
-from paratransit.bounds.vehicles import fewest_vehicles
 from paratransit.heuristics.multidepot.timing import Timing
-from paratransit.instances.jit import lean_kernel
-from paratransit.instances.pruning import Pruned, prune
+from paratransit.instances.arrays.pruning import Pruned, prune
 from paratransit.instances.routing import Instance, Request
-from paratransit.instances.tariff import tariff
-from paratransit.plans.job import Board, Job
+from paratransit.instances.settings.tariff import tariff
+from paratransit.kernels.jit import lean_kernel
+from paratransit.plans.job import Incumbent, Job
 
 NAME = "cuts"
 
@@ -43,25 +43,25 @@ def run(instance: Instance, job: Job) -> None:
 
 def climb(instance: Instance, job: Job) -> Iterator[None]:
     """Post better and better bounds. It pauses after each round of cuts."""
-    board, n = job.board, len(instance.requests)
-    post_findings(instance, board, NAME, min(n, 1))
+    incumbent, n = job.incumbent, len(instance.requests)
+    post_findings(instance, incumbent, NAME, min(n, 1))
     if not n or not instance.vehicles or job.over:
         return
     fleet = pack_fleet(instance)
     vehicles = _days_of_work(instance, least_driving(instance.travel, fleet))
-    post_findings(instance, board, NAME, vehicles, least_running_cost(instance.travel, fleet))
+    post_findings(instance, incumbent, NAME, vehicles, least_running_cost(instance.travel, fleet))
     relaxed = replace(instance, requests=tuple(_widened(instance, r) for r in instance.requests))
     pruned = prune(relaxed)
     fewest = math.inf if pruned.hopeless else fewest_vehicles(relaxed, pruned, job)
-    post_findings(instance, board, NAME, fewest)
-    if board.bound == math.inf or (arcs := _list_arcs(fleet, pruned, int(fewest), job)) is None:
+    post_findings(instance, incumbent, NAME, fewest)
+    if incumbent.bound == math.inf or (arcs := _list_arcs(fleet, pruned, int(fewest), job)) is None:
         return
     for bound in assignment_bounds(arcs, job):
-        _post(instance, board, bound)
-    if n > cuts.MOST_REQUESTS or board.bound == math.inf:
+        _post(instance, incumbent, bound)
+    if n > cuts.MOST_REQUESTS or incumbent.bound == math.inf:
         return
     for bound in cuts.cut_bounds(arcs, list_times(relaxed, pruned), job):
-        _post(instance, board, bound)
+        _post(instance, incumbent, bound)
         yield
 
 
@@ -73,12 +73,12 @@ def _widened(instance: Instance, request: Request) -> Request:
     return replace(request, pickup=pickup, dropoff=dropoff, max_ride=instance.ride_limit(request))
 
 
-def _post(instance: Instance, board: Board, running: float) -> None:
+def _post(instance: Instance, incumbent: Incumbent, running: float) -> None:
     """The arcs' cost is for driving and waiting, so it also bounds their minutes."""
     prices = tariff(instance.settings)
     dearest = max(prices.travel, prices.wait)
     vehicles = _days_of_work(instance, running / dearest if dearest else 0.0)
-    post_findings(instance, board, NAME, vehicles, running)
+    post_findings(instance, incumbent, NAME, vehicles, running)
 
 
 def _days_of_work(instance: Instance, minutes: float) -> float:

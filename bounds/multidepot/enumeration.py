@@ -13,10 +13,10 @@ from paratransit.bounds.multidepot.findings import post_findings
 from paratransit.heuristics.multidepot.roster import Roster, fits
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.heuristics.multidepot.timing import quick_drive
-from paratransit.instances.jit import inline, kernel
-from paratransit.instances.legs import leg
+from paratransit.instances.arrays.legs import leg
 from paratransit.instances.routing import Instance
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, kernel
 from paratransit.plans.job import Job
 
 MOST_REQUESTS = 10
@@ -50,8 +50,8 @@ def settle(instance: Instance, job: Job) -> bool:
             _add_vehicle(cost, routes + schedule.fixed_cost[vehicle])
             _add_vehicle(vehicles, np.where(routes < np.inf, 1.0, np.inf))
             _add_vehicle(running, routes)
-    job.board.post_bound(cost[-1], "enumeration")
-    post_findings(instance, job.board, "enumeration", vehicles[-1], running[-1])
+    job.incumbent.post_bound(cost[-1], "enumeration")
+    post_findings(instance, job.incumbent, "enumeration", vehicles[-1], running[-1])
     return True
 
 

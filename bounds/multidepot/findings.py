@@ -3,25 +3,31 @@
 import math
 
 from paratransit.instances.routing import Instance
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 
 _ROUNDING = 1e-4
 
 
-def fewest_vehicles(board: Board) -> int:
-    return board.details.get("vehicles_bound", 0)
+def fewest_vehicles(incumbent: Incumbent) -> int:
+    return incumbent.details.get("vehicles_bound", 0)
 
 
 def post_findings(
-    instance: Instance, board: Board, method: str, vehicles: float = 0.0, running: float = 0.0
+    instance: Instance,
+    incumbent: Incumbent,
+    method: str,
+    vehicles: float = 0.0,
+    running: float = 0.0,
 ) -> None:
     """Bounds on vehicles and on running cost, and the bound on cost that they make together."""
     if vehicles > min(len(instance.vehicles), len(instance.requests)) + _ROUNDING:
         running = math.inf
     if math.isinf(running):
-        board.post_bound(math.inf, method)
+        incumbent.post_bound(math.inf, method)
         return
-    board.post_least("vehicles_bound", math.ceil(vehicles - _ROUNDING))
-    board.post_least("running_cost_bound", float(running))
-    fixed = sorted(vehicle.fixed_cost for vehicle in instance.vehicles)[: fewest_vehicles(board)]
-    board.post_bound(sum(fixed) + board.details["running_cost_bound"], method)
+    incumbent.post_least("vehicles_bound", math.ceil(vehicles - _ROUNDING))
+    incumbent.post_least("running_cost_bound", float(running))
+    fixed = sorted(vehicle.fixed_cost for vehicle in instance.vehicles)[
+        : fewest_vehicles(incumbent)
+    ]
+    incumbent.post_bound(sum(fixed) + incumbent.details["running_cost_bound"], method)

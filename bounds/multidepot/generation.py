@@ -7,7 +7,7 @@ import numpy as np
 from paratransit.bounds.multidepot.master import Column, Master, Solution
 from paratransit.bounds.multidepot.network import Network
 from paratransit.bounds.multidepot.pricer import Pricer
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 WIDTH = 0.02

@@ -10,8 +10,8 @@ import numpy as np
 
 from paratransit.bounds.multidepot.arcs import SLACK
 from paratransit.bounds.multidepot.network import Network, Onward
-from paratransit.instances.jit import inline
-from paratransit.instances.legs import leg
+from paratransit.instances.arrays.legs import leg
+from paratransit.kernels.jit import inline
 
 SEATS = 8
 """A search that needs more riders aboard than this gives up."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 
 
 class Column(NamedTuple):

@@ -16,9 +16,9 @@ from paratransit.bounds.multidepot.arcs import (
     most_wait,
     pack_fleet,
 )
-from paratransit.heuristics.chance import new_chance, uniform
-from paratransit.instances.jit import inner, lean_kernel
 from paratransit.instances.routing import Instance
+from paratransit.kernels.jit import inner, lean_kernel
+from paratransit.kernels.rng import new_rng, uniform
 
 ARC = np.dtype([("minutes", "f8"), ("cost", "f8"), ("loaded", "?")], align=True)
 """`minutes` is infinite where there is no arc. `loaded` is whether riders may be aboard."""
@@ -58,19 +58,19 @@ def pack_network(instance: Instance) -> Network:
         np.zeros(n, RIDER),
     )
     network.arcs["minutes"] = np.inf
-    _fill(network, new_chance(0))
+    _fill(network, new_rng(0))
     return network
 
 
 @lean_kernel
-def _fill(network: Network, chance: Any) -> None:
+def _fill(network: Network, rng: Any) -> None:
     timing, reach = network.fleet.timing, network.reach
     n, stops = timing.requests, timing.stops
     for request in range(n):
         pickup, rider = stops[request], network.riders[request]
         rider.direct = longest_direct(timing, request)
         rider.limit = pickup.ride_constant + pickup.ride_factor * rider.direct
-        rider.code = int(uniform(chance) * 2.0**40)
+        rider.code = int(uniform(rng) * 2.0**40)
     for i in range(2 * n):
         for j in range(2 * n):
             if may_follow(n, i, j):

@@ -11,7 +11,7 @@ from paratransit.bounds.multidepot.labels import Prices
 from paratransit.bounds.multidepot.master import Column
 from paratransit.bounds.multidepot.network import Network, onward
 from paratransit.bounds.multidepot.search import Search, advance, begin
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 COLUMNS = 10

@@ -7,7 +7,7 @@ import numpy as np
 from paratransit.bounds.multidepot.arcs import SLACK
 from paratransit.bounds.multidepot.labels import LABEL, SEATS, Prices, extend, no_worse
 from paratransit.bounds.multidepot.network import Network
-from paratransit.instances.jit import inline, inner, lean_kernel
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 MOST_LABELS = 1_500_000
 BUCKETS = 1 << 18

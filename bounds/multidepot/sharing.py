@@ -8,8 +8,8 @@ import numpy as np
 
 from paratransit.bounds.multidepot.arcs import Fleet, longest_direct
 from paratransit.heuristics.multidepot.timing import Timing
-from paratransit.instances.jit import lean_kernel
-from paratransit.instances.travel import Floats, Travel
+from paratransit.instances.travel.metrics import Floats, Travel
+from paratransit.kernels.jit import lean_kernel
 
 
 def _least_trips(travel: Travel, timing: Timing) -> Floats:

@@ -12,11 +12,11 @@ from paratransit.bounds.multidepot import columns
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.instances.routing import Instance
 from paratransit.models.formulation import Formulation
-from paratransit.models.solver import door
+from paratransit.models.multidepot.time_grid import refuse_if_large
+from paratransit.models.multidepot.time_indexed import build, forbid, read_sequences
+from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable
-from paratransit.models.time_grid import refuse_if_large
-from paratransit.models.time_indexed import build, forbid, read_sequences
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
@@ -37,14 +37,14 @@ FORMULATION = Formulation("time-indexed", build, read_plan, options=_NO_PROBING,
 
 def prepare(instance: Instance) -> None:
     refuse_if_large(instance)
-    door.require(instance.settings.solver.name)
+    interface.require(instance.settings.solver.name)
     if instance.requests and instance.vehicles:
         Schedule(instance).retime({instance.vehicles[0].name: [0, len(instance.requests)]})
     columns.prepare(instance)
 
 
 def run(instance: Instance, job: Job) -> None:
-    job.board.details["grid_status"] = "unknown"
+    job.incumbent.details["grid_status"] = "unknown"
     solving = job.part(MODEL_SHARE)
     with stoppable(solving):
         _solve(instance, build(instance), solving)
@@ -53,7 +53,7 @@ def run(instance: Instance, job: Job) -> None:
 
 def _solve(instance: Instance, model: Any, job: Job) -> None:
     """Routes that work only on the grid are ruled out, and the model is solved again."""
-    schedule, details = Schedule(instance), job.board.details
+    schedule, details = Schedule(instance), job.incumbent.details
     broken: dict[str, list[int]] = {}
     heard = None
 
@@ -63,10 +63,10 @@ def _solve(instance: Instance, model: Any, job: Job) -> None:
             heard, sequences = outcome.values, read_sequences(instance, model)
             broken = {name: sequences[name] for name in schedule.retime(sequences)}
             if not broken:
-                job.board.post_plan(schedule.plan(), schedule.cost)
+                job.incumbent.post_plan(schedule.plan(), schedule.cost)
 
     solver = instance.settings.solver.name
-    solve = partial(door.solve, model, job, solver=solver, listener=hear, options=_NO_PROBING)
+    solve = partial(interface.solve, model, job, solver=solver, listener=hear, options=_NO_PROBING)
     outcome = solve()
     details["grid_status"] = outcome.status
     if math.isfinite(outcome.objective):

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.columns.master import Master
+from paratransit.bounds.column_generation.master import Master
 from paratransit.bounds.online.steady import Steady
+from paratransit.instances.arrays.pruning import SLACK, prune
 from paratransit.instances.booking import all_booked, waits_from
-from paratransit.instances.jit import inline, lean_kernel
-from paratransit.instances.pruning import SLACK, prune
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, lean_kernel
 from paratransit.plans.job import Job
 
 MOST_STATES = 12_000

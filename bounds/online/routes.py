@@ -12,15 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from paratransit.bounds.columns import LABELS, seed
-from paratransit.bounds.columns.exact import prove
-from paratransit.bounds.columns.generation import Generation
-from paratransit.bounds.columns.network import Networks
-from paratransit.bounds.columns.pricing import Pricer
+from paratransit.bounds.darp.columns import LABELS, seed
+from paratransit.bounds.darp.columns.exact import prove
+from paratransit.bounds.darp.columns.generation import Generation
+from paratransit.bounds.darp.columns.network import Networks
+from paratransit.bounds.darp.columns.pricing import Pricer
+from paratransit.instances.arrays.pruning import prune
 from paratransit.instances.booking import all_booked
-from paratransit.instances.pruning import prune
 from paratransit.instances.routing import Instance
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 _POWER, _GROWTH = 6.0, 1.25

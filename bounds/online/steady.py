@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.shortcuts import compile_shortcuts, take_shortcuts
+from paratransit.instances.arrays.legs import Legs, leg, tabulate_legs, travel_legs
+from paratransit.instances.arrays.pruning import SLACK, prune
+from paratransit.instances.arrays.servable import servable
 from paratransit.instances.booking import all_booked
-from paratransit.instances.jit import lean_kernel
-from paratransit.instances.legs import Legs, leg, tabulate_legs, travel_legs
-from paratransit.instances.pruning import SLACK, prune
 from paratransit.instances.routing import Instance
-from paratransit.instances.servable import servable
-from paratransit.instances.travel import Floats, Matrix, Plane
+from paratransit.instances.travel.metrics import Floats, Matrix, Plane
+from paratransit.kernels.jit import lean_kernel
+from paratransit.kernels.shortest_paths import compile_shortcuts, take_shortcuts
 from paratransit.plans.job import Job
 
 
@@ -46,7 +46,7 @@ def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
         # A leg that comes too late must not lend its speed to a path at another time of day.
         between = least[: 2 * n, : 2 * n]
         between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
-        take_shortcuts(least, job, vias=2 * n)
+        take_shortcuts(least, lambda: job.over, vias=2 * n)
         if job.over:
             return None
     requests = []

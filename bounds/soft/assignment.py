@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from paratransit.bounds.shortcuts import compile_shortcuts
 from paratransit.bounds.soft.relaxed import (
     MOST_REQUESTS,
     Fleet,
@@ -14,9 +13,10 @@ from paratransit.bounds.soft.relaxed import (
     least_for_rides,
     relax,
 )
+from paratransit.instances.arrays.stops import tabulate
 from paratransit.instances.routing import Instance
-from paratransit.instances.stops import tabulate
-from paratransit.instances.weights import weights
+from paratransit.instances.settings.weights import weights
+from paratransit.kernels.shortest_paths import compile_shortcuts
 from paratransit.plans.job import Job
 
 NAME = "assignment"
@@ -34,13 +34,13 @@ def run(instance: Instance, job: Job) -> None:
 def post(instance: Instance, job: Job) -> tuple[Relaxed, list[Fleet]] | None:
     """Returns the relaxation, if there is one that a better bound could start from."""
     if not instance.requests or not all_can_ride(instance):
-        job.board.post_bound(math.inf if instance.requests else 0.0, NAME)
+        job.incumbent.post_bound(math.inf if instance.requests else 0.0, NAME)
         return None
     if len(instance.requests) > MOST_REQUESTS:
-        job.board.post_bound(_by_nearest(instance), NAME)
+        job.incumbent.post_bound(_by_nearest(instance), NAME)
         return None
     relaxed, fleets = relax(instance)
-    job.board.post_bound(_by_assignment(relaxed, fleets), NAME)
+    job.incumbent.post_bound(_by_assignment(relaxed, fleets), NAME)
     return relaxed, fleets
 
 

@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.columns.master import Master
+from paratransit.bounds.column_generation.master import Master
 from paratransit.bounds.soft import assignment
 from paratransit.bounds.soft.labels import new_labels
 from paratransit.bounds.soft.pricing import extend_labels
 from paratransit.bounds.soft.relaxed import MOST_REQUESTS, Fleet, Relaxed, all_can_ride, relax
 from paratransit.bounds.soft.useful import exact_reach, useful
 from paratransit.instances.routing import Instance
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 NAME = "columns"
@@ -96,7 +96,7 @@ class Search:
             if effort is EXACT and not counts["complete"]:
                 return None
         if effort is EXACT:
-            self.job.board.post_bound(total - self.rounding, NAME)
+            self.job.incumbent.post_bound(total - self.rounding, NAME)
         return total
 
     def _raise_prices(self, effort: Effort) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.instances.jit import inline
+from paratransit.kernels.jit import inline
 
 KNEES = 4
 ROUNDING = 1e-9

@@ -11,7 +11,7 @@ import numpy as np
 
 from paratransit.bounds.soft.curve import CURVE, give_way
 from paratransit.bounds.soft.relaxed import Relaxed
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
 
 MOST_ABOARD = 10
 

@@ -26,7 +26,7 @@ from paratransit.bounds.soft.labels import (
 )
 from paratransit.bounds.soft.relaxed import Fleet, Relaxed
 from paratransit.bounds.soft.useful import Reach, Useful
-from paratransit.instances.jit import inline, lean_kernel
+from paratransit.kernels.jit import inline, lean_kernel
 
 DEPOT = -1
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.bounds.shortcuts import take_shortcuts
+from paratransit.instances.arrays.stops import Stops, tabulate, vehicle_kinds
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.stops import Stops, tabulate, vehicle_kinds
-from paratransit.instances.travel import Floats
-from paratransit.instances.weights import Weights, weights
+from paratransit.instances.settings.weights import Weights, weights
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.shortest_paths import take_shortcuts
 
 MOST_CLASSES = 4
 MOST_REQUESTS = 750

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paratransit.bounds.soft.relaxed import Relaxed
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 
 NEIGHBOURS = 8
 _MARGIN = 1e-6

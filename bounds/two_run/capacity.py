@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from paratransit.bounds.two_run.fleet import Demand, Fleet, demand_of
-from paratransit.instances.two_run import Need, TwoRun
+from paratransit.instances.two_run.instance import Need, TwoRun
 from paratransit.models.solver.process import warm_up
 from paratransit.plans.job import Job
 

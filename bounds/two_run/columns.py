@@ -6,11 +6,11 @@ proposal if it can, and its cut goes back into the program, whose every value is
 
 import math
 
-from paratransit.bounds import prices
+from paratransit.bounds.column_generation import proximal
 from paratransit.bounds.two_run import capacity, pricing
 from paratransit.bounds.two_run.fleet import Demand
 from paratransit.bounds.two_run.generation import Generation
-from paratransit.instances.two_run import TwoRun
+from paratransit.instances.two_run.instance import TwoRun
 from paratransit.plans.job import Job
 
 NAME = "columns"
@@ -23,7 +23,7 @@ MOST_CELLS = 400_000
 def prepare(instance: TwoRun) -> Demand:
     demand = capacity.prepare(instance)
     if _runs_in_reach(demand):
-        prices.compile_kernel()
+        proximal.compile_kernel()
         pricing.compile_kernels()
     return demand
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from paratransit.instances.travel import Floats
-from paratransit.instances.two_run import RUNS, Need, Rider, TwoRun
-from paratransit.instances.two_run_reach import unservable
+from paratransit.instances.travel.metrics import Floats
+from paratransit.instances.two_run.instance import RUNS, Need, Rider, TwoRun
+from paratransit.instances.two_run.unservable import unservable
 from paratransit.models.solver.process import solve_program
 from paratransit.models.solver.program import Program
 from paratransit.plans.job import Job
@@ -33,18 +33,18 @@ class Demand:
 
     def post(self, job: Job, routes: float, method: str) -> None:
         """With unservable riders no plan serves all, and the bound is on serving the rest."""
-        board = job.board
-        board.post_bound(math.inf if self.unservable else routes, method)
+        incumbent = job.incumbent
+        incumbent.post_bound(math.inf if self.unservable else routes, method)
         if self.unservable:
-            board.details["unservable_riders"] = self.unservable
+            incumbent.details["unservable_riders"] = self.unservable
             if math.isfinite(routes):
-                board.post_least(SERVABLE_BOUND, routes)
+                incumbent.post_least(SERVABLE_BOUND, routes)
             elif routes > 0:
-                board.details.pop(SERVABLE_BOUND, None)
+                incumbent.details.pop(SERVABLE_BOUND, None)
 
     def hopeless(self, job: Job) -> bool:
         """Whether it is proven that no plan serves all who could each be served."""
-        return job.board.bound == math.inf and SERVABLE_BOUND not in job.board.details
+        return job.incumbent.bound == math.inf and SERVABLE_BOUND not in job.incumbent.details
 
     def settled(self, job: Job) -> bool:
         return job.over or proven(job, self.unservable)

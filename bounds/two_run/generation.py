@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.bounds.columns.master import Master
+from paratransit.bounds.column_generation.master import Master
 from paratransit.bounds.two_run.fleet import Demand
 from paratransit.bounds.two_run.network import Ending, endings_of, network_of
 from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work
-from paratransit.instances.travel import Floats
-from paratransit.instances.two_run import Need
+from paratransit.instances.travel.metrics import Floats
+from paratransit.instances.two_run.instance import Need
 from paratransit.plans.job import Job
 
 STEP, STEPS, SWEEPS = 0.03, 5, 40

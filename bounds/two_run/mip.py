@@ -1,10 +1,10 @@
-"""`mip` for two runs. Plans go on the board by their driving and moves too, and bounds round up."""
+"""`mip` for two runs. Plans are ranked by their driving and moves too, and bounds round up."""
 
 from itertools import pairwise
 
 from paratransit.bounds.two_run.fleet import Demand, demand_of, whole_routes
-from paratransit.instances.two_run import TwoRun
-from paratransit.models.solver import door
+from paratransit.instances.two_run.instance import TwoRun
+from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable
 from paratransit.models.two_run.mip import NAME, refuse_unfit
@@ -18,7 +18,7 @@ __all__ = ["FORMULATION", "prepare", "run"]
 
 def prepare(instance: TwoRun) -> Demand:
     refuse_unfit(instance)
-    door.require(instance.settings.solver.name)
+    interface.require(instance.settings.solver.name)
     return demand_of(instance)
 
 
@@ -34,9 +34,9 @@ def run(demand: Demand, job: Job) -> None:
 
     with stoppable(job):
         model = FORMULATION.build(instance)
-        if (start := job.board.plan) is not None and len(start.unserved) == demand.unservable:
+        if (start := job.incumbent.plan) is not None and len(start.unserved) == demand.unservable:
             set_start(instance, model, start)
-        door.solve(model, job, solver=instance.settings.solver.name, listener=hear)
+        interface.solve(model, job, solver=instance.settings.solver.name, listener=hear)
 
 
 def _driving(instance: TwoRun, plan: Plan) -> float:

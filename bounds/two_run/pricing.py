@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paratransit.bounds.two_run.network import Ending, Network
-from paratransit.instances.jit import inline, lean_kernel
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, lean_kernel
 
 TICKS, BLOCK = 96, 32
 ROUNDING = 1e-5

@@ -2,7 +2,7 @@
 
 from paratransit.bounds.two_run import columns
 from paratransit.bounds.two_run.fleet import Demand
-from paratransit.instances.two_run import TwoRun
+from paratransit.instances.two_run.instance import TwoRun
 from paratransit.plans.job import Job
 
 MOST_RIDERS = 40
@@ -12,9 +12,9 @@ LEAST_SECONDS = 1.0
 
 def prepare(instance: TwoRun) -> Demand:
     if (solver := instance.settings.solver.name) != "highs":
-        from paratransit.models.solver import door
+        from paratransit.models.solver import interface
 
-        door.require(solver)
+        interface.require(solver)
     return columns.prepare(instance)
 
 

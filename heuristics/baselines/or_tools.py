@@ -5,8 +5,8 @@ from typing import Any
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from paratransit.heuristics.baselines.whole import WholeDay, in_whole_numbers, refuse_unfit
+from paratransit.instances.arrays.stops import tabulate
 from paratransit.instances.routing import Instance
-from paratransit.instances.stops import tabulate
 from paratransit.plans.job import Job
 
 _UNSERVED_COST = 10**12

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from paratransit.instances.arrays.stops import tabulate
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.stops import tabulate
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_plan
 
@@ -63,7 +63,7 @@ class WholeDay:
                 cost += instance.travel.distance_table[places[:-1], places[1:]].sum()
                 cost += vehicle.fixed_cost
         names = (vehicle.name for vehicle in self.vehicles)
-        job.board.post_plan(to_plan(instance, dict(zip(names, routes, strict=True))), cost)
+        job.incumbent.post_plan(to_plan(instance, dict(zip(names, routes, strict=True))), cost)
 
     def post_nothing(self, job: Job) -> bool:
         """Posts the plan that serves nobody, and says whether there can be no other."""

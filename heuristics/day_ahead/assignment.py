@@ -7,7 +7,7 @@ import numpy as np
 from paratransit.heuristics.day_ahead.clustering import Desk
 from paratransit.heuristics.day_ahead.day import CAR, SLACK, TAXI, VAN, Day, Records
 from paratransit.heuristics.day_ahead.ranking import fixed, rank
-from paratransit.instances.jit import inline, lean_kernel
+from paratransit.kernels.jit import inline, lean_kernel
 
 
 @lean_kernel

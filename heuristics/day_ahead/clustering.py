@@ -21,7 +21,7 @@ from paratransit.heuristics.day_ahead.routes import (
     new_fitting,
     new_routes,
 )
-from paratransit.instances.jit import inline, inner, lean_kernel
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 _ALONE, _NOTHING_SHARED = -2.0, -1.0
 

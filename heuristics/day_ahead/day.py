@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from paratransit.instances.day_ahead.instance import DayAhead, Grid, Prices
 from paratransit.instances.day_ahead.scenarios import Sample, Trips, tabulate
-from paratransit.instances.jit import inline
-from paratransit.instances.travel import EARTH_RADIUS_KM, Floats, Globe, Plane, Travel
+from paratransit.instances.travel.metrics import EARTH_RADIUS_KM, Floats, Globe, Plane, Travel
+from paratransit.kernels.jit import inline
 
 Records = NDArray[Any]
 

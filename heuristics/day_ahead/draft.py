@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from paratransit.heuristics.day_ahead.day import CAR, TAXI, VAN, Day
 from paratransit.heuristics.day_ahead.routes import ROUTE, Routes, copy_stops
-from paratransit.instances.jit import inline, inner
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, inner
 
 MOST_STOPS = 32
 

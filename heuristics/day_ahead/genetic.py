@@ -98,4 +98,4 @@ def search(record: Record) -> None:
         for _, child in zip(range(wanted), population.children(), strict=False):
             population.offer(*child)
             born += 1
-    job.board.details["iterations"] = born
+    job.incumbent.details["iterations"] = born

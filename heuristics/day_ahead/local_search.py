@@ -15,7 +15,7 @@ from paratransit.heuristics.day_ahead.outline import Outline, expected_rents
 from paratransit.heuristics.day_ahead.record import Record
 from paratransit.heuristics.day_ahead.today import Decision
 from paratransit.instances.day_ahead.scenarios import one_sample
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 
 SCENARIOS = 1_000
 _RENT_WEIGHTS = (0.5, 0.2, 1.2)
@@ -37,7 +37,7 @@ def search(record: Record) -> None:
     if record.job.iterations != 0:
         _outline(record)
     tried = sum(1 for _ in itertools.islice(Race(record).run(), record.job.iterations))
-    record.job.board.details["iterations"] = tried
+    record.job.incumbent.details["iterations"] = tried
 
 
 def _outline(record: Record) -> None:

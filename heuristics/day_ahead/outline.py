@@ -5,12 +5,12 @@ import time
 
 import numpy as np
 
-from paratransit.heuristics.chance import new_chance
 from paratransit.heuristics.day_ahead.draft import MOST_STOPS, new_draft, new_slots
 from paratransit.heuristics.day_ahead.regrouping import Bench, fill, regroup
 from paratransit.heuristics.day_ahead.routes import Routes, new_fitting
 from paratransit.heuristics.day_ahead.today import Decision, Today, trails_of
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.rng import new_rng
 from paratransit.plans.job import Job
 
 _RENT_SCENARIOS = 200
@@ -49,8 +49,8 @@ class Outline:
         self.today, self.draft = today, new_draft(day, rents)
         by_time = np.argsort(day.stops["opens"][: 2 * trips : 2], kind="stable")
         waiting = np.zeros(8 * MOST_STOPS, dtype=np.int64)
-        chance = new_chance(job.seed, number)
-        self.bench = Bench(new_slots(2), new_fitting(MOST_STOPS), waiting, by_time, chance)
+        rng = new_rng(job.seed, number)
+        self.bench = Bench(new_slots(2), new_fitting(MOST_STOPS), waiting, by_time, rng)
         fares = day.stops["taxi"][: 2 * trips : 2]
         self.fare = float(fares.sum()) / max(trips, 1)
         for some in np.array_split(np.argsort(-fares, kind="stable"), trips // 50 + 1):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.heuristics.day_ahead.day import Records
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
 
 KEY = np.dtype([(name, np.float64) for name in ("first", "second", "third", "fourth")])
 _GAPS = (701, 301, 132, 57, 23, 10, 4, 1)

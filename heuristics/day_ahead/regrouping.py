@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.chance import Chance, below, uniform
 from paratransit.heuristics.day_ahead.day import CAR, SLACK, VAN, Day
 from paratransit.heuristics.day_ahead.draft import (
     MOST_STOPS,
@@ -19,7 +18,8 @@ from paratransit.heuristics.day_ahead.draft import (
     worth,
 )
 from paratransit.heuristics.day_ahead.routes import Fitting, Routes, copy_stops, insert, measure
-from paratransit.instances.jit import inner, lean_kernel
+from paratransit.kernels.jit import inner, lean_kernel
+from paratransit.kernels.rng import Rng, below, uniform
 
 _MOST_REMOVED = 8
 _BLINK = 0.1
@@ -33,16 +33,16 @@ class Bench(NamedTuple):
     fitting: Fitting
     waiting: NDArray[np.int64]
     by_time: NDArray[np.int64]
-    chance: Chance
+    rng: Rng
 
 
 @lean_kernel
 def regroup(day: Day, draft: Draft, bench: Bench, rounds: int, heat: float) -> None:
     for _ in range(rounds):
-        least = draft.saving[0] + heat * math.log(1.0 - uniform(bench.chance))
+        least = draft.saving[0] + heat * math.log(1.0 - uniform(bench.rng))
         count = _ruin(day, draft, bench)
         for left in range(count, 0, -1):
-            k = below(bench.chance, left)
+            k = below(bench.rng, left)
             trip, bench.waiting[k] = bench.waiting[k], bench.waiting[left - 1]
             if draft.slot_of[trip] < 0:
                 _recreate(day, draft, bench, trip)
@@ -61,16 +61,16 @@ def fill(day: Day, draft: Draft, bench: Bench, trips: NDArray[np.int64]) -> None
 def _ruin(day: Day, draft: Draft, bench: Bench) -> int:
     """Takes out requests that are near in time, some with their whole routes."""
     trips, count = len(bench.by_time), 0
-    centre, reach = below(bench.chance, trips), max(trips // 4, 6)
-    for _ in range(1 + below(bench.chance, _MOST_REMOVED)):
-        near = centre - reach + below(bench.chance, 2 * reach + 1)
+    centre, reach = below(bench.rng, trips), max(trips // 4, 6)
+    for _ in range(1 + below(bench.rng, _MOST_REMOVED)):
+        near = centre - reach + below(bench.rng, 2 * reach + 1)
         trip = bench.by_time[near % trips]
         slot, rest = draft.slot_of[trip], bench.routes.records[0]
         bench.waiting[count] = trip
         count += 1
         if slot < 0:
             continue
-        route, aboard, whole = draft.slots.records[slot], 0, uniform(bench.chance) < 0.7
+        route, aboard, whole = draft.slots.records[slot], 0, uniform(bench.rng) < 0.7
         rest.at, rest.size = 0, 0
         for stop in draft.slots.stops[route.at : route.at + route.size]:
             if stop >> 1 != trip:
@@ -105,7 +105,7 @@ def _recreate(day: Day, draft: Draft, bench: Bench, trip: int) -> None:
             continue
         kind = VAN if route.fits_van else CAR
         copy_stops(draft.slots.stops, route.at, route.size, stops, 0)
-        if uniform(bench.chance) < _BLINK or not insert(
+        if uniform(bench.rng) < _BLINK or not insert(
             day, stops, route.size + 0, 2 * trip, kind, bench.fitting
         ):
             continue

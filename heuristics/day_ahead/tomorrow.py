@@ -9,8 +9,8 @@ from paratransit.heuristics.day_ahead.assignment import assign
 from paratransit.heuristics.day_ahead.clustering import Desk, cluster, new_desk
 from paratransit.heuristics.day_ahead.day import Day, Records
 from paratransit.heuristics.day_ahead.routes import Routes, copy_stops, measure
-from paratransit.instances.jit import lean_kernel
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import lean_kernel
 from paratransit.plans.job import Job
 
 Recourse = Callable[[Sequence[Records], Job], Floats | None]

@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import TRIAL, Draft, claim_requests, settle
 from paratransit.heuristics.lns.recreate import order_pending, recreate
 from paratransit.heuristics.lns.ruin import choose_seed, retry_unserved, ruin
 from paratransit.heuristics.lns.tails import partner, swap_parts
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import lean_kernel, spliced
+from paratransit.kernels.jit import lean_kernel, spliced
+from paratransit.kernels.rng import below, uniform
 
 
 class Moves(NamedTuple):
@@ -78,7 +78,7 @@ def anneal(rules: Any, day: Day, draft: Draft, moves: Moves, batch: Batch, queue
             tally.pending, draft.pending[0] = 1, queue[iteration]
         else:
             tally.blink = moves.blink
-            leeway = 1e-9 - temperature * np.log(1.0 - uniform(draft.chance))
+            leeway = 1e-9 - temperature * np.log(1.0 - uniform(draft.rng))
             allowance = _disturb(rules, day, draft, moves, tally.cost + leeway)
         if tally.touched or tally.pending:
             settle(day, draft, recreate(rules, day, draft, allowance))
@@ -94,18 +94,18 @@ def _disturb(rules: Any, day: Day, draft: Draft, moves: Moves, allowance: float)
     """Ruin, swap tails, or both. Returns the allowance, with the weight of those retried added."""
     tally, seed = draft.tally[0], choose_seed(day, draft, moves.near_unserved)
     vehicle, other = draft.vehicle_of[seed % day.requests], -1
-    if vehicle >= 0 and len(day.vehicles) > 1 and uniform(draft.chance) < moves.tail_swaps:
+    if vehicle >= 0 and len(day.vehicles) > 1 and uniform(draft.rng) < moves.tail_swaps:
         other = partner(day, draft, vehicle, seed)
     else:
         retry_unserved(day, draft, seed)
         for k in range(tally.pending):
             allowance += draft.weight[draft.pending[k]]
-        strings = 1 + below(draft.chance, moves.strings)
+        strings = 1 + below(draft.rng, moves.strings)
         ruin(rules, day, draft, seed, strings, moves.longest_string, moves.split_strings)
         order_pending(day, draft, moves.random_order)
-        if tally.touched > 1 and uniform(draft.chance) < moves.tail_swaps_after_ruin:
+        if tally.touched > 1 and uniform(draft.rng) < moves.tail_swaps_after_ruin:
             vehicle = draft.touched[0]
-            other = draft.touched[1 + below(draft.chance, tally.touched - 1)]
+            other = draft.touched[1 + below(draft.rng, tally.touched - 1)]
     if other >= 0:
         swap_parts(rules, day, draft, vehicle, other, seed, allowance - tally.cost)
     return allowance

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from paratransit.heuristics.lns.anneal import Batch
-from paratransit.heuristics.lns.crew import Crew, Member
-from paratransit.heuristics.lns.pieces import Pool
+from paratransit.heuristics.lns.fragments import Pool
 from paratransit.heuristics.lns.worker import Found, Routes
-from paratransit.instances.travel import Floats
+from paratransit.heuristics.lns.workers import Crew, Member
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 Recombiner = Callable[[Pool, Found, Job], Routes | None]
@@ -143,7 +143,7 @@ class Cycle:
             seconds = 0.95 * (until - self.crew.spent) * (job.deadline - member.effort.began)
             if routes := recombine(self.pool, self.crew.best, job.within_seconds(seconds)):
                 self._take(member, routes)
-                found, details = member.worker.best(), job.board.details
+                found, details = member.worker.best(), job.incumbent.details
                 saved = self.crew.best.cost - found.cost if found < self.crew.best else 0.0
                 details["saved_by_recombining"] = details.get("saved_by_recombining", 0) + saved
 

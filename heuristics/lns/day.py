@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paratransit.instances.arrays.stops import tabulate, vehicle_kinds
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.stops import tabulate, vehicle_kinds
-from paratransit.instances.travel import Floats
-from paratransit.instances.unstored import is_stored
+from paratransit.instances.travel.lazy_matrix import is_stored
+from paratransit.instances.travel.metrics import Floats
 
 NEIGHBOURS = 64
 CONTEMPORARIES = 3_000

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.chance import Chance
 from paratransit.heuristics.lns.day import Day
-from paratransit.instances.jit import inline, inner, spliced
+from paratransit.kernels.jit import inline, inner, spliced
+from paratransit.kernels.rng import Rng
 
 SHORTLIST = 512
 TRIAL, SECOND_TRIAL = -1, -2
@@ -72,7 +72,7 @@ TALLY = np.dtype(
 
 class Draft(NamedTuple):
     tally: Any
-    chance: Chance
+    rng: Rng
     slot: Any
     routes: Any
     visits: Any
@@ -102,12 +102,12 @@ def longest_route(day: Day) -> int:
     return min(2 * day.requests + 2, max(200, 200_000 // max(len(day.vehicles), 1)))
 
 
-def new_draft(day: Day, chance: Chance) -> Draft:
+def new_draft(day: Day, rng: Rng) -> Draft:
     n, fleet, longest = day.requests, len(day.vehicles), longest_route(day)
     slots = 2 * fleet + 2
     return Draft(
         np.zeros(4, TALLY),  # the spare records keep two threads' tallies off one cache line
-        chance,
+        rng,
         np.arange(slots, dtype=np.uint32),
         np.zeros(slots, ROUTE),
         np.zeros((slots, longest), VISIT),

@@ -25,17 +25,17 @@ class Effort:
         job = self.job
         if job.over:
             return 1.0
-        by_clock = (time.monotonic() - self.began) / (job.deadline - self.began)
+        by_time = (time.monotonic() - self.began) / (job.deadline - self.began)
         if job.iterations is None:
-            return min(by_clock, 1.0)
-        return min(max(by_clock, self.iterations / job.iterations if job.iterations else 1.0), 1.0)
+            return min(by_time, 1.0)
+        return min(max(by_time, self.iterations / job.iterations if job.iterations else 1.0), 1.0)
 
     @property
     def whole(self) -> float:
         """About how many iterations the job has in all."""
         job = self.job
-        by_clock = self.rate * (job.deadline - self.began)
-        return max(by_clock if job.iterations is None else min(by_clock, job.iterations), 1.0)
+        by_time = self.rate * (job.deadline - self.began)
+        return max(by_time if job.iterations is None else min(by_time, job.iterations), 1.0)
 
     def next_batch(self, until: float) -> int:
         """Iterations that neither pass `until` nor keep Python from the clock for long."""

@@ -23,7 +23,7 @@ from paratransit.heuristics.lns.rules import (
     propose,
     shortlist_route,
 )
-from paratransit.instances.jit import inline
+from paratransit.kernels.jit import inline
 
 ROUNDING = 1e-9
 

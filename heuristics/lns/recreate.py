@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import (
     SECOND_TRIAL,
@@ -16,7 +15,8 @@ from paratransit.heuristics.lns.draft import (
 )
 from paratransit.heuristics.lns.rules import propose, shortlist_route
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import inner, spliced
+from paratransit.kernels.jit import inner, spliced
+from paratransit.kernels.rng import below, uniform
 
 SMALL_FLEET = 24
 """In a larger one, a request that has just been removed is offered only to routes nearby."""
@@ -27,11 +27,11 @@ NEARBY_STOPS = 24
 def order_pending(day: Day, draft: Draft, at_random: float) -> None:
     pending, count = draft.pending, draft.tally[0].pending
     for k in range(1, count):
-        other = below(draft.chance, k + 1)
+        other = below(draft.rng, k + 1)
         pending[k], pending[other] = pending[other], pending[k]
-    if uniform(draft.chance) < at_random:
+    if uniform(draft.rng) < at_random:
         return
-    keys = day.orders[below(draft.chance, len(day.orders))]
+    keys = day.orders[below(draft.rng, len(day.orders))]
     for k in range(1, count):
         request = pending[k]
         while k > 0 and keys[pending[k - 1]] > keys[request]:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import TRIAL, Draft, is_touched
 from paratransit.heuristics.lns.trial import take_route, try_route
-from paratransit.instances.jit import inline, inner, spliced
+from paratransit.kernels.jit import inline, inner, spliced
+from paratransit.kernels.rng import below, uniform
 
 RETRIED = 8
 """The most unserved requests that one iteration tries to insert."""
@@ -22,9 +22,9 @@ RETRIED = 8
 def choose_seed(day: Day, draft: Draft, near_unserved: float) -> int:
     """A stop to ruin around. `near_unserved` is the chance that it is an unserved request's."""
     unserved = draft.tally[0].unserved
-    if unserved and uniform(draft.chance) < near_unserved:
-        return draft.unserved[below(draft.chance, unserved)] + day.requests * below(draft.chance, 2)
-    return below(draft.chance, 2 * day.requests)
+    if unserved and uniform(draft.rng) < near_unserved:
+        return draft.unserved[below(draft.rng, unserved)] + day.requests * below(draft.rng, 2)
+    return below(draft.rng, 2 * day.requests)
 
 
 @spliced
@@ -58,13 +58,13 @@ def ruin(
             continue
         slot = draft.slot[vehicle]
         size, position = draft.routes[slot].size, position_of(draft, slot, stop)
-        length = 1 + below(draft.chance, min(size, longest))
+        length = 1 + below(draft.rng, min(size, longest))
         spared = 0
-        if 1 < length < size and uniform(draft.chance) < split:
-            spared = 1 + below(draft.chance, min(size - length, longest))
+        if 1 < length < size and uniform(draft.rng) < split:
+            spared = 1 + below(draft.rng, min(size - length, longest))
         lowest = max(1, position - length - spared + 1)
-        first = lowest + below(draft.chance, min(position, size - length - spared + 1) - lowest + 1)
-        gap = first + 1 + below(draft.chance, length - 1)
+        first = lowest + below(draft.rng, min(position, size - length - spared + 1) - lowest + 1)
+        gap = first + 1 + below(draft.rng, length - 1)
         last = first + length + spared - 1
         if not remove(rules, day, draft, vehicle, first, last, gap, gap + spared):
             # Without them the rest broke a rule, as when it would have to wait with riders aboard.

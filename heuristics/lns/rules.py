@@ -2,7 +2,6 @@
 
 A problem has a named tuple of rules, and implements each hook for it. numba picks the
 implementation by the tuple's type, so each problem gets its own compiled copy of the engine.
-Implementations live in this folder, whose source keys the cache.
 """
 
 from collections.abc import Callable
@@ -11,10 +10,11 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from paratransit.heuristics.chance import uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import Draft
-from paratransit.instances.jit import LEAN, F, inline
+from paratransit.kernels.cache import track
+from paratransit.kernels.jit import LEAN, F, inline
+from paratransit.kernels.rng import uniform
 
 
 def implements(hook: Callable[..., Any], rules: type) -> Callable[[F], F]:
@@ -24,6 +24,7 @@ def implements(hook: Callable[..., Any], rules: type) -> Callable[[F], F]:
 
         choose.__wrapped__ = function  # type: ignore[attr-defined]
         overload(hook, jit_options={**LEAN, "forceinline": True}, strict=False)(choose)
+        track(function, overload_for=rules)
         return function
 
     return register
@@ -94,7 +95,7 @@ def propose(
 ) -> None:
     """Positions are those of the route as it stands. They are equal for a direct trip."""
     tally, listed = draft.tally[0], draft.shortlisted
-    if estimate >= tally.ceiling or uniform(draft.chance) < tally.blink:
+    if estimate >= tally.ceiling or uniform(draft.rng) < tally.blink:
         return
     tally.shortlisted = min(tally.shortlisted + 1, tally.shortlist_size)
     k = tally.shortlisted - 1

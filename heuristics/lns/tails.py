@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import SECOND_TRIAL, TRIAL, Draft, claim_requests
 from paratransit.heuristics.lns.trial import copy_stops, take_route, try_route
-from paratransit.instances.jit import inline, inner, spliced
+from paratransit.kernels.jit import inline, inner, spliced
+from paratransit.kernels.rng import below, uniform
 
 PASSED_OVER = 0.3
 """The chance that the cheapest part to take in return gives way to the next."""
@@ -49,10 +49,10 @@ def swap_parts(
 @spliced
 def partner(day: Day, draft: Draft, vehicle: int, seed: int) -> int:
     """Another vehicle: one that serves a stop near the seed, or any."""
-    near = day.neighbours[seed, below(draft.chance, day.neighbours.shape[1])]
+    near = day.neighbours[seed, below(draft.rng, day.neighbours.shape[1])]
     other = draft.vehicle_of[near % day.requests]
-    if other < 0 or other == vehicle or uniform(draft.chance) < 0.3:
-        other = (vehicle + 1 + below(draft.chance, len(day.vehicles) - 1)) % len(day.vehicles)
+    if other < 0 or other == vehicle or uniform(draft.rng) < 0.3:
+        other = (vehicle + 1 + below(draft.rng, len(day.vehicles) - 1)) % len(day.vehicles)
     return other
 
 
@@ -71,11 +71,11 @@ def _part_around(day: Day, draft: Draft, slot: int, seed: int) -> Part:
     for k in range(1, size):
         if not visits[k].aboard and visits[k].earliest < day.stops[seed].opens:
             cut = k
-    shape = uniform(draft.chance)
+    shape = uniform(draft.rng)
     if shape < 0.3:
         return cut, size
     end = min(cut + 1, size)
-    while end < size and (visits[end].aboard or uniform(draft.chance) < 0.5):
+    while end < size and (visits[end].aboard or uniform(draft.rng) < 0.5):
         end += 1
     return (0 if shape < 0.55 else cut), end
 
@@ -112,7 +112,7 @@ def _part_in_return(day: Day, draft: Draft, one: int, given: Part, other: int) -
             else:
                 added += _link(day, before, theirs[i + 1]) + _link(day, theirs[j], after)
                 added -= _leg(day, theirs[j], theirs[j + 1])
-            if added < least and uniform(draft.chance) > PASSED_OVER:
+            if added < least and uniform(draft.rng) > PASSED_OVER:
                 least, best = added, (i, j)
     return best
 

@@ -7,7 +7,7 @@ import numpy as np
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import Draft, is_touched, replace_route, swap_slots
 from paratransit.heuristics.lns.rules import price_route, profile_route
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
 
 
 @inline

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.chance import new_chance
 from paratransit.heuristics.lns.anneal import Batch, Moves, adopt, anneal
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import new_draft
+from paratransit.kernels.rng import new_rng
 
 Routes = Sequence[Sequence[int]]
 """Each vehicle's stops, in the day's order of vehicles."""
@@ -31,7 +31,7 @@ class Worker:
         # Rules that need scratch arrays give each thread its own.
         self.rules = rules.for_thread() if hasattr(rules, "for_thread") else rules
         self.day = day
-        self.draft = new_draft(day, new_chance(*seeds))
+        self.draft = new_draft(day, new_rng(*seeds))
         self.random = np.random.default_rng(seeds)
         self.tally = self.draft.tally[0]
         self.tally["budget"] = math.inf

@@ -31,8 +31,8 @@ def run_heuristic(
     builder.limit_wait_and_delay(False)
     for depot, requests in builder.by_depot().items():
         construct(builder, depot, requests)
-    job.board.details["cost_after_construction"] = builder.cost
+    job.incumbent.details["cost_after_construction"] = builder.cost
     for name, step in STEPS.items():
         step(builder)
-        job.board.details[name] = builder.cost
-    job.board.post_plan(builder.plan(), builder.cost)
+        job.incumbent.details[name] = builder.cost
+    job.incumbent.post_plan(builder.plan(), builder.cost)

@@ -14,8 +14,8 @@ from paratransit.heuristics.multidepot.timing import (
     careful_drive,
     drive,
 )
-from paratransit.instances.jit import inline, inner, lean_kernel
-from paratransit.instances.legs import latest_departure, leg
+from paratransit.instances.arrays.legs import latest_departure, leg
+from paratransit.kernels.jit import inline, inner, lean_kernel
 
 VISIT = np.dtype([("stop", "u4"), ("time", "f8")], align=True)
 TRIAL = -1

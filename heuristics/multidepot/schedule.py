@@ -13,8 +13,8 @@ from paratransit.heuristics.multidepot.roster import (
     settle,
 )
 from paratransit.heuristics.multidepot.timing import pack_timing
+from paratransit.instances.arrays.stops import tabulate, vehicle_kinds
 from paratransit.instances.routing import Instance
-from paratransit.instances.stops import tabulate, vehicle_kinds
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
 

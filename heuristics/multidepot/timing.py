@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.jit import inline, inner
-from paratransit.instances.legs import CONSTANT, Legs, latest_departure, leg, tabulate_legs
+from paratransit.instances.arrays.legs import CONSTANT, Legs, latest_departure, leg, tabulate_legs
+from paratransit.instances.arrays.stops import ride_terms, tabulate
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.stops import ride_terms, tabulate
-from paratransit.instances.tariff import Tariff, tariff
+from paratransit.instances.settings.tariff import Tariff, tariff
+from paratransit.kernels.jit import inline, inner
 
 ROUNDING = 1e-8
 SAMPLES = 96

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
 from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.online import OnlineRules
+from paratransit.heuristics.online.evaluation import OnlineRules
 from paratransit.heuristics.online.nearest import keep_least
-from paratransit.instances.jit import inline, lean_kernel
-from paratransit.instances.legs import leg
-from paratransit.instances.travel import Floats
+from paratransit.instances.arrays.legs import leg
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, lean_kernel
 
 Numbers = NDArray[np.int64]
 

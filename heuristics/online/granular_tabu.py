@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paratransit.heuristics.lns.online import LOST_FIRST
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Found, Worker
 from paratransit.heuristics.online.assignment import Assignment, assign
+from paratransit.heuristics.online.evaluation import LOST_FIRST
 from paratransit.heuristics.online.insertion import first_plan
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.static import SHORTLIST, Poster, set_up
@@ -86,12 +86,12 @@ def prepare(instance: Instance) -> Setup:
 
 
 def run(setup: Setup, job: Job) -> None:
-    worker, poster = first_plan(setup, job), Poster(setup, job.board)
+    worker, poster = first_plan(setup, job), Poster(setup, job.incumbent)
     poster.post(worker.best().routes)
     if job.over or not setup.day.requests or not len(setup.day.vehicles):
         return
     for found in improve(worker, sys.maxsize if job.iterations is None else job.iterations):
         if found:
             poster.post(found.routes)
-        if job.over or (not job.repeatable and proven(job.board, job.gap)):
+        if job.over or (not job.repeatable and proven(job.incumbent, job.gap)):
             return

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
-from paratransit.heuristics.lns.online import LOST_FIRST
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Worker
+from paratransit.heuristics.online.evaluation import LOST_FIRST
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.static import SHORTLIST, Poster, set_up
 from paratransit.instances.booking import in_call_order
@@ -21,16 +21,16 @@ prepare = set_up
 
 
 def run(setup: Setup, job: Job) -> None:
-    Poster(setup, job.board).post(first_plan(setup, job).best().routes)
+    Poster(setup, job.incumbent).post(first_plan(setup, job).best().routes)
 
 
 def first_plan(setup: Setup, job: Job) -> Worker:
     """Whatever holds of the start, with the other requests inserted in the order of their calls."""
-    worker, start = Worker(setup.rules, setup.day, job.seed), job.board.plan or job.start
+    worker, start = Worker(setup.rules, setup.day, job.seed), job.incumbent.plan or job.start
     worker.adopt(setup.routes(start) if start else [[]] * len(setup.day.vehicles))
     order = in_call_order(setup.instance) if len(setup.day.vehicles) else []
     for requests in np.array_split(order, 1 + len(order) // 50):
         worker.insert(requests)
-        if job.board.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:
+        if job.incumbent.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:
             break
     return worker

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from paratransit.heuristics.lns.day import Day
-from paratransit.instances.jit import inline, lean_kernel
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, lean_kernel
 
 NEIGHBOURS = 48
 _APART = 0.2

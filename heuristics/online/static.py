@@ -1,19 +1,19 @@
-"""The day with every call known, as the engine reads it, and the way from its routes to a board."""
+"""The day with every call known, as the engine reads it, and the way from its routes to a plan."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from paratransit.heuristics.lns import hard_by_clock
-from paratransit.heuristics.lns.online import LOST_FIRST, RIDER, OnlineRules
+from paratransit.heuristics.lns import hard_time_dependent
 from paratransit.heuristics.lns.search import compile_engine
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Routes, Worker
+from paratransit.heuristics.online.evaluation import LOST_FIRST, RIDER, OnlineRules
 from paratransit.heuristics.online.timetable import timetable
 from paratransit.instances.booking import all_booked, waits_from
 from paratransit.instances.routing import Instance
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 from paratransit.plans.sequences import to_plan
 
 SHORTLIST = 128
@@ -22,7 +22,7 @@ SHORTLIST = 128
 
 def set_up(instance: Instance) -> Setup:
     """Packed and compiled, with minutes lost as the cost."""
-    setup, n = hard_by_clock.set_up(all_booked(instance)), len(instance.requests)
+    setup, n = hard_time_dependent.set_up(all_booked(instance)), len(instance.requests)
     readies = map(waits_from, instance.requests)
     riders = np.array([(math.inf if ready is None else ready, -1) for ready in readies], RIDER)
     rules = OnlineRules(setup.rules, setup.day.stops["place"][2 * n :].copy(), riders, LOST_FIRST)
@@ -36,8 +36,8 @@ def set_up(instance: Instance) -> Setup:
 class Poster:
     """Posts routes at their minutes lost. One thread at a time may use it."""
 
-    def __init__(self, setup: Setup, board: Board) -> None:
-        self._setup, self._board, self._names = setup, board, setup.names
+    def __init__(self, setup: Setup, incumbent: Incumbent) -> None:
+        self._setup, self._board, self._names = setup, incumbent, setup.names
         self._worker = Worker(setup.rules, setup.day._replace(stops=setup.day.stops.copy()), 0)
 
     def post(self, routes: Routes) -> None:

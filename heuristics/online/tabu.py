@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.chance import below
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import SECOND_TRIAL, Draft, settle
-from paratransit.heuristics.lns.online import OnlineRules
 from paratransit.heuristics.lns.recreate import price_shortlist
 from paratransit.heuristics.lns.ruin import position_of, remove
 from paratransit.heuristics.lns.rules import shortlist_route
 from paratransit.heuristics.lns.trial import take_route
 from paratransit.heuristics.online.assignment import Assignment
-from paratransit.instances.jit import inner, lean_kernel, spliced
+from paratransit.heuristics.online.evaluation import OnlineRules
+from paratransit.kernels.jit import inner, lean_kernel, spliced
+from paratransit.kernels.rng import below
 
 PENALTY = 0.015
 """λ of the frequency penalty, as in Cordeau & Laporte (2003), whom the paper follows."""
@@ -132,7 +132,7 @@ def _move(
         memory.versions[vehicle] += 1
     if moved and home >= 0:
         memory.versions[home] += 1
-        tenure = state.tenure // 2 + below(draft.chance, state.tenure + 1)
+        tenure = state.tenure // 2 + below(draft.rng, state.tenure + 1)
         memory.pairs[request, home].tabu_until = state.iteration + tenure
     settle(day, draft, moved)
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from paratransit.heuristics.lns.day import Day
 from paratransit.heuristics.lns.draft import TRIAL, Draft
-from paratransit.heuristics.lns.online import OnlineRules, lost_by
 from paratransit.heuristics.lns.trial import try_route
 from paratransit.heuristics.lns.worker import Worker
-from paratransit.instances.jit import inline, lean_kernel
-from paratransit.instances.legs import latest_departure
-from paratransit.instances.travel import Floats
+from paratransit.heuristics.online.evaluation import OnlineRules, lost_by
+from paratransit.instances.arrays.legs import latest_departure
+from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline, lean_kernel
 
 _ROUNDING = 1e-7
 

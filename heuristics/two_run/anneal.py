@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.two_run.day import Day, is_barred
 from paratransit.heuristics.two_run.draft import Draft, cost_change, settle
 from paratransit.heuristics.two_run.insertion import consider, has_room, insert
 from paratransit.heuristics.two_run.mending import BEST_FIT, mend
 from paratransit.heuristics.two_run.ruin import exchange, remove_scattered, remove_strings
-from paratransit.instances.jit import inline, lean_kernel, spliced
+from paratransit.kernels.jit import inline, lean_kernel, spliced
+from paratransit.kernels.rng import below, uniform
 
 _RETRIED = 6
 """About so many unserved parties are tried again in an iteration."""
@@ -53,10 +53,10 @@ def anneal(day: Day, draft: Draft, moves: Moves, batch: Batch, queue: Any) -> in
             tally.blink, allowance = 0.0, np.inf
             tally.pending, draft.pending[0] = 1, queue[iteration]
         else:
-            if not day.metric and uniform(draft.chance) < _UNFILTERED:
+            if not day.metric and uniform(draft.rng) < _UNFILTERED:
                 tally.margin = np.inf
             tally.blink = moves.blink
-            allowance = 1e-9 - batch.temperature * np.log(1.0 - uniform(draft.chance))
+            allowance = 1e-9 - batch.temperature * np.log(1.0 - uniform(draft.rng))
             allowance += _disturb(day, draft, moves)
         accepted = _recreate(day, draft, allowance)
         settle(draft, accepted)
@@ -70,25 +70,25 @@ def anneal(day: Day, draft: Draft, moves: Moves, batch: Batch, queue: Any) -> in
 @spliced
 def _disturb(day: Day, draft: Draft, moves: Moves) -> float:
     """Returns the weight of the unserved parties that are tried again."""
-    tally, chance = draft.tally[0], draft.chance
+    tally, rng = draft.tally[0], draft.rng
     seed = _choose_seed(day, draft, moves)
     run, weight = day.parties[seed].run, 0.0
     for k in range(tally.unserved):
         party = draft.unserved[k]
         if day.parties[party].run == run and (
-            party == seed or uniform(chance) * tally.unserved < _RETRIED
+            party == seed or uniform(rng) * tally.unserved < _RETRIED
         ):
             draft.pending[tally.pending] = party
             tally.pending, weight = tally.pending + 1, weight + draft.weight[party]
-    pick, slot = uniform(chance), draft.slot_of[seed]
-    strings = 1 + below(chance, moves.strings)
+    pick, slot = uniform(rng), draft.slot_of[seed]
+    strings = 1 + below(rng, moves.strings)
     if slot >= 0 and pick < moves.vehicle_swaps + moves.head_swaps:
         exchange(day, draft, seed, pick < moves.vehicle_swaps)
-    elif slot >= 0 and uniform(chance) < moves.scattered:
-        remove_scattered(draft, slot, uniform(chance))
+    elif slot >= 0 and uniform(rng) < moves.scattered:
+        remove_scattered(draft, slot, uniform(rng))
     remove_strings(day, draft, seed, strings, moves.longest_string)
     for k in range(tally.touched):
-        layout = below(chance, 2) if uniform(chance) < moves.refits else BEST_FIT
+        layout = below(rng, 2) if uniform(rng) < moves.refits else BEST_FIT
         mend(day, draft, draft.touched[k], layout)
     _order_pending(day, draft)
     return weight
@@ -96,24 +96,24 @@ def _disturb(day: Day, draft: Draft, moves: Moves) -> float:
 
 @inline
 def _choose_seed(day: Day, draft: Draft, moves: Moves) -> int:
-    seed, unserved = below(draft.chance, len(day.parties)), draft.tally[0].unserved
+    seed, unserved = below(draft.rng, len(day.parties)), draft.tally[0].unserved
     if not unserved:
         return seed
-    out, pick = draft.unserved[below(draft.chance, unserved)], uniform(draft.chance)
+    out, pick = draft.unserved[below(draft.rng, unserved)], uniform(draft.rng)
     if pick < moves.near_unserved:
         return out
     while pick < moves.run_of_unserved and day.parties[seed].run != day.parties[out].run:
-        seed = below(draft.chance, len(day.parties))
+        seed = below(draft.rng, len(day.parties))
     return seed
 
 
 @spliced
 def _order_pending(day: Day, draft: Draft) -> None:
     """At random, or first the far, the bulky or the often left out."""
-    rule = below(draft.chance, 5)
+    rule = below(draft.rng, 5)
     for k in range(draft.tally[0].pending):
         number = draft.pending[k]
-        party, key = day.parties[number], 1.0 + uniform(draft.chance)
+        party, key = day.parties[number], 1.0 + uniform(draft.rng)
         if rule == 0:
             key *= party.far
         elif rule == 1:
@@ -166,7 +166,7 @@ def _opening(day: Day, draft: Draft, slot: int, party: Any) -> float:
         if seats >= other.seats and places >= other.wheelchairs:
             room = max(room, places + 0.1 * seats if party.wheelchairs else seats)
     room -= 0.3 * (other.size > 0) + 0.02 * van.alt_wheelchairs * (not party.wheelchairs)
-    return draft.tally[0].route_price + 1e-3 / (1.0 + max(room, 0.0) + 0.5 * uniform(draft.chance))
+    return draft.tally[0].route_price + 1e-3 / (1.0 + max(room, 0.0) + 0.5 * uniform(draft.rng))
 
 
 @spliced

@@ -1,6 +1,6 @@
 """Annealing on the true order of aims: riders served, then routes and moves, then driving."""
 
-from paratransit.heuristics.lns.crew import Member
+from paratransit.heuristics.lns.workers import Member
 from paratransit.heuristics.two_run.anneal import Batch, Moves
 from paratransit.heuristics.two_run.desk import Found
 from paratransit.heuristics.two_run.team import Team, Worker, step

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.jit import inline
-from paratransit.instances.travel import Floats, sealed
-from paratransit.instances.two_run import RUNS, Rider, TwoRun
+from paratransit.instances.travel.metrics import Floats, sealed
+from paratransit.instances.two_run.instance import RUNS, Rider, TwoRun
+from paratransit.kernels.jit import inline
 
 NEIGHBOURS = 80
 EVERY_ORDER = 4

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.chance import new_chance
 from paratransit.heuristics.two_run.day import Day
 from paratransit.heuristics.two_run.draft import new_draft
 from paratransit.heuristics.two_run.mending import take_up
+from paratransit.kernels.rng import new_rng
 
 
 class Trip(NamedTuple):
@@ -42,7 +42,7 @@ class Desk:
     """A draft, written and read from Python."""
 
     def __init__(self, day: Day, *seeds: int) -> None:
-        self.day, self.draft = day, new_draft(day, new_chance(*seeds))
+        self.day, self.draft = day, new_draft(day, new_rng(*seeds))
         self.random = np.random.default_rng(seeds)
         self.tally = self.draft.tally[0]
         tied = np.flatnonzero(day.parties["tied"])

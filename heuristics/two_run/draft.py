@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.chance import Chance
 from paratransit.heuristics.two_run.day import Day, record
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
+from paratransit.kernels.rng import Rng
 
 ROUTE = record(
     "size drops seats wheelchairs assisted moved",
@@ -56,10 +56,10 @@ class Draft(NamedTuple):
     """The price of leaving each party out."""
     keys: Any
     tally: Any
-    chance: Chance
+    rng: Rng
 
 
-def new_draft(day: Day, chance: Chance) -> Draft:
+def new_draft(day: Day, rng: Rng) -> Draft:
     count, slots, vans = len(day.parties), 2 * len(day.vans), day.vans
     room = [vans[f"{alt}seats"].astype(int) + vans[f"{alt}wheelchairs"] for alt in ("", "alt_")]
     longest = int(min(np.max(room, initial=0), count))
@@ -85,7 +85,7 @@ def new_draft(day: Day, chance: Chance) -> Draft:
         weight=np.zeros(count),
         keys=np.zeros(count),
         tally=np.zeros(1, TALLY),
-        chance=chance,
+        rng=rng,
     )
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.chance import uniform
 from paratransit.heuristics.two_run.day import Day, boarding
 from paratransit.heuristics.two_run.draft import Draft, put_in
 from paratransit.heuristics.two_run.timing import (
@@ -16,7 +15,8 @@ from paratransit.heuristics.two_run.timing import (
     reaches_b,
     soonest_start,
 )
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
+from paratransit.kernels.rng import uniform
 
 
 @inline
@@ -59,7 +59,7 @@ def consider(day: Day, draft: Draft, slot: int, number: int, extra: float) -> No
             delay = added + party.boarding
             if k and (delay > route.slack + tally.margin or before.place == stops[k].place):
                 continue
-        if extra + least >= tally.best + tally.margin or uniform(draft.chance) < tally.blink:
+        if extra + least >= tally.best + tally.margin or uniform(draft.rng) < tally.blink:
             continue
         cost = extra + added + _new_ending(day, draft, slot, party, k, at, delay, place)
         if cost < tally.best:

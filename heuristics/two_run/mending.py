@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.two_run.day import Day
 from paratransit.heuristics.two_run.draft import Draft, settle, take_out, touch
 from paratransit.heuristics.two_run.timing import close, lay_out
-from paratransit.instances.jit import inline, inner, lean_kernel
+from paratransit.kernels.jit import inline, inner, lean_kernel
+from paratransit.kernels.rng import below, uniform
 
 BEST_FIT = -1
 
@@ -30,7 +30,7 @@ def mend(day: Day, draft: Draft, vehicle: int, layout: int) -> None:
             if slot < 0:
                 return
             # The first pickup is the one that a link or the holding limit is most likely to miss.
-            position = below(draft.chance, draft.routes[slot].size) * below(draft.chance, 2)
+            position = below(draft.rng, draft.routes[slot].size) * below(draft.rng, 2)
         take_out(draft, slot, position, 1)
         lay_out(day, draft, slot)
 
@@ -75,7 +75,7 @@ def _one_too_many(day: Day, draft: Draft, a: int, seats: int, places: int) -> tu
         for k in range(route.size if no_seat or no_place or no_lift else 0):
             party = day.parties[draft.stops[slot, k].party]
             adds = no_seat * party.seats + no_place * party.wheelchairs + no_lift * party.assisted
-            key = party.riders * uniform(draft.chance)
+            key = party.riders * uniform(draft.rng)
             if adds and key < least:
                 chosen, least = k, key
         if chosen >= 0:

@@ -1,9 +1,9 @@
 """How an iteration unsettles the plan: strings of nearby homes out, or routes exchanged."""
 
-from paratransit.heuristics.chance import below, uniform
 from paratransit.heuristics.two_run.day import Day, is_barred
 from paratransit.heuristics.two_run.draft import Draft, resize, take_out, touch
-from paratransit.instances.jit import inline, spliced
+from paratransit.kernels.jit import inline, spliced
+from paratransit.kernels.rng import below, uniform
 
 _NEAR = 20
 """Heads are exchanged with the route of one of so many nearest homes."""
@@ -20,26 +20,26 @@ def remove_strings(day: Day, draft: Draft, seed: int, strings: int, longest: int
         if slot < 0 or draft.is_touched[slot >> 1]:
             continue
         size, at = draft.routes[slot].size, _position(draft, slot, party)
-        count = 1 + below(draft.chance, min(size, longest))
+        count = 1 + below(draft.rng, min(size, longest))
         lowest, highest = max(at - count + 1, 0), min(at, size - count)
-        take_out(draft, slot, lowest + below(draft.chance, highest - lowest + 1), count)
+        take_out(draft, slot, lowest + below(draft.rng, highest - lowest + 1), count)
 
 
 @spliced
 def remove_scattered(draft: Draft, slot: int, share: float) -> None:
     for k in range(draft.routes[slot].size - 1, -1, -1):
-        if uniform(draft.chance) < share:
+        if uniform(draft.rng) < share:
             take_out(draft, slot, k, 1)
 
 
 @spliced
 def exchange(day: Day, draft: Draft, seed: int, whole: bool) -> None:
     """The seed's route swaps its head with a neighbour's, or all of itself with any vehicle's."""
-    slot, near = draft.slot_of[seed], day.neighbours[seed, below(draft.chance, _NEAR)]
+    slot, near = draft.slot_of[seed], day.neighbours[seed, below(draft.rng, _NEAR)]
     if whole:
-        other = 2 * below(draft.chance, len(day.vans)) + (slot & 1)
+        other = 2 * below(draft.rng, len(day.vans)) + (slot & 1)
         while is_barred(day, other) and other != slot:
-            other = 2 * below(draft.chance, len(day.vans)) + (slot & 1)
+            other = 2 * below(draft.rng, len(day.vans)) + (slot & 1)
     else:
         other = draft.slot_of[near] if near >= 0 else -1
     if other < 0 or other == slot:

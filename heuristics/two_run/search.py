@@ -9,12 +9,12 @@ import numpy as np
 from paratransit.heuristics.two_run.cooling import cool
 from paratransit.heuristics.two_run.day import Party, pack, with_usual_vehicles
 from paratransit.heuristics.two_run.desk import Found
+from paratransit.heuristics.two_run.fleet_minimisation import serve_all, spare_routes
 from paratransit.heuristics.two_run.outfit import Outfitter
 from paratransit.heuristics.two_run.setup import Setup, can_ride_alone, servable_homes
-from paratransit.heuristics.two_run.squeeze import serve_all, spare_routes
 from paratransit.heuristics.two_run.team import Team, Worker
-from paratransit.instances.two_run import TwoRun
-from paratransit.instances.two_run_reach import unservable
+from paratransit.instances.two_run.instance import TwoRun
+from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.job import Job
 from paratransit.plans.two_run import vehicles_of
 
@@ -53,8 +53,8 @@ def search(setup: Setup, job: Job, outfitter: Outfitter) -> None:
         team = Team(setup, job, threads, first)
         _improve(team, outfitter)
     if team.proven:  # so that a proof which runs beside the search ends too
-        job.board.stop.set()
-    job.board.details["iterations"] = sum(member.effort.iterations for member in team.members)
+        job.incumbent.stop.set()
+    job.incumbent.details["iterations"] = sum(member.effort.iterations for member in team.members)
 
 
 def _improve(team: Team, outfitter: Outfitter) -> None:
@@ -84,7 +84,7 @@ def _first_plan(setup: Setup, job: Job) -> Found:
     """Whatever holds of the start, with the other parties inserted, the hardest first."""
     worker, start, parties = (
         Worker(setup.day, job.seed),
-        job.board.plan or job.start,
+        job.incumbent.plan or job.start,
         setup.day.parties,
     )
     typical = float(parties["far"].mean()) if len(parties) else 0.0
@@ -95,6 +95,6 @@ def _first_plan(setup: Setup, job: Job) -> Found:
     order = np.lexsort((-parties["far"], -parties["wheelchairs"], -parties["regulars"]))
     for some in np.array_split(order, 1 + len(order) // 200):
         worker.insert(some)
-        if job.board.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:
+        if job.incumbent.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:
             break
     return worker.current(1 / setup.instance.rules.moves_per_route)

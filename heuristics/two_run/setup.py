@@ -6,7 +6,7 @@ from itertools import permutations
 
 from paratransit.heuristics.two_run.day import EVERY_ORDER, Day, Party
 from paratransit.heuristics.two_run.desk import Found, Trip
-from paratransit.instances.two_run import RUNS, Rider, TwoRun
+from paratransit.instances.two_run.instance import RUNS, Rider, TwoRun
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
 from paratransit.plans.two_run import new_plan, new_route, post

@@ -10,8 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from paratransit.heuristics.lns.crew import Member
 from paratransit.heuristics.lns.effort import Effort
+from paratransit.heuristics.lns.workers import Member
 from paratransit.heuristics.two_run.anneal import Batch, Moves, anneal
 from paratransit.heuristics.two_run.desk import Desk, Found, Trips
 from paratransit.heuristics.two_run.setup import Setup

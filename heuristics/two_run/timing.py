@@ -10,7 +10,7 @@ import numpy as np
 
 from paratransit.heuristics.two_run.day import Day, boarding
 from paratransit.heuristics.two_run.draft import Draft
-from paratransit.instances.jit import inline, inner
+from paratransit.kernels.jit import inline, inner
 
 EPSILON = 1e-9
 

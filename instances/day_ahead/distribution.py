@@ -6,7 +6,7 @@ from paratransit.instances.clock import parse_clock
 from paratransit.instances.day_ahead.instance import HORIZON, Distribution
 from paratransit.instances.errors import InputError
 from paratransit.instances.settings.day_ahead import LateSettings
-from paratransit.instances.travel import Point, Travel
+from paratransit.instances.travel.metrics import Point, Travel
 
 MAX_LATE = 2_000
 
@@ -60,7 +60,7 @@ def distribution(late: LateSettings, places: list[int], special: frozenset[int])
             chances[place] = late.special
         else:
             chances[place] = max(rest, 0.0) / (len(places) - len(special))
-    if most and sum(chance > 0 for chance in chances) < 2:
+    if most and sum(rng > 0 for rng in chances) < 2:
         raise InputError(
             "settings: late.requests are drawn between the places of requests.csv, and fewer than "
             "two have a chance. Lower late.special, set grid, or give history.csv."

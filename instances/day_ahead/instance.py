@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from paratransit.instances.routing import Request
 from paratransit.instances.settings import Settings
-from paratransit.instances.travel import Floats, Plane, Travel
+from paratransit.instances.travel.metrics import Floats, Plane, Travel
 
 CAR, VAN = 0, 1
 KINDS = ("car", "van")

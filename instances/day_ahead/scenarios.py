@@ -14,7 +14,7 @@ from paratransit.instances.day_ahead.instance import DayAhead, Distribution
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Request
 from paratransit.instances.settings import Rules
-from paratransit.instances.travel import Floats, Travel
+from paratransit.instances.travel.metrics import Floats, Travel
 
 TRIP = np.dtype(
     [(name, np.int32) for name in ("origin", "destination", "seats", "wheelchairs")]

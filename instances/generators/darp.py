@@ -11,8 +11,8 @@ from typing import Annotated
 from msgspec import Meta
 
 from paratransit.instances.clock import clock
+from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.generators.writing import csv_text
-from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Section, Share
 
 _HALF_SIDE = 10.0

@@ -16,10 +16,10 @@ from scipy.sparse.csgraph import shortest_path
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
+from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.generators.writing import csv_text
-from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Section, Share
-from paratransit.instances.travel import Point
+from paratransit.instances.travel.metrics import Point
 
 _SIDE = 20
 _DEPOTS = {"west": (7, 10), "east": (13, 10)}

@@ -14,8 +14,8 @@ from msgspec import Meta
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
+from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.generators.writing import csv_text
-from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Positive, Section, Share
 from paratransit.instances.settings.travel import TravelSettings
 
@@ -97,8 +97,8 @@ class _City(_Square):
     """Places are nodes of the network. The depot is at the one nearest the middle."""
 
     def __init__(self, path: Path) -> None:
-        from paratransit.instances.readers.network import read_roads
-        from paratransit.instances.roads.graph import in_space
+        from paratransit.instances.formats.maps.network import read_roads
+        from paratransit.instances.travel.roads.graph import in_space
 
         path = path.expanduser().resolve()
         self.roads = roads = read_roads(path, TravelSettings(), False)

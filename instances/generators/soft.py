@@ -12,10 +12,10 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from paratransit.instances.clock import clock
+from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.generators.writing import csv_text
-from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Section
-from paratransit.instances.travel import Point
+from paratransit.instances.travel.metrics import Point
 
 _HALF_SIDE = 10.0
 _PULL = 0.5

@@ -12,11 +12,11 @@ from typing import Annotated, Any
 
 from msgspec import Meta
 
+from paratransit.instances.formats.limits import MAX_VEHICLES
+from paratransit.instances.formats.readers.two_run import MAX_RIDERS
 from paratransit.instances.generators.writing import csv_text
-from paratransit.instances.limits import MAX_VEHICLES
-from paratransit.instances.readers.two_run import MAX_RIDERS
 from paratransit.instances.settings.section import Section, Share
-from paratransit.instances.two_run import MOBILITIES
+from paratransit.instances.two_run.instance import MOBILITIES
 
 _CORE = 6.0
 """Facilities lie within this many minutes of the centre."""

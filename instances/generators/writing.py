@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from paratransit.instances.csv_writing import as_csv
+from paratransit.instances.formats.csv_writing import as_csv
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from paratransit.instances.day_ahead.instance import DayAhead
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.models.solver.process import solve_program, warm_up
 from paratransit.models.solver.program import Program
 from paratransit.plans.job import Job

@@ -10,17 +10,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.stops import vehicle_kinds
-from paratransit.instances.weights import weights
+from paratransit.instances.settings.weights import weights
+from paratransit.models.darp.hard_rules import rows, stop_names
+from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.three_index import set_start
 from paratransit.models.formulation import Formulation
-from paratransit.models.hard_rules import rows, stop_names
-from paratransit.models.refusals import TooLarge, refuse_unfit
 from paratransit.models.soft.network import DEPOT, Network
 from paratransit.models.soft.times import add_times
-from paratransit.models.solver import door
+from paratransit.models.solver import interface
 from paratransit.models.stopping import checkpoint
-from paratransit.models.three_index import set_start
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
 
@@ -33,7 +33,7 @@ def prepare(instance: Instance) -> None:
     n = len(instance.requests)
     if (size := 4 * n * n * (n + len(_fleet(instance)))) > MAX_VARIABLES:
         raise TooLarge(NAME, f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}")
-    door.require(instance.settings.solver.name)
+    interface.require(instance.settings.solver.name)
 
 
 def build(instance: Instance) -> Any:

@@ -4,7 +4,7 @@ from itertools import permutations
 from typing import Any, NamedTuple
 
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.models.hard_rules import stop_names
+from paratransit.models.darp.hard_rules import stop_names
 
 DEPOT = -1
 

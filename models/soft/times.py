@@ -13,8 +13,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.weights import riders
-from paratransit.models.hard_rules import INSTANT, rows
+from paratransit.instances.settings.weights import riders
+from paratransit.models.darp.hard_rules import INSTANT, rows
 from paratransit.models.soft.network import DEPOT, Leg, Network
 from paratransit.models.soft.windows import add_windows
 from paratransit.models.stopping import checkpoint

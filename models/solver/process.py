@@ -23,7 +23,7 @@ from typing import IO, Any, cast
 import numpy as np
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 from paratransit.models.solver.program import Outcome, Program
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError

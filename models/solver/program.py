@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.instances.travel import Floats
+from paratransit.instances.travel.metrics import Floats
 
 Status = Literal["optimal", "feasible", "bounded", "infeasible", "unknown"]
 

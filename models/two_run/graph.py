@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations, product
 
-from paratransit.instances.two_run import Facility, Rider, TwoRun
-from paratransit.instances.two_run_reach import SLACK, least_boarding
+from paratransit.instances.two_run.instance import Facility, Rider, TwoRun
+from paratransit.instances.two_run.unservable import SLACK, least_boarding
 
 DEPOT = "depot"
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.two_run import RUNS, TwoRun, Van
-from paratransit.instances.two_run_reach import unservable
-from paratransit.models.hard_rules import rows
-from paratransit.models.refusals import TooLarge
+from paratransit.instances.two_run.instance import RUNS, TwoRun, Van
+from paratransit.instances.two_run.unservable import unservable
+from paratransit.models.darp.hard_rules import rows
+from paratransit.models.darp.refusals import TooLarge
 from paratransit.models.stopping import checkpoint
 from paratransit.models.two_run.graph import DEPOT, Graph, Node, horizon_of
 

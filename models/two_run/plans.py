@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.two_run import TwoRun
+from paratransit.instances.two_run.instance import TwoRun
 from paratransit.models.formulation import Formulation
 from paratransit.models.two_run.graph import DEPOT, Graph
 from paratransit.models.two_run.mip import NAME, build, graphs_of

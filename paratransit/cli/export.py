@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from paratransit import api
+from paratransit.api import solving
+from paratransit.api.modelling import formulation_for
 from paratransit.cli import options
 from paratransit.instances.errors import InputError
-from paratransit.modelling import formulation_for
 
 
 def export(
@@ -24,7 +24,7 @@ def export(
 
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"--out {out}: the name gives the format. End it with .lp or .mps.")
-    read = api.read(instance, settings=options.changes(settings))
+    read = solving.read(instance, settings=options.changes(settings))
     with options.working():
         chosen = formulation_for(read, method)
         model = chosen.load().FORMULATION.build(read)

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument
 
 from paratransit.cli import options
-from paratransit.instances.starters.start import Started, start
+from paratransit.instances.formats.init.start import Started, start
 
 
 def init(

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from paratransit import api
+from paratransit.api import solving
 from paratransit.cli import options
 from paratransit.cli.export import export
 from paratransit.cli.init import init
@@ -23,8 +23,8 @@ from paratransit.cli.summary import aligned, describe_result, describe_verdict
 from paratransit.cli.validate import validate
 from paratransit.instances.errors import InputError
 from paratransit.plans.result import SolverError
-from paratransit.registry import PROBLEMS
-from paratransit.writing import checked_result
+from paratransit.problems.registry import PROBLEMS
+from paratransit.reports.api import checked_result
 
 app = typer.Typer(
     help="Plan door-to-door transport, and say how good each plan is.",
@@ -71,9 +71,9 @@ def solve(
 ) -> None:
     """A checked plan, a lower bound and the gap between them."""
     with options.working(load), progress_bar():
-        day = api.read(instance, settings=options.changes(settings))
+        day = solving.read(instance, settings=options.changes(settings))
         paths = destinations(day, out)
-        result = api.solve(
+        result = solving.solve(
             day,
             method,
             time_limit=time_limit,
@@ -102,7 +102,7 @@ def bound(
     """A lower bound alone."""
     path, changes = destination(out, "bound.json"), options.changes(settings)
     with options.working(load), progress_bar():
-        result = api.bound(
+        result = solving.bound(
             instance, method, time_limit=time_limit, seed=seed, threads=threads, settings=changes
         )
     deliver(result, describe_result(result), path, as_json)
@@ -118,8 +118,8 @@ def check(
 ) -> None:
     """Every rule that a plan breaks, by stop, and its cost."""
     path = destination(out, "check.json")
-    day = api.read(instance, settings=options.changes(settings))
-    verdict = api.check(day, plan)
+    day = solving.read(instance, settings=options.changes(settings))
+    verdict = solving.check(day, plan)
     deliver(verdict, describe_verdict(verdict, day.problem), path, as_json)
     raise typer.Exit(1 if verdict.violations else 0)
 
@@ -133,7 +133,7 @@ def write(
     as_json: options.Json = False,
 ) -> None:
     """The report and drivers' sheets of a stored or edited plan."""
-    day = api.read(instance, settings=options.changes(settings))
+    day = solving.read(instance, settings=options.changes(settings))
     paths = destinations(day, out)
     deliver_result(day, checked_result(day, plan), paths, as_json)
 
@@ -151,7 +151,7 @@ def generate(
     as_json: options.Json = False,
 ) -> None:
     """A random instance in the paper's style."""
-    api.generate(problem, out, seed=seed, settings=options.changes(settings))
+    solving.generate(problem, out, seed=seed, settings=options.changes(settings))
     made = {"problem": problem, "seed": seed, "folder": str(out)}
     print(json.dumps(made) if as_json else f"Wrote a {problem} instance to {out}")
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from paratransit.extension import load_methods
+from paratransit.api.extension import load_methods
 from paratransit.instances.errors import InputError
 
 INTERRUPTED = 130

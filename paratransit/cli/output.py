@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from paratransit.cli.summary import describe_result
-from paratransit.instances.files import write_text
+from paratransit.instances.formats.files import write_text
 from paratransit.plans.document import Document
 from paratransit.plans.result import Result
 from paratransit.reports.delivery import files, result_files, write_files

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from paratransit.plans.job import Board
-from paratransit.runner import watching
+from paratransit.plans.job import Incumbent
+from paratransit.running.runner import watching
 
 
 class Messages(logging.Handler):
@@ -30,21 +30,23 @@ def progress_bar() -> Iterator[None]:
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     with ExitStack() as stack:
 
-        def draw(seconds: float, limit: float, board: Board) -> None:
+        def draw(seconds: float, limit: float, incumbent: Incumbent) -> None:
             if not bar.tasks:
                 stack.enter_context(bar).add_task("", total=limit if limit < math.inf else None)
-            bar.update(bar.task_ids[0], completed=seconds, description=_standing(seconds, board))
+            bar.update(
+                bar.task_ids[0], completed=seconds, description=_standing(seconds, incumbent)
+            )
 
         stack.callback(watching.reset, watching.set(draw))
         yield
 
 
-def _standing(seconds: float, board: Board) -> str:
+def _standing(seconds: float, incumbent: Incumbent) -> str:
     parts = [f"{seconds:.0f} s"]
-    if board.plan is not None:
-        parts.append(f"best {board.cost:,.2f}")
-        if board.plan.unserved:
-            parts.append(f"{len(board.plan.unserved)} unserved")
-    if math.isfinite(board.bound):
-        parts.append(f"bound {board.bound:,.2f}")
+    if incumbent.plan is not None:
+        parts.append(f"best {incumbent.cost:,.2f}")
+        if incumbent.plan.unserved:
+            parts.append(f"{len(incumbent.plan.unserved)} unserved")
+    if math.isfinite(incumbent.bound):
+        parts.append(f"bound {incumbent.bound:,.2f}")
     return "  ".join(parts)

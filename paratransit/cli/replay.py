@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from paratransit import api
+from paratransit.api import solving
 from paratransit.cli import options
 from paratransit.cli.output import deliver_result, destinations
 from paratransit.cli.progress import progress_bar
@@ -32,7 +32,7 @@ def replay(
     as_json: options.Json = False,
 ) -> None:
     """A day of calls, answered one by one."""
-    day = api.read(instance, settings=options.changes(settings))
+    day = solving.read(instance, settings=options.changes(settings))
     paths = destinations(day, out)
     with progress_bar():
         result = replayed(

@@ -12,11 +12,11 @@ from paratransit.dispatch.standing import Standing
 from paratransit.heuristics.lns.worker import Found
 from paratransit.heuristics.online.nearest import with_neighbours
 from paratransit.heuristics.online.policy import Policy
+from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import End, Instance, Request, Vehicle
-from paratransit.instances.stops import vehicle_kinds
-from paratransit.instances.travel import Plane
+from paratransit.instances.travel.metrics import Plane
 from paratransit.plans.plan import Plan, Unserved
 from paratransit.problems.online import with_reasons
 

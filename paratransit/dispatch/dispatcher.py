@@ -11,19 +11,19 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, cast
 
-from paratransit.arguments import Changes, Source, configured, whole
 from paratransit.dispatch.answer import Answer
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.files import write_text
-from paratransit.instances.readers.places import place_columns
-from paratransit.instances.readers.requests import read_request
+from paratransit.instances.formats.files import write_text
+from paratransit.instances.formats.readers.places import place_columns
+from paratransit.instances.formats.readers.requests import read_request
+from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.routing import Instance, Request
-from paratransit.instances.tables.row import Row
-from paratransit.plans.checker.online import check
+from paratransit.plans.checker.online.check import check
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
 from paratransit.problems.online import PROBLEM
+from paratransit.running.arguments import Changes, Source, configured, whole
 
 METHODS = ("lns", "insertion", "granular-tabu")
 COLUMNS = (

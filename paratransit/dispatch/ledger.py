@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from paratransit.dispatch.tables import Tables
-from paratransit.instances.atlas import open_atlas, spot_of
 from paratransit.instances.routing import End, Instance, Load, Request, Vehicle
-from paratransit.instances.speeds import ByClock
+from paratransit.instances.travel.locator import open_atlas, spot_of
+from paratransit.instances.travel.speeds import ByClock
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 
 

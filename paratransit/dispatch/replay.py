@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from msgspec import structs
 
-from paratransit import runner
-from paratransit.answer import to_result
-from paratransit.arguments import Changes, Source, new_job, time_allowed
 from paratransit.dispatch.dispatcher import Dispatcher, online
 from paratransit.instances.booking import in_call_order
 from paratransit.instances.errors import InputError
-from paratransit.instances.limits import MAX_NUMBER
+from paratransit.instances.formats.limits import MAX_NUMBER
 from paratransit.instances.routing import Instance, Request
-from paratransit.plans.job import Board, Job
+from paratransit.plans.job import Incumbent, Job
 from paratransit.plans.plan import Unserved
 from paratransit.plans.result import Call, Result
 from paratransit.problems.online import PROBLEM
+from paratransit.running import runner
+from paratransit.running.arguments import Changes, Source, new_job, time_allowed
+from paratransit.running.results import to_result
 
 MOST_OPEN = 5_000
 """Requests that are booked and not yet over."""
@@ -50,21 +50,21 @@ def replay(
     # The places are on the map, as far as the instance's own limit goes.
     travel = structs.replace(instance.settings.travel, max_snap=MAX_NUMBER)
     lenient = replace(instance, settings=structs.replace(instance.settings, travel=travel))
-    dispatcher, board = Dispatcher(lenient, method, seed=seed), job.board
+    dispatcher, incumbent = Dispatcher(lenient, method, seed=seed), job.incumbent
     if prover := PROBLEM.best_bound.load() if bound else None:
         prover.prepare(instance)
     share = 1 - runner.BOUND_SHARE * bound
     day = _Day(dispatcher, math.inf if seconds is None else share * seconds)
     # The runner minds Ctrl-C but not the clock: every call is answered, however late it gets.
-    taken = runner.run(instance, driving := replace(job, board=Board()), None, day)
-    board.details |= driving.board.details
+    taken = runner.run(instance, driving := replace(job, incumbent=Incumbent()), None, day)
+    incumbent.details |= driving.incumbent.details
     calls = day.calls[:]
-    _post(instance, dispatcher, board)
-    if prover and "interrupted" not in board.details:
+    _post(instance, dispatcher, incumbent)
+    if prover and "interrupted" not in incumbent.details:
         own = min(max(runner.BOUND_SHARE * taken, BOUND_SECONDS[0]), BOUND_SECONDS[1])
         left = own if seconds is None else max(seconds - taken, 0.0)
         taken += runner.run(instance, replace(job, iterations=None), left, prover)
-    result = to_result(PROBLEM, instance, board, method, job.seed, taken)
+    result = to_result(PROBLEM, instance, incumbent, method, job.seed, taken)
     return structs.replace(result, details=result.details | _figures(calls), calls=tuple(calls))
 
 
@@ -77,7 +77,7 @@ class _Day:
     calls: list[Call] = field(default_factory=list)
 
     def prepare(self, instance: Instance) -> None:
-        from paratransit.instances.atlas import cells_of
+        from paratransit.instances.travel.locator import cells_of
 
         self._cells = cells_of(instance.travel)
 
@@ -128,14 +128,14 @@ def _refuse_unfit(instance: Instance) -> None:
         )
 
 
-def _post(instance: Instance, dispatcher: Dispatcher, board: Board) -> None:
+def _post(instance: Instance, dispatcher: Dispatcher, incumbent: Incumbent) -> None:
     plan = dispatcher.plan()
     answered = {entry.request for entry in plan.unserved}
     answered |= {stop.request for route in plan.routes for stop in route.stops}
     why = "the replay was interrupted before this call"
     rest = (Unserved(r.id, why) for r in instance.requests if r.id not in answered)
     plan = structs.replace(plan, unserved=(*plan.unserved, *rest))
-    board.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
+    incumbent.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
 
 
 def _figures(calls: list[Call]) -> dict[str, float]:

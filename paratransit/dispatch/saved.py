@@ -8,11 +8,11 @@ import msgspec
 from msgspec import Meta, Struct
 
 from paratransit.dispatch.ledger import Driven, Ledger
-from paratransit.instances.atlas import spot_of
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import read_text
+from paratransit.instances.formats.files import read_text
 from paratransit.instances.routing import End, Request
-from paratransit.plans.checker.online import check
+from paratransit.instances.travel.locator import spot_of
+from paratransit.plans.checker.online.check import check
 from paratransit.plans.plan import Kind
 
 FORMAT = 1

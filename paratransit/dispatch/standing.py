@@ -12,9 +12,9 @@ import numpy as np
 
 from paratransit.dispatch.ledger import Duty, Ledger
 from paratransit.heuristics.lns import day as days
-from paratransit.heuristics.lns.hard_by_clock import LIMIT, ClockRules, narrow_by_clock
-from paratransit.heuristics.lns.online import RIDER, OnlineRules
+from paratransit.heuristics.lns.hard_time_dependent import LIMIT, ClockRules, narrow_by_clock
 from paratransit.heuristics.lns.worker import Routes, Worker
+from paratransit.heuristics.online.evaluation import RIDER, OnlineRules
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.timetable import timetable
 from paratransit.instances.booking import waits_from

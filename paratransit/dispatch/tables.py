@@ -8,15 +8,22 @@ import heapq
 
 import numpy as np
 
-from paratransit.instances.atlas import Atlas
+from paratransit.instances.arrays.legs import (
+    BY_CLASS,
+    CONSTANT,
+    ONE_PROFILE,
+    STRETCH,
+    Legs,
+    stretches_of,
+)
 from paratransit.instances.errors import InputError
-from paratransit.instances.legs import BY_CLASS, CONSTANT, ONE_PROFILE, STRETCH, Legs, stretches_of
-from paratransit.instances.roads.by_class import ByClass
-from paratransit.instances.roads.graph import Integers
-from paratransit.instances.roads.open import OpenNetwork
-from paratransit.instances.roads.quickest import as_speeds
-from paratransit.instances.speeds import Profile, Scaled
-from paratransit.instances.travel import Floats, sealed
+from paratransit.instances.travel.locator import Atlas
+from paratransit.instances.travel.metrics import Floats, sealed
+from paratransit.instances.travel.roads.by_class import ByClass
+from paratransit.instances.travel.roads.graph import Integers
+from paratransit.instances.travel.roads.open import OpenNetwork
+from paratransit.instances.travel.roads.quickest import as_speeds
+from paratransit.instances.travel.speeds import Profile, Scaled
 
 MOST_SLOTS = 12_000
 """Two tables of so many take 2.3 GB."""

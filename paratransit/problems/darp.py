@@ -1,7 +1,7 @@
 """The classic dial-a-ride problem."""
 
 from paratransit.instances.routing import Instance
-from paratransit.plans.checker.darp import check
+from paratransit.plans.checker.darp.check import check
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons import explained
 from paratransit.problems.problem import Method, Problem
@@ -17,7 +17,11 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
 
 _BASELINE = "paratransit.heuristics.baselines."
 _BEST = Method(
-    "best", "bound", "paratransit.bounds.best", "the best for the instance and the time", dense=True
+    "best",
+    "bound",
+    "paratransit.bounds.darp.best",
+    "the best for the instance and the time",
+    dense=True,
 )
 
 PROBLEM = Problem(
@@ -27,31 +31,45 @@ PROBLEM = Problem(
         Method(
             "lns",
             "heuristic",
-            "paratransit.hybrids.recombination",
+            "paratransit.heuristics.darp.lns",
             "ruin and recreate, then recombine",
         ),
         Method("ortools", "heuristic", _BASELINE + "or_tools", "a baseline: OR-Tools routing"),
         Method("pyvrp", "heuristic", _BASELINE + "py_vrp", "a baseline: PyVRP, if installed"),
         Method("pyvroom", "heuristic", _BASELINE + "py_vroom", "a baseline: VROOM, if installed"),
-        Method("three-index", "exact", "paratransit.models.three_index", "the textbook MIP", 60),
-        Method("event", "exact", "paratransit.models.event", "the event-based MIP", 60),
-        Method("cp-sat", "exact", "paratransit.models.cp_sat", "a second opinion on HiGHS", 60),
+        Method(
+            "three-index", "exact", "paratransit.models.darp.three_index", "the textbook MIP", 60
+        ),
+        Method("event", "exact", "paratransit.models.darp.event", "the event-based MIP", 60),
+        Method(
+            "cp-sat", "exact", "paratransit.models.darp.cp_sat", "a second opinion on HiGHS", 60
+        ),
         Method(
             "assignment",
             "bound",
-            "paratransit.bounds.assignment",
+            "paratransit.bounds.darp.assignment",
             "a successor for each stop",
             dense=True,
         ),
         Method(
-            "cuts", "bound", "paratransit.bounds.cuts", "an LP over arcs, with cuts", dense=True
+            "cuts",
+            "bound",
+            "paratransit.bounds.darp.cuts",
+            "an LP over arcs, with cuts",
+            dense=True,
         ),
-        Method("columns", "bound", "paratransit.bounds.columns", "column generation", dense=True),
-        Method("workload", "bound", "paratransit.bounds.workload", "for a day of any size"),
+        Method(
+            "columns", "bound", "paratransit.bounds.darp.columns", "column generation", dense=True
+        ),
+        Method("workload", "bound", "paratransit.bounds.darp.workload", "for a day of any size"),
     ),
     best_bound=_BEST,
     proof=Method(
-        "proof", "bound", "paratransit.bounds.proof", "the event model, or else a bound", dense=True
+        "proof",
+        "bound",
+        "paratransit.bounds.darp.proof",
+        "the event model, or else a bound",
+        dense=True,
     ),
     check=check,
     finish=_finish,

@@ -5,22 +5,25 @@ import math
 from msgspec.structs import replace
 
 from paratransit.instances.day_ahead.instance import Prices
-from paratransit.plans.checker.day_ahead import check, timetabled
+from paratransit.plans.checker.day_ahead.check import check, timetabled
 from paratransit.plans.gap import gap
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 from paratransit.plans.result import Result
 from paratransit.problems.problem import Method, Problem
 
 
-def _conclude(result: Result, board: Board) -> Result:
+def _conclude(result: Result, incumbent: Incumbent) -> Result:
     """A cost that is sampled is never called optimal.
 
-    A statistical bound is not on the board, where it could end the run, but among the details.
+    A statistical bound is not on the incumbent, where it could end the run, but among the details.
     It may lie above an estimate by chance, and the gap is then 0.
     """
     details = dict(result.details)
     estimate = max(details.pop("_estimates", {}).values(), default=None)
-    bound, method = board.bound if math.isfinite(board.bound) else None, board.bound_method
+    bound, method = (
+        incumbent.bound if math.isfinite(incumbent.bound) else None,
+        incumbent.bound_method,
+    )
     proven = bound is not None and details.get("fresh_scenarios") == 0
     if estimate and (bound is None or estimate.bound > bound):
         bound, method = estimate.bound, estimate.method
@@ -32,7 +35,7 @@ def _conclude(result: Result, board: Board) -> Result:
     return replace(result, gap=gap(result.objective, least, method))
 
 
-_METHODS = "paratransit.hybrids.day_ahead."
+_METHODS = "paratransit.heuristics.day_ahead.methods."
 _BOUNDS = "paratransit.bounds.day_ahead."
 _BEST = Method("best", "bound", _BOUNDS + "best", "sample-average where it applies")
 

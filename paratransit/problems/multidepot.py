@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from msgspec import structs
 
+from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.routing import Instance, Request, Vehicle
-from paratransit.instances.stops import vehicle_kinds
-from paratransit.instances.tariff import tariff
-from paratransit.plans.checker.departure import best_drive
-from paratransit.plans.checker.multidepot import check
+from paratransit.instances.settings.tariff import tariff
+from paratransit.plans.checker.multidepot.check import check
+from paratransit.plans.checker.multidepot.departure import best_drive
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.gap import with_bound
-from paratransit.plans.job import Board, noise
+from paratransit.plans.job import Incumbent, noise
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.reasons import CROWDED_OUT, explained
 from paratransit.plans.result import Result, SolverError
@@ -49,13 +49,13 @@ def _why_not_alone(instance: Instance, request: Request, fleet: list[Vehicle]) -
     return reason
 
 
-def _conclude(result: Result, board: Board) -> Result:
+def _conclude(result: Result, incumbent: Incumbent) -> Result:
     """Also sets the running cost beside a bound that holds for any number of vehicles."""
-    result = with_bound(result, board)
+    result = with_bound(result, incumbent)
     if result.plan is None or result.objective is None:
         return result
     running = result.objective - result.terms["fixed"]
-    least, gap = board.details.get("running_cost_bound"), None
+    least, gap = incumbent.details.get("running_cost_bound"), None
     if least is not None and not result.plan.unserved:
         if least > running + noise(result.objective):
             raise SolverError(f"The running-cost bound, {least}, is above a plan's {running}.")
@@ -74,9 +74,7 @@ PROBLEM = Problem(
     name="multidepot",
     objective="money: vehicles, driving, waiting, delay and excess ride",
     methods=(
-        Method(
-            "lns", "heuristic", "paratransit.heuristics.lns.multidepot_method", "ruin and recreate"
-        ),
+        Method("lns", "heuristic", "paratransit.heuristics.multidepot.lns", "ruin and recreate"),
         Method("hsi", "heuristic", _PAPER + "hsi", "the paper's sequential insertion", None),
         Method("hpi", "heuristic", _PAPER + "hpi", "the paper's parallel insertion", None),
         Method("hcr", "heuristic", _PAPER + "hcr", "the paper's cluster first, route second", None),

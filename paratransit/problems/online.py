@@ -7,11 +7,11 @@ from msgspec.structs import replace
 from paratransit.instances.booking import all_booked
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request
-from paratransit.plans.checker.least_lost import least_lost
-from paratransit.plans.checker.online import check
+from paratransit.plans.checker.online.check import check
+from paratransit.plans.checker.online.least_lost import least_lost
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.gap import gap
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.reasons import explained
 from paratransit.plans.refusals import is_bound, least_minutes_lost, least_refusals, post_refusals
@@ -30,7 +30,7 @@ def _timed(instance: Instance, route: Route) -> Route:
     if any(stop.cancelled for stop in route.stops):
         raise SolverError(f"{route.vehicle} has a cancelled stop, and so needs all its times.")
     if instance.travel.varies:
-        from paratransit.plans.timetable_by_clock import timetabled_by_clock
+        from paratransit.plans.timetable_time_dependent import timetabled_by_clock
 
         return timetabled_by_clock(all_booked(instance), Plan((route,))).routes[0]
     (tour,), _ = look_up(instance, Plan((route,)))
@@ -60,20 +60,25 @@ def _too_late(request: Request) -> str:
     )
 
 
-def _conclude(result: Result, board: Board) -> Result:
+def _conclude(result: Result, incumbent: Incumbent) -> Result:
     """`optimal` takes both proofs: no plan refuses fewer, and none as good loses fewer minutes."""
     details = {name: value for name, value in result.details.items() if not is_bound(name)}
-    result, method = replace(result, details=details), board.bound_method
+    result, method = replace(result, details=details), incumbent.bound_method
     if method is None:
         return result
-    least = least_refusals(board)
-    if board.bound == math.inf and result.plan is None:  # only a changed model has no plan at all
+    least = least_refusals(incumbent)
+    if (
+        incumbent.bound == math.inf and result.plan is None
+    ):  # only a changed model has no plan at all
         return replace(result, status="infeasible", bound_method=method)
     result = replace(result, bound=float(least), bound_method=method)
     if result.plan is None or result.objective is None:
-        proven = {"minutes_lost_bound": least_minutes_lost(board, least)}
+        proven = {"minutes_lost_bound": least_minutes_lost(incumbent, least)}
         return replace(result, details=details | proven)
-    lost, fewest = result.terms["minutes_lost"], least_minutes_lost(board, int(result.objective))
+    lost, fewest = (
+        result.terms["minutes_lost"],
+        least_minutes_lost(incumbent, int(result.objective)),
+    )
     share, lost_share = gap(result.objective, least, method), gap(lost, fewest, method)
     status: Status = result.status if share or lost_share else "optimal"
     proven = {"minutes_lost_bound": min(fewest, lost), "minutes_lost_gap": lost_share}
@@ -89,10 +94,10 @@ PROBLEM = Problem(
     name="online",
     objective="refusals, and then minutes lost",
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.lns.online_method", "ruin and recreate"),
+        Method("lns", "heuristic", "paratransit.heuristics.online.lns", "ruin and recreate"),
         Method("insertion", "heuristic", _PAPER + "insertion", "the paper's answer, alone", None),
         Method("granular-tabu", "heuristic", _PAPER + "granular_tabu", "the paper's search"),
-        Method("mip", "exact", "paratransit.models.online", "the paper's model", 60),
+        Method("mip", "exact", "paratransit.models.online.mip", "the paper's model", 60),
         _HINDSIGHT,
     ),
     best_bound=_HINDSIGHT,

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from paratransit.instances.unstored import is_stored
+from paratransit.instances.travel.lazy_matrix import is_stored
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.gap import with_bound
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import Result
 
@@ -65,11 +65,11 @@ class Problem:
     """A module with a `Recipe` of settings, and `files(recipe, seed)`: each file's text."""
     priced_by: tuple[str, ...] = ()
     """The settings under [costs] and [rules] that only some problems read, and this one does."""
-    conclude: Callable[[Result, Board], Result] = with_bound
-    """Adds the board's bound, the gap and the status to a result whose plan is checked."""
+    conclude: Callable[[Result, Incumbent], Result] = with_bound
+    """Adds the incumbent's bound, the gap and the status to a result whose plan is checked."""
     cost: Callable[[Verdict], float] = lambda verdict: verdict.objective
-    """What the board ranks plans by, among those that serve equally many."""
-    post_bound: Callable[[Board, float, str], None] = Board.post_bound
+    """What the incumbent ranks plans by, among those that serve equally many."""
+    post_bound: Callable[[Incumbent, float, str], None] = Incumbent.post_bound
     """Puts a user's bound on the objective where `conclude` looks for it."""
 
     def fitting(self, wanted: Method, instance: Any) -> Method:

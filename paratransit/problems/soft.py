@@ -1,8 +1,8 @@
 """Soft windows and rider comfort: Jørgensen, Larsen & Bergvinsdottir (2007)."""
 
 from paratransit.instances.routing import Instance
-from paratransit.instances.weights import Weights
-from paratransit.plans.checker.soft import check, timetabled
+from paratransit.instances.settings.weights import Weights
+from paratransit.plans.checker.soft.check import check, timetabled
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons import explained
 from paratransit.problems.problem import Method, Problem
@@ -22,11 +22,11 @@ PROBLEM = Problem(
     name="soft",
     objective="seven weighted terms of cost and comfort, plus any fixed costs",
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.lns.soft_method", "ruin and recreate"),
+        Method("lns", "heuristic", "paratransit.heuristics.soft.lns", "ruin and recreate"),
         Method(
             "genetic",
             "heuristic",
-            "paratransit.heuristics.genetic.method",
+            "paratransit.heuristics.soft.genetic.method",
             "the paper's genetic algorithm",
             None,
         ),

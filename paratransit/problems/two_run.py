@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from paratransit.instances.two_run import Rider, TwoRun
-from paratransit.instances.two_run_reach import unservable
-from paratransit.plans.checker.two_run import check, look_up, morning
+from paratransit.instances.two_run.instance import Rider, TwoRun
+from paratransit.instances.two_run.unservable import unservable
+from paratransit.plans.checker.two_run.check import check, look_up, morning
 from paratransit.plans.gap import gap, with_bound
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.reasons import CROWDED_OUT
 from paratransit.plans.result import Result
@@ -50,9 +50,9 @@ def _why_not(instance: TwoRun, rider: Rider, left: set[str]) -> str:
     return CROWDED_OUT
 
 
-def _conclude(result: Result, board: Board) -> Result:
+def _conclude(result: Result, incumbent: Incumbent) -> Result:
     """A plan that leaves out only those whom none can serve gets a gap of its own."""
-    result = with_bound(result, board)
+    result = with_bound(result, incumbent)
     details = result.details
     if result.plan is None or result.objective is None or SERVABLE_BOUND not in details:
         return result
@@ -69,9 +69,13 @@ PROBLEM = Problem(
     name="two-run",
     objective="routes, then driving",
     methods=(
-        Method("lns", "heuristic", "paratransit.hybrids.outfitting", "ruin and recreate"),
+        Method("lns", "heuristic", "paratransit.heuristics.two_run.lns", "ruin and recreate"),
         Method(
-            "damp", "heuristic", "paratransit.heuristics.damp.method", "the thesis's method", None
+            "damp",
+            "heuristic",
+            "paratransit.heuristics.two_run.damp.method",
+            "the thesis's method",
+            None,
         ),
         Method("mip", "exact", _BOUNDS + "mip", "the thesis's program, made linear", 60),
         Method("capacity", "bound", _BOUNDS + "capacity", "the fewest routes that seat everyone"),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from paratransit.instances.routing import End, Load, Request
 from paratransit.instances.settings import Settings
-from paratransit.instances.travel import Travel
+from paratransit.instances.travel.metrics import Travel
 from paratransit.plans.plan import Route
 from paratransit.reports.geography import place_name
 from paratransit.reports.wording import load_text

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import replacing, write_text
-from paratransit.instances.tables.workbook import Workbook, is_workbook
+from paratransit.instances.formats.files import replacing, write_text
+from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
 from paratransit.plans.result import Result
 from paratransit.plans.sheet_layout import ORIGINAL, UNSERVED
 from paratransit.reports.cast import cast_of

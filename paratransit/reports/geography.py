@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from paratransit.instances.settings import Settings
-from paratransit.instances.travel import Floats, Point, Travel
+from paratransit.instances.travel.metrics import Floats, Point, Travel
 
 OSM_CREDIT = "© OpenStreetMap contributors (openstreetmap.org/copyright)"
 _LANDMARKS = 24
@@ -56,7 +56,7 @@ def credit(travel: Travel, settings: Settings) -> str:
     return f"Streets of a GMNS network; any from OpenStreetMap are {OSM_CREDIT}"
 
 
-def sketch(travel: Travel, places: Sequence[int]) -> Floats:
+def builder(travel: Travel, places: Sequence[int]) -> Floats:
     """x/y in minutes for a matrix's places, so that those a short drive apart are close.
 
     This is classical scaling on a few landmarks, from which the rest are triangulated.

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from paratransit.instances.clock import clock
-from paratransit.instances.travel import Point
+from paratransit.instances.travel.metrics import Point
 from paratransit.reports.geography import credit, position
 from paratransit.reports.view import Duty, Rider, Tour, View
 

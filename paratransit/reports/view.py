@@ -8,7 +8,7 @@ from typing import Literal
 
 from paratransit.instances.booking import waits_from
 from paratransit.instances.routing import End, Load, Request
-from paratransit.instances.travel import Point
+from paratransit.instances.travel.metrics import Point
 from paratransit.plans.plan import Plan, Route, Stop
 from paratransit.plans.result import Result
 from paratransit.reports.cast import Cast

@@ -12,10 +12,10 @@ from typing import Any
 
 from msgspec import structs
 
-from paratransit.arguments import configured
 from paratransit.instances.errors import InputError
-from paratransit.instances.overrides import flatten
-from paratransit.registry import find_problem
+from paratransit.instances.settings.overrides import flatten
+from paratransit.problems.registry import find_problem
+from paratransit.running.arguments import configured
 from paratransit.studies.file import Design, Home, Values, named, refuse_too_many, spelt
 from paratransit.studies.fingerprint import fingerprint
 from paratransit.studies.folder import Entry, Index, Order

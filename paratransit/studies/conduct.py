@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from paratransit.arguments import whole
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import write_text
+from paratransit.instances.formats.files import write_text
+from paratransit.running.arguments import whole
 from paratransit.studies.agenda import Agenda
 from paratransit.studies.api import AnyPath, Study
 from paratransit.studies.file import DEFAULT_DATA, Home, listed, locate, named, read_design

@@ -15,8 +15,8 @@ import msgspec
 from msgspec import Meta, Struct, field
 
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.files import read_text
-from paratransit.instances.overrides import flatten
+from paratransit.instances.formats.files import read_text
+from paratransit.instances.settings.overrides import flatten
 from paratransit.studies import bundled
 
 MAX_RUNS = 200_000

@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Meta, Struct, field
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import write_text
+from paratransit.instances.formats.files import write_text
 from paratransit.studies.file import Layout, Limits, Start, Task, Values
 
 log = logging.getLogger(__name__)

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import cloudpickle
 
-from paratransit.extension import Registered, load_methods, register, registered
+from paratransit.api.extension import Registered, load_methods, register, registered
 from paratransit.instances.errors import InputError
-from paratransit.registry import PROBLEMS
+from paratransit.problems.registry import PROBLEMS
 from paratransit.studies.fingerprint import fingerprint, is_users
 
 PLUGINS = "plugins"

@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import Any
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import read_text
-from paratransit.instances.overrides import flatten
+from paratransit.instances.formats.files import read_text
+from paratransit.instances.settings.overrides import flatten
 from paratransit.studies.file import Home, Values, spelt
 from paratransit.studies.folder import Reference
 

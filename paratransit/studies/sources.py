@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.overrides import flatten, override
-from paratransit.registry import find_problem
+from paratransit.instances.settings.overrides import flatten, override
+from paratransit.problems.registry import find_problem
 from paratransit.studies.file import (
     Design,
     Home,

@@ -8,12 +8,12 @@ from typing import Any
 
 from msgspec import structs, to_builtins
 
-from paratransit.arguments import new_job, time_allowed
 from paratransit.instances.errors import InputError
-from paratransit.instances.overrides import flatten
+from paratransit.instances.settings.overrides import flatten
 from paratransit.instances.settings.section import Section
 from paratransit.problems.problem import Problem, Role
-from paratransit.registry import find_method
+from paratransit.problems.registry import find_method
+from paratransit.running.arguments import new_job, time_allowed
 from paratransit.studies.file import (
     Choices,
     Design,

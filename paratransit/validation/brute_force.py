@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.plans.plan import Plan, Route, Stop
-from paratransit.registry import find_problem
+from paratransit.problems.registry import find_problem
 
 MOST = 4
 """Requests. Five have 113,400 orders of stops, for each kind of vehicle."""

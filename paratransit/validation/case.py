@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from paratransit.instances.csv_writing import records_as_csv
-from paratransit.instances.files import write_text
-from paratransit.instances.readers.source import read_source
+from paratransit.instances.formats.csv_writing import records_as_csv
+from paratransit.instances.formats.files import write_text
+from paratransit.instances.formats.readers.source import read_source
 
 Rows = list[dict[str, Any]]
 

@@ -8,10 +8,10 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from paratransit.instances.overrides import flatten
 from paratransit.instances.routing import End, Instance, Request, Vehicle
-from paratransit.instances.speeds import Profile, Scaled
-from paratransit.instances.travel import Matrix, Plane, Travel
+from paratransit.instances.settings.overrides import flatten
+from paratransit.instances.travel.metrics import Matrix, Plane, Travel
+from paratransit.instances.travel.speeds import Profile, Scaled
 from paratransit.validation.case import Case
 
 SPACES = ("seats", "wheelchairs")

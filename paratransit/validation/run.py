@@ -13,14 +13,14 @@ from itertools import count
 from pathlib import Path
 from typing import Any, get_args
 
-from paratransit import api
-from paratransit.arguments import Changes, whole
+from paratransit.api import solving
 from paratransit.instances.errors import InputError
-from paratransit.instances.files import write_text
-from paratransit.instances.overrides import flatten, override
+from paratransit.instances.formats.files import write_text
 from paratransit.instances.settings import Settings
+from paratransit.instances.settings.overrides import flatten, override
 from paratransit.problems.problem import Method, Problem, Role
-from paratransit.registry import PROBLEMS, find_method, find_problem
+from paratransit.problems.registry import PROBLEMS, find_method, find_problem
+from paratransit.running.arguments import Changes, whole
 from paratransit.validation.case import Case
 from paratransit.validation.findings import Fault, Validation, record
 from paratransit.validation.shrinking import shrink
@@ -54,7 +54,7 @@ def validate(
     most = math.inf if cases is None else whole("cases", cases, 1)
     limit = (math.inf if cases else DEFAULT_SECONDS) if time_limit is None else time_limit
     saved = problem not in PROBLEMS and os.path.exists(problem)
-    given = api.read(problem, settings=settings) if saved else None
+    given = solving.read(problem, settings=settings) if saved else None
     found = find_problem(given.problem if given else str(problem))
     changes = dict(flatten(settings or {}))
     if override(Settings(), {"problem": found.name} | changes, "settings").problem != found.name:

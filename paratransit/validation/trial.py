@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from paratransit import api
+from paratransit.api import solving
 from paratransit.instances.errors import InputError
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method
@@ -60,14 +60,14 @@ def try_method(
 def _run(instance: Any, method: Method, seed: int, iterations: int) -> Result:
     common: dict[str, Any] = {"seed": seed, "threads": 1}
     if method.role == "bound":
-        return api.bound(instance, method.name, time_limit=SECONDS["bound"], **common)
+        return solving.bound(instance, method.name, time_limit=SECONDS["bound"], **common)
     if method is AUTO or method.role == "exact":
         seconds = SECONDS["auto" if method is AUTO else "exact"]
-        return api.solve(instance, method.name, time_limit=seconds, **common)
+        return solving.solve(instance, method.name, time_limit=seconds, **common)
     if not method.ours and "iterations" not in method.load().wanted:
         limit = method.default_seconds and SECONDS["auto"]
-        return api.solve(instance, method.name, time_limit=limit, bound=False, **common)
-    return api.solve(instance, method.name, iterations=iterations, bound=False, **common)
+        return solving.solve(instance, method.name, time_limit=limit, bound=False, **common)
+    return solving.solve(instance, method.name, iterations=iterations, bound=False, **common)
 
 
 def _cost(cases: Any, result: Result) -> float:
@@ -80,7 +80,7 @@ def _cost(cases: Any, result: Result) -> float:
 
 def _of_plan(instance: Any, result: Result, cost: float, optimum: float) -> Iterator[Finding]:
     if result.plan is not None and result.objective is not None:
-        verdict = api.check(instance, json.loads(result.to_json()))
+        verdict = solving.check(instance, json.loads(result.to_json()))
         if not verdict.feasible or _gap(verdict.objective, result.objective):
             said = [*(fault.message for fault in verdict.violations), f"{verdict.objective:.6f}"]
             yield Finding("checker", f"Saved and read again, its plan gets: {said[0]}.")

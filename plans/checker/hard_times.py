@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request
-from paratransit.instances.speeds import ByClock
-from paratransit.instances.travel import Travel
+from paratransit.instances.travel.metrics import Travel
+from paratransit.instances.travel.speeds import ByClock
 from paratransit.plans.checker.structure import Tour, Visit
 from paratransit.plans.checker.verdict import Violation
 

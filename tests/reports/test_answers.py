@@ -6,10 +6,10 @@ from msgspec.structs import replace
 from report_cases import PROBLEMS, example, planned
 
 from paratransit.cli.summary import describe_result
-from paratransit.instances.travel import Matrix, Plane
+from paratransit.instances.travel.metrics import Matrix, Plane
 from paratransit.reports.answers import answers
 from paratransit.reports.cast import cast_of
-from paratransit.reports.geography import sketch
+from paratransit.reports.geography import builder
 from paratransit.reports.view import view_of
 
 
@@ -75,7 +75,7 @@ def test_the_view_agrees_with_the_checker(problem):
 def test_a_sketch_recovers_places_that_do_lie_in_a_plane(size):
     points = np.random.default_rng(size).uniform(0, 30, (size, 2))
     minutes = Plane(tuple(map(tuple, points))).distance_table
-    drawn = sketch(Matrix(tuple(map(str, range(size))), minutes), range(size))
+    drawn = builder(Matrix(tuple(map(str, range(size))), minutes), range(size))
     assert Plane(tuple(map(tuple, drawn))).distance_table == pytest.approx(minutes, abs=1e-6)
 
 

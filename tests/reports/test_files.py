@@ -13,7 +13,7 @@ import paratransit
 from paratransit import InputError, Result
 from paratransit.cli.main import main
 from paratransit.reports import delivery
-from paratransit.writing import checked_result
+from paratransit.reports.api import checked_result
 
 
 def names(paths):

@@ -9,7 +9,7 @@ from report_cases import AWKWARD, PROBLEMS, awkward, day, example, plan_of, plan
 import paratransit
 from paratransit.plans.result import Call
 from paratransit.plans.sheet_layout import legible
-from paratransit.writing import checked_result
+from paratransit.reports.api import checked_result
 
 FLAGS = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "

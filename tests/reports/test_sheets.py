@@ -25,7 +25,7 @@ import paratransit
 from paratransit import InputError
 from paratransit.plans.reading import as_plan
 from paratransit.plans.sheet_layout import legible
-from paratransit.writing import checked_result
+from paratransit.reports.api import checked_result
 
 ROUTING = PROBLEMS[:4]
 FIRST_STOP = 6

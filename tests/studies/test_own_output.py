@@ -7,8 +7,8 @@ import pytest
 from study_cases import DAYS, write
 
 import paratransit
-from paratransit import registry
 from paratransit.cli.main import main
+from paratransit.problems import registry
 
 CHATTY = """
 print("loading")

@@ -6,7 +6,7 @@ import pytest
 
 import paratransit
 from paratransit import InputError, Plan, Route, Stop, Unserved
-from paratransit.registry import PROBLEMS
+from paratransit.problems.registry import PROBLEMS
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
 from paratransit.validation.routing import as_case, random_instance

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.instances.travel import EARTH_RADIUS_KM, Floats, Point
-from paratransit.reports.geography import credit, kerb, position, roads_of, sketch
+from paratransit.instances.travel.metrics import EARTH_RADIUS_KM, Floats, Point
+from paratransit.reports.geography import builder, credit, kerb, position, roads_of
 from paratransit.reports.view import View
 
 GRID = 20_000
@@ -29,7 +29,7 @@ class Drawing:
         self._roads, self._geographic = roads_of(travel), travel.geographic
         self._sketched = position(travel, places[0]) is None
         if self._sketched:
-            points = sketch(travel, places)
+            points = builder(travel, places)
         else:
             points = np.array([position(travel, place) for place in places], dtype=float)
         self._origin, self._step = points[0], 1.0

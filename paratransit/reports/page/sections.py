@@ -162,10 +162,10 @@ def _costs(view: View) -> str:
     )
     if (saving := details.get("saving_against_myopic")) is not None and abs(saving) >= 0.005:
         low, high = details.get("saving_interval") or (-math.inf, math.inf)
-        chance = ", which is within chance" if low <= 0 <= high else ""
+        rng = ", which is within chance" if low <= 0 <= high else ""
         said += (
             f" On average this choice costs {amount(abs(saving))} "
-            f"{'less' if saving > 0 else 'more'} than one that ignores late requests{chance}."
+            f"{'less' if saving > 0 else 'more'} than one that ignores late requests{rng}."
         )
     chart = (
         '<p class="aside">Share of days, by the day’s whole cost</p><div id="costs-chart"></div>'

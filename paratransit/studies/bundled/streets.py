@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from paratransit.instances.csv_writing import as_csv
-from paratransit.instances.readers.gmns import read_gmns
-from paratransit.instances.readers.network import NOTABLE_SNAP
-from paratransit.instances.roads.osm import read_osm
+from paratransit.instances.formats.csv_writing import as_csv
+from paratransit.instances.formats.maps.gmns import read_gmns
+from paratransit.instances.formats.maps.network import NOTABLE_SNAP
+from paratransit.instances.formats.maps.osm import read_osm
 
 _RULES = """
 [rules]

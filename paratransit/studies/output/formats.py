@@ -6,7 +6,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 
-from paratransit.instances.csv_writing import records_as_csv
+from paratransit.instances.formats.csv_writing import records_as_csv
 from paratransit.studies.file import spelt
 from paratransit.studies.output.rows import Row
 from paratransit.studies.output.table import Table

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.overrides import flatten
+from paratransit.instances.settings.overrides import flatten
 from paratransit.studies.file import Column, Layout, Values, listed, named, spelt
 from paratransit.studies.folder import Index
 from paratransit.studies.output.figures import Figure

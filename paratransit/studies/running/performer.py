@@ -22,9 +22,9 @@ import msgspec
 
 import paratransit
 from paratransit.instances.errors import InputError
-from paratransit.plans.job import Board
+from paratransit.plans.job import Incumbent
 from paratransit.plans.result import Result
-from paratransit.runner import GRACE_SECONDS, watching
+from paratransit.running.runner import GRACE_SECONDS, watching
 from paratransit.studies.folder import Order, Run
 from paratransit.studies.plugins import PLUGINS, install
 
@@ -35,22 +35,22 @@ _PR_SET_PDEATHSIG = 1
 
 
 class _Watch:
-    """Tells the parent when the clock starts and stops, and keeps the board."""
+    """Tells the parent when the clock starts and stops, and keeps the incumbent."""
 
     def __init__(self, tell: Callable[..., None]) -> None:
         self._tell = tell
-        self.board: Board | None = None
+        self.incumbent: Incumbent | None = None
         self.overran = False
 
-    def __call__(self, seconds: float, limit: float, board: Board) -> None:
-        if self.board is None:
+    def __call__(self, seconds: float, limit: float, incumbent: Incumbent) -> None:
+        if self.incumbent is None:
             self._tell("started", limit)
-        if board.stop.is_set():
+        if incumbent.stop.is_set():
             self._tell("stopped")
-        self.board, self.overran = board, seconds >= limit + GRACE_SECONDS
+        self.incumbent, self.overran = incumbent, seconds >= limit + GRACE_SECONDS
 
     def history(self) -> list[Any]:
-        moments = list(self.board.history) if self.board else []
+        moments = list(self.incumbent.history) if self.incumbent else []
         if len(moments) > MOMENTS:
             last = len(moments) - 1
             moments = [moments[round(k * last / (MOMENTS - 1))] for k in range(MOMENTS)]

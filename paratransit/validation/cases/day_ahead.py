@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from paratransit.instances.day_ahead.instance import CAR, VAN, DayAhead
-from paratransit.plans.checker.day_ahead_pricing import Pricing
-from paratransit.plans.checker.day_ahead_routes import Halt, Ride
+from paratransit.plans.checker.day_ahead.pricing import Pricing
+from paratransit.plans.checker.day_ahead.routes import Halt, Ride
 from paratransit.plans.result import Result
 from paratransit.validation.case import Case
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.settings import Costs, Rules, Settings
-from paratransit.instances.speeds import Profile, Scaled
-from paratransit.instances.tariff import tariff
-from paratransit.instances.travel import Matrix
+from paratransit.instances.settings.tariff import tariff
+from paratransit.instances.travel.metrics import Matrix
+from paratransit.instances.travel.speeds import Profile, Scaled
 from paratransit.validation.brute_force import MOST, optimum
 from paratransit.validation.case import Case
 from paratransit.validation.routing import SPACES, as_case, degenerate, random_instance

@@ -11,7 +11,7 @@ from paratransit.dispatch.dispatcher import METHODS
 from paratransit.dispatch.replay import replay
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.settings import Rules, Settings
-from paratransit.plans.checker.online import check
+from paratransit.plans.checker.online.check import check
 from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.online import PROBLEM

@@ -4,9 +4,9 @@ import random
 from collections.abc import Sequence
 from dataclasses import replace
 
-from paratransit.instances.overrides import override
 from paratransit.instances.routing import Instance
-from paratransit.instances.weights import Weights
+from paratransit.instances.settings.overrides import override
+from paratransit.instances.settings.weights import Weights
 from paratransit.validation.brute_force import MOST, optimum
 from paratransit.validation.case import Case
 from paratransit.validation.routing import as_case, degenerate, random_instance

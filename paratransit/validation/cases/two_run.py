@@ -9,9 +9,9 @@ from itertools import permutations, product
 from typing import Any
 
 from paratransit.instances.generators.writing import csv_text
-from paratransit.instances.two_run import MOBILITIES, RUNS, Rider, TwoRun, Van
-from paratransit.instances.two_run_reach import unservable
-from paratransit.plans.checker.two_run import check
+from paratransit.instances.two_run.instance import MOBILITIES, RUNS, Rider, TwoRun, Van
+from paratransit.instances.two_run.unservable import unservable
+from paratransit.plans.checker.two_run.check import check
 from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result
 from paratransit.plans.two_run import SERVABLE_BOUND, new_plan, new_route

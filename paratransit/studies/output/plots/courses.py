@@ -50,11 +50,11 @@ def _course(rows: list[Row], palette: Palette) -> Chart:
 
 
 def steps(row: Row, of: str) -> list[tuple[float, float]]:
-    """What the board held of the objective or the bound, and last what the result says."""
+    """What the incumbent held of the objective or the bound, and last what the result says."""
     if not row.record or row[of] is None or (of == "objective" and not row.whole):
         return []
     history = [] if row["task"] == "replay" else row.record.run.history
-    if row["problem"] == "online":  # its board is in minutes lost, and its result in refusals
+    if row["problem"] == "online":  # its incumbent is in minutes lost, and its result in refusals
         history = [(at, 0, None if cost is None else n, None) for at, n, cost, _ in history]
     found = [
         (max(seconds, _SOONEST), value)

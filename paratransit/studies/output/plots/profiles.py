@@ -71,6 +71,6 @@ def _time(row: Row, target: float) -> float:
     if not row.whole or row["objective"] > target:
         return math.inf
     found = steps(row, "objective")
-    if row.estimated:  # the board's costs are of another sample
+    if row.estimated:  # the incumbent's costs are of another sample
         return found[-1][0]
     return next(seconds for seconds, cost in found if cost <= target)

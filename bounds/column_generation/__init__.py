@@ -1,0 +1,1 @@
+"""The parts of column generation that every problem shares."""

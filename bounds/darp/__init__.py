@@ -1,0 +1,1 @@
+"""Lower bounds for the classic dial-a-ride problem."""

@@ -1,0 +1,87 @@
+"""The fewest vehicles that can serve every request, by three counting arguments."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from paratransit.instances.arrays.pruning import SLACK, Flags, Pruned
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Job
+
+_BLOCK = 256
+_MOMENTS = 40
+_STARTS = 40
+_MOST_ARCS = 1_000_000
+
+
+def fewest_vehicles(instance: Instance, pruned: Pruned, job: Job) -> int:
+    """If the job ends first, the number is lower and still valid."""
+    return max(
+        1, _by_workload(instance, pruned, job), _by_clashes(pruned, job), _by_chains(pruned, job)
+    )
+
+
+def _by_workload(instance: Instance, pruned: Pruned, job: Job) -> int:
+    """Each stop keeps a vehicle busy for its service and for its shortest leg onward."""
+    stops, minutes, n = pruned.stops, instance.travel.minutes_table, len(instance.requests)
+    depots = sorted({vehicle.depot for vehicle in instance.vehicles})
+    onward = np.full(2 * n, np.inf)
+    onward[n:] = minutes[:, depots][stops.place[n:]].min(axis=1)
+    for start in range(0, 2 * n, _BLOCK):
+        if job.over:
+            return 0
+        rows = slice(start, start + _BLOCK)
+        legs = np.where(pruned.arcs[rows], minutes[stops.place[rows]].take(stops.place, 1), np.inf)
+        onward[rows] = np.minimum(onward[rows], legs.min(axis=1))
+    work = stops.service + np.where(np.isfinite(onward), onward, 0.0)
+    days = [min(v.max_duration, v.latest - v.earliest) + SLACK for v in instance.vehicles]
+    by_days = np.searchsorted(np.cumsum(np.sort(days)[::-1]), work.sum() - SLACK * n) + 1
+    # Within a period, a stop does the least of its work if it is as early or as late as can be.
+    moments = np.quantile(
+        np.append(stops.earliest, stops.latest + work), np.linspace(0, 1, _MOMENTS)
+    )
+    busy = 0.0
+    for k, begin in enumerate(moments[:-1]):
+        end = moments[k + 1 :, None]
+        inside = np.minimum(stops.earliest + work - begin, end - stops.latest)
+        inside = np.clip(inside - SLACK, 0.0, np.minimum(work, end - begin))
+        busy = max(busy, (inside.sum(axis=1) / (end[:, 0] - begin + SLACK)).max())
+    return max(int(by_days), math.ceil(busy - 1e-6))
+
+
+def _by_chains(pruned: Pruned, job: Job) -> int:
+    """A route ends at each stop that has no successor of its own."""
+    if job.over or np.count_nonzero(pruned.arcs) > _MOST_ARCS:
+        return 0
+    return int(np.count_nonzero(maximum_bipartite_matching(csr_array(pruned.arcs)) < 0))
+
+
+def _by_clashes(pruned: Pruned, job: Job) -> int:
+    """A set of requests of which no two fit in one route."""
+    stops, n = pruned.stops, len(pruned.shares)
+    before = np.empty((n, n), dtype=bool)
+    free = (stops.earliest + stops.service)[n:] - SLACK
+    for start in range(0, n, _BLOCK):
+        if job.over:
+            return 0
+        rows = slice(start, start + _BLOCK)
+        legs = pruned.quickest(stops.place[n:][rows, None], stops.place[:n])
+        before[rows] = free[rows, None] + legs <= stops.latest[:n]
+    clash = ~(before | before.T | pruned.shares)
+    np.fill_diagonal(clash, False)
+    largest = 0
+    for first in np.argsort(-clash.sum(axis=1))[:_STARTS]:
+        if not job.over:
+            largest = max(largest, _grow_clique(clash, first))
+    return largest
+
+
+def _grow_clique(clash: Flags, first: int) -> int:
+    size, others = 1, np.flatnonzero(clash[first])
+    while len(others):
+        sample = others[:: len(others) // _BLOCK + 1]
+        chosen = sample[clash[np.ix_(sample, sample)].sum(axis=1).argmax()]
+        size, others = size + 1, others[clash[chosen, others]]
+    return size

@@ -1,0 +1,1 @@
+"""The search for the classic dial-a-ride problem."""

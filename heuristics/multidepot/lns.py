@@ -1,0 +1,37 @@
+"""`lns` for the multi-depot problem."""
+
+from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, fleet, pack_day
+from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.lns.worker import Worker
+from paratransit.heuristics.multidepot.evaluation import MultidepotRules
+from paratransit.heuristics.multidepot.timing import pack_timing
+from paratransit.instances.routing import Instance
+from paratransit.plans.job import Job
+
+SHORTLIST = 3
+PENALTY = 2.0
+"""A minute past a limit costs this many times the dearest other minute."""
+
+
+def set_up(instance: Instance) -> Setup:
+    timing = pack_timing(instance, [vehicle for kind in fleet(instance) for vehicle in kind])
+    prices, tiny = timing.tariff, timing.requests <= THOROUGH_REQUESTS
+    dearest = max(prices.travel, prices.wait, prices.delay, prices.excess_ride) or 1.0
+    rules = MultidepotRules(timing, PENALTY * dearest, 2 * timing.requests if tiny else 2)
+    day = pack_day(instance, instance.travel.minutes_table, SHORTLIST)
+    return Setup(instance, rules, day._replace(thorough=tiny), timed=True)
+
+
+def prepare(instance: Instance) -> Setup:
+    compile_engine(setup := set_up(instance))
+    return setup
+
+
+def run(setup: Setup, job: Job) -> None:
+    search(setup, job)
+    if setup.instance.travel.varies and (plan := job.incumbent.plan) is not None and plan.routes:
+        worker = Worker(setup.rules._replace(careful=2 * setup.day.requests), setup.day, 0)
+        worker.adopt(setup.routes(plan))
+        retimed = worker.best()
+        job.incumbent.post_plan(setup.plan(retimed), retimed.cost)

@@ -1,0 +1,93 @@
+"""`lns` for the on-line problem. Short routes leave room for more riders, so it shortens them."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+
+from paratransit.heuristics.lns.anneal import Batch, Moves
+from paratransit.heuristics.lns.search import search
+from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.lns.worker import Found, Worker
+from paratransit.heuristics.online.policy import Policy
+from paratransit.heuristics.online.static import Poster, set_up
+from paratransit.plans.job import Incumbent, Job
+from paratransit.plans.plan import Plan
+from paratransit.plans.refusals import least_refusals, proven
+
+FITTING = 0.6
+"""The share of a static search that may go on serving more riders, before minutes lost count."""
+_LOST_WEIGHT, _SHORTLIST = 0.3, 3
+"""Between calls. A little care for minutes lost refuses no more riders; twice as much does."""
+_BATCH = 100
+
+# Temperatures and weights are in units of the cost of a stop.
+_HOT, _COLD = 0.3, 0.03
+_MOVES = Moves(tail_swaps=0.4)
+_ROOM_MOVES = Moves(near_unserved=1.0, tail_swaps=0.0)
+_ROOM_HEAT, _ROOM_WEIGHT, _IMPATIENCE = 1.0, 10.0, 0.3
+
+
+def make_room(worker: Worker, tries: int) -> None:
+    """Whoever is left out grows heavier, and pushes out another, until all fit."""
+    unit = _stop_cost(worker)
+    worker.draft.weight[:] = unit * _ROOM_WEIGHT
+    batch = Batch(tries, unit * _ROOM_HEAT, impatience=unit * _IMPATIENCE, until_unserved=0)
+    worker.anneal(_ROOM_MOVES, batch)
+
+
+def improve(worker: Worker, iterations: int) -> Iterator[Found | None]:
+    """One cooling. Every rider stays served."""
+    unit, least = _stop_cost(worker), worker.tally["best_cost"]
+    worker.draft.weight[:] = 1e6 * unit
+    for done in range(0, iterations, _BATCH):
+        temperature = unit * _HOT * (_COLD / _HOT) ** (done / iterations)
+        worker.anneal(_MOVES, Batch(min(_BATCH, iterations - done), temperature))
+        better, least = worker.tally["best_cost"] < least, worker.tally["best_cost"]
+        yield worker.best() if better else None
+
+
+def _stop_cost(worker: Worker) -> float:
+    return max(float(worker.tally["cost"]) / (2 * worker.day.requests), 1e-3)
+
+
+POLICY = Policy(_LOST_WEIGHT, _SHORTLIST, improve, 7000, make_room)
+
+prepare = set_up
+
+
+def run(setup: Setup, job: Job) -> None:
+    short = replace(
+        setup, rules=setup.rules._replace(lost_weight=0.0), day=setup.day._replace(shortlist=1)
+    )
+    fitted, first = threading.Event(), job.part(FITTING)
+    relay = _Relay(setup, job, fitted)
+    iterations = None if job.iterations is None else round(FITTING * job.iterations)
+    start = job.incumbent.plan or job.start
+    halts = (*job.halts, fitted)
+    search(short, replace(first, iterations=iterations, start=start, incumbent=relay, halts=halts))
+    done = relay.details.get("iterations", 0)
+    if job.iterations is not None:
+        job = replace(job, iterations=max(job.iterations - done // job.threads, 0))
+    if not job.over:
+        relay = _Relay(setup, job, threading.Event())
+        search(setup, replace(job, start=job.incumbent.plan, incumbent=relay))
+        done += relay.details.get("iterations", 0)
+    job.incumbent.details["iterations"] = done
+
+
+class _Relay(Incumbent):
+    """Ranks plans by the engine's own cost, and passes them on at their minutes lost."""
+
+    def __init__(self, setup: Setup, job: Job, fitted: threading.Event) -> None:
+        super().__init__()
+        self._setup, self._job, self._fitted = setup, job, fitted
+        self._poster, self.stop = Poster(setup, job.incumbent), job.incumbent.stop
+
+    def post_plan(self, plan: Plan, cost: float) -> None:
+        super().post_plan(plan, cost)
+        self._poster.post(self._setup.routes(plan))
+        if len(plan.unserved) <= least_refusals(self._job.incumbent):
+            self._fitted.set()
+
+    def within(self, gap: float) -> bool:
+        return proven(self._job.incumbent, gap)

@@ -1,0 +1,98 @@
+"""`lns` for two runs: the search, and a MIP that picks the vehicles and layouts it should try."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
+
+from paratransit.bounds.two_run import capacity
+from paratransit.bounds.two_run.fleet import Demand
+from paratransit.heuristics.two_run.outfit import Caps, Duty
+from paratransit.heuristics.two_run.search import search, set_up
+from paratransit.heuristics.two_run.setup import Setup
+from paratransit.instances.two_run.instance import TwoRun
+from paratransit.models.solver.process import solve_program
+from paratransit.models.solver.program import Program
+from paratransit.plans.job import Job
+
+SPARE = np.array([0.03, 0.06, 0.2])
+WORTH = np.array([9.0, 3.0, 1.0])
+"""Room to spare comes in steps, as shares of the need. The first is worth most."""
+LINK = 0.5, 3.0
+"""The range of what one more vehicle is worth, since one fewer then drives both runs. A route's
+worth of spare room is the unit."""
+NODES = 200
+
+
+class Prepared(NamedTuple):
+    setup: Setup
+    demand: Demand
+
+
+def prepare(instance: TwoRun) -> Prepared:
+    return Prepared(set_up(instance), capacity.prepare(instance))
+
+
+def run(prepared: Prepared, job: Job) -> None:
+    search(prepared.setup, job, Outfitter(prepared.demand))
+
+
+class Outfitter:
+    """The capacity bound's program, with the routes capped and room to spare as its aim.
+
+    The weights are drawn anew each time, since only the search can tell where room is short.
+    """
+
+    def __init__(self, demand: Demand) -> None:
+        self._instance, self._fleet = demand.instance, capacity.seating(demand)[0]
+        needs = (demand.instance.need(r for party in run for r in party) for run in demand.parties)
+        self._needs = np.array([need[:2] for need in needs], dtype=float).ravel()
+
+    def __call__(self, caps: Caps, random: np.random.Generator, job: Job) -> list[Duty] | None:
+        job, program = replace(job, gap=0.01, threads=1), self._program(caps, random)
+        values = solve_program(program, job, options={"mip_max_nodes": NODES}).values
+        if values is None:
+            return None
+        counts = np.round(values[: 3 * len(self._fleet.rooms)]).astype(int).reshape(3, -1)
+        return list(self._duties(counts))
+
+    def _program(self, caps: Caps, random: np.random.Generator) -> Program:
+        """After the fleet's columns come the steps of spare room, by run and kind of place."""
+        base, count, needs = self._fleet.program(), len(self._fleet.rooms), self._needs
+        room = np.array([room[:2] for room in self._fleet.rooms], dtype=float).T
+        ones, each = np.ones((1, count)), eye_array(count)
+        steps = block_diag([np.ones((1, len(SPARE)))] * len(needs))
+        rows = [
+            (base.matrix, base.row_lower),
+            (-block_diag([ones, ones, csr_array((0, count))]), -np.array(caps, dtype=float)),
+            (hstack([each, each, -each]), np.zeros(count)),
+            (hstack([block_diag([room, room, csr_array((0, count))]), -steps]), needs),
+        ]
+        width, least = 3 * count + steps.shape[1], np.concatenate([least for _, least in rows])
+        padded = (hstack([m, csr_array((m.shape[0], width - m.shape[1]))]) for m, _ in rows)
+        # A place is worth its share of a route, but no more than one of the scarcer kind.
+        worth = np.minimum(np.repeat(caps, 2) / np.maximum(needs, 1), 1 / max(room.max(1).min(), 1))
+        worth *= random.uniform(0.5, 1.5, len(needs))
+        link = random.uniform(*LINK)
+        return Program(
+            np.concatenate([np.repeat([0.0, 0.0, -link], count), -np.outer(worth, WORTH).ravel()]),
+            vstack(list(padded), format="csr"),
+            least,
+            np.full(len(least), np.inf),
+            np.zeros(width),
+            np.concatenate([base.upper, np.outer(needs, SPARE).ravel()]),
+            np.arange(width) < 3 * count,
+        )
+
+    def _duties(self, counts: Any) -> Iterator[Duty]:
+        """Run A takes a layout's first vehicles and run B its last, so that few drive both."""
+        numbers = {van.name: number for number, van in enumerate(self._instance.vehicles)}
+        by_layout = iter(counts.T.tolist())
+        for kind in self._instance.kinds:
+            vans = iter(kind)
+            for layout in kind[0].layouts:
+                in_a, in_b, total = next(by_layout)
+                for k in range(total):
+                    yield Duty(numbers[next(vans).name], layout, (k < in_a, k >= total - in_b))

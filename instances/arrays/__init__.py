@@ -1,0 +1,1 @@
+"""An instance packed into arrays for solvers."""

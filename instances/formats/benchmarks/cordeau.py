@@ -1,0 +1,56 @@
+"""The files of Cordeau & Laporte (2003) and Cordeau (2006).
+
+Copies differ: the header counts requests or stops, and a closing depot row may be missing.
+"""
+
+import logging
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.benchmarks.numeric import (
+    Line,
+    end,
+    fleet_size,
+    party,
+    plane,
+    stop_rows,
+)
+from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.settings import Settings
+
+log = logging.getLogger(__name__)
+
+HEADER = ("vehicles", "count", "max_duration", "capacity", "max_ride")
+COLUMNS = ("id", "x", "y", "service", "load", "earliest", "latest")
+
+
+def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
+    header, rows = lines[0].row(HEADER), stop_rows(lines[1:], COLUMNS)
+    n, count = (len(rows) - 1) // 2, header.count("count", 0)
+    closing = rows[-1] if len(rows) == 2 * n + 2 else rows[0]
+    # A file of n requests that is cut off after its pickups has as many rows as one of n stops.
+    lacks_dropoffs = n and all(row.number("load") >= 0 for row in rows)
+    if count not in (n, 2 * n) or lacks_dropoffs or closing.number("load"):
+        raise InputError(
+            f"{header.where}, row {rows[-1].line}: the file ends after {len(rows) - 1} stops, "
+            f"which does not fit the count of {count} in its header. Is it cut short? "
+            "Copy it again."
+        )
+    if not lines[-1].ended:
+        log.warning(
+            "%s, row %d has no line ending. If it is cut short, its last value, %s, is wrong.",
+            *(header.where, rows[-1].line, lines[-1].words[-1]),
+        )
+    travel = plane(rows, settings)
+    if travel.points[closing.count("id", 0)] != travel.points[0]:
+        raise closing.fault("x", "routes end where they start. Give the place of the first row.")
+    ride = header.amount("max_ride", 0)
+    requests = tuple(
+        Request(str(i), end(rows[i]), end(rows[n + i]), (party(rows[i], rows[n + i]),), ride)
+        for i in range(1, n + 1)
+    )
+    layouts, duration = ((header.count("capacity", 0),),), header.amount("max_duration", 0)
+    vehicles = tuple(
+        Vehicle(f"{k}#1", 0, layouts, end(rows[0]).earliest, end(closing).latest, duration)
+        for k in range(1, fleet_size(header) + 1)
+    )
+    return Instance(requests, vehicles, travel, settings=settings)

@@ -1,0 +1,26 @@
+"""The text of a CSV file, in which a user's text cannot pass for a formula."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+
+from paratransit.instances.formats.tables.values import NUMBER
+
+
+def as_csv(rows: Iterable[Iterable[object]], ending: str = "\n") -> str:
+    """The first row is the header. None is a blank cell."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator=ending).writerows(map(_guarded, row) for row in rows)
+    return text.getvalue()
+
+
+def records_as_csv(records: Sequence[Mapping[str, object]], ending: str = "\n") -> str:
+    """With a column for each key that any record has."""
+    header = list(dict.fromkeys(key for record in records for key in record))
+    return as_csv([header, *(map(record.get, header) for record in records)], ending)
+
+
+def _guarded(value: object) -> object:
+    """An apostrophe makes a spreadsheet leave =1+1 alone."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky and not NUMBER.fullmatch(str(value)) else value

@@ -1,0 +1,125 @@
+"""Reading text as people save it, and writing it so that nothing is lost."""
+
+import codecs
+import logging
+import os
+import re
+import unicodedata
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.limits import MAX_FILE_BYTES, refuse_past
+
+log = logging.getLogger(__name__)
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950"]
+_UNSEEN = re.compile("[\u200b\ufeff]")
+_SAMPLE = 100_000
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+
+
+def read_text(path: Path) -> str:
+    """A file's text, with \\n for every line ending."""
+    with _reading(path):
+        refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
+    data = first_bytes(path, MAX_FILE_BYTES + 1)  # a pipe has no size
+    refuse_past(MAX_FILE_BYTES, len(data), "bytes", str(path))
+    text = _decode(data, path)
+    if "\0" in text:  # fixed-width exports pad with a few
+        if re.search("[\x01-\x08]", text[:_SAMPLE]) or 2 * text.count("\0") > len(text):
+            raise InputError(f"{path}: this is not a text file. Save it as text, in UTF-8.")
+        text = text.replace("\0", "")
+    return plain(text).removesuffix("\x1a")
+
+
+def plain(text: str) -> str:
+    """With one form for line endings and accents, and without marks that cannot be seen."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    with _reading(path), path.open("rb") as file:
+        return file.read(count)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+
+
+def _decode(data: bytes, path: Path) -> str:
+    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8" or re.search(rb"[\0-\x08].*[\x01-\x08]", data[:1000], re.DOTALL):
+            return "\0"
+        line = data.count(b"\n", 0, error.start) + 1
+        sample = data[max(data.rfind(b"\n", 0, error.start), error.start - 200, 0) :][:_SAMPLE]
+    if _is_mostly_utf8(data[:_SAMPLE] + sample):
+        page, text = "cp1252", data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    else:
+        text = data.decode(page := _code_page(sample), errors="replace")
+    log.warning(
+        "%s is not UTF-8 in line %d, and was read in the code page %s. "
+        "If names look wrong, save it as UTF-8.",
+        *(path, line, page),
+    )
+    return text
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    stray = text.count("\ufffd")
+    return sample.startswith(codecs.BOM_UTF8) or 3 * stray <= len(re.findall("[^\0-\x7f]", text))
+
+
+def _code_page(sample: bytes) -> str:
+    """Western text has accents here and there, and detectors misjudge so few. Others have runs."""
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(map(len, runs)) < 2 * len(runs):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = re.findall(rb"[\x80-\xff][ @-\xff]*", sample)
+    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft beside `path`, which takes its place once it is written whole."""
+    if path.name in ("", ".."):
+        raise InputError(f"{path}: cannot write: it is a folder. Name a file.")
+    draft = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}. Choose another path.") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")

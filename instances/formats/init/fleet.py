@@ -1,0 +1,74 @@
+"""A first fleet: large enough to give a plan, for a planner to replace with the real one."""
+
+import itertools
+import math
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from paratransit.instances.formats.limits import MAX_VEHICLES
+from paratransit.instances.routing import Request
+
+Rows = list[list[Any]]
+"""A table, with its headers first."""
+
+_SHIFT = 8 * 60
+_STOPS = 10.0
+"""Minutes that a trip takes at its two ends."""
+_SPARE = 1.25
+_FIXED_COSTS = {"darp": 20, "multidepot": 100}
+"""In each objective's unit: enough that a plan uses no more vehicles than are worth while."""
+
+
+class Trip(NamedTuple):
+    request: Request
+    minutes: float
+    """Of the direct trip, roughly."""
+
+
+def routing_fleet(problem: str, trips: Sequence[Trip], depot: dict[str, Any]) -> Rows:
+    seats = max([6, *(trip.request.load[0] for trip in trips)])
+    wheelchairs = max([2, *(trip.request.load[1] for trip in trips)])
+    count = min(math.ceil(_SPARE * _busiest(trips)) + 1, MAX_VEHICLES)
+    if problem == "day-ahead":  # what it cannot carry goes by taxi
+        return [
+            ["id", "count", "seats", "wheelchairs", "earliest", "latest"],
+            ["car", math.ceil(count / 4), 3, 0, "", ""],
+            ["van", math.ceil(count / 4), seats, wheelchairs, "", ""],
+        ]
+    van = {"id": "van", "count": count, **depot, "seats": seats, "wheelchairs": wheelchairs}
+    van |= dict.fromkeys(("alt_seats", "alt_wheelchairs", "earliest", "latest", "max_duration"), "")
+    van["fixed_cost"] = _FIXED_COSTS.get(problem, "")
+    return [list(van), list(van.values())]
+
+
+def two_run_fleet(groups: Counter[tuple[str, str]]) -> Rows:
+    """`groups` counts the riders of each run and facility. A bus is taken to carry three."""
+    buses: Counter[str] = Counter()
+    for (run, _), riders in groups.items():
+        buses[run] += math.ceil(riders / 3)
+    count = min(max(buses.values(), default=0) + 1, MAX_VEHICLES)
+    return [
+        ["id", "count", "seats", "wheelchairs", "alt_seats", "alt_wheelchairs"],
+        ["bus", count, 12, 2, 6, 4],
+    ]
+
+
+def anchor(trip: Trip) -> float:
+    """About when it leaves. Infinite if at any time."""
+    pickup, dropoff = trip.request.pickup, trip.request.dropoff
+    return min(pickup.latest, dropoff.latest - trip.minutes)
+
+
+def _busiest(trips: Sequence[Trip]) -> float:
+    """The most trips at once, if none is shared and each needs a usual trip's drive to reach."""
+    reach = statistics.median(trip.minutes for trip in trips) if trips else 0.0
+    changes, untimed = [], 0.0
+    for trip in trips:
+        if math.isinf(leaves := anchor(trip)):
+            untimed += reach + trip.minutes + _STOPS
+        else:
+            changes += [(leaves - reach, 1), (leaves + trip.minutes + _STOPS, -1)]
+    at_once = itertools.accumulate(change for _, change in sorted(changes))
+    return max(at_once, default=0) + untimed / _SHIFT

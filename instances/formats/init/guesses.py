@@ -1,0 +1,187 @@
+"""What a trip sheet tells of the settings and the fleet that it needs."""
+
+import logging
+import math
+import statistics
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.instances.clock import clock
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.init.fleet import (
+    Rows,
+    Trip,
+    anchor,
+    routing_fleet,
+    two_run_fleet,
+)
+from paratransit.instances.formats.limits import MAX_ROWS
+from paratransit.instances.formats.readers.days import days_of
+from paratransit.instances.formats.readers.doubts import unread_times
+from paratransit.instances.formats.readers.places import (
+    AXES,
+    DEFAULT_DETOUR,
+    DEFAULT_SPEED_KMH,
+    Places,
+    read_point,
+)
+from paratransit.instances.formats.readers.requests import REQUEST_COLUMNS, read_requests
+from paratransit.instances.formats.readers.statuses import without_cancelled
+from paratransit.instances.formats.readers.two_run import RIDER_COLUMNS
+from paratransit.instances.formats.tables.book import Book
+from paratransit.instances.formats.tables.headers import underscored
+from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.table import Table, to_table
+from paratransit.instances.routing import Request
+from paratransit.instances.settings.overrides import flatten
+from paratransit.instances.travel.metrics import in_space
+
+log = logging.getLogger(__name__)
+
+_READING = "paratransit.instances.formats.tables"
+_USUAL_TRIP = 20.0
+"""Minutes, where the places do not tell."""
+_LONGEST_USUAL_TRIP = 120.0
+
+
+class Guess(NamedTuple):
+    problem: str
+    kind: str
+    """How places are given: a key of AXES, or "network"."""
+    values: dict[str, Any]
+    """Settings, by dotted name."""
+    tables: dict[str, Rows]
+
+
+def guess(sheet: Path, changes: Mapping[str, Any]) -> Guess:
+    """Faults in rows are listed, but do not stop it: the fleet is sized for the other rows."""
+    book, values = Book(sheet, changes), dict(flatten(changes))
+    problem = book.settings.problem
+    table = _quietly(book, problem)
+    unsure = "problem" not in values and not any(c.startswith("dropoff_") for c in table.columns)
+    if unsure and {"run", "facility"} <= (riders := _quietly(book, "two-run")).columns:
+        problem, table = "two-run", riders
+    values = _columns(table) | values | {"problem": problem}
+    if problem != "two-run" and not book.settings.day and len(days := days_of(table)) > 1:
+        values["day"] = days[0].name
+        log.warning("%s holds %d days. The settings choose the first.", table.where, len(days))
+    book = Book(sheet, values)
+    table = book.table(*_table_of(problem))
+    places = Places(book, table, "" if problem == "two-run" else "pickup_")
+    if problem == "two-run":
+        tables = _for_riders(table, places)
+    else:
+        tables, found = _for_requests(book, table, places)
+        values = found | values
+    try:
+        places.travel()
+    except InputError as faults:
+        log.warning("To mend before you plan: %s", faults)
+    return Guess(
+        problem, "network" if book.settings.travel.network else places.kind, values, tables
+    )
+
+
+def _table_of(problem: str) -> tuple[str, dict[str, str]]:
+    return ("riders", RIDER_COLUMNS) if problem == "two-run" else ("requests", REQUEST_COLUMNS)
+
+
+def _quietly(book: Book, problem: str) -> Table:
+    """A first look. What there is to say is said when the table is read again."""
+    name, columns = _table_of(problem)
+    recogniser, reading = book.recogniser(name, columns), logging.getLogger(_READING)
+    level = reading.level
+    reading.setLevel(logging.ERROR)
+    try:
+        return to_table(book.grid(name, recogniser), recogniser, MAX_ROWS)
+    finally:
+        reading.setLevel(level)
+
+
+def _columns(table: Table) -> dict[str, Any]:
+    """Where reading would ask, the first is taken, and the planner is told to check it."""
+    headers = {name: h for name, h in table.style.headers.items() if underscored(h) != name}
+    doubts = dict(table.recogniser.rivals)
+    if "pickup_time" in table.recogniser.known and (timed := unread_times(table)):
+        doubts["pickup_time"] = timed
+    for name, rivals in doubts.items():
+        headers = {key: h for key, h in headers.items() if h != rivals[0]} | {name: rivals[0]}
+        log.warning(
+            "%s: is %s the %s? It is taken so%s. Check it under [columns] in the settings.",
+            *(table.where, rivals[0], name),
+            f", and not {' or '.join(rivals[1:])}" if rivals[1:] else "",
+        )
+    return {f"columns.{name}": header for name, header in headers.items()}
+
+
+def _for_riders(table: Table, places: Places) -> dict[str, Rows]:
+    places.require(table, "")
+    table.require("run", "facility")
+
+    def group(row: Row) -> tuple[str, str]:
+        places.number(row, "")
+        return row.required("run").upper(), row.required("facility")
+
+    groups = Counter(without_cancelled(table).each(group))
+    blanks = [*AXES[places.kind], "earliest", "latest"]
+    facilities = [[name, run, *[""] * len(blanks)] for run, name in sorted(groups)]
+    return {"vehicles": two_run_fleet(groups), "facilities": [["id", "run", *blanks], *facilities]}
+
+
+def _for_requests(
+    book: Book, table: Table, places: Places
+) -> tuple[dict[str, Rows], dict[str, Any]]:
+    read = read_requests(table, places, book.settings, lambda request, row: (request, row))
+    values: dict[str, Any] = {}
+    if not read:
+        book.faults.check()
+        raise InputError(f"{table.where}: there is no trip to size a fleet for. Add some.")
+    if places.kind == "node":
+        minutes = [_USUAL_TRIP] * len(read)
+        depot: list[Any] = [statistics.mode(row.text("pickup_node") for _, row in read)]
+    else:
+        minutes, depot, values = _on_the_map(read, places.kind == "globe", book)
+    trips = [Trip(request, direct) for (request, _), direct in zip(read, minutes, strict=True)]
+    if book.settings.problem == "day-ahead":
+        values |= _late(trips, book.has("history"))
+    named = {f"depot_{axis}": value for axis, value in zip(AXES[places.kind], depot, strict=True)}
+    return {"vehicles": routing_fleet(book.settings.problem, trips, named)}, values
+
+
+def _on_the_map(
+    read: list[tuple[Request, Row]], geographic: bool, book: Book
+) -> tuple[list[float], list[Any], dict[str, Any]]:
+    """Each trip's minutes, the pickup that is most central, and a speed if x and y need one."""
+    origins, destinations = (
+        np.array([read_point(row, prefix, geographic) for _, row in read])
+        for prefix in ("pickup_", "dropoff_")
+    )
+    depot = origins[np.abs(origins - np.median(origins, axis=0)).sum(axis=1).argmin()].tolist()
+    travel = book.settings.travel
+    if geographic:
+        km = np.linalg.norm(in_space(origins) - in_space(destinations), axis=1)
+        pace = 60 * (travel.detour or DEFAULT_DETOUR) / (travel.speed_kmh or DEFAULT_SPEED_KMH)
+        return (km * pace).tolist(), depot, {}
+    lengths = np.linalg.norm(origins - destinations, axis=1)
+    if travel.network:
+        return [_USUAL_TRIP] * len(read), depot, {}
+    speed = travel.speed or 1.0
+    if not travel.speed and (usual := float(np.median(lengths))) > _LONGEST_USUAL_TRIP:
+        speed = float(f"{usual / _USUAL_TRIP:.1g}")
+        log.warning("The unit of x and y is not known. Check travel.speed, guessed as %g.", speed)
+    return (lengths / speed).tolist(), depot, {"travel.speed": speed}
+
+
+def _late(trips: list[Trip], has_history: bool) -> dict[str, Any]:
+    if has_history:
+        return dict.fromkeys(("late.requests", "late.earliest", "late.latest"))
+    times = [max(time, 0) for time in map(anchor, trips) if math.isfinite(time)] or [420, 600]
+    return {
+        "late.requests": f"{math.ceil(len(trips) / 10)}-{math.ceil(len(trips) / 5)}",
+        "late.earliest": clock(min(times)),
+        "late.latest": clock(max(times)),
+    }

@@ -1,0 +1,139 @@
+"""Rows that are not to be planned: cancelled and will-call trips, and vehicles out of service."""
+
+import logging
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.formats.tables.values import shown, squeezed, unreadable, yes_or_no
+
+log = logging.getLogger(__name__)
+
+STATUS_COLUMNS = {
+    "status": "trip status, booking status, stat, scheduled status, schedule status, ride status, "
+    "status code, reservation status, request status",
+    "cancelled": "canceled, cancel, is cancelled, is canceled, cancel flag, cancellation, cxl, "
+    "trip cancelled, trip canceled; no show",
+    "active": "is active",
+}
+SERVICE_COLUMNS = {
+    "status": "vehicle status, veh status, service status, fleet status, current status, "
+    "operational status, status code, stat; availability",
+    "out_of_service": "oos, inactive, down, retired, unavailable",
+    "active": "is active, active flag, in service, available, operational",
+}
+
+
+class _Marks(NamedTuple):
+    """How one kind of table says that a row is to be left out."""
+
+    off: re.Pattern[str]
+    on: re.Pattern[str]
+    flag: str
+    """The column in which Yes says so."""
+    left_out: str
+    unknown: str
+
+
+_TRIPS = _Marks(
+    re.compile(
+        r"(?!not|un|non).*(cancel|cxl|noshow).*|canc|ca|cl|cd|cs|cx|cn|ns|nm"
+        r"|(void|denied|denial|declined|delete|refused|rejected|missed|suspended|inactive)\w*"
+    ),
+    re.compile(
+        r"(un|not|re)?(scheduled?|assigned|cancell?ed|confirmed)|s|u|a|p|ok|new|open|active"
+        r"|activated|booked|approved|accepted|pending|planned|requested|reserved|dispatched"
+        r"|performed|done|completed?|comp|subscription|standingorder|"
+    ),
+    "cancelled",
+    "cancelled trip(s)",
+    "trips marked %s are planned. To leave one out, mark it Cancelled.",
+)
+_VEHICLES = _Marks(
+    re.compile(
+        r"(outof(service|order)|oos|inactive|down|unavailable|retired|sold|disposed|broken"
+        r"|decommissioned|not(inservice|active|available|operational))\w*"
+        r"|(in|inthe|under)?(shop|repairs?|maint|maintenance)|out|off|offroad|i|no?|false"
+    ),
+    re.compile(r"active|inservice|available|operational|ready|ok|up|a|y|yes|true|"),
+    "out_of_service",
+    "vehicle(s) out of service",
+    "vehicles marked %s are used. To leave one out, mark it Out of Service.",
+)
+_WILL_CALL = re.compile(r"(will|on)call\w*|wc|callwhenready")
+
+
+def without_cancelled(table: Table) -> Table:
+    """It says how many were left out, and why."""
+    kept = _unmarked(table, _TRIPS)
+    if waiting := [row for row in kept if _is_will_call(row)]:
+        log.warning(
+            "%s: left out %d will-call trip(s), %s. To plan one, give it a time.",
+            *(table.where, len(waiting), _rows(waiting)),
+        )
+        kept = [row for row in kept if not _is_will_call(row)]
+    return replace(table, rows=kept)
+
+
+def in_service(fleet: Table) -> Table:
+    """It says how many were left out."""
+    return replace(fleet, rows=_unmarked(fleet, _VEHICLES))
+
+
+def _unmarked(table: Table, marks: _Marks) -> list[Row]:
+    if not table.columns & {"status", "active", marks.flag}:
+        return table.rows
+    is_off = partial(_is_off, marks, any(row.text("active") for row in table.rows))
+    marked = table.each(lambda row: (row, is_off(row)))
+    kept, gone = [r for r, off in marked if not off], [r for r, off in marked if off]
+    if gone:
+        count = sum(int(n) if (n := row.text("count")).isdecimal() else 1 for row in gone)
+        log.warning("%s: left out %d %s, %s.", table.where, count, marks.left_out, _rows(gone))
+    _mention_unknown(table.where, kept, marks)
+    return kept
+
+
+def _is_off(marks: _Marks, ticked: bool, row: Row) -> bool:
+    """Where rows are `ticked` as active, a blank may mean either."""
+    if (status := row.text("status")).startswith("#"):
+        row.required("status")
+    if _says(marks.off, status) or _says(marks.off, row.text("active")):
+        return True
+    if (text := row.text(marks.flag)) and _flag(row, marks.flag, _says(marks.off, text)):
+        return True
+    return ticked and not _flag(row, "active", _says(marks.on, row.required("active")))
+
+
+def _flag(row: Row, column: str, in_words: bool) -> bool:
+    text = row.text(column)
+    flag = {"0": False, "1": True}.get(text.removesuffix(".0"), yes_or_no(text))
+    if flag is None and not in_words:
+        raise row.fault(column, unreadable(text, "clear. Write Yes or No."))
+    return flag is not False
+
+
+def _is_will_call(row: Row) -> bool:
+    """One that has been given a time is planned for it."""
+    time = row.text("pickup_time") or row.text("pickup_earliest")
+    return not time[:1].isdigit() and _says(_WILL_CALL, time or row.text("status"))
+
+
+@lru_cache(maxsize=512)
+def _says(words: re.Pattern[str], text: str) -> bool:
+    return bool(words.fullmatch(squeezed(text)))
+
+
+def _mention_unknown(where: str, rows: list[Row], marks: _Marks) -> None:
+    counts = Counter(row.text("status") for row in rows)
+    if unknown := [t for t in counts if not (_says(marks.on, t) or _says(_WILL_CALL, t))]:
+        listed = ", ".join(f"{shown(text)} ({counts[text]})" for text in unknown[:10])
+        log.warning("%s, column %s: %s", where, rows[0].header("status"), marks.unknown % listed)
+
+
+def _rows(rows: list[Row]) -> str:
+    lines = ", ".join(str(row.line) for row in rows[:20])
+    return f"in row{'s' * (len(rows) > 1)} {lines}{' and more' * (len(rows) > 20)}"

@@ -1,0 +1,98 @@
+"""Places that are probably mistyped, as they lie far from all the others."""
+
+import logging
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.travel.metrics import Floats, Point, in_space
+
+log = logging.getLogger(__name__)
+
+NEAR_KM = 30.0
+IMPOSSIBLE_KM = 1000.0
+_TIMES_USUAL = 10
+_NAMED = 10
+
+
+class Mention(NamedTuple):
+    """Where a place is given."""
+
+    row: Row
+    column: str
+
+    def __str__(self) -> str:
+        if self.row.line is None:
+            return self.row.at(self.column)
+        id = f" (id {self.row.text('id')})" if self.row.text("id") else ""
+        return f"{self.row.where}, row {self.row.line}{id}, column {self.row.header(self.column)}"
+
+
+def check_strays(
+    points: Sequence[Point],
+    mentions_of: Callable[[list[int]], list[list[Mention]]],
+    geographic: bool,
+    faults: Faults,
+) -> None:
+    """One with a plain cause, or past any drive, is a fault. Other lone ones get a warning."""
+    if len(points) < (3 if geographic else 8):
+        return
+    given = np.array(points)
+    space = in_space(given) if geographic else given
+    # A place itself, and less than the median, so that it holds when half of them are wrong.
+    middle = space[np.linalg.norm(space - np.median(space, axis=0), axis=1).argmin()]
+    away = np.linalg.norm(space - middle, axis=1)
+    reach = _TIMES_USUAL * float(np.quantile(away, 0.4))
+    if geographic:
+        reach = min(max(reach, NEAR_KM), IMPOSSIBLE_KM)
+    far = np.flatnonzero(away > reach)
+    causes = _causes(given[far], middle, reach) if geographic else [""] * len(far)
+    lone = []
+    for place, cause, mentions in zip(far, causes, mentions_of(far.tolist()), strict=True):
+        how_far = f"{away[place]:,.0f} km" if geographic else f"{away[place]:,.4g} units"
+        finding = f"{given[place, 0]:g}, {given[place, 1]:g} is {how_far} from the other places."
+        if cause or (geographic and away[place] > IMPOSSIBLE_KM):
+            for row, column in mentions:
+                faults.add(row.fault(column, f"{finding} {cause or 'Correct the coordinates.'}"))
+        else:
+            lone.append((away[place], f"{mentions[0]}: {finding}"))
+    if lone and len(lone) <= max(3, len(points) // 20):  # more are a second town
+        lines = [line for _, line in sorted(lone, reverse=True)[:_NAMED]]
+        more = f" So are {len(lone) - _NAMED} more." if len(lone) > _NAMED else ""
+        log.warning(
+            "%s\nEach is far from the rest, and is planned as given.%s", "\n".join(lines), more
+        )
+
+
+def mention_degrees(points: Sequence[Point], where: str) -> None:
+    """x and y that all lie within a degree or so, far from 0, are longitude and latitude."""
+    given = np.abs(np.array(points).reshape(-1, 2))
+    if len(given) < 4 or not (given % 1).all():
+        return
+    if (np.ptp(given, axis=0) < 2).all() and 20 < given.max() <= 180:
+        log.warning(
+            "%s: x and y look like degrees, but are read as a plane. If they are degrees, "
+            "name them lon and lat.",
+            where,
+        )
+
+
+def _causes(far: Floats, middle: Floats, reach: float) -> list[str]:
+    """For each, the slip whose undoing would bring it among the others."""
+    slips = {
+        "Its latitude and longitude look swapped, or else all the others' do. Swap them.": far[
+            :, ::-1
+        ],
+        "The sign of its longitude looks wrong. West is negative.": far * (1, -1),
+        "The sign of its latitude looks wrong. South is negative.": far * (-1, 1),
+    }
+    causes = [""] * len(far)
+    distant = np.linalg.norm(in_space(far) - middle, axis=1) > 5 * reach
+    for cause, undone in slips.items():
+        near = np.linalg.norm(in_space(undone) - middle, axis=1) <= reach
+        for at in np.flatnonzero(near & distant):
+            causes[at] = causes[at] or cause
+    return causes

@@ -1,0 +1,206 @@
+"""Which of a user's headers is which of our columns.
+
+A reader declares its columns as `{"our_name": "a spelling, another; a weaker one"}`. Headers are
+compared as sets of words, after the trade's abbreviations are written out.
+"""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import lru_cache
+
+from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.formats.tables.fitting import are_weekdays, fits, is_other_word
+from paratransit.instances.formats.tables.values import squeezed
+
+Columns = Mapping[str, str]
+Words = frozenset[str]
+
+_SAME = {
+    "pickup": "pu pick origin orig o",
+    "dropoff": "do drop destination dest dst d",
+    "lat": "latitude",
+    "lon": "lng long longitude",
+    "appointment": "appt apt app",
+    "requested": "req request",
+    "scheduled": "sched sch",
+    "earliest": "early",
+    "latest": "late",
+    "time": "datetime timestamp tm",
+    "id": "no nr num number identifier",
+    "wheelchairs": "wheelchair",
+    "max": "maximum",
+    "alt": "alternate alternative",
+    "": "of the up off gps coord coords coordinate coordinates",
+}
+_WORDS = {word: name for name, words in _SAME.items() for word in words.split()}
+_PARTS = "pickup dropoff trip booking client rider date service window".split()
+_RUN_TOGETHER = "|".join(
+    sorted({*_SAME, *_WORDS, *_PARTS, "x", "y", "node"} - {""}, key=len, reverse=True)
+)
+_HARMLESS_UNIT = re.compile(
+    r"[(\[]\s*(min\w*|h+:mm(:ss)?|24 ?h\w*|deg\w*|°|wgs ?84|optional|local)\s*[)\]]"
+    r"|\by(es)?/no?\b",
+    re.I,
+)
+
+
+@lru_cache(maxsize=4096)
+def words(header: str) -> Words:
+    text = _HARMLESS_UNIT.sub(" ", unicodedata.normalize("NFKC", header[:80])).replace("#", " id ")
+    text = re.sub(r"\b([A-Za-z])[/.]([A-Za-z])\b", r"\1\2", text)  # P/U, D.O., W/C
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
+    found = set()
+    for word in re.findall(r"[^\W_]+", text.replace("wheel chair", "wheelchair")):
+        parts = re.findall(_RUN_TOGETHER, word)
+        joined = "".join(parts) == word and len(word) > 4
+        found |= {_WORDS.get(part, part) for part in (parts if joined else [word])}
+    return frozenset(found - {""} - ({"date"} if "time" in found else set()))
+
+
+class Recogniser:
+    """`named` is what the user has said under [columns]. A blank there turns a column off.
+
+    `key` leads this table's names there. Those in `shared` were said of another table, and hold
+    here only if it has the same header.
+    """
+
+    def __init__(
+        self, known: Columns, named: Mapping[str, str], key: str = "", shared: Collection[str] = ()
+    ) -> None:
+        self.known, self.named = known, dict(named)
+        self.rivals: dict[str, list[str]] = {}
+        """After `match`, the headers that could each be a column."""
+        self._key, self._shared = key, shared
+        self._guesses: dict[Words, tuple[int, str]] = {}
+        for name, spellings in known.items():
+            for rank, equals in enumerate(f"{name},{spellings}".split(";"), start=1):
+                for spelling in filter(None, map(words, equals.split(","))):
+                    best = self._guesses.get(spelling, (rank + 1, ""))
+                    if rank < best[0] or spelling == words(name):
+                        self._guesses[spelling] = rank, name
+
+    def hits(self, cells: Sequence[str]) -> int:
+        """How many different columns a row would name, were it the header."""
+        given = {squeezed(header) for header in self.named.values()} - {""}
+        return len({squeezed(c) for c in cells if c and (self._guess(c) or squeezed(c) in given)})
+
+    def lacks(self, header: str, headers: Sequence[str]) -> bool:
+        """Whether `header` would be a column of ours, and one that none of `headers` is."""
+        if any(_alike(header, named) for named in self.named.values()):
+            return header not in headers
+        there = {guess[1] for guess in map(self._guess, headers) if guess}.union(self.named)
+        return (guess := self._guess(header)) is not None and guess[1] not in there
+
+    def setting(self, name: str, header: str) -> str:
+        """What to write in order to take `header` for `name`."""
+        return f'{self._key}{name} = "{header}" under [columns]'
+
+    def match(
+        self, where: str, headers: Sequence[str], cells: Callable[[int], list[str]]
+    ) -> tuple[dict[str, int], list[InputError]]:
+        """The position of each column of ours that is there, and what must be asked."""
+        ranked: dict[str, dict[int, list[int]]] = {}
+        asked = []
+        for name, header in list(self.named.items()):
+            exact = [at for at, found in enumerate(headers) if header and found == header]
+            alike = [at for at, found in enumerate(headers) if _alike(found, header)]
+            alike = alike or [at for at in range(len(headers)) if _alike(numbered(at), header)]
+            if header and not alike and name in self._shared:
+                del self.named[name]
+            elif header and not alike:
+                asked.append(
+                    f"there is no column {header!r}, which [columns] names for {name}. "
+                    + suggest(header, filter(None, headers))
+                )
+            elif header:
+                ranked[name] = {0: exact or alike}
+        taken = {at for ranks in ranked.values() for at in ranks[0]}
+        for at, header in enumerate(headers):
+            if at not in taken and (guess := self._guess(header)) and guess[1] not in self.named:
+                ranked.setdefault(guess[1], {}).setdefault(guess[0], []).append(at)
+        positions = {}
+        for name, ranks in ranked.items():
+            rank, rivals = _best(name, ranks, headers, cells)
+            if name == "id" and rank > 1 and len(rivals) > 1:
+                continue
+            if len(rivals) > 1:
+                self.rivals[name] = [headers[at] for at in rivals]
+                asked.append(self._which(name, self.rivals[name]))
+            if rivals:
+                positions[name] = rivals[0]
+        asked += self._misspelt(headers, positions, cells)
+        return positions, [InputError(f"{where}: {question}") for question in asked]
+
+    def _guess(self, header: str) -> tuple[int, str] | None:
+        if (name := header.lower() if "_" in header else header) in self.known:
+            return 0, name
+        return self._guesses.get(words(header))
+
+    def _which(self, name: str, headers: list[str]) -> str:
+        if len(set(headers)) < len(headers):
+            twice = max(headers, key=headers.count)
+            return f"there are two columns named {twice}, and they differ. Rename or remove one."
+        return (
+            f"the columns {' and '.join(headers)} could each be {name}. Which is meant? "
+            f"Say so in the settings: {self.setting(name, headers[0])}."
+        )
+
+    def _misspelt(
+        self,
+        headers: Sequence[str],
+        positions: Mapping[str, int],
+        cells: Callable[[int], list[str]],
+    ) -> list[str]:
+        """A missing place is reported anyway, but other columns have defaults."""
+        absent = [
+            name
+            for name in self.known
+            if name not in positions and name not in self.named
+            if not re.search(r"(^|_)(x|y|lat|lon|node|id)$", name)
+        ]
+        return [
+            f"the column {header} is not one that we read. Rename it {close[0]} if that is meant, "
+            f"or else write {self.setting(close[0], '')}."
+            for at, header in enumerate(headers)
+            if at not in positions.values() and not self._guess(header)
+            if (close := difflib.get_close_matches(underscored(header), absent, 1, 0.88))
+            if not is_other_word(header, cells(at))
+        ]
+
+
+def numbered(at: int) -> str:
+    """The name of a column whose header is blank, or is not its alone."""
+    return f"column {at + 1}"
+
+
+def underscored(header: str) -> str:
+    return re.sub(r"[\s_-]+", "_", header.lower())
+
+
+def _alike(header: str, named: str) -> bool:
+    return bool(named) and (header == named or squeezed(header) == squeezed(named) != "")
+
+
+def _best(
+    name: str,
+    ranks: dict[int, list[int]],
+    headers: Sequence[str],
+    cells: Callable[[int], list[str]],
+) -> tuple[int, list[int]]:
+    """The best rank that can serve, and those of its columns that differ.
+
+    Empty ones yield, and so do weekdays beside dates.
+    """
+    for rank in sorted(ranks):
+        distinct: dict[tuple[str, ...], int] = {}
+        for at in ranks[rank]:
+            values = cells(at)
+            if any(values) and (rank == 0 or fits(name, rank, words(headers[at]), values)):
+                distinct.setdefault(tuple(values), at)
+        if distinct:
+            dated = [at for values, at in distinct.items() if not are_weekdays(values)]
+            return rank, dated or list(distinct.values())
+    rank = min(ranks)
+    return rank, [at for at in ranks[rank] if rank < 2 and not any(cells(at))][:1]

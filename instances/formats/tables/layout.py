@@ -1,0 +1,138 @@
+"""Where the table lies in a grid: under its titles, and around its totals and footers."""
+
+import itertools
+import logging
+import re
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.limits import refuse_past
+from paratransit.instances.formats.tables.dates import parse_moment
+from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.formats.tables.grid import Grid, Record
+from paratransit.instances.formats.tables.headers import Recogniser
+from paratransit.instances.formats.tables.values import shown
+
+log = logging.getLogger(__name__)
+
+TITLE_ROWS = 50
+_RULE = re.compile(
+    r"[-–—=_`* ]*|[(\[]?(min|mins|minutes|hh?:mm|deg|degrees|°)[)\]]?", re.IGNORECASE
+)
+TOTAL = re.compile(r"(grand |sub-? ?)?totals?\s*:?", re.IGNORECASE)
+_TOTAL_LIKE = re.compile(
+    r"((grand |sub-? ?)?(total|sum|count|average|gesamt)(s|e|me)?)\b", re.IGNORECASE
+)
+
+
+def header_and_body(
+    grid: Grid, recogniser: Recogniser, limit: int, faults: Faults
+) -> tuple[list[str], list[Record]]:
+    """The headers, and the rows of data, each as long as they."""
+    records = iter(grid.records)
+    head = list(itertools.islice(records, TITLE_ROWS))
+    if not head:
+        raise InputError(f"{grid.where}: it is empty: there is no header row. Export it again.")
+    at, headers = find_header(head, recogniser)
+    if above := [line for line, cells in head[:at] if _is_data(cells, headers)]:
+        log.warning(
+            "%s: the header is taken to be row %d. Rows above it, such as row %d, are not read.",
+            *(grid.where, head[at][0], above[0]),
+        )
+    body = [*head[at + 1 :], *itertools.islice(records, limit + TITLE_ROWS)]
+    repeated = [cells for _, cells in head[: at + 1]]  # as on each page of a printed report
+    body = [record for record in body if record[1] not in repeated and not is_rule(record[1])]
+    if len(body) > limit + TITLE_ROWS // 2 and next(records, None):
+        raise InputError(
+            f"{grid.where}: there are more rows than the limit of {limit:,}. Split the table."
+        )
+    body = without_totals(grid.where, body, len(headers))
+    refuse_past(limit, len(body), "rows", grid.where)
+    return headers, [r for r in body if _is_whole(grid, r, len(headers), r is body[-1], faults)]
+
+
+def find_header(head: list[Record], recogniser: Recogniser) -> tuple[int, list[str]]:
+    """The first row that names the most columns, alone or with a row of groups above it."""
+    rows = [cells for _, cells in head]
+    choices = list(enumerate(rows))
+    for at, (above, cells) in enumerate(itertools.pairwise(rows), start=1):
+        if not any(cell[:1].isdigit() for cell in cells):  # or it is data under its header
+            choices.append((at, _grouped(above, cells, recogniser)))
+    best = max(choices, key=lambda choice: recogniser.hits(choice[1]))
+    return best if recogniser.hits(best[1]) else max(choices[: len(rows)], key=_filled)
+
+
+def is_rule(cells: list[str]) -> bool:
+    """A row of dashes, or of units that are ours anyway."""
+    return not cells[0][:1].isdigit() and all(map(_RULE.fullmatch, cells))
+
+
+def _is_data(cells: list[str], headers: list[str]) -> bool:
+    numbers = sum(cell.lstrip("-")[:1].isdigit() for cell in cells)
+    return numbers > 1 and 2 * sum(map(bool, cells)) > sum(map(bool, headers))
+
+
+def _filled(choice: tuple[int, list[str]]) -> int:
+    return sum(map(bool, choice[1]))
+
+
+def _grouped(above: list[str], cells: list[str], recogniser: Recogniser) -> list[str]:
+    """Lat and Lon, under a merged Pickup, as Pickup Lat and Pickup Lon."""
+    headers, group = [], ""
+    for top, cell in itertools.zip_longest(above, cells, fillvalue=""):
+        group = top or group
+        joined = f"{group} {cell}"
+        headers.append(
+            joined if cell and cell != top and recogniser.hits([joined]) else cell or top
+        )
+    return headers
+
+
+def without_totals(where: str, body: list[Record], width: int, alone: bool = True) -> list[Record]:
+    """`alone`: these are all the rows of the table, and so the first is no footer."""
+    end = len(body)
+    while end > alone and width > 2 and _is_footer(body[end - 1][1]):
+        end -= 1
+    kept: list[Record] = []
+    dropped: list[Record] = []
+    for at, record in enumerate(body):
+        label = next(filter(None, record[1]))
+        total = _TOTAL_LIKE.match(label) and _is_total(label, record[1], width, at == end - 1)
+        (dropped if total or at >= end else kept).append(record)
+    if dropped:
+        lines = ", ".join(str(line) for line, _ in dropped[:10]) + (" ..." * (len(dropped) > 10))
+        log.warning(
+            "%s, row%s %s: left out as a total or a footer (%s).",
+            *(where, "s" * (len(dropped) > 1), lines, shown(next(filter(None, dropped[0][1])))),
+        )
+    return kept
+
+
+def _is_footer(cells: list[str]) -> bool:
+    """Some words, alone in their row."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) == 1 and len(filled[0].split()) > 1 and not parse_moment(filled[0])
+
+
+def _is_total(label: str, cells: list[str], width: int, last: bool) -> bool:
+    """Total Care Clinic and Mrs Sum are not."""
+    filled = [cell for cell in cells if cell]
+    sparse = len(filled) <= min(3, width / 2)
+    return bool(TOTAL.fullmatch(label)) or sparse or (last and label.endswith(":"))
+
+
+def _is_whole(grid: Grid, record: Record, width: int, last: bool, faults: Faults) -> bool:
+    """A short row is taken to end in blanks, unless the file breaks off in it."""
+    line, cells = record
+    if len(cells) == width:
+        return True
+    if any(cells[width:]) or (len(cells) < width and last and grid.unended):
+        faults.add(
+            InputError(
+                f"{grid.where}, row {line}: there are {len(cells)} cells under {width} headers. "
+                "Check that the row is whole, and put quotation marks round a cell that holds "
+                f"{grid.separator!r}."
+            )
+        )
+        return False
+    cells[:] = cells[:width] + [""] * (width - len(cells))
+    return True

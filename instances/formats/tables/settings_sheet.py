@@ -1,0 +1,46 @@
+"""Settings as a table: a name, as --set has it, and a value in each row."""
+
+import tomllib
+from typing import Any
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.formats.tables.grid import Grid
+from paratransit.instances.formats.tables.values import spreadsheet_error
+from paratransit.instances.settings import Settings
+from paratransit.instances.settings.overrides import override, parse_settings
+
+
+def read_settings_sheet(grid: Grid) -> Settings:
+    """A blank value takes the default. A row [rules] heads a section, as in TOML."""
+    records = list(grid.records)
+    left = min((cells.index(next(filter(None, cells))) for _, cells in records), default=0)
+    rows = [(line, [*cells[left:], ""][:2]) for line, cells in records]
+    if not any(value for _, (_, value) in rows) and any("=" in name for _, (name, _) in rows):
+        return parse_settings("\n".join(name for _, (name, _) in rows), grid.where)
+    header = next((at for at, (_, cells) in enumerate(rows) if cells[1].lower() == "value"), -1)
+    settings, section, faults = Settings(), "", Faults()
+    lines: dict[str, int] = {}
+    for line, (name, value) in rows[header + 1 :]:
+        where, key = f"{grid.where}, row {line}", (section + name).lower()
+        if name.startswith("[") and name.endswith("]"):
+            section = name.strip("[]") + "."
+        elif name and value and not name.startswith("#"):
+            try:
+                if error := spreadsheet_error(value):
+                    raise InputError(f"{where}: {error}")
+                if lines.setdefault(key, line) != line:
+                    raise InputError(f"{where}: row {lines[key]} also sets {key}. Keep one.")
+                settings = override(settings, {key: _value(value)}, where)
+            except InputError as fault:
+                faults.add(fault)
+    faults.check()
+    return settings
+
+
+def _value(text: str) -> Any:
+    """Text is left to `override`. Quotation marks and brackets mean what they do in TOML."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"] if text[0] in '"[{' else text
+    except tomllib.TOMLDecodeError:
+        return text

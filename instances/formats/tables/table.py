@@ -1,0 +1,157 @@
+"""A table with named columns, from a grid as a person saved it."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.tables.conventions import settle
+from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.formats.tables.grid import Grid
+from paratransit.instances.formats.tables.headers import Columns, Recogniser, numbered, underscored
+from paratransit.instances.formats.tables.layout import header_and_body
+from paratransit.instances.formats.tables.pairs import split_pairs
+from paratransit.instances.formats.tables.row import EMPTY, Row, Style
+from paratransit.instances.formats.tables.values import shown, spreadsheet_error
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+_REMARKS = re.compile(
+    "name|note|comment|remark|purpose|phone|address|^(client|customer|passenger|rider)$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    where: str
+    style: Style
+    rows: list[Row]
+    unused: tuple[str, ...]
+    """The headers of the other columns that hold anything."""
+    recogniser: Recogniser
+    faults: Faults
+
+    @property
+    def columns(self) -> frozenset[str]:
+        return frozenset(self.style.headers)
+
+    def require(self, *columns: str) -> None:
+        if missing := [column for column in columns if column not in self.columns]:
+            several = len(missing) > 1
+            raise InputError(
+                f"{self.where}: the column{'s' * several} {', '.join(missing)} "
+                f"{'are' if several else 'is'} missing. Add {'them' if several else 'it'}."
+                + self.or_name(missing[0])
+            )
+
+    def or_name(self, column: str) -> str:
+        """The remedy for a column that may be there under a header that we do not know."""
+        if not self.unused:
+            return ""
+        return (
+            f" Or, if one of {', '.join(self.unused[:40])} is meant, write "
+            f"{self.recogniser.setting(column, 'its header')} in the settings."
+        )
+
+    def each(self, read: Callable[[Row], T], rows: Iterable[Row] | None = None) -> list[T]:
+        """What `read` makes of each sound row. The faults of the others are collected."""
+        found, faults = [], self.faults
+        for row in self.rows if rows is None else rows:
+            before, row.faults = faults.noted, faults
+            try:
+                value = read(row)
+            except InputError as fault:
+                faults.add(fault)
+            except (ValueError, ArithmeticError):
+                if faults.noted == before:  # else it comes of a bad cell's NaN
+                    raise
+            else:
+                if faults.noted == before:
+                    found.append(value)
+            row.faults = None
+        return found
+
+    def remembering(self, read: Callable[[Row], T], columns: Iterable[str]) -> Callable[[Row], T]:
+        """`read`, which looks at `columns` alone, run once for all rows that are alike in them."""
+        present = [column for column in columns if column in self.style.headers]
+        known: dict[tuple[object, ...], T] = {}
+
+        def recall(row: Row) -> T:
+            if (key := (row.midnight, *map(row.cells.get, present))) in known:
+                return known[key]
+            before, value = self.faults.noted, read(row)
+            if self.faults.noted == before:  # a fault must be named in each of its rows
+                known[key] = value
+            return value
+
+        return recall
+
+    def identified(self, read: Callable[[str, Row], T]) -> list[T]:
+        """As `each`, with the rows' ids. Without an id column they are numbered from 1."""
+        if "id" not in self.columns:
+            return self.each(lambda row: read(str(row.number_in_table), row))
+        lines: dict[str, int | None] = {}
+
+        def with_id(row: Row) -> T:
+            if not (id := row.text("id")):
+                row.refuse("id", EMPTY)
+            elif id[0] == "#" and (error := spreadsheet_error(id)):
+                row.refuse("id", error)
+            elif lines.setdefault(id, row.line) != row.line:
+                row.refuse(
+                    "id",
+                    f"{shown(id)} is also the id of row {lines[id]}. Change one of them, or have "
+                    f"the rows numbered: {self.recogniser.setting('id', '')}.",
+                )
+            return read(id, row)
+
+        return self.each(with_id)
+
+    def announce(self) -> None:
+        """Say how the headers were taken, unless they are our own or plainly remarks."""
+        pairs = self.style.headers.items()
+        if taken := [f"{h} as {name}" for name, h in pairs if underscored(h) != name]:
+            log.info("%s: took %s.", self.where, ", ".join(taken))
+        if unused := [header for header in self.unused if not _REMARKS.search(header)]:
+            log.warning(
+                "%s: planning does not use the column(s) %s.", self.where, ", ".join(unused)
+            )
+
+
+def to_table(
+    grid: Grid, known: Columns | Recogniser, limit: int, faults: Faults | None = None
+) -> Table:
+    """The table of at most `limit` rows. Doubts about its headers are left in its `faults`."""
+    recogniser = known if isinstance(known, Recogniser) else Recogniser(known, {})
+    faults = faults or Faults()
+    headers, body = header_and_body(grid, recogniser, limit, faults)
+    headers = [" ".join(header.split()) for header in headers]
+    split_pairs(headers, body, recogniser)
+    positions, doubts = recogniser.match(grid.where, headers, lambda at: [c[at] for _, c in body])
+    for doubt in doubts:
+        faults.add(doubt)
+    ours = sorted(positions.items(), key=lambda pair: pair[1])
+    others = [
+        (header or numbered(at), at)
+        for at, header in enumerate(headers)
+        if at not in positions.values() and any(cells[at] for _, cells in body)
+    ]
+    style = Style({name: headers[at] for name, at in ours})
+    rows = [
+        Row(
+            grid.where,
+            line,
+            {name: cells[at] for name, at in ours},
+            tuple([(header, cells[at]) for header, at in others if cells[at]]),
+            style,
+            number,
+        )
+        for number, (line, cells) in enumerate(body, start=1)
+    ]
+    settle(grid.where, rows, style, grid.separator, faults)
+    return Table(grid.where, style, rows, tuple(h for h, _ in others), recogniser, faults)

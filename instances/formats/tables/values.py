@@ -1,0 +1,65 @@
+"""Numbers and words as they are typed."""
+
+import re
+import unicodedata
+
+from paratransit.instances.formats.limits import MAX_NUMBER
+from paratransit.instances.formats.tables.grid import UNCALCULATED
+
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+PLAIN = re.compile(r"-?[0-9]{1,8}(?:\.[0-9]+)?")
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number whose mark may part either decimals or thousands."""
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+
+_YES = frozenset("y yes true t x ✓ ✔ ja oui si sí".split())
+_NO = frozenset("n no false f none n/a null - – — nein non".split())
+
+
+def parse_number(text: str, decimal_comma: bool = False) -> float:
+    """Raises ValueError with the remedy. With `decimal_comma`, 1,234 is a fraction."""
+    if not decimal_comma and PLAIN.fullmatch(text):
+        return float(text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    if not NUMBER.fullmatch(text):
+        if not (found := _THOUSANDS.fullmatch(text)):
+            raise ValueError(unreadable(text, "a number. Write digits alone, as in 12.5."))
+        text = text.replace(found[1], "").replace(",", ".")
+    elif (mark := "." if decimal_comma else ",") in text and GROUPED.fullmatch(text):
+        whole, decimal = text.replace(mark, ""), text.replace(mark, "," if decimal_comma else ".")
+        raise ValueError(f"{text!r} can be read in two ways. Write {whole} or {decimal}.")
+    value = float(text.replace(",", "."))
+    if abs(value) > MAX_NUMBER:
+        raise ValueError(f"{text} is too large. Keep numbers within {MAX_NUMBER:,.0f}.")
+    return value
+
+
+def yes_or_no(text: str) -> bool | None:
+    word = text.lower()
+    return True if word in _YES else False if word in _NO else None
+
+
+def spreadsheet_error(text: str) -> str | None:
+    """The cause and remedy, if the text is no value but a spreadsheet's complaint."""
+    if text == UNCALCULATED:
+        return (
+            "the formula has no stored value. Open the file in a spreadsheet program and save it."
+        )
+    if re.fullmatch(r"#(N/A|NAME\?|[A-Z/0]+!|##+)|Err:\d+", text):
+        return f"the cell shows the error {text}. Correct its formula, or type the value."
+    return None
+
+
+def unreadable(text: str, kind_and_remedy: str) -> str:
+    return spreadsheet_error(text) or f"{shown(text)} is not {kind_and_remedy}"
+
+
+def shown(text: str) -> str:
+    """Quoted for a message, and short."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def squeezed(text: str) -> str:
+    """Without letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())

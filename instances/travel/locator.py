@@ -1,0 +1,166 @@
+"""The map of an instance, opened to places that its requests do not name."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from paratransit.instances.formats.readers.places import read_point
+from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.routing import Instance
+from paratransit.instances.travel.metrics import Floats, Matrix, Plane, Point, Travel
+from paratransit.instances.travel.roads.by_class import ByClass
+from paratransit.instances.travel.roads.graph import Integers, to_lat_lon
+from paratransit.instances.travel.roads.network import Network
+from paratransit.instances.travel.roads.open import OpenNetwork
+from paratransit.instances.travel.speeds import Profile, Scaled
+
+Spot = Point | str
+"""A place in words that outlast its number: coordinates, or the name of a node."""
+
+MAX_SNAP = 1000.0
+"""Metres. A caller can be asked again, so this is stricter than the default for a file."""
+
+
+def open_atlas(instance: Instance) -> "Atlas":
+    free = _free(instance.travel)
+    if isinstance(free, Network):
+        return _Streets(instance.travel, free, instance.settings.travel.max_snap or MAX_SNAP)
+    if isinstance(free, Matrix):
+        return _Nodes(instance.travel, free.whole or free)
+    assert isinstance(free, Plane)
+    return _Coordinates(instance.travel, replace(free, points=()))
+
+
+def spot_of(travel: Travel, place: int) -> Spot:
+    free = _free(travel)
+    if isinstance(free, Network):
+        return str(free.roads.names[free.nodes[place]])
+    return free.nodes[place] if isinstance(free, Matrix) else free.path(place, place)[0]
+
+
+def cells_of(travel: Travel) -> list[dict[str, object]]:
+    """By place, the cells in which a caller would give it."""
+    if isinstance(free := _free(travel), Matrix):
+        return [{"node": node} for node in free.nodes]
+    assert isinstance(free, Plane | Network)
+    axes = ("lat", "lon") if free.geographic else ("x", "y")
+    cells: list[dict[str, object]] = [dict(zip(axes, point, strict=True)) for point in free.points]
+    if isinstance(free, Network) and cells:  # two nodes may lie at one point
+        for place in np.flatnonzero(free.roads.snap(np.array(free.points))[0] != free.nodes):
+            cells[place] = {"node": spot_of(travel, int(place))}
+    return cells
+
+
+def _free(travel: Travel) -> Travel:
+    return travel.free if isinstance(travel, Scaled | ByClass) else travel
+
+
+class Atlas:
+    """Numbers places as they are named. `travel` covers all that have a number."""
+
+    symmetric = False
+
+    def __init__(self, like: Travel, free: Travel) -> None:
+        self.travel = replace(like, free=free) if isinstance(like, Scaled) else free
+        profiles = like.profiles if isinstance(like, ByClass) else (Profile(),)
+        self.profiles = (like.profile,) if isinstance(like, Scaled) else profiles
+        self.slowest = max(max(p.factors) / min(p.factors) for p in self.profiles)
+        """No trip takes more than this many times its least minutes."""
+
+    def number(self, row: Row, prefix: str) -> int:
+        """The place in a row that has the columns of requests.csv."""
+        raise NotImplementedError
+
+    def place(self, spot: Spot) -> int:
+        """Raises KeyError for a spot that is not on this map."""
+        raise NotImplementedError
+
+    def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
+        """Minutes to the others and from them, with each road at its best speed of the day."""
+        raise NotImplementedError
+
+
+class _Coordinates(Atlas):
+    symmetric = True
+
+    def __init__(self, like: Travel, plane: Plane) -> None:
+        super().__init__(like, plane)
+        self._plane, self._points = plane, np.empty((0, 2))
+
+    def number(self, row: Row, prefix: str) -> int:
+        return self.place(read_point(row, prefix, self._plane.geographic))
+
+    def place(self, spot: Spot) -> int:
+        if isinstance(spot, str):
+            raise KeyError(spot)
+        self._plane = plane = replace(self._plane, points=(*self._plane.points, spot))
+        self._points = np.append(self._points, [spot], axis=0)
+        self.travel = replace(self.travel, free=plane) if isinstance(self.travel, Scaled) else plane
+        return len(self._points) - 1
+
+    def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
+        distances = self._plane.distances(self._points[place], self._points[others])
+        minutes = distances / (self._plane.speed * max(self.profiles[0].factors))
+        return minutes, minutes
+
+
+class _Nodes(Atlas):
+    def __init__(self, like: Travel, matrix: Matrix) -> None:
+        super().__init__(like, matrix)
+        self._table, self._numbers = matrix.table, {name: k for k, name in enumerate(matrix.nodes)}
+
+    def number(self, row: Row, prefix: str) -> int:
+        if (node := row.required(prefix + "node")) not in self._numbers:
+            raise row.fault(prefix + "node", f"{node!r} is not a node of the matrix. Correct it.")
+        return self._numbers[node]
+
+    def place(self, spot: Spot) -> int:
+        return self._numbers[str(spot)]
+
+    def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
+        best = max(self.profiles[0].factors)
+        return self._table[place, others] / best, self._table[others, place] / best
+
+
+class _Streets(Atlas):
+    def __init__(self, like: Travel, network: Network, max_snap: float) -> None:
+        best = [max(p.factors) for p in like.profiles] if isinstance(like, ByClass) else [1.0]
+        self._network, self._max_snap = OpenNetwork(roads := network.roads, best), max_snap
+        super().__init__(like, self._network)
+        self._factor = max(like.profile.factors) if isinstance(like, Scaled) else 1.0
+        if isinstance(like, ByClass):
+            self.travel = ByClass(self._network, like.profiles, like.interval)
+        self._drivable = np.isin(np.arange(len(roads.points)), roads.drivable)
+        _ = roads.numbers, roads.snap(roads.points[:1])  # both are built on first use
+
+    def number(self, row: Row, prefix: str) -> int:
+        roads, column = self._network.roads, prefix + "node"
+        if name := row.text(column):
+            if name not in roads.numbers:
+                raise row.fault(column, f"{name!r} is not a node of the network. Correct it.")
+            if self._drivable[node := roads.numbers[name]]:
+                return node
+            points = roads.points[[node]]
+        else:
+            lat_lon = roads.geographic and not row.text(prefix + "x")
+            column = prefix + ("lat" if lat_lon else "x")
+            points = np.array([read_point(row, prefix, lat_lon)])
+            if roads.geographic and not lat_lon:
+                points = np.nan_to_num(to_lat_lon(points, roads.crs), posinf=0.0)
+        (node,), (metres,) = roads.snap(points)
+        if metres > self._max_snap:
+            raise row.fault(
+                column,
+                f"the place is off the map, {metres:,.0f} m from the nearest road. Check it, or "
+                f"raise travel.max_snap from {self._max_snap:,.0f} m.",
+            )
+        return int(node)
+
+    def place(self, spot: Spot) -> int:
+        if not self._drivable[node := self._network.roads.numbers[str(spot)]]:
+            raise KeyError(spot)
+        return node
+
+    def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
+        out, back = self._network.both_ways(place, others) / self._factor
+        return out, back

@@ -1,0 +1,1 @@
+"""The instance of the two-run problem."""

@@ -1,0 +1,88 @@
+"""Riders whom no plan can serve, with the reason. Detours count, since a matrix may reward them."""
+
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from paratransit.instances.clock import clock
+from paratransit.instances.travel.metrics import Floats
+from paratransit.instances.two_run.instance import Facility, Rider, TwoRun
+
+SLACK = 1e-5
+"""Minutes. A proof must hold for every plan within the checker's tolerance."""
+
+
+def unservable(instance: TwoRun) -> dict[str, str]:
+    rules, travel = instance.rules, instance.travel
+
+    @cache
+    def by_any_way(facility: Facility) -> Floats:
+        return _quickest_to(instance, facility)
+
+    def too_far(rider: Rider, drive: float) -> str | None:
+        trip, facility = least_boarding(instance, rider) + drive, rider.facility
+        told = f"boarding and driving to {facility.id} take {trip:.1f} min"
+        if instance.opens[rider.run] + trip > facility.latest + SLACK:
+            return (
+                f"it is too far: {told}, too long for a pickup from "
+                f"{clock(instance.opens[rider.run])} and a drop-off by {clock(facility.latest)}"
+            )
+        if trip + rules.facility_visit > rules.max_holding + SLACK:
+            return (
+                f"it is too far: {told} and the drop-off {rules.facility_visit:g}, "
+                f"and the holding limit is {rules.max_holding:g}"
+            )
+        return None
+
+    def reason(rider: Rider) -> str | None:
+        if not instance.some_vehicle_holds([rider]):
+            return _no_room(instance, rider)
+        direct = too_far(rider, travel.minutes(rider.place, rider.facility.place))
+        if direct is None or travel.metric_minutes:
+            return direct
+        return too_far(rider, by_any_way(rider.facility)[rider.place])
+
+    return {rider.id: why for rider in instance.riders if (why := reason(rider))}
+
+
+def least_boarding(instance: TwoRun, rider: Rider) -> float:
+    """Alone, or with any housemates. The settings may make a group quicker than one rider."""
+    home = instance.homes[rider.home]
+    assisted = list(islice((mate for mate in home if mate.assisted and mate is not rider), 2))
+    other = list(islice((mate for mate in home if not mate.assisted and mate is not rider), 1))
+    groups: tuple[list[Rider], ...] = ([], other, assisted[:1], assisted)
+    return min(instance.boarding([rider, *group]) for group in groups)
+
+
+def _least_of_all(instance: TwoRun) -> float:
+    rules = instance.rules
+    alone = min(rules.board_ambulatory, rules.board_assisted)
+    return min(alone, rules.board_ambulatory_group, 2 * rules.board_assisted_each)
+
+
+def _no_room(instance: TwoRun, rider: Rider) -> str:
+    need = instance.need([rider])
+    if not instance.vehicles:
+        return "there are no vehicles"
+    if need.wheelchairs:
+        return f"no vehicle has room for it (wheelchair places: {need.wheelchairs})"
+    if need.lift:
+        return "no vehicle has room for it (a seat, in a vehicle that can take a wheelchair)"
+    return "no vehicle has room for it (seats: 1)"
+
+
+def _quickest_to(instance: TwoRun, facility: Facility) -> Floats:
+    """From each place, by way of any stops of the facility's run: Dijkstra's method, backwards."""
+    table = instance.travel.minutes_table
+    stay = np.full(len(table), np.inf)
+    stay[[place for run, place in instance.homes if run == facility.run]] = _least_of_all(instance)
+    for other in instance.facilities:
+        if other.run == facility.run:
+            stay[other.place] = min(stay[other.place], instance.rules.facility_visit)
+    quickest = table[:, facility.place].copy()
+    while np.isfinite(onward := quickest + stay).any():
+        via = onward.argmin()
+        np.minimum(quickest, table[:, via] + onward[via], out=quickest)
+        stay[via] = np.inf
+    return quickest

@@ -1,0 +1,1 @@
+"""numba's set-up, and compiled routines that know no problem."""

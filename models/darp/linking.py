@@ -1,0 +1,231 @@
+"""Choosing pieces of routes that serve each request once, and linking them into new routes.
+
+A piece starts and ends with the vehicle empty, so three times say all that its neighbours need to
+know: its latest start, its earliest end, and its length in minutes. Each kind of vehicle is a flow
+through the pieces' first and last stops. A kind is offered only the pieces and links that one of
+its vehicles has driven: with all of them, the relaxation mixes depots and the MIP does not finish.
+"""
+
+import operator
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paratransit.instances.arrays.pruning import prune
+from paratransit.instances.routing import Instance, Load, Vehicle
+from paratransit.models.solver.builder import ProgramBuilder, Terms
+from paratransit.models.solver.process import solve_program
+from paratransit.plans.job import Job
+
+Piece = tuple[int, ...]
+Chain = Sequence[Piece]
+"""A route, as its pieces."""
+Link = tuple[int, int]
+
+DEPOT = -1
+
+
+class Kind(NamedTuple):
+    """Vehicles that are alike, in one of their layouts."""
+
+    group: int
+    vehicle: Vehicle
+    layout: Load
+
+
+class Span(NamedTuple):
+    """From the start of a piece's first service to the end of its last."""
+
+    earliest_start: float
+    latest_start: float
+    earliest_end: float
+    minutes: float
+
+    @property
+    def latest_end(self) -> float:
+        return max(self.earliest_end, self.latest_start + self.minutes)
+
+
+class Linker:
+    def __init__(self, instance: Instance) -> None:
+        pruned = prune(instance)
+        self.requests, self.travel = len(instance.requests), instance.travel
+        self.stops, self.groups, self.horizon = pruned.stops, pruned.kinds, pruned.horizon
+        self.kinds = [
+            Kind(group, vehicles[0], layout)
+            for group, vehicles in enumerate(self.groups)
+            for layout in vehicles[0].layouts
+        ]
+
+    def link(
+        self, pooled: Sequence[tuple[str, Chain]], best: Mapping[str, Chain], job: Job
+    ) -> dict[str, list[int]] | None:
+        """Each vehicle's stops, serving the requests of `best` for no more than it costs."""
+        model = _Model(self, [*best.items(), *pooled])
+        model.cover({stop for chain in best.values() for piece in chain for stop in piece})
+        model.keep_time()
+        builder = model.builder
+        start = dict.fromkeys(builder.integers, 0.0)
+        for group, vehicles in enumerate(self.groups):
+            for chain in filter(None, (best.get(vehicle.name) for vehicle in vehicles)):
+                seated = set.intersection(*(set(model.uses[piece]) for piece in chain))
+                kind = min(k for k in seated if self.kinds[k].group == group)
+                start |= {("uses", piece, kind): 1.0 for piece in chain}
+                start |= {("drives", link, kind): 1.0 for link in _links(chain)}
+        outcome = solve_program(builder.program(), job, start=builder.vector(start))
+        if outcome.values is None:
+            return None
+        return self._routes([name for name in start if outcome.values[builder.column(name)] > 0.5])
+
+    def place(self, stop: int, kind: int) -> int:
+        return self.kinds[kind].vehicle.depot if stop == DEPOT else int(self.stops.place[stop])
+
+    def span(self, piece: Piece) -> Span:
+        """Ride limits only put off pickups and bring drop-offs forward, within a piece that keeps
+        them. That moves neither its latest start nor its earliest end, so they are left out."""
+        stops, order = self.stops, list(piece)
+        places, service = stops.place[order], stops.service[order]
+        legs = self.travel.minutes_table[places[:-1], places[1:]]
+        elapsed = np.concatenate([[0.0], np.cumsum(service[:-1] + legs)])
+        latest, whole = (stops.latest[order] - elapsed).min(), elapsed[-1] + service[-1]
+        ends = (stops.earliest[order] - elapsed).max() + whole
+        return Span(min(stops.earliest[piece[0]], latest), latest, ends, whole)
+
+    def _routes(self, chosen: list[Any]) -> dict[str, list[int]]:
+        pieces = {what[0]: what for role, what, _ in chosen if role == "uses"}
+        links = [(*what, kind) for role, what, kind in chosen if role == "drives"]
+        following = {origin: destination for origin, destination, _ in links}
+        free = [iter(vehicles) for vehicles in self.groups]
+        routes: dict[str, list[int]] = {}
+        for _, stop, kind in (link for link in links if link[0] == DEPOT):
+            route = routes[next(free[self.kinds[kind].group]).name] = []
+            while stop != DEPOT:
+                route += pieces[stop]
+                stop = following[route[-1]]
+        return routes
+
+
+class _Model:
+    """`uses` and `drives` hold a binary column for each piece or link, by kind."""
+
+    def __init__(self, linker: Linker, chains: Sequence[tuple[str, Chain]]) -> None:
+        self.linker, self.builder = linker, ProgramBuilder()
+        group_of = {v.name: group for group, alike in enumerate(linker.groups) for v in alike}
+        pieces: dict[Piece, set[int]] = defaultdict(set)
+        links: dict[Link, set[int]] = defaultdict(set)
+        for name, chain in chains:
+            for piece in chain:
+                pieces[piece].add(group_of[name])
+            for link in _links(chain):
+                links[link].add(group_of[name])
+        self.uses = {piece: self._piece_columns(piece, seen) for piece, seen in pieces.items()}
+        self.drives = {link: self._link_columns(link, seen) for link, seen in links.items()}
+        self._flow()
+
+    def cover(self, served: set[int]) -> None:
+        covers: dict[int, Terms] = defaultdict(list)
+        for piece, columns in self.uses.items():
+            for request in (stop for stop in piece if stop < self.linker.requests):
+                covers[request] += [(column, 1.0) for column in columns.values()]
+        for request, terms in covers.items():
+            self.builder.row(terms, request in served, request in served)
+
+    def keep_time(self) -> None:
+        """A piece's end stops have a time, and the time by which their vehicle is due back."""
+        linker, builder = self.linker, self.builder
+        spans = {piece: linker.span(piece) for piece in self.uses}
+        time = self._time_columns(spans)
+        fleet = [kind.vehicle for kind in linker.kinds]
+        due = {}
+        if any(v.earliest + v.max_duration < min(v.latest, linker.horizon) for v in fleet):
+            soonest = min(v.earliest + v.max_duration for v in fleet)
+            latest = max(min(v.latest, linker.horizon) for v in fleet)
+            due = {stop: builder.real(("due", stop), soonest, latest) for stop in time}
+        steps: dict[Link, Terms] = defaultdict(list)
+        for piece, columns in self.uses.items():
+            steps[piece[0], piece[-1]] += [(c, spans[piece].minutes) for c in columns.values()]
+        for (origin, destination), columns in self.drives.items():
+            ends = ((linker.place(origin, k), linker.place(destination, k)) for k in columns)
+            legs = [
+                (columns[k], linker.travel.minutes(*e), fleet[k])
+                for k, e in zip(columns, ends, strict=True)
+            ]
+            if origin == DEPOT:
+                builder.at_least(
+                    time[destination], None, [(c, v.earliest + leg) for c, leg, v in legs]
+                )
+                if due:
+                    cases = [(c, leg - v.max_duration) for c, leg, v in legs]
+                    builder.at_least(time[destination], due[destination], cases)
+            elif destination == DEPOT:
+                builder.at_least(None, time[origin], [(c, leg - v.latest) for c, leg, v in legs])
+                if due:
+                    builder.at_least(due[origin], time[origin], [(c, leg) for c, leg, _ in legs])
+            else:
+                steps[origin, destination] = [(c, leg) for c, leg, _ in legs]
+        for (origin, destination), cases in steps.items():
+            builder.at_least(time[destination], time[origin], cases)
+            if due:
+                builder.at_least(due[origin], due[destination], [(c, 0.0) for c, _ in cases])
+
+    def _time_columns(self, spans: dict[Piece, Span]) -> dict[int, int]:
+        """When service starts at a first stop, and when it has ended at a last stop."""
+        ranges: dict[int, list[tuple[Piece, float, float]]] = defaultdict(list)
+        for piece, span in spans.items():
+            ranges[piece[0]].append((piece, span.earliest_start, span.latest_start))
+            ranges[piece[-1]].append((piece, span.earliest_end, span.latest_end))
+        time = {}
+        for stop, cases in ranges.items():
+            _, lows, highs = zip(*cases, strict=True)
+            time[stop] = self.builder.real(("time", stop), min(lows), max(highs))
+            each = [(c, low, high) for p, low, high in cases for c in self.uses[p].values()]
+            if stop < self.linker.requests:
+                self.builder.at_least(None, time[stop], [(c, -high) for c, _, high in each])
+            else:
+                self.builder.at_least(time[stop], None, [(c, low) for c, low, _ in each])
+        return time
+
+    def _piece_columns(self, piece: Piece, groups: set[int]) -> dict[int, int]:
+        linker = self.linker
+        places = linker.stops.place[list(piece)]
+        cost = linker.travel.distance_table[places[:-1], places[1:]].sum()
+        peak = linker.stops.load[list(piece)].cumsum(axis=0).max(axis=0).tolist()
+        return {
+            number: self.builder.binary(("uses", piece, number), cost)
+            for number, kind in enumerate(linker.kinds)
+            if kind.group in groups and all(map(operator.le, peak, kind.layout))
+        }
+
+    def _link_columns(self, link: Link, groups: set[int]) -> dict[int, int]:
+        linker, columns = self.linker, {}
+        for number, kind in enumerate(linker.kinds):
+            if kind.group not in groups:
+                continue
+            cost = linker.travel.distance(*(linker.place(stop, number) for stop in link))
+            cost += kind.vehicle.fixed_cost if link[0] == DEPOT else 0.0
+            columns[number] = self.builder.binary(("drives", link, number), cost)
+        return columns
+
+    def _flow(self) -> None:
+        balance: dict[tuple[int, int], Terms] = defaultdict(list)
+        leaving: dict[int, Terms] = defaultdict(list)
+        for stops, columns in [*self.uses.items(), *self.drives.items()]:
+            for kind, column in columns.items():
+                if stops[0] == DEPOT:
+                    leaving[self.linker.kinds[kind].group].append((column, 1.0))
+                else:
+                    balance[stops[0], kind].append((column, -1.0))
+                if stops[-1] != DEPOT:
+                    balance[stops[-1], kind].append((column, 1.0))
+        for terms in balance.values():
+            self.builder.row(terms, 0, 0)
+        for group, terms in leaving.items():
+            self.builder.row(terms, upper=len(self.linker.groups[group]))
+
+
+def _links(chain: Chain) -> list[Link]:
+    ends = [(DEPOT,), *chain, (DEPOT,)] if chain else []
+    return [(one[-1], other[0]) for one, other in pairwise(ends)]

@@ -1,0 +1,1 @@
+"""The time-indexed model of the multi-depot problem."""

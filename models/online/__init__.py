@@ -1,0 +1,1 @@
+"""The exact model of the on-line problem."""

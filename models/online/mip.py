@@ -1,0 +1,148 @@
+"""The model of Wolfler Calvo et al., (1) to (12), for a day whose calls are all known.
+
+Its rows are those of the three-index model: `same_vehicle` (4), `flow` (3), `carried` (5),
+`capacity` (6, 7), `travel` (8), the bounds of `time` (9) and `ride` (10). Here a request may be
+refused, by `served_at_most_once` (2), and `wait` and `excess_ride` make up (12). The objective (1)
+is α `refusals` + `minutes_lost`, with α above any total of minutes lost.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+
+from paratransit.instances.arrays.pruning import prune
+from paratransit.instances.arrays.servable import servable
+from paratransit.instances.arrays.stops import vehicle_kinds
+from paratransit.instances.booking import all_booked, waits_from
+from paratransit.instances.routing import Instance
+from paratransit.models.darp import three_index
+from paratransit.models.darp.hard_rules import rows
+from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.formulation import Formulation, untimed
+from paratransit.models.solver import interface
+from paratransit.models.solver.program import Outcome
+from paratransit.models.stopping import stoppable
+from paratransit.plans.job import Job
+from paratransit.plans.plan import Plan, Unserved
+from paratransit.plans.refusals import least_refusals, post_minutes_lost, post_refusals
+
+NAME = "mip"
+MAX_ARCS = three_index.MAX_VARIABLES
+
+
+def prepare(instance: Instance) -> None:
+    refuse_unfit(instance, NAME)
+    if (size := most_arcs(instance)) > MAX_ARCS:
+        raise TooLarge(NAME, f"it has up to {size:,} arc variables, and the limit is {MAX_ARCS:,}")
+    interface.require(instance.settings.solver.name)
+
+
+def most_arcs(instance: Instance) -> int:
+    n = len(instance.requests)
+    fleet = sum(len(kind[:n]) for kind in vehicle_kinds(instance))
+    return fleet * (int(prune(all_booked(instance)).arcs.sum()) + 2 * n)
+
+
+def build(instance: Instance, direct: Mapping[str, float] | None = None, calls: int = 0) -> Any:
+    """An instance that stands for another has that one's `direct` trips and number of `calls`."""
+    day, calls = servable(instance), calls or len(instance.requests)
+    model, ids = three_index.build(all_booked(day)), [request.id for request in day.requests]
+    model.name, served = NAME, dict.fromkeys(ids, 0)
+    for (id, _), serves in model.serves.items():
+        served[id] += serves
+    model.served = pyo.Expression(ids, initialize=served)
+    model.del_component(model.served_once)
+    rows(model, "served_at_most_once", {id: model.served[id] <= 1 for id in ids})
+    for (id, stop), row in (model.component("approached") or {}).items():
+        if stop == f"P_{id}":
+            row.set_value(row.body >= model.served[id])
+    alpha = 1 + _add_minutes_lost(model, day, direct or {})
+    # A variable, so that the rows and the objective have one even on a day with no requests.
+    model.refusals = pyo.Var(bounds=(0, calls))
+    model.refused = pyo.Constraint(expr=model.refusals == calls - sum(model.served.values()))
+    model.cost.set_value(math.ceil(alpha) * model.refusals + model.minutes_lost)
+    return model
+
+
+def _add_minutes_lost(model: Any, day: Instance, direct: Mapping[str, float]) -> float:
+    """Returns the most that can be lost."""
+    ids, waits, rides, most = [request.id for request in day.requests], {}, {}, 0.0
+    model.wait, model.excess_ride = pyo.Var(ids, bounds=(0, None)), pyo.Var(ids, bounds=(0, None))
+    for request in day.requests:
+        id, trip = request.id, (request.pickup.place, request.dropoff.place)
+        pickup, dropoff, refused = (
+            model.time[f"P_{id}"],
+            model.time[f"D_{id}"],
+            1 - model.served[id],
+        )
+        least = request.pickup.service + direct.get(id, day.travel.minutes(*trip))
+        longest = max(dropoff.ub - pickup.lb - least, 0.0)
+        rides[id] = model.excess_ride[id] >= dropoff - pickup - least - longest * refused
+        most += longest
+        if (ready := waits_from(request)) is not None:
+            waits[id] = model.wait[id] >= pickup - ready - (pickup.ub - ready) * refused
+            most += pickup.ub - ready
+    rows(model, "waited", waits)
+    rows(model, "rode", rides)
+    model.minutes_lost = pyo.Expression(
+        expr=sum(model.wait.values()) + sum(model.excess_ride.values())
+    )
+    return most
+
+
+def read_plan(instance: Instance, model: Any) -> Plan:
+    routes = three_index.read_plan(all_booked(servable(instance)), model).routes
+    served = {stop.request for route in routes for stop in route.stops}
+    refused = (Unserved(r.id) for r in instance.requests if r.id not in served)
+    return Plan(routes, tuple(refused))
+
+
+def set_start(instance: Instance, model: Any, plan: Plan) -> None:
+    three_index.set_start(all_booked(servable(instance)), model, plan)
+
+
+def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bool = True) -> None:
+    """Refusals, and then minutes lost: α would be too large for the solver's tolerances."""
+    incumbent, solver, seen = job.incumbent, instance.settings.solver.name, None
+
+    def post_plan(outcome: Outcome) -> None:
+        nonlocal seen
+        if plans and outcome.values is not None and outcome.values is not seen:
+            seen = outcome.values
+            incumbent.post_plan(untimed(read_plan(instance, model)), pyo.value(model.minutes_lost))
+
+    def hear_refusals(outcome: Outcome) -> None:
+        post_plan(outcome)
+        if math.isfinite(outcome.bound):
+            post_refusals(incumbent, outcome.bound, name)
+
+    def hear_minutes(outcome: Outcome) -> None:
+        post_plan(outcome)
+        if math.isfinite(outcome.bound):
+            post_minutes_lost(incumbent, allowed, outcome.bound, name)
+
+    post_refusals(incumbent, 0, name)
+    if incumbent.plan is None or len(incumbent.plan.unserved) > least_refusals(incumbent):
+        if incumbent.plan is not None:
+            set_start(instance, model, incumbent.plan)
+        model.cost.set_value(model.refusals)
+        interface.solve(model, replace(job, gap=0.0), solver=solver, listener=hear_refusals)
+    if job.over:
+        return
+    allowed = least_refusals(incumbent) if incumbent.plan is None else len(incumbent.plan.unserved)
+    if incumbent.plan is not None:
+        set_start(instance, model, incumbent.plan)
+    model.refusals.setub(allowed)
+    model.cost.set_value(model.minutes_lost + 0 * model.refusals)
+    interface.solve(model, job, solver=solver, listener=hear_minutes)
+
+
+def run(instance: Instance, job: Job) -> None:
+    with stoppable(job):
+        solve_in_turn(instance, build(instance), job, NAME)
+
+
+FORMULATION = Formulation(NAME, build, read_plan, set_start)

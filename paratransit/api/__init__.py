@@ -1,0 +1,1 @@
+"""The public functions that read, solve, bound and check, and that take users' own methods."""

@@ -1,0 +1,1 @@
+"""One run: its arguments, its threads and clock, and its checked result."""

@@ -1,0 +1,144 @@
+"""Runs a method and a bound within one time limit, and minds the clock and Ctrl-C for them."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from paratransit.plans.job import Incumbent, Job
+
+log = logging.getLogger(__name__)
+
+Work = Callable[[Job], None]
+Watcher = Callable[[float, float, Incumbent], None]
+"""Is told the seconds gone, the time limit and the incumbent, ten times a second."""
+
+watching: ContextVar[Watcher | None] = ContextVar("watching", default=None)
+
+BOUND_SHARE = 0.25
+"""Beside a heuristic that the user names, the bound has one core for this share of the time."""
+GRACE_SECONDS = 1.5
+"""How long a method that should have stopped is waited for."""
+
+
+def run(
+    instance: Any,
+    job: Job,
+    seconds: float | None,
+    main: Any,
+    prover: Any = None,
+    auto: bool = False,
+) -> float:
+    """Fill the job's incumbent, and return the seconds taken. The methods are given as modules."""
+    work, prove = _prepared(main, instance), prover and _prepared(prover, instance)
+    began, limit = time.monotonic(), math.inf if seconds is None else seconds
+    job.incumbent.began = began
+    job, share = replace(job, deadline=began + limit), 1.0 if auto else BOUND_SHARE
+    if prover is None:
+        tasks = [lambda: work(job)]
+    elif job.threads > 1 and not job.repeatable:
+        tasks = _side_by_side(job, work, prove, share)
+    elif auto and not job.repeatable and job.iterations is None:
+        tasks = [lambda: _take_turns(job, work, prove)]
+    else:
+        tasks = [lambda: _bound_afterwards(job, work, prove)]
+    watcher = watching.get()
+
+    def tick() -> None:
+        if watcher is not None:
+            watcher(time.monotonic() - began, limit, job.incumbent)
+
+    tick()
+    _supervise(job, tasks, tick)
+    with suppress(KeyboardInterrupt):  # it has nothing left to stop
+        tick()
+    return time.monotonic() - began
+
+
+def _prepared(module: Any, instance: Any) -> Work:
+    packed = module.prepare(instance)
+    return partial(module.run, instance if packed is None else packed)
+
+
+def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Callable[[], None]]:
+    ended = threading.Event()
+    proving = replace(job.part(share), threads=1, iterations=None)
+    if job.iterations is not None:
+        proving = replace(proving, halts=(ended,))
+
+    def search() -> None:
+        main(job)
+        ended.set()
+
+    def prove() -> None:
+        # A plan to start from and to prune with is worth a moment's wait.
+        patience = proving.part(0.1)
+        while job.incumbent.plan is None and not patience.over and not ended.wait(0.01):
+            pass
+        job.lent.set()
+        prover(proving)
+        job.lent.clear()
+
+    return [search, prove]
+
+
+def _take_turns(job: Job, search: Work, prover: Work) -> None:
+    """On one thread, a proof needs a plan to start from, and may spare the rest of the search."""
+    seconds = job.seconds_left
+    search(job.within_seconds(min(0.05 * seconds, 1.0)))
+    if not job.over:
+        prover(job.within_seconds(0.5 * seconds))
+    if not job.over:
+        search(job)
+
+
+def _bound_afterwards(job: Job, main: Work, prover: Work) -> None:
+    """With no time limit, the bound's share is of the time that the search took."""
+    began, limit = time.monotonic(), job.seconds_left
+    main(job.within_seconds((1 - BOUND_SHARE) * limit))
+    if not job.over:
+        took = time.monotonic() - began if job.repeatable else limit
+        proving = job.within_seconds(max(BOUND_SHARE * took, 0.5))
+        prover(replace(proving, iterations=None))
+
+
+def _supervise(job: Job, tasks: list[Callable[[], None]], tick: Callable[[], None]) -> None:
+    errors: list[BaseException] = []
+    ends = [threading.Event() for _ in tasks]
+
+    def guarded(task: Callable[[], None], end: threading.Event) -> None:
+        try:
+            task()
+        except BaseException as error:
+            errors.append(error)
+            job.incumbent.stop.set()
+        finally:
+            end.set()
+
+    give_up = job.deadline + GRACE_SECONDS
+    try:
+        for task, end in zip(tasks, ends, strict=True):
+            threading.Thread(target=guarded, args=(task, end), daemon=True).start()
+        while (
+            waiting := [end for end in ends if not end.is_set()]
+        ) and not job.incumbent.stop.is_set():
+            if time.monotonic() > give_up:
+                break
+            waiting[0].wait(0.1)
+            tick()
+    except KeyboardInterrupt:
+        log.warning("Interrupted. This is the best found so far.")
+        job.incumbent.details["interrupted"] = True
+    finally:
+        job.incumbent.stop.set()
+    give_up = min(give_up, time.monotonic() + GRACE_SECONDS)
+    for end in ends:
+        end.wait(max(give_up - time.monotonic(), 0.0))
+    if errors:
+        raise errors[0]

@@ -1,0 +1,1 @@
+"""The checker of the classic dial-a-ride problem."""

@@ -1,0 +1,166 @@
+"""The day-ahead problem: the first stage's routes and vehicle counts, and the expected cost."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from paratransit.instances.clock import clock
+from paratransit.instances.day_ahead.instance import KINDS, DayAhead, Distribution
+from paratransit.instances.day_ahead.scenarios import one_sample, tabulate
+from paratransit.plans.checker import structure
+from paratransit.plans.checker.day_ahead.assignment import Assigner
+from paratransit.plans.checker.day_ahead.pricing import TERMS, Pricing, interval
+from paratransit.plans.checker.day_ahead.routes import SLACK, Clusterer, Halt, Ride
+from paratransit.plans.checker.verdict import Verdict, Violation
+from paratransit.plans.plan import Plan, Route, Unserved
+
+
+class Kept(NamedTuple):
+    route: Route
+    kind: int
+    ride: Ride
+
+
+def check(instance: DayAhead, plan: Plan) -> Verdict:
+    """A request that a broken plan leaves without a sound route is priced as a route by itself."""
+    pricing = Pricing(instance)
+    sound, faults = first_stage(instance, plan, pricing.clusterer, pricing.early)
+    kept = [entry.ride for entry in sound]
+    settled = {instance.requests[halt.trip].id for ride in kept for halt in ride.halts}
+    settled.update(plan.subcontracted)
+    kept += [ride for ride in pricing.early if instance.requests[ride.lead].id not in settled]
+    myopic = pricing.myopic()
+    same = {ride.halts for ride in myopic} == {ride.halts for ride in kept}
+    costs = pricing.costs([kept] if same else [kept, myopic])
+    ours, theirs = costs[0].sum(axis=1), costs[-1].sum(axis=1)
+    objective = float(ours.mean())
+    measures: dict[str, Any] = {
+        "subcontracted": len(plan.subcontracted),
+        "fresh_scenarios": 0 if one_sample(instance) else len(ours),
+        "myopic_cost": float(theirs.mean()),
+        "saving_against_myopic": float(theirs.mean()) - objective,
+        "saving_interval": list(interval(theirs - ours) or ()),
+        "cost_percentiles": np.percentile(ours, range(101)).round(2).tolist(),
+    }
+    certain = isinstance(instance.late, Distribution) and not instance.late.most
+    terms = dict(zip(TERMS, costs[0].mean(axis=0).tolist(), strict=True))
+    spread = (objective, objective) if certain else interval(ours)
+    return Verdict(not faults, objective, terms, tuple(faults), (), measures, spread)
+
+
+def timetabled(instance: DayAhead, plan: Plan) -> Plan:
+    """With the times that follow from its stops. A broken plan is left for `check` to fail."""
+    clusterer = Clusterer(instance)
+    early = clusterer.singles(tabulate(instance, instance.requests), 0)
+    sound, faults = first_stage(instance, plan, clusterer, early)
+    routes = []
+    for route, _, ride in sound:
+        times = _times(clusterer, ride.halts)
+        stops = tuple(replace(s, time=time) for s, time in zip(route.stops, times, strict=True))
+        routes.append(Route(route.vehicle, stops, times[0], times[-1] + ride.halts[-1].service))
+    return plan if faults else replace(plan, routes=tuple(routes))
+
+
+def first_stage(
+    instance: DayAhead, plan: Plan, clusterer: Clusterer, early: list[Ride]
+) -> tuple[list[Kept], list[Violation]]:
+    """The routes that are sound in themselves, and every rule that the plan breaks."""
+    by_id = {request.id: ride for request, ride in zip(instance.requests, early, strict=True)}
+    kinds = {vehicle.name: vehicle.kind for vehicle in instance.vehicles}
+    faults, sound = list(_coverage(instance, plan)), []
+    muddled = {fault.request for fault in faults}
+    for route in plan.routes:
+        name, ids = route.vehicle, list(dict.fromkeys(stop.request for stop in route.stops))
+        for id in (id for id in ids if id not in by_id):
+            faults.append(Violation("unknown_request", name, id, f"there is no request {id}"))
+        if name not in kinds:
+            message = f"there is no vehicle {name}; vehicles are named ID#K, as in van#1"
+            faults.append(Violation("unknown_vehicle", name, None, message))
+        elif ids and all(id in by_id and id not in muddled for id in ids):
+            halts = tuple(by_id[s.request].halts[s.kind == "dropoff"] for s in route.stops)
+            broken = list(_route_faults(instance, clusterer, route, halts, kinds[name]))
+            faults += [Violation(rule, name, id, message) for rule, id, message in broken]
+            if all(rule == "timetable" for rule, _, _ in broken):
+                slack = max(instance.settings.tolerance, SLACK)
+                ride = clusterer.ride(halts, sum(by_id[id].taxi for id in ids), slack)
+                sound.append(Kept(route, kinds[name], ride))
+    return sound, [*faults, *_fleet_faults(instance, sound)]
+
+
+def _coverage(instance: DayAhead, plan: Plan) -> Iterator[Violation]:
+    elsewhere = Plan(plan.routes, tuple(map(Unserved, plan.subcontracted)))
+    for fault in structure.coverage((r.id for r in instance.requests), elsewhere):
+        yield replace(fault, message=fault.message.replace("as unserved", "as subcontracted"))
+    for entry in plan.unserved:
+        message = f"{entry.request} is listed as unserved; a taxi can serve any request"
+        yield Violation("unserved", None, entry.request, message)
+
+
+def _times(clusterer: Clusterer, halts: tuple[Halt, ...]) -> list[float]:
+    steps = (a.service + clusterer.legs[a.place, b.place][1] for a, b in pairwise(halts))
+    offsets = list(accumulate(steps, initial=0.0))
+    start = max(halt.earliest - offset for halt, offset in zip(halts, offsets, strict=True))
+    return [start + offset for offset in offsets]
+
+
+def _route_faults(
+    instance: DayAhead, clusterer: Clusterer, route: Route, halts: tuple[Halt, ...], kind: int
+) -> Iterator[tuple[str, str | None, str]]:
+    tolerance, times = max(instance.settings.tolerance, SLACK), _times(clusterer, halts)
+    if len(halts) > 2 and not instance.settings.clustering:
+        yield "clustering", None, "a route has several requests, and clustering is false"
+    aboard: dict[int, float] = {}
+    load = np.zeros(2, dtype=int)
+    for stop, halt, time in zip(route.stops, halts, times, strict=True):
+        id, what = (
+            stop.request,
+            f"the {'pickup' if halt.is_pickup else 'drop-off'} of {stop.request}",
+        )
+        if time > halt.latest + tolerance:
+            yield "window", id, f"{what} is at {clock(time)} at best, after {clock(halt.latest)}"
+        if stop.time is not None and not abs(stop.time - time) <= tolerance:
+            yield "timetable", id, f"{what} {_mistimed(stop.time, time)}"
+        load += (halt.seats, halt.wheelchairs)
+        if not halt.is_pickup:
+            if (ride := time - aboard.pop(halt.trip)) > halt.max_ride + tolerance:
+                yield "ride", id, f"{id} rides {ride:.2f} minutes; the limit is {halt.max_ride:.2f}"
+            continue
+        if not aboard and halt is not halts[0]:
+            yield "empty", id, f"the vehicle is empty before {what}; begin a new route there"
+        aboard[halt.trip] = time + halt.service
+        rooms = zip(("seats", "wheelchairs"), load, instance.capacities[kind], strict=True)
+        for space, needed, room in rooms:
+            if needed > room and getattr(halt, space):
+                yield "capacity", id, f"after {what}, {space} needed: {needed}; available: {room}"
+    ends = ("start", route.start, times[0]), ("end", route.end, times[-1] + halts[-1].service)
+    for name, given, time in ends:
+        if given is not None and not abs(given - time) <= tolerance:
+            yield "timetable", None, f"the route's {name} {_mistimed(given, time)}"
+
+
+def _mistimed(given: float, time: float) -> str:
+    return (
+        f"is {abs(given - time):.2f} minutes off {clock(time)}: a route starts as early as its "
+        "windows allow, and never waits"
+    )
+
+
+def _fleet_faults(instance: DayAhead, sound: list[Kept]) -> Iterator[Violation]:
+    assigner = Assigner(instance)
+    taken = [(entry, period) for entry in sound for period in assigner.periods(entry.ride)]
+    for (kind, period), count in sorted(Counter((e.kind, period) for e, period in taken).items()):
+        if count > (room := assigner.available[kind][period]):
+            when = clock(period * instance.period)
+            message = f"in the period from {when}, {KINDS[kind]}s needed: {count}; on duty: {room}"
+            yield Violation("vehicle_count", None, None, message)
+    twice: dict[str, int] = {}
+    for (name, period), count in Counter((e.route.vehicle, period) for e, period in taken).items():
+        if count > 1:
+            twice.setdefault(name, period)
+    for name, period in twice.items():
+        message = f"{name} has two routes in the period from {clock(period * instance.period)}"
+        yield Violation("vehicle_reused", name, None, message)

@@ -1,0 +1,54 @@
+"""Each step of wait-and-see, though a small case would stop at the first."""
+
+import numpy as np
+import pytest
+from day_ahead_cases import generated, tiny
+
+from paratransit.bounds.day_ahead.fleet import fleet_bound
+from paratransit.bounds.day_ahead.partition import Column, Master, Partition
+from paratransit.bounds.day_ahead.relaxations import RELAXATIONS
+from paratransit.bounds.day_ahead.wait_and_see import prepare
+from paratransit.plans.checker.day_ahead.pricing import Pricing
+from paratransit.plans.job import Job
+from paratransit.validation.cases import day_ahead as cases
+
+
+def every_bound(prepared, number=0):
+    scenario = prepared.scenario(number)
+    by_routes = [Partition(0, [rules]).least_cost(scenario, Job()) for rules in RELAXATIONS]
+    return [*by_routes, fleet_bound(scenario)]
+
+
+@pytest.mark.parametrize("seed", range(16, 32))
+def test_no_step_is_above_the_optimum(seed):
+    instance = tiny(seed)
+    prepared = prepare(instance)
+    bounds = [every_bound(prepared, number) for number in range(prepared.late.size)]
+    assert np.mean(bounds, axis=0).max() <= cases.optimum(instance) + 1e-6
+
+
+@pytest.mark.parametrize(("seed", "service"), [(0, 0), (1, 0), (2, 1.5), (3, 0)])
+def test_no_route_of_the_checkers_is_missed_by_the_pricing(seed, service):
+    """The bound must not exceed the LP over every route that insertion can build."""
+    settings = {"rules.service": service}
+    instance = generated(seed, settings, requests=16, late=0, special=0.35, cars=2, vans=1)
+    pricing, prepared = Pricing(instance), prepare(instance)
+    routes = grown = {ride.halts: ride for ride in pricing.early}
+    while grown:
+        joined = (
+            pricing.clusterer._join(route, single, 1)
+            for route in grown.values()
+            for single in pricing.early
+            if single.halts[0] not in route.halts and len(route.halts) < 10
+        )
+        grown = {route.halts: route for route in joined if route and route.halts not in routes}
+        routes = routes | grown
+    master = Master(prepared.day, prepared.taxis)
+    for route in routes.values():
+        span, trips = pricing.assigner.periods(route), tuple({h.trip for h in route.halts})
+        kinds = [kind for kind in (0, 1) if route.fits[kind]]
+        master.add([Column(kind, span[0], span[-1], route.distance, trips) for kind in kinds])
+    listed = master.prices()[0]
+    strict, *looser = every_bound(prepared)
+    assert 0.85 * listed < strict <= listed + 1e-6
+    assert all(prepared.shares.sum() < bound <= listed + 1e-6 for bound in looser)

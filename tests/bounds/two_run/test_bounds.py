@@ -1,0 +1,72 @@
+import random
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+from two_run_cases import morning
+
+import paratransit
+from paratransit.bounds.two_run.fleet import demand_of
+from paratransit.bounds.two_run.network import endings_of, network_of
+from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work
+from paratransit.instances.two_run.instance import Van
+from paratransit.plans.checker.two_run.check import check
+from paratransit.plans.two_run import new_plan, new_route
+from paratransit.validation.cases.two_run import draw
+
+
+def least(instance, method):
+    return paratransit.bound(instance, method, time_limit=20).bound
+
+
+def test_capacity_knows_that_a_vehicle_has_one_layout():
+    riders = [f"a{k} A P a {k}" for k in range(4)] + [f"b{k} B P w {k}" for k in range(2)]
+    assert least(morning(riders, [(1, 4, 0, 0, 2), (4, 1, 1)]), "capacity") == 3
+    assert least(morning(riders, [(2, 4, 0, 0, 2)]), "capacity") == 2
+
+
+def test_capacity_knows_what_oversized_wheelchairs_waste():
+    assert least(morning([f"{k} A P o {k}" for k in range(3)], [(3, 0, 3)]), "capacity") == 3
+
+
+def test_columns_is_higher_where_homes_are_far_apart():
+    instance = morning(["a A P a 50", "b A P a -50", "c A P a 49", "d A P a -49"], [(4, 6, 0)])
+    assert (least(instance, "capacity"), least(instance, "columns")) == (1, 2)
+
+
+def test_the_capacity_of_the_public_cases(data):
+    assert least(data / "two-run" / "compact", "capacity") == 49
+
+
+def richest_route(instance, parties, prices):
+    """By trying every route with the checker."""
+    roomy, best = replace(instance, vehicles=(Van("v#1", ((9, 20),)),)), 0.0
+    for order in (o for k in range(len(parties)) for o in permutations(range(len(parties)), k + 1)):
+        riders = [rider for k in order for rider in parties[k]]
+        for calls in permutations({rider.facility for rider in riders}):
+            route = new_route("v#1", riders, sorted(riders, key=lambda r: calls.index(r.facility)))
+            if prices[list(order)].sum() > best and check(roomy, new_plan(roomy, [route])).feasible:
+                best = prices[list(order)].sum()
+    return best
+
+
+def test_pricing_never_misses_a_route():
+    exact = total = 0
+    for seed in range(80):
+        instance, width = draw(random.Random(seed)).read(), 1 if seed % 3 else 100
+        for parties in filter(None, demand_of(instance).parties):
+            prices = np.random.default_rng(seed).choice([0, 0.2, 0.5, 0.7], len(parties))
+            network, work, limit = (
+                network_of(instance, parties),
+                new_work((6, 16), len(parties), 999),
+                0,
+            )
+            for ending in endings_of(instance, parties, network):
+                tick, metric = (ending.deadline.max() + 1e-3) / (TICKS - 1), instance.travel.metric
+                search = Search(prices, np.zeros((6, 16)), 0.0, width, tick, metric)
+                fill_table(network, ending, search, work)
+                limit = max(limit, find_routes(network, ending, search, work), work.most.max())
+            best = richest_route(instance, parties, prices)
+            assert limit >= best - 1e-9, seed
+            exact, total = exact + (limit < best + 1e-4), total + 1
+    assert exact > 0.8 * total

@@ -1,0 +1,166 @@
+"""Folders that name a road network."""
+
+import math
+
+import numpy as np
+import osmium
+import pytest
+
+import paratransit
+from paratransit.instances.errors import InputError
+from paratransit.instances.formats.maps.gmns import read_gmns
+from paratransit.instances.formats.maps.osm import read_osm
+
+NODES = "node_id,x_coord,y_coord\na,0,0\nb,1,0\nc,2,0\nd,1,1\nstub,2,0.1\n"
+LINKS = """from_node_id,to_node_id,directed,length,free_speed,facility_type,allowed_uses,geometry
+a,b,0,1,60,Fast,,"LINESTRING (1 0, 0.5 -0.1, 0 0)"
+b,c,0,1,60,Fast,"auto,bus",
+a,d,1,1.5,60,slow,,
+d,c,,1.5,60,slow,,
+c,stub,1,0.1,60,slow,,
+a,c,1,0.1,60,slow,"walk,bike",
+"""
+GMNS = {
+    "settings.toml": "[travel]\nnetwork = 'net'\n",
+    "requests.csv": "id,pickup_node,dropoff_node\nr,a,c\n",
+    "vehicles.csv": "depot_node,seats\nd,3\n",
+    "net/node.csv": NODES,
+    "net/link.csv": LINKS,
+    "net/config.csv": "long_length,speed,crs\nkm,kph,\n",
+}
+KM_A_STEP = 1.11195
+"""A hundredth of a degree on the equator."""
+
+
+def read(path, changes=(), **settings):
+    (path / "net").mkdir(exist_ok=True)
+    for name, text in (GMNS | dict(changes)).items():
+        (path / name).write_text(text)
+    return paratransit.read(path, settings=settings).travel
+
+
+def test_gmns_has_one_way_links_and_lines(tmp_path):
+    travel = read(tmp_path)
+    assert travel.minutes_table.tolist() == [[0, 2, 1.5], [2, 0, 3.5], [3.5, 1.5, 0]]
+    assert travel.path(0, 1) == ((0, 0), (0.5, -0.1), (1, 0), (2, 0))
+    assert travel.path(1, 0) == travel.path(0, 1)[::-1]
+
+
+def test_rush_hour_on_one_class_changes_the_path(tmp_path):
+    speeds = "road_class,from,factor\nFAST,08:00,0.1\n,08:00,0.5\n,09:00,1\n"
+    travel = read(tmp_path, {"speeds.csv": speeds})
+    assert [travel.minutes(0, 1, leave) for leave in (470, 475, 480, 540)] == [2, 4, 6, 2]
+    assert travel.path(0, 1, 480) == ((0, 0), (1, 1), (2, 0))
+    assert travel.distance(0, 1) == 2
+
+
+def test_places_snap_to_roads_that_lead_back(tmp_path, caplog):
+    trips = "id,pickup_x,pickup_y,dropoff_x,dropoff_y\nr,0,-0.4,2,0.1\n"
+    travel = read(
+        tmp_path, {"requests.csv": trips, "vehicles.csv": "depot_x,depot_y,seats\n1,1,3\n"}
+    )
+    assert travel.minutes(0, 1) == travel.minutes(1, 0) == 2
+    assert "row 2 (id r), column pickup_x: the place is 400 m" in caplog.text
+    with pytest.raises(InputError, match=r"\(id r\), column pickup_x: the place is 400 m"):
+        paratransit.read(tmp_path, settings={"travel.max_snap": 300})
+    assert read(tmp_path, {"requests.csv": "pickup_node,dropoff_node\na,stub\n"}).minutes(1, 0) == 2
+    assert "column dropoff_node: the place is 100 m" in caplog.text
+
+
+def test_a_network_with_no_requests(tmp_path):
+    empty = {"requests.csv": "pickup_node,dropoff_node\n", "vehicles.csv": "depot_node,seats\n"}
+    speeds = {"speeds.csv": "road_class,from,factor\nfast,08:00,0.1\n"}
+    assert read(tmp_path, empty | speeds).minutes_table.shape == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("net/link.csv", LINKS + "a,b,1,1,0,,,\n", "row 8, column free_speed: at a speed of 0"),
+        ("net/link.csv", LINKS + "a,b,1,1,,,,\n", "there is no speed"),
+        ("net/link.csv", LINKS + "a,z,1,1,9,,,\n", "the node 'z' is missing from node.csv"),
+        ("net/link.csv", LINKS + "a,b,2,1,9,,,\n", "column directed"),
+        ("net/link.csv", LINKS + "a,b,1", "Check that the row is whole"),
+        ("net/link.csv", LINKS.splitlines()[0], "the network is empty"),
+        ("net/link.csv", LINKS.replace(",0,1,60", ",1,1,60"), "no part of the network"),
+        ("net/node.csv", "", "there is no header row"),
+        ("net/node.csv", NODES + "a,5,5\n", "an earlier row also has the id 'a'"),
+        ("net/config.csv", "long_length,speed\nfurlong,kph\n", "'furlong' is not a unit"),
+        ("net/config.csv", "long_length,speed,crs\nkm,kph,99\n", "not a coordinate system"),
+        ("requests.csv", "pickup_node,dropoff_node\na,q\n", "'q' is not a node of net"),
+        ("speeds.csv", "road_class,from,factor\nfats,0,1\n", "no road of class 'fats'"),
+        ("settings.toml", "[travel]\nnetwork = 'net'\ndetour = 2", "detour does not apply"),
+        ("settings.toml", "[travel]\nnetwork = 'none.pbf'", "Check travel.network"),
+    ],
+)
+def test_faults_are_named(tmp_path, name, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, {name: text})
+
+
+def write_osm(path, ways, barrier=None):
+    """Nodes 1 to 4 lie along the equator. Node 9 is not in the file."""
+    with osmium.SimpleWriter(path) as writer:
+        for id in range(1, 5):
+            tags = barrier if barrier and id == 2 else {}
+            writer.add_node(osmium.osm.mutable.Node(id=id, location=(id / 100, 0), tags=tags))
+        for id, (nodes, tags) in enumerate(ways, start=1):
+            writer.add_way(osmium.osm.mutable.Way(id=id, nodes=nodes, tags=tags))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("tags", "forward", "backward"),
+    [
+        ({}, 30, 30),
+        ({"oneway": "yes", "maxspeed": "50"}, 50, 0),
+        ({"oneway": "-1", "maxspeed": "25 mph"}, 0, 40.2336),
+        ({"junction": "roundabout", "maxspeed": "BR:urban"}, 30, 0),
+        ({"highway": "motorway"}, 100, 0),
+        ({"highway": "motorway", "oneway": "no", "maxspeed:backward": "70"}, 100, 70),
+        ({"highway": "primary_link", "maxspeed": "0"}, 60, 60),
+        ({"highway": "footway"}, 0, 0),
+        ({"access": "private"}, 0, 0),
+        ({"motor_vehicle": "no", "access": "yes"}, 0, 0),
+        ({"access": "no", "motorcar": "destination"}, 30, 30),
+    ],
+)
+def test_osm_tags(tmp_path, caplog, tags, forward, backward):
+    street = {"highway": "residential"}
+    ways = [([1, 2, 9], street | tags), ([3, 4], street)]
+    roads = read_osm(write_osm(tmp_path / "map.osm.pbf", ways))
+    names = roads.names.tolist()
+    kmh = {names[a] + names[b]: 60 * KM_A_STEP / m for a, b, _, m, _ in roads.arcs.tolist()}
+    assert [kmh.get("12", 0), kmh.get("21", 0)] == pytest.approx([forward, backward], rel=1e-4)
+    assert ("speed limit of zero" in caplog.text) == (tags.get("maxspeed") == "0")
+
+
+@pytest.mark.parametrize(("barrier", "arcs"), [("bollard", 2), ("gate", 6)])
+def test_a_bollard_closes_a_street(tmp_path, barrier, arcs):
+    ways = [([1, 2, 3, 4], {"highway": "residential"})]
+    assert len(read_osm(write_osm(tmp_path / "map.osm", ways, {"barrier": barrier})).arcs) == arcs
+
+
+def test_broken_maps_are_named(tmp_path):
+    whole = write_osm(tmp_path / "map.pbf", [([1, 2], {"highway": "road"})]).read_bytes()
+    bare = write_osm(tmp_path / "bare.pbf", []).read_bytes()
+    cases = [(b"", "is empty"), (whole[:-9], "cut off"), (b"<html", "damaged"), (bare, "no road")]
+    for data, message in cases:
+        (tmp_path / "map.pbf").write_bytes(data)
+        with pytest.raises(InputError, match=message):
+            read_osm(tmp_path / "map.pbf")
+
+
+def test_lima_is_read_in_feet_with_a_warning(data, caplog):
+    roads = read_gmns(data / "lima", True, None)
+    assert "given as mile" in caplog.text and "read in the unit foot" in caplog.text
+    assert roads.arcs["km"][0] == pytest.approx(277 * 0.0003048)
+    assert math.dist(np.median(roads.points, axis=0), (40.74, -84.1)) < 0.1
+
+
+def test_porto_alegre_is_driven_on_its_streets(data, tmp_path):
+    trips = "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n-30.0277,-51.2287,-30.0600,-51.1750\n"
+    files = {"requests.csv": trips, "vehicles.csv": "depot_lat,depot_lon,seats\n-30.04,-51.2,3\n"}
+    travel = read(tmp_path, files, **{"travel.network": str(data / "porto-alegre/poa.osm.pbf")})
+    assert 6.3 < travel.distance(0, 1) < 10 and 6 < travel.minutes(0, 1) < 20
+    assert travel.geographic and len(travel.path(0, 1)) > 50
