@@ -10,7 +10,7 @@ from paratransit.bounds.day_ahead.pairs import LOOSE
 from paratransit.bounds.day_ahead.scenario import Scenario
 from paratransit.bounds.day_ahead.shares import Shares, least_shares
 from paratransit.bounds.day_ahead.shortcuts import direct
-from paratransit.heuristics.day_ahead.day import CAR, TAXI, VAN, Day
+from paratransit.heuristics.day_ahead.data import CAR, TAXI, VAN, DayAheadData
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
@@ -35,7 +35,7 @@ def fleet_bound(scenario: Scenario) -> float:
 
 @lean_kernel
 def _choose(
-    day: Day, shares: Shares, taxis: Floats, minutes: Floats, rents: Floats, wanted: Floats
+    day: DayAheadData, shares: Shares, taxis: Floats, minutes: Floats, rents: Floats, wanted: Floats
 ) -> float:
     """What the trips pay, each in its cheapest way. Adds the vehicles they use to `wanted`."""
     total = 0.0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.day import SLACK, Records
+from paratransit.heuristics.day_ahead.data import SLACK, Records
 from paratransit.kernels.jit import inline, inner
 from paratransit.kernels.rng import scramble
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.day import SLACK, Day, leg
+from paratransit.heuristics.day_ahead.data import SLACK, DayAheadData, leg
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
@@ -20,7 +20,7 @@ class Pairs(NamedTuple):
     """The least distance that the first trip rides if it ever shares with the second."""
 
 
-def find_pairs(day: Day) -> Pairs:
+def find_pairs(day: DayAheadData) -> Pairs:
     """The day's roads must be its `shortcuts`."""
     shape = (len(day.stops) // 2,) * 2
     pairs = Pairs(np.zeros(shape, dtype=bool), np.full(shape, np.inf))
@@ -29,7 +29,7 @@ def find_pairs(day: Day) -> Pairs:
 
 
 @lean_kernel
-def _pair(day: Day, pairs: Pairs) -> None:
+def _pair(day: DayAheadData, pairs: Pairs) -> None:
     for one in range(len(pairs.together) if day.clustering else 0):
         for other in range(len(pairs.together)):
             if one != other and _in_reach(day, 2 * one, 2 * other):
@@ -38,7 +38,7 @@ def _pair(day: Day, pairs: Pairs) -> None:
 
 
 @inline
-def _in_reach(day: Day, one: int, other: int) -> bool:
+def _in_reach(day: DayAheadData, one: int, other: int) -> bool:
     stops = day.stops
     return stops[one].opens - LOOSE <= stops[other].closes and (
         stops[other].opens - LOOSE <= stops[one + 1].closes
@@ -46,7 +46,9 @@ def _in_reach(day: Day, one: int, other: int) -> bool:
 
 
 @inner
-def _try_order(day: Day, pairs: Pairs, one: int, other: int, sooner: int, later: int) -> None:
+def _try_order(
+    day: DayAheadData, pairs: Pairs, one: int, other: int, sooner: int, later: int
+) -> None:
     """Other stops only lengthen a ride, but they may fill a wait, so waiting is allowed here."""
     codes = 2 * one, 2 * other, 2 * sooner + 1, 2 * later + 1
     clock, far, other_far, ride, other_ride = day.stops[2 * one].opens, 0.0, 0.0, 0.0, 0.0

@@ -11,7 +11,7 @@ from paratransit.bounds.day_ahead.labels import EXACT, ROUGH, Labels, new_labels
 from paratransit.bounds.day_ahead.pricing import DONE, PAUSED, Market, last_period, search
 from paratransit.bounds.day_ahead.relaxations import RELAXATIONS, Relaxation
 from paratransit.bounds.day_ahead.scenario import Scenario
-from paratransit.heuristics.day_ahead.day import CAR, VAN, Day
+from paratransit.heuristics.day_ahead.data import CAR, VAN, DayAheadData
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
@@ -89,7 +89,7 @@ class Partition:
 class Master:
     """A row for each request, then for each kind and period. It begins with the taxis."""
 
-    def __init__(self, day: Day, taxis: Floats) -> None:
+    def __init__(self, day: DayAheadData, taxis: Floats) -> None:
         self.day, self.taxis, self.highs = day, taxis, highspy.Highs()
         self.columns: dict[Column, None] = {}
         self.highs.setOptionValue("output_flag", False)
@@ -128,14 +128,14 @@ class Master:
         return [column for column, cost in zip(self.columns, reduced, strict=False) if cost < near]
 
 
-def _searched(day: Day, market: Market, labels: Labels, job: Job) -> bool:
+def _searched(day: DayAheadData, market: Market, labels: Labels, job: Job) -> bool:
     labels.rivals[:], labels.agenda[:], labels.state[:] = 0, 0, 0
     while (state := search(day, market, labels, _STEPS)) == PAUSED and not job.over:
         pass
     return state == DONE
 
 
-def _columns(day: Day, market: Market, labels: Labels) -> list[Column]:
+def _columns(day: DayAheadData, market: Market, labels: Labels) -> list[Column]:
     columns, parents, stops = [], labels.all["parent"], labels.all["stop"]
     for end in np.unique(market.best[market.least < -1e-7]).tolist():
         label, trips, number = labels.all.view(np.recarray)[end], [], end

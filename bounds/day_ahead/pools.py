@@ -6,10 +6,10 @@ routes that the heuristic makes of them under several decisions.
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from paratransit.heuristics.day_ahead.day import CAR, VAN
+from paratransit.heuristics.day_ahead.data import CAR, VAN
+from paratransit.heuristics.day_ahead.first_stage import FirstStage, sequences_of
 from paratransit.heuristics.day_ahead.genetic import structured
-from paratransit.heuristics.day_ahead.today import Today, trails_of
-from paratransit.heuristics.day_ahead.tomorrow import Tomorrow
+from paratransit.heuristics.day_ahead.second_stage import SecondStage
 from paratransit.models.day_ahead.assignment import Option, Stage
 from paratransit.plans.job import Job
 from paratransit.plans.subcontracting import Trail
@@ -17,10 +17,10 @@ from paratransit.plans.subcontracting import Trail
 _DECISIONS = 6
 
 
-def stage(today: Today, units: Sequence[Trail], merged: Iterable[Trail] = ()) -> Stage:
+def stage(today: FirstStage, units: Sequence[Trail], merged: Iterable[Trail] = ()) -> Stage:
     unit_of = {stop: unit for unit, trail in enumerate(units) for stop in trail}
     trails = list(dict.fromkeys([*units, *merged]))
-    records = today.measured(trails).records
+    records = today.evaluate(trails).records
     facts = records[["distance", "first", "last", "fits_car", "fits_van"]].tolist()
     routes = [
         Option(
@@ -33,13 +33,15 @@ def stage(today: Today, units: Sequence[Trail], merged: Iterable[Trail] = ()) ->
     return Stage(records["taxi"][: len(units)].tolist(), routes)
 
 
-def scenario_stages(today: Today, scenarios: Iterable[int]) -> Iterator[Stage]:
-    day, decisions = today.day, []
-    tomorrow = Tomorrow(day, Job())
+def scenario_stages(today: FirstStage, scenarios: Iterable[int]) -> Iterator[Stage]:
+    day, decisions = today.data, []
+    tomorrow = SecondStage(day, Job())
     if day.clustering:
-        decisions = [today.measured(today.trails), today.measured([])]
+        decisions = [today.evaluate(today.sequences), today.evaluate([])]
         decisions += [decision.routes for decision in structured(today, _DECISIONS)]
     for s in scenarios:
         late = [(2 * trip, 2 * trip + 1) for trip in range(day.edges[s], day.edges[s + 1])]
         made = (routes for kept in decisions for routes in tomorrow.routes(kept, s, s + 1))
-        yield stage(today, today.trails + late, (t for routes in made for t in trails_of(routes)))
+        yield stage(
+            today, today.sequences + late, (t for routes in made for t in sequences_of(routes))
+        )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from paratransit.bounds.day_ahead.labels import MOST_ABOARD, MOST_PAST, Labels, file_label, has
 from paratransit.bounds.day_ahead.pairs import LOOSE
-from paratransit.heuristics.day_ahead.day import SLACK, Day, Roads, leg, periods
+from paratransit.heuristics.day_ahead.data import SLACK, DayAheadData, Roads, leg, periods
 from paratransit.heuristics.day_ahead.routes import holds
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
@@ -42,7 +42,7 @@ class Market(NamedTuple):
 
 
 @inline
-def _can_drop(day: Day, ways: Roads, label: Any, j: int, k: int) -> bool:
+def _can_drop(day: DayAheadData, ways: Roads, label: Any, j: int, k: int) -> bool:
     """Whether two of the riders can be dropped in some order, each in time."""
     a, b = day.stops[2 * label.riders[j] + 1], day.stops[2 * label.riders[k] + 1]
     place, due, other_due = label.place, label.ride_left[j], label.ride_left[k]
@@ -55,7 +55,7 @@ def _can_drop(day: Day, ways: Roads, label: Any, j: int, k: int) -> bool:
 
 
 @lean_kernel
-def search(day: Day, market: Market, labels: Labels, steps: int) -> int:
+def search(day: DayAheadData, market: Market, labels: Labels, steps: int) -> int:
     """Extends labels in order of time. It begins anew if there are none."""
     state, trips = labels.state, len(market.worth)
     if not state[0] and not _begin(day, market, labels):
@@ -93,7 +93,7 @@ def _may_board(market: Market, label: Any, trip: int) -> bool:
 
 
 @inline
-def _begin(day: Day, market: Market, labels: Labels) -> bool:
+def _begin(day: DayAheadData, market: Market, labels: Labels) -> bool:
     """A label for each trip and each period in which a route could start with it."""
     root = labels.all[0]
     labels.state[0], labels.state[1], root.latest = 1, 0, np.inf
@@ -110,7 +110,7 @@ def _begin(day: Day, market: Market, labels: Labels) -> bool:
 
 
 @inner
-def _extend(day: Day, market: Market, labels: Labels, number: int, code: int) -> None:
+def _extend(day: DayAheadData, market: Market, labels: Labels, number: int, code: int) -> None:
     old, stop = labels.all[number], day.stops[code]
     length, minutes = leg(day.roads, old.place, stop.place) if number else (0.0, 0.0)
     soonest, latest = max(old.soonest + minutes, stop.opens), min(old.latest + minutes, stop.closes)
@@ -139,12 +139,12 @@ def _extend(day: Day, market: Market, labels: Labels, number: int, code: int) ->
 
 
 @inline
-def last_period(day: Day, label: Any) -> int:
+def last_period(day: DayAheadData, label: Any) -> int:
     return max(label.first, periods(day, 0.0, label.soonest - LOOSE)[1])
 
 
 @inline
-def _carry(day: Day, old: Any, new: Any, minutes: float) -> bool:
+def _carry(day: DayAheadData, old: Any, new: Any, minutes: float) -> bool:
     """The riders after the new stop. False if one who leaves there has ridden too long."""
     stop, trip, count = day.stops[new.stop], new.stop >> 1, 0
     for k in range(old.aboard):
@@ -166,7 +166,7 @@ def _carry(day: Day, old: Any, new: Any, minutes: float) -> bool:
 
 
 @inline
-def _can_finish(day: Day, label: Any, ways: Roads) -> bool:
+def _can_finish(day: DayAheadData, label: Any, ways: Roads) -> bool:
     """Narrows its times to those at which each rider, and each two, might still be dropped."""
     for k in range(label.aboard):
         end = day.stops[2 * label.riders[k] + 1]
@@ -183,7 +183,7 @@ def _can_finish(day: Day, label: Any, ways: Roads) -> bool:
 
 
 @inline
-def _recall(day: Day, old: Any, new: Any, ways: Roads) -> None:
+def _recall(day: DayAheadData, old: Any, new: Any, ways: Roads) -> None:
     """The latest trips dropped whose pickups can still be reached."""
     new.dropped = 0
     for k in range(-1 if new.stop & 1 else 0, old.dropped):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.bounds.day_ahead.scenario import Scenario
-from paratransit.heuristics.day_ahead.day import Day
+from paratransit.heuristics.day_ahead.data import DayAheadData
 
 _ALL = 1 << 30
 
@@ -23,7 +23,7 @@ class Relaxation(NamedTuple):
     waits: bool
     most_aboard: int = _ALL
 
-    def day(self, scenario: Scenario) -> Day:
+    def day(self, scenario: Scenario) -> DayAheadData:
         """Parts of one route may share a period, so any vehicle on duty is enough for them all.
 
         A part that takes no time, at the route's very end, falls in the period after it.
@@ -37,7 +37,7 @@ class Relaxation(NamedTuple):
         return day._replace(prices=prices, available=on_duty * len(scenario.taxis))
 
 
-def _most_riders(day: Day) -> NDArray[np.int64]:
+def _most_riders(day: DayAheadData) -> NDArray[np.int64]:
     """By kind, the requests that can be aboard at once."""
     pickups, (seats, chairs) = day.stops[::2], day.capacity.T
     unseated = pickups["wheelchairs"][pickups["seats"] == 0]

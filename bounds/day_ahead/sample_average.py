@@ -13,7 +13,7 @@ import numpy as np
 from paratransit.bounds.day_ahead import wait_and_see
 from paratransit.bounds.day_ahead.estimate import RISK, Estimate, lower_limit, post
 from paratransit.bounds.day_ahead.pools import scenario_stages, stage
-from paratransit.heuristics.day_ahead.today import Today
+from paratransit.heuristics.day_ahead.first_stage import FirstStage
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError
@@ -33,14 +33,14 @@ def prepare(instance: DayAhead) -> wait_and_see.Prepared:
     if instance.settings.clustering:
         raise InputError(f"{NAME} bounds only the problem with clustering=false. Use wait-and-see.")
     prepared = wait_and_see.prepare(instance)
-    Today(instance, prepared.day)
+    FirstStage(instance, prepared.day)
     interface.require(instance.settings.solver.name)
     return prepared
 
 
 def run(prepared: wait_and_see.Prepared, job: Job) -> None:
     floors, controls = wait_and_see.post_floor(prepared, job)
-    today, scenarios = Today(prepared.instance, prepared.day), prepared.late.size
+    today, scenarios = FirstStage(prepared.instance, prepared.day), prepared.late.size
     if one_sample(prepared.instance):
         job.incumbent.post_bound(_least(today, range(scenarios), job), NAME)
         return
@@ -57,10 +57,10 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
             post(job.incumbent, NAME, Estimate(limit, NAME, size * len(values)))
 
 
-def _least(today: Today, scenarios: Iterable[int], job: Job) -> float:
+def _least(today: FirstStage, scenarios: Iterable[int], job: Job) -> float:
     instance = today.instance
     with stoppable(job):
-        stages = stage(today, today.trails), scenario_stages(today, scenarios)
+        stages = stage(today, today.sequences), scenario_stages(today, scenarios)
         model = two_stage(instance, *stages, by_counts)
         return interface.solve(model, job, solver=instance.settings.solver.name).bound
     return -math.inf

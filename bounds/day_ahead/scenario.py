@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from paratransit.bounds.day_ahead.pairs import Pairs, find_pairs
 from paratransit.bounds.day_ahead.shortcuts import narrowed
-from paratransit.heuristics.day_ahead.day import Day, Roads
+from paratransit.heuristics.day_ahead.data import DayAheadData, Roads
 from paratransit.instances.travel.metrics import Floats
 
 MOST_PAIRED = 1000
 
 
 class Scenario(NamedTuple):
-    day: Day
+    day: DayAheadData
     """Its roads are the shortcuts."""
     roads: Roads
     """As they are driven."""
@@ -23,7 +23,7 @@ class Scenario(NamedTuple):
     """None with more than `MOST_PAIRED` trips."""
 
 
-def cut_out(day: Day, ways: Roads, taxis: Floats, trips: NDArray[np.int64]) -> Scenario:
+def cut_out(day: DayAheadData, ways: Roads, taxis: Floats, trips: NDArray[np.int64]) -> Scenario:
     alone = narrowed(day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel(), roads=ways))
     pairs = find_pairs(alone) if len(trips) <= MOST_PAIRED else None
     return Scenario(alone, day.roads, taxis[trips], pairs)

@@ -6,7 +6,7 @@ import numpy as np
 
 from paratransit.bounds.day_ahead.pairs import Pairs
 from paratransit.bounds.day_ahead.shortcuts import direct
-from paratransit.heuristics.day_ahead.day import Day
+from paratransit.heuristics.day_ahead.data import DayAheadData
 from paratransit.instances.travel.metrics import Floats
 
 
@@ -19,7 +19,7 @@ class Shares(NamedTuple):
     """Its least part of the load."""
 
 
-def least_shares(day: Day, pairs: Pairs | None = None) -> Shares:
+def least_shares(day: DayAheadData, pairs: Pairs | None = None) -> Shares:
     """The day's roads must be its `shortcuts`. Without `pairs`, every vehicle is full."""
     pickups, distance = day.stops[::2], direct(day)[0]
     count_chairs = not pickups["seats"].all()

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from paratransit.heuristics.day_ahead.day import Day, Roads, leg
+from paratransit.heuristics.day_ahead.data import DayAheadData, Roads, leg
 from paratransit.instances.arrays.quickest import CLOSURE_PLACES
 from paratransit.instances.travel.metrics import Floats, Travel
 from paratransit.kernels.jit import lean_kernel
 from paratransit.kernels.shortest_paths import take_shortcuts
 
 
-def shortcuts(travel: Travel, day: Day) -> Roads:
+def shortcuts(travel: Travel, day: DayAheadData) -> Roads:
     """On a user's matrix, a way past other stops can be shorter than the direct one."""
     roads = day.roads
     if travel.metric or not day.clustering:
@@ -34,7 +34,7 @@ def _least(legs: Floats) -> Floats:
     return table
 
 
-def direct(day: Day) -> Floats:
+def direct(day: DayAheadData) -> Floats:
     """The distances of the trips, and their minutes."""
     legs = np.zeros((2, len(day.stops) // 2))
     _measure(day, legs)
@@ -42,13 +42,13 @@ def direct(day: Day) -> Floats:
 
 
 @lean_kernel
-def _measure(day: Day, legs: Floats) -> None:
+def _measure(day: DayAheadData, legs: Floats) -> None:
     for trip in range(legs.shape[1]):
         pickup, dropoff = day.stops[2 * trip], day.stops[2 * trip + 1]
         legs[0, trip], legs[1, trip] = leg(day.roads, pickup.place, dropoff.place)
 
 
-def narrowed(day: Day) -> Day:
+def narrowed(day: DayAheadData) -> DayAheadData:
     """With time left for the trip itself after each pickup, and before each drop-off."""
     stops = day.stops.copy()
     pickups, dropoffs = stops[::2], stops[1::2]

@@ -15,7 +15,7 @@ from paratransit.bounds.day_ahead.partition import Partition
 from paratransit.bounds.day_ahead.scenario import MOST_PAIRED, Scenario, cut_out
 from paratransit.bounds.day_ahead.shares import least_shares
 from paratransit.bounds.day_ahead.shortcuts import shortcuts
-from paratransit.heuristics.day_ahead.day import Day, Roads, pack_day
+from paratransit.heuristics.day_ahead.data import DayAheadData, Roads, pack_data
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import (
     Sample,
@@ -38,7 +38,7 @@ Bound = Callable[[Scenario], float | None]
 class Prepared(NamedTuple):
     instance: DayAhead
     late: Sample
-    day: Day
+    day: DayAheadData
     ways: Roads
     taxis: Floats
     shares: Floats
@@ -52,7 +52,7 @@ class Prepared(NamedTuple):
 
 def prepare(instance: DayAhead) -> Prepared:
     late = sample(instance, "bounding", affordable(instance, 10 * MOST_SCENARIOS))
-    day = pack_day(instance, late)
+    day = pack_data(instance, late)
     ways, taxis = shortcuts(instance.travel, day), day.stops["taxi"][::2].copy()
     taxis[day.edges[0] :] *= instance.prices.beta
     shares = np.minimum(taxis, least_shares(day._replace(roads=ways)).costs.min(axis=0))

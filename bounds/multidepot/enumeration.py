@@ -10,7 +10,7 @@ import numpy as np
 
 from paratransit.bounds.multidepot.arcs import SLACK
 from paratransit.bounds.multidepot.findings import post_findings
-from paratransit.heuristics.multidepot.roster import Roster, fits
+from paratransit.heuristics.multidepot.routes import RouteArrays, fits
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.heuristics.multidepot.timing import quick_drive
 from paratransit.instances.arrays.legs import leg
@@ -31,7 +31,7 @@ def applies(instance: Instance) -> bool:
 
 def prepare(instance: Instance) -> None:
     if applies(instance):
-        _cheapest_routes(Schedule(instance).roster, 0, np.zeros(1 << len(instance.requests)), 0)
+        _cheapest_routes(Schedule(instance).arrays, 0, np.zeros(1 << len(instance.requests)), 0)
         _add_vehicle(np.zeros(1), np.zeros(1))
 
 
@@ -44,7 +44,7 @@ def settle(instance: Instance, job: Job) -> bool:
     least[:, 0] = 0.0
     for kind in schedule.kinds:
         routes = np.full(1 << n, np.inf)
-        if job.over or not _cheapest_routes(schedule.roster, kind[0], routes, MOST_STEPS):
+        if job.over or not _cheapest_routes(schedule.arrays, kind[0], routes, MOST_STEPS):
             return False
         for vehicle in kind[:n]:
             _add_vehicle(cost, routes + schedule.fixed_cost[vehicle])
@@ -56,11 +56,11 @@ def settle(instance: Instance, job: Job) -> bool:
 
 
 @kernel
-def _cheapest_routes(roster: Roster, vehicle: int, cheapest: Floats, steps: int) -> bool:
+def _cheapest_routes(arrays: RouteArrays, vehicle: int, cheapest: Floats, steps: int) -> bool:
     """Lower `cheapest`, by set of requests, with each route. False if `steps` are too few."""
-    n, route = roster.timing.requests, roster.routes[vehicle]
+    n, route = arrays.timing.requests, arrays.routes[vehicle]
     tried, visited = np.zeros(2 * n + 1, np.int64), np.zeros(2 * n + 1, np.int64)
-    soonest = np.full(2 * n + 1, roster.timing.stops[route[0].stop].earliest)
+    soonest = np.full(2 * n + 1, arrays.timing.stops[route[0].stop].earliest)
     size = 0
     while size >= 0 and steps > 0:
         stop = tried[size]
@@ -72,21 +72,21 @@ def _cheapest_routes(roster: Roster, vehicle: int, cheapest: Floats, steps: int)
             continue
         steps -= 1
         route[size + 1].stop = stop
-        if not _in_time(roster, route, soonest, size) or not fits(roster, route, size + 1, vehicle):
+        if not _in_time(arrays, route, soonest, size) or not fits(arrays, route, size + 1, vehicle):
             continue
         size += 1
         tried[size], visited[size] = 0, visited[size - 1] | 1 << stop
         served = visited[size] >> n
         if visited[size] == served | served << n:
-            driven = quick_drive(roster.timing, route, size, roster.marks)
+            driven = quick_drive(arrays.timing, route, size, arrays.marks)
             if not driven.fault:
                 cheapest[served] = min(cheapest[served], driven.cost)
     return size < 0
 
 
 @inline
-def _in_time(roster: Roster, route: Any, soonest: Floats, size: int) -> bool:
-    timing = roster.timing
+def _in_time(arrays: RouteArrays, route: Any, soonest: Floats, size: int) -> bool:
+    timing = arrays.timing
     last, stop = timing.stops[route[size].stop], timing.stops[route[size + 1].stop]
     leave = soonest[size] + last.service
     soonest[size + 1] = max(leave + leg(timing.legs, last.place, stop.place, leave), stop.opens)

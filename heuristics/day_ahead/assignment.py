@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from paratransit.heuristics.day_ahead.clustering import Desk
-from paratransit.heuristics.day_ahead.day import CAR, SLACK, TAXI, VAN, Day, Records
-from paratransit.heuristics.day_ahead.ranking import fixed, rank
+from paratransit.heuristics.day_ahead.data import CAR, SLACK, TAXI, VAN, DayAheadData, Records
+from paratransit.heuristics.day_ahead.sorting import fixed, rank
 from paratransit.kernels.jit import inline, lean_kernel
 
 
 @lean_kernel
-def assign(day: Day, desk: Desk, routes: Records, factor: float, most: int) -> float:
+def assign(data: DayAheadData, desk: Desk, routes: Records, factor: float, most: int) -> float:
     """Sets each route's `kind`, and returns the cost with taxis at `factor` times today's fare.
 
     At most `most` routes get an own vehicle. `desk.free` is used, and left as it was.
     """
-    prices, cost = day.prices, 0.0
+    prices, cost = data.prices, 0.0
     for k in range(len(routes)):
         route, key = routes[k], desk.ranking.keys[k]
         own = (prices.car if route.fits_car else prices.van) * route.distance

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.day import CAR, SLACK, VAN, Day
-from paratransit.heuristics.day_ahead.ranking import Ranking, fixed, new_ranking, rank
+from paratransit.heuristics.day_ahead.data import CAR, SLACK, VAN, DayAheadData
 from paratransit.heuristics.day_ahead.routes import (
     Fitting,
     Routes,
@@ -21,6 +20,7 @@ from paratransit.heuristics.day_ahead.routes import (
     new_fitting,
     new_routes,
 )
+from paratransit.heuristics.day_ahead.sorting import Ranking, fixed, new_ranking, rank
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
 _ALONE, _NOTHING_SHARED = -2.0, -1.0
@@ -40,8 +40,8 @@ class Desk(NamedTuple):
     free: NDArray[np.int32]
 
 
-def new_desk(day: Day) -> Desk:
-    trips = int(day.edges[0] + np.diff(day.edges).max(initial=0))
+def new_desk(data: DayAheadData) -> Desk:
+    trips = int(data.edges[0] + np.diff(data.edges).max(initial=0))
     return Desk(
         new_routes(trips),
         new_routes(trips),
@@ -49,20 +49,20 @@ def new_desk(day: Day) -> Desk:
         new_ranking(trips),
         np.zeros(2 * trips + 2, dtype=np.int32),
         np.zeros(trips, dtype=bool),
-        np.zeros(len(day.special), dtype=np.int32),
-        day.available.copy(),
+        np.zeros(len(data.special), dtype=np.int32),
+        data.available.copy(),
     )
 
 
 @lean_kernel
-def cluster(day: Day, desk: Desk, count: int) -> int:
+def cluster(data: DayAheadData, desk: Desk, count: int) -> int:
     """From `count` units, and returns how many routes they make."""
     units, keys, order = desk.units.records, desk.ranking.keys, desk.ranking.order
-    if not day.clustering:
+    if not data.clustering:
         for unit in range(count):
             _open_route(desk, unit, unit)
         return count
-    _form_subgroups(day, desk, count)
+    _form_subgroups(data, desk, count)
     rank(desk.ranking, count)
     made, begin = 0, 0
     while begin < count:
@@ -75,14 +75,14 @@ def cluster(day: Day, desk: Desk, count: int) -> int:
                     _open_route(desk, seed, made)
                     for other in order[begin:end]:
                         if not desk.taken[other]:
-                            desk.taken[other] = _join(day, desk, made, units[other], kind)
+                            desk.taken[other] = _join(data, desk, made, units[other], kind)
                     made += 1
         begin = end
     return made
 
 
 @inner
-def _form_subgroups(day: Day, desk: Desk, count: int) -> None:
+def _form_subgroups(data: DayAheadData, desk: Desk, count: int) -> None:
     """By a special origin, a special destination, any origin, any destination; then the rest."""
     units, keys, tally = desk.units.records, desk.ranking.keys, desk.tally
     for k in range(count):
@@ -92,21 +92,21 @@ def _form_subgroups(day: Day, desk: Desk, count: int) -> None:
         desk.taken[k] = False
     for turn in range(4):
         for k in range(count):
-            tally[_end(day, desk, k, turn)] += keys[k].first == _NOTHING_SHARED
+            tally[_end(data, desk, k, turn)] += keys[k].first == _NOTHING_SHARED
         for k in range(count):
-            place = _end(day, desk, k, turn)
-            shared = tally[place] > 1 and (turn >= 2 or day.special[place])
+            place = _end(data, desk, k, turn)
+            shared = tally[place] > 1 and (turn >= 2 or data.special[place])
             if shared and keys[k].first == _NOTHING_SHARED:
                 keys[k].first = 4 * place + turn
         for k in range(count):
-            tally[_end(day, desk, k, turn)] = 0
+            tally[_end(data, desk, k, turn)] = 0
 
 
 @inline
-def _end(day: Day, desk: Desk, unit: int, turn: int) -> Any:
+def _end(data: DayAheadData, desk: Desk, unit: int, turn: int) -> Any:
     route = desk.units.records[np.uint32(unit)]
     stop = desk.units.stops[np.uint32(route.at + (route.size - 1) * (turn & 1))]
-    return np.uint32(day.stops[np.uint32(stop)].place)
+    return np.uint32(data.stops[np.uint32(stop)].place)
 
 
 @inline
@@ -120,7 +120,7 @@ def _open_route(desk: Desk, unit: int, number: int) -> None:
 
 
 @inline
-def _join(day: Day, desk: Desk, number: int, other: Any, kind: int) -> bool:
+def _join(data: DayAheadData, desk: Desk, number: int, other: Any, kind: int) -> bool:
     """The route is the last so far, and so has room to grow."""
     route = desk.routes.records[number]
     if other.opens > route.closes + SLACK or route.opens > other.closes + SLACK:
@@ -129,10 +129,10 @@ def _join(day: Day, desk: Desk, number: int, other: Any, kind: int) -> bool:
     copy_stops(desk.routes.stops, route.at, size, desk.joined, 0)
     for stop in desk.units.stops[other.at : other.at + other.size]:
         if not stop & 1:
-            if not insert(day, desk.joined, size, stop + 0, kind, desk.fitting):
+            if not insert(data, desk.joined, size, stop + 0, kind, desk.fitting):
                 return False
             size += 2
     copy_stops(desk.joined, 0, size, desk.routes.stops, route.at)
     route.size = size
-    measure(day, route, desk.routes.stops, desk.fitting.left)
+    measure(data, route, desk.routes.stops, desk.fitting.left)
     return True

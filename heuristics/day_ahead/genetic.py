@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.record import Record
-from paratransit.heuristics.day_ahead.today import Decision, Today
+from paratransit.heuristics.day_ahead import training
+from paratransit.heuristics.day_ahead.best_decision import BestDecision
+from paratransit.heuristics.day_ahead.first_stage import Decision, FirstStage
+from paratransit.plans.job import Job
 
 POPULATION = 30
 CHILDREN = 500
@@ -17,10 +19,13 @@ _BARREN = 2_000
 Bits = NDArray[np.bool_]
 
 
-def structured(today: Today, count: int) -> Iterator[Decision]:
+def structured(first_stage: FirstStage, count: int) -> Iterator[Decision]:
     """Each holds capacity back its own way: a cap on the routes kept, fewer vehicles, or both."""
-    available = today.day.available
-    begin, end = today.records["first"].min(initial=1 << 30), today.records["last"].max(initial=0)
+    available = first_stage.data.available
+    begin, end = (
+        first_stage.records["first"].min(initial=1 << 30),
+        first_stage.records["last"].max(initial=0),
+    )
     when = (np.arange(available.shape[1]) - begin) / max(end + 1 - begin, 1)
     spells = (when >= 0, when < 0.5, (when >= 0.25) & (when < 0.75))
     ways = [(share, 0.0, 0) for share in (1.0, 0.9, 0.8, 0.7, 0.6, 0.5)]
@@ -31,12 +36,12 @@ def structured(today: Today, count: int) -> Iterator[Decision]:
         for spell in range(len(spells))
     ]
     for share, cut, spell in ways[:count]:
-        yield today.greedy(share, np.round(cut * available * spells[spell]).astype(np.int32))
+        yield first_stage.greedy(share, np.round(cut * available * spells[spell]).astype(np.int32))
 
 
 class Population:
-    def __init__(self, record: Record, size: int) -> None:
-        self.record, self.today, self.size = record, record.today, size
+    def __init__(self, record: BestDecision, size: int) -> None:
+        self.record, self.first_stage, self.size = record, record.first_stage, size
         self.rng = np.random.default_rng(record.job.seed)
         self.members: list[Bits] = []
         self.costs: list[float] = []
@@ -44,20 +49,22 @@ class Population:
 
     def found(self) -> None:
         """A structured member that is there already gives way to a random one."""
-        first = structured(self.today, self.size)
+        first = structured(self.first_stage, self.size)
         for _ in range(20 * self.size):
             if len(self.members) == self.size or self.record.job.over:
                 return
-            decision = next(first, None) or self.today.at_random(self.rng)
-            kept = set(decision.trails)
-            bits = np.array([trail in kept for trail in self.today.trails], dtype=bool)
+            decision = next(first, None) or self.first_stage.at_random(self.rng)
+            kept = set(decision.sequences)
+            bits = np.array(
+                [sequence in kept for sequence in self.first_stage.sequences], dtype=bool
+            )
             if not self._has(bits):
                 self.members.append(bits)
                 self.costs.append(self._cost(bits, decision))
 
     def children(self) -> Iterator[tuple[Bits, Decision]]:
         """Those that are feasible and not in the population, from one-point crossover."""
-        genes, barren = len(self.today.trails), 0
+        genes, barren = len(self.first_stage.sequences), 0
         while barren < min(_BARREN, 20 * 2**genes) and not self.record.job.over:
             parents = self._tournament(), self._tournament()
             point = self.rng.integers(1, max(genes, 2))
@@ -65,7 +72,7 @@ class Population:
                 bits = np.concatenate([one[:point], other[point:]])
                 bits[self.rng.permutation(genes)[:_MUTATED_BITS]] ^= True
                 barren += 1
-                if not self._has(bits) and (decision := self.today.keeping(bits)):
+                if not self._has(bits) and (decision := self.first_stage.keeping(bits)):
                     barren = 0
                     yield bits, decision
 
@@ -89,8 +96,11 @@ class Population:
         return self._priced[key]
 
 
-def search(record: Record) -> None:
-    settings, job = record.today.instance.settings.genetic, record.job
+prepare = training.prepare
+
+
+def run(prepared: training.Training, job: Job) -> None:
+    record, settings = prepared.start(job), prepared.instance.settings.genetic
     wanted = next(n for n in (job.iterations, settings.iterations, CHILDREN) if n is not None)
     population, born = Population(record, settings.population or POPULATION), 0
     population.found()

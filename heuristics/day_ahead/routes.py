@@ -5,7 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.day import CAR, SLACK, VAN, Day, Records, leg, periods
+from paratransit.heuristics.day_ahead.data import (
+    CAR,
+    SLACK,
+    VAN,
+    DayAheadData,
+    Records,
+    leg,
+    periods,
+)
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
@@ -41,14 +49,14 @@ def new_fitting(trips: int) -> Fitting:
 
 
 @inner
-def drive(day: Day, stops: Stops, left: Floats) -> tuple[float, float, float, int, int]:
+def drive(data: DayAheadData, stops: Stops, left: Floats) -> tuple[float, float, float, int, int]:
     """Distance, start, minutes and the greatest loads. It is infinitely long if a rule breaks."""
     distance, clock, start, deadline = 0.0, 0.0, 0.0, np.inf
     seats, chairs, most_seats, most_chairs = 0, 0, 0, 0
     for k in range(len(stops)):
-        stop = day.stops[np.uint32(stops[k])]
+        stop = data.stops[np.uint32(stops[k])]
         if k:
-            length, minutes = leg(day.roads, day.stops[np.uint32(stops[k - 1])].place, stop.place)
+            length, minutes = leg(data.roads, data.stops[np.uint32(stops[k - 1])].place, stop.place)
             distance += length
             clock += minutes
         start, deadline = max(start, stop.earliest - clock), min(deadline, stop.latest - clock)
@@ -68,50 +76,52 @@ def drive(day: Day, stops: Stops, left: Floats) -> tuple[float, float, float, in
 
 
 @inline
-def holds(day: Day, kind: int, seats: int, chairs: int) -> bool:
-    return seats <= day.capacity[kind, 0] and chairs <= day.capacity[kind, 1]
+def holds(data: DayAheadData, kind: int, seats: int, chairs: int) -> bool:
+    return seats <= data.capacity[kind, 0] and chairs <= data.capacity[kind, 1]
 
 
 @inner
-def measure(day: Day, route: Any, all_stops: Stops, left: Floats) -> None:
+def measure(data: DayAheadData, route: Any, all_stops: Stops, left: Floats) -> None:
     """Fills in a route whose `at` and `size` are set. One that breaks a rule fits no vehicle."""
     stops = all_stops[route.at : route.at + route.size]
-    distance, route.start, route.minutes, seats, chairs = drive(day, stops, left)
-    route.fits_car = distance < np.inf and holds(day, CAR, seats, chairs)
-    route.fits_van = distance < np.inf and holds(day, VAN, seats, chairs)
+    distance, route.start, route.minutes, seats, chairs = drive(data, stops, left)
+    route.fits_car = distance < np.inf and holds(data, CAR, seats, chairs)
+    route.fits_van = distance < np.inf and holds(data, VAN, seats, chairs)
     route.distance = distance if distance < np.inf else 0.0
-    route.first, route.last = periods(day, route.start, route.minutes)
+    route.first, route.last = periods(data, route.start, route.minutes)
     route.taxi, route.opens, route.closes, route.lead = 0.0, np.inf, 0.0, stops[0]
     for code in stops:
-        stop = day.stops[code]
+        stop = data.stops[code]
         route.taxi += stop.taxi
         route.opens, route.closes = min(route.opens, stop.opens), max(route.closes, stop.closes)
         route.lead = min(route.lead, code)
 
 
 @lean_kernel
-def measure_all(day: Day, routes: Routes, count: int, fitting: Fitting) -> None:
+def measure_all(data: DayAheadData, routes: Routes, count: int, fitting: Fitting) -> None:
     for k in range(count):
-        measure(day, routes.records[k], routes.stops, fitting.left)
+        measure(data, routes.records[k], routes.stops, fitting.left)
 
 
 @lean_kernel
-def insert(day: Day, stops: Stops, size: int, pickup: int, kind: int, fitting: Fitting) -> bool:
+def insert(
+    data: DayAheadData, stops: Stops, size: int, pickup: int, kind: int, fitting: Fitting
+) -> bool:
     """Takes one more request along in the first `size` stops, in the first of the shortest ways."""
     shortest, best_i, best_j, dropoff = np.inf, -1, -1, pickup + 1
     for i in range(size):
-        if i and not _may_follow(day, stops[i - 1], pickup):
+        if i and not _may_follow(data, stops[i - 1], pickup):
             continue
         for j in range(max(i, 1), size + 1):
-            if j == i + 1 and not _may_follow(day, pickup, stops[i]):
+            if j == i + 1 and not _may_follow(data, pickup, stops[i]):
                 break
-            if not _may_follow(day, stops[j - 1] if j > i else pickup, dropoff):
+            if not _may_follow(data, stops[j - 1] if j > i else pickup, dropoff):
                 continue
-            if j < size and not _may_follow(day, dropoff, stops[j]):
+            if j < size and not _may_follow(data, dropoff, stops[j]):
                 continue
             _splice(stops, size, pickup, i, j, fitting.trial)
-            distance, _, _, seats, chairs = drive(day, fitting.trial[: size + 2], fitting.left)
-            if distance < shortest - SLACK and holds(day, kind, seats, chairs):
+            distance, _, _, seats, chairs = drive(data, fitting.trial[: size + 2], fitting.left)
+            if distance < shortest - SLACK and holds(data, kind, seats, chairs):
                 shortest, best_i, best_j = distance, i, j
     if best_i >= 0:
         _splice(stops, size, pickup, best_i, best_j, stops)
@@ -119,9 +129,9 @@ def insert(day: Day, stops: Stops, size: int, pickup: int, kind: int, fitting: F
 
 
 @inline
-def _may_follow(day: Day, before: int, after: int) -> bool:
-    one, other = day.stops[np.uint32(before)], day.stops[np.uint32(after)]
-    minutes = one.service + leg(day.roads, one.place, other.place)[1]
+def _may_follow(data: DayAheadData, before: int, after: int) -> bool:
+    one, other = data.stops[np.uint32(before)], data.stops[np.uint32(after)]
+    minutes = one.service + leg(data.roads, one.place, other.place)[1]
     return one.opens + minutes <= other.closes + 4 * SLACK
 
 

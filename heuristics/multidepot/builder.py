@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from paratransit.heuristics.multidepot.roster import Insertion, fill_conflicts, fill_ready
+from paratransit.heuristics.multidepot.routes import Insertion, fill_conflicts, fill_ready
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
@@ -15,7 +15,7 @@ class Builder(Schedule):
 
     def __init__(self, instance: Instance, job: Job) -> None:
         super().__init__(instance)
-        self.job, self.timing = job, self.roster.timing
+        self.job, self.timing = job, self.arrays.timing
         self.random = np.random.default_rng(job.seed)
         self.earliest = np.zeros(self.n)
         fill_ready(self.timing, self.earliest)
@@ -37,7 +37,7 @@ class Builder(Schedule):
         """The construction does not heed the two limits. Step I brings them in."""
         lifted = self.timing.tariff._replace(max_wait=np.inf, max_delay=np.inf)
         timing = self.timing if limited else self.timing._replace(tariff=lifted)
-        self.roster = self.roster._replace(timing=timing)
+        self.arrays = self.arrays._replace(timing=timing)
 
     def write(self, vehicle: int, stops: Sequence[int]) -> int:
         leaving = self.requests(vehicle)
@@ -77,7 +77,7 @@ class Builder(Schedule):
 
     def open_route(self, request: int, at_random: bool = False) -> int | None:
         """Give the request a vehicle that can serve it, from the closest depot that has one."""
-        idle = [[v for v in kind if not self.roster.size[v]] for kind in self.kinds]
+        idle = [[v for v in kind if not self.arrays.size[v]] for kind in self.kinds]
         choices = [kind[0] for kind in idle if kind]
         if at_random:
             choices = self.random.permutation([v for kind in idle for v in kind]).tolist()

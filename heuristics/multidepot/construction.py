@@ -14,7 +14,7 @@ def sequential_insertion(builder: Builder, depot: int, requests: list[int]) -> N
 def parallel_insertion(builder: Builder, depot: int, requests: list[int]) -> None:
     """HPI: each request goes where it adds least, and to a new route if it fits none."""
     fleet = enumerate(builder.instance.vehicles)
-    idle = [v for v, vehicle in fleet if vehicle.depot == depot and not builder.roster.size[v]]
+    idle = [v for v, vehicle in fleet if vehicle.depot == depot and not builder.arrays.size[v]]
     routes = idle[: _first_routes(builder, requests)]
     for request in builder.in_time(requests):
         if not builder.place(request, routes):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from paratransit.heuristics.multidepot import improvement
 from paratransit.heuristics.multidepot.builder import Builder
-from paratransit.heuristics.multidepot.roster import leave_later
+from paratransit.heuristics.multidepot.routes import leave_later
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
@@ -21,7 +21,7 @@ def prepare(instance: Instance) -> None:
     if instance.requests and instance.vehicles:
         builder.cheapest(0, [])
         builder.write(0, [0, builder.n])
-        leave_later(builder.roster, 0)
+        leave_later(builder.arrays, 0)
 
 
 def run_heuristic(

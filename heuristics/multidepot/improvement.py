@@ -4,7 +4,7 @@ from functools import partial
 from itertools import takewhile
 
 from paratransit.heuristics.multidepot.builder import Builder
-from paratransit.heuristics.multidepot.roster import leave_later
+from paratransit.heuristics.multidepot.routes import leave_later
 
 _LEAST_SAVING = 1e-9
 
@@ -67,4 +67,4 @@ def combine_vehicles(builder: Builder) -> None:
 def adjust_starting_times(builder: Builder) -> None:
     """Step IV."""
     for vehicle in builder.used:
-        leave_later(builder.roster, vehicle)
+        leave_later(builder.arrays, vehicle)

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from paratransit.heuristics.multidepot.roster import (
+from paratransit.heuristics.multidepot.routes import (
     VISIT,
     Insertion,
-    Roster,
+    RouteArrays,
     cheapest_insertion,
     leave_best,
     settle,
@@ -28,7 +28,7 @@ class Schedule:
         capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
         routes = np.zeros((len(vehicles) + 1, 2 * self.n + 2), VISIT)
         routes["stop"][:, 0] = 2 * self.n + np.arange(len(routes))
-        self.roster = Roster(
+        self.arrays = RouteArrays(
             pack_timing(instance, vehicles),
             tabulate(instance).load,
             capacity.reshape(len(vehicles), layouts, len(instance.spaces)),
@@ -43,34 +43,34 @@ class Schedule:
 
     @property
     def used(self) -> list[int]:
-        return np.flatnonzero(self.roster.size).tolist()
+        return np.flatnonzero(self.arrays.size).tolist()
 
     @property
     def cost(self) -> float:
-        return float(self.roster.cost.sum() + self.fixed_cost[self.used].sum())
+        return float(self.arrays.cost.sum() + self.fixed_cost[self.used].sum())
 
     def cost_of(self, vehicle: int) -> float:
-        fixed = self.fixed_cost[vehicle] if self.roster.size[vehicle] else 0.0
-        return float(self.roster.cost[vehicle] + fixed)
+        fixed = self.fixed_cost[vehicle] if self.arrays.size[vehicle] else 0.0
+        return float(self.arrays.cost[vehicle] + fixed)
 
     def stops(self, vehicle: int) -> list[int]:
-        return self.roster.routes["stop"][vehicle, 1 : self.roster.size[vehicle] + 1].tolist()
+        return self.arrays.routes["stop"][vehicle, 1 : self.arrays.size[vehicle] + 1].tolist()
 
     def requests(self, vehicle: int) -> list[int]:
         return [stop for stop in self.stops(vehicle) if stop < self.n]
 
     def write(self, vehicle: int, stops: Sequence[int]) -> int:
         """Returns the position of the route's first fault of time, or 0."""
-        self.roster.routes["stop"][vehicle, 1 : len(stops) + 1] = stops
-        self.roster.size[vehicle] = len(stops)
-        return settle(self.roster, vehicle)
+        self.arrays.routes["stop"][vehicle, 1 : len(stops) + 1] = stops
+        self.arrays.size[vehicle] = len(stops)
+        return settle(self.arrays, vehicle)
 
     def remove(self, vehicle: int, request: int) -> int:
         """As `write`: the rest may now have to wait too long, or with riders aboard."""
         return self.write(vehicle, [s for s in self.stops(vehicle) if s % self.n != request])
 
     def cheapest(self, request: int, vehicles: Iterable[int]) -> Insertion:
-        return cheapest_insertion(self.roster, request, np.fromiter(vehicles, np.int64))
+        return cheapest_insertion(self.arrays, request, np.fromiter(vehicles, np.int64))
 
     def insert(self, request: int, insertion: Insertion) -> bool:
         if insertion.vehicle < 0:
@@ -83,11 +83,11 @@ class Schedule:
 
     def plan(self) -> Plan:
         names = {v: self.instance.vehicles[v].name for v in self.used}
-        times = self.roster.routes["time"]
+        times = self.arrays.routes["time"]
         return to_plan(
             self.instance,
             {name: self.stops(v) for v, name in names.items()},
-            {name: times[v, : self.roster.size[v] + 2].tolist() for v, name in names.items()},
+            {name: times[v, : self.arrays.size[v] + 2].tolist() for v, name in names.items()},
         )
 
     def retime(self, sequences: dict[str, list[int]]) -> list[str]:
@@ -96,6 +96,6 @@ class Schedule:
         for number, vehicle in enumerate(self.instance.vehicles):
             stops = sequences.get(vehicle.name, [])
             self.write(number, stops)
-            if stops and leave_best(self.roster, number):
+            if stops and leave_best(self.arrays, number):
                 broken.append(vehicle.name)
         return broken

@@ -36,6 +36,7 @@ def _conclude(result: Result, incumbent: Incumbent) -> Result:
 
 
 _METHODS = "paratransit.heuristics.day_ahead.methods."
+_HEURISTICS = "paratransit.heuristics.day_ahead."
 _BOUNDS = "paratransit.bounds.day_ahead."
 _BEST = Method("best", "bound", _BOUNDS + "best", "sample-average where it applies")
 
@@ -44,10 +45,12 @@ PROBLEM = Problem(
     objective="expected cost of taxis today, and of own vehicles and taxis tomorrow",
     methods=(
         Method(
-            "local-search", "heuristic", _METHODS + "local_search", "regroups, then races moves"
+            "local-search", "heuristic", _HEURISTICS + "local_search", "regroups, then races moves"
         ),
-        Method("genetic", "heuristic", _METHODS + "genetic", "the paper's genetic algorithm", None),
-        Method("myopic", "heuristic", _METHODS + "myopic", "ignores late requests", None),
+        Method(
+            "genetic", "heuristic", _HEURISTICS + "genetic", "the paper's genetic algorithm", None
+        ),
+        Method("myopic", "heuristic", _HEURISTICS + "myopic", "ignores late requests", None),
         Method("vehicle-index", "exact", _METHODS + "vehicle_index", "the model as printed", 60),
         Method("mip", "exact", _METHODS + "mip", "both stages, over sampled scenarios", 60),
         Method("sample-average", "bound", _BOUNDS + "sample_average", "mip on repeated samples"),

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from paratransit.bounds.day_ahead import best, wait_and_see
 from paratransit.bounds.day_ahead.pools import scenario_stages, stage
-from paratransit.heuristics.day_ahead.methods import training
-from paratransit.heuristics.day_ahead.today import Decision, Today
+from paratransit.heuristics.day_ahead import training
+from paratransit.heuristics.day_ahead.first_stage import Decision, FirstStage
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError
@@ -51,14 +51,14 @@ class Exact:
 
     def run(self, prepared: Prepared, job: Job) -> None:
         instance, incumbent, began = prepared.training.instance, job.incumbent, time.monotonic()
-        record, offered = prepared.training.record(job), None
+        record, offered = prepared.training.start(job), None
         proves = one_sample(instance) and not instance.settings.clustering
 
         def hear(outcome: Outcome) -> None:
             nonlocal offered
             if outcome.values is not offered:
                 offered = outcome.values
-                record.offer(_decision(record.today, model))
+                record.offer(_decision(record.first_stage, model))
                 incumbent.details["model_objective"] = outcome.objective
             if math.isfinite(outcome.bound):
                 incumbent.details["model_bound"] = outcome.bound
@@ -67,7 +67,7 @@ class Exact:
 
         wait_and_see.post_floor(prepared.bounding, job)
         with stoppable(solving := job if proves else job.part(_SOLVING)):
-            model = self._model(record.today)
+            model = self._model(record.first_stage)
             interface.solve(model, solving, solver=instance.settings.solver.name, listener=hear)
         if not proves:
             seconds = max(time.monotonic() - began, _LEAST_FOR_BOUND)
@@ -75,9 +75,9 @@ class Exact:
 
     def _training(self, instance: DayAhead) -> training.Training:
         prepared = training.prepare(instance, affordable(instance, self.scenarios))
-        edges, each = prepared.day.edges, 3
+        edges, each = prepared.data.edges, 3
         if self.form is not by_counts:
-            routes = Today(instance, prepared.day).records
+            routes = FirstStage(instance, prepared.data).records
             periods = routes["last"].max(initial=0) - routes["first"].min(initial=1 << 30) + 2
             each += max(periods, 1) * instance.available.max(axis=1).sum()
         if (size := each * (len(edges) * edges[0] + edges[-1] - edges[0])) > MOST_VARIABLES:
@@ -87,18 +87,18 @@ class Exact:
             )
         return prepared
 
-    def _model(self, today: Today) -> Any:
-        scenarios = scenario_stages(today, range(len(today.day.edges) - 1))
-        return two_stage(today.instance, stage(today, today.trails), scenarios, self.form)
+    def _model(self, today: FirstStage) -> Any:
+        scenarios = scenario_stages(today, range(len(today.data.edges) - 1))
+        return two_stage(today.instance, stage(today, today.sequences), scenarios, self.form)
 
     def _build(self, instance: DayAhead) -> Any:
-        return self._model(Today(instance, self._training(instance).day))
+        return self._model(FirstStage(instance, self._training(instance).data))
 
     def _read_plan(self, instance: DayAhead, model: Any) -> Plan:
-        today = Today(instance, self._training(instance).day)
+        today = FirstStage(instance, self._training(instance).data)
         return today.to_plan(_decision(today, model))
 
 
-def _decision(today: Today, model: Any) -> Decision:
+def _decision(today: FirstStage, model: Any) -> Decision:
     kept = kept_routes(model)
-    return today.fitted([today.trails[route] for route in kept], list(kept.values()))
+    return today.decision_with([today.sequences[route] for route in kept], list(kept.values()))

@@ -8,10 +8,10 @@ import pytest
 from day_ahead_cases import FLEET, fixed, generated, tiny, trip, written
 
 import paratransit
-from paratransit.heuristics.day_ahead import day as days
+from paratransit.heuristics.day_ahead import data as days
+from paratransit.heuristics.day_ahead import training
 from paratransit.heuristics.day_ahead.genetic import Population
-from paratransit.heuristics.day_ahead.methods import training
-from paratransit.heuristics.day_ahead.outline import Outline, expected_rents
+from paratransit.heuristics.day_ahead.surrogate import Outline, expected_rents
 from paratransit.instances.day_ahead.instance import Grid
 from paratransit.instances.travel.metrics import Globe, Plane
 from paratransit.plans.job import Job
@@ -51,24 +51,24 @@ def test_threads_do_not_change_the_answer(method):
 
 
 def test_the_first_population_is_distinct_and_holds_capacity_back():
-    record = training.prepare(generated(4, QUICK)).record(Job())
+    record = training.prepare(generated(4, QUICK)).start(Job())
     population = Population(record, 30)
     population.found()
     assert len({member.tobytes() for member in population.members}) == 30
     kept = [member.sum() for member in population.members]
-    assert kept[0] == len(record.today.greedy().trails) > min(kept[:20])
-    assert all(record.today.keeping(member) for member in population.members[:6])
+    assert kept[0] == len(record.first_stage.greedy().sequences) > min(kept[:20])
+    assert all(record.first_stage.keeping(member) for member in population.members[:6])
 
 
 def test_an_outline_keeps_its_own_accounts():
-    today = training.prepare(generated(5, QUICK, special=0.2)).record(Job()).today
-    outline = Outline(today, 0 * expected_rents(today), Job(), 0)
+    first_stage = training.prepare(generated(5, QUICK, special=0.2)).start(Job()).first_stage
+    outline = Outline(first_stage, 0 * expected_rents(first_stage), Job(), 0)
     outline.anneal(300, Job())
     decision = outline.decision()
     routes = decision.routes.records
     own = np.array([0.8, 1])[routes["kind"]] @ routes["distance"]
     assert outline.draft.saving[0] == pytest.approx(routes["taxi"].sum() - own)
-    assert paratransit.check(today.instance, today.to_plan(decision)).feasible
+    assert paratransit.check(first_stage.instance, first_stage.to_plan(decision)).feasible
 
 
 @pytest.mark.parametrize("clustering", [False, True])
@@ -77,9 +77,9 @@ def test_local_search_against_every_choice_of_the_papers_routes(seed, clustering
     instance = generated(
         seed, fixed(10, clustering=clustering), requests=8, late="3-6", cars=2, vans=1
     )
-    record = training.prepare(instance).record(Job())
-    for kept in itertools.product([False, True], repeat=len(record.today.trails)):
-        if decision := record.today.keeping(np.array(kept)):
+    record = training.prepare(instance).start(Job())
+    for kept in itertools.product([False, True], repeat=len(record.first_stage.sequences)):
+        if decision := record.first_stage.keeping(np.array(kept)):
             record.offer(decision)
     found = paratransit.solve(instance, "local-search", iterations=2000, bound=False).objective
     assert found <= record.cost + 1e-6

@@ -9,7 +9,7 @@ from day_ahead_cases import fixed, generated, tiny
 import paratransit
 from paratransit import InputError
 from paratransit.bounds.day_ahead.estimate import Estimate, lower_limit, post
-from paratransit.heuristics.day_ahead.methods import training
+from paratransit.heuristics.day_ahead import training
 from paratransit.plans.job import Incumbent, Job
 from paratransit.problems.registry import PROBLEMS
 from paratransit.running.results import to_result
@@ -31,10 +31,12 @@ def test_both_assignment_models_agree_and_greedy_is_never_cheaper(seed):
 
 def test_greedy_is_dearer_or_equal_in_every_scenario():
     greedy, optimal = (
-        training.prepare(generated(3, fixed(30, clustering=False, recourse=recourse))).record(Job())
+        training.prepare(generated(3, fixed(30, clustering=False, recourse=recourse))).start(Job())
         for recourse in ("greedy", "optimal")
     )
-    dearer = greedy.tomorrow.costs(greedy.best.routes) - optimal.tomorrow.costs(greedy.best.routes)
+    dearer = greedy.second_stage.costs(greedy.best.routes) - optimal.second_stage.costs(
+        greedy.best.routes
+    )
     assert dearer.min() > -1e-9 and dearer.max() > 1
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.day import CAR, TAXI, VAN, Day
+from paratransit.heuristics.day_ahead.data import CAR, TAXI, VAN, DayAheadData
 from paratransit.heuristics.day_ahead.routes import ROUTE, Routes, copy_stops
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner
@@ -38,19 +38,19 @@ def new_slots(trips: int) -> Routes:
     return Routes(records, np.zeros(trips * MOST_STOPS, dtype=np.int32))
 
 
-def new_draft(day: Day, rents: Floats) -> Draft:
-    trips = int(day.edges[0])
+def new_draft(data: DayAheadData, rents: Floats) -> Draft:
+    trips = int(data.edges[0])
     changed, nowhere = np.zeros(trips, dtype=bool), np.full(trips, -1)
     slots, before = new_slots(trips), new_slots(trips)
-    return Draft(slots, before, changed, nowhere, day.available.copy(), rents, np.zeros(1))
+    return Draft(slots, before, changed, nowhere, data.available.copy(), rents, np.zeros(1))
 
 
 @inner
-def worth(day: Day, draft: Draft, route: Any, kind: int) -> float:
+def worth(data: DayAheadData, draft: Draft, route: Any, kind: int) -> float:
     """What a route that is not in the draft would save in this kind of vehicle."""
     if not (route.fits_car if kind == CAR else route.fits_van):
         return -np.inf
-    saving = route.taxi - (day.prices.car if kind == CAR else day.prices.van) * route.distance
+    saving = route.taxi - (data.prices.car if kind == CAR else data.prices.van) * route.distance
     most = draft.rents.shape[2] - 1
     for period in range(route.first, route.last + 1):
         cars, vans = draft.idle[CAR, period], draft.idle[VAN, period]
@@ -63,9 +63,9 @@ def worth(day: Day, draft: Draft, route: Any, kind: int) -> float:
 
 
 @inline
-def best_kind(day: Day, draft: Draft, route: Any) -> float:
+def best_kind(data: DayAheadData, draft: Draft, route: Any) -> float:
     """Sets the route's kind, and returns its worth."""
-    car, van = worth(day, draft, route, CAR), worth(day, draft, route, VAN)
+    car, van = worth(data, draft, route, CAR), worth(data, draft, route, VAN)
     route.kind = TAXI if max(car, van) == -np.inf else CAR if car >= van else VAN
     return max(car, van)
 
@@ -77,24 +77,24 @@ def occupy(draft: Draft, route: Any, vehicles: int) -> None:
 
 
 @inner
-def lift(day: Day, draft: Draft, slot: int) -> None:
+def lift(data: DayAheadData, draft: Draft, slot: int) -> None:
     """Its requests go to taxis. Its stops stay where they are until the slot is filled."""
     _remember(draft, slot)
     route = draft.slots.records[slot]
     occupy(draft, route, -1)
-    draft.saving[0] -= worth(day, draft, route, route.kind + 0)
+    draft.saving[0] -= worth(data, draft, route, route.kind + 0)
     for stop in draft.slots.stops[route.at : route.at + route.size]:
         draft.slot_of[stop >> 1] = -1
     route.size = 0
 
 
 @inner
-def place(day: Day, draft: Draft, routes: Routes, number: int) -> None:
+def place(data: DayAheadData, draft: Draft, routes: Routes, number: int) -> None:
     """Adds a copy of a route, which has a kind for which there is room."""
     route = routes.records[number]
     slot = route.lead >> 1
     _remember(draft, slot)
-    draft.saving[0] += worth(day, draft, route, route.kind + 0)
+    draft.saving[0] += worth(data, draft, route, route.kind + 0)
     occupy(draft, route, 1)
     _copy(routes, number, draft.slots, slot)
     for stop in routes.stops[route.at : route.at + route.size]:
@@ -102,14 +102,14 @@ def place(day: Day, draft: Draft, routes: Routes, number: int) -> None:
 
 
 @inner
-def settle(day: Day, draft: Draft, keep: bool) -> None:
+def settle(data: DayAheadData, draft: Draft, keep: bool) -> None:
     """Keeps the changes since it was last called, or takes them back."""
     for slot in range(0 if keep else len(draft.changed)):
         if draft.changed[slot] and draft.slots.records[slot].size:
-            lift(day, draft, slot)
+            lift(data, draft, slot)
     for slot in range(len(draft.changed)):
         if draft.changed[slot] and not keep and draft.before.records[slot].size:
-            place(day, draft, draft.before, slot)
+            place(data, draft, draft.before, slot)
         draft.changed[slot] = False
 
 

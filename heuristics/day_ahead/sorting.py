@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.day import Records
+from paratransit.heuristics.day_ahead.data import Records
 from paratransit.kernels.jit import inline, inner
 
 KEY = np.dtype([(name, np.float64) for name in ("first", "second", "third", "fourth")])

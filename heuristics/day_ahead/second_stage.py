@@ -7,7 +7,7 @@ import numpy as np
 
 from paratransit.heuristics.day_ahead.assignment import assign
 from paratransit.heuristics.day_ahead.clustering import Desk, cluster, new_desk
-from paratransit.heuristics.day_ahead.day import Day, Records
+from paratransit.heuristics.day_ahead.data import DayAheadData, Records
 from paratransit.heuristics.day_ahead.routes import Routes, copy_stops, measure
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import lean_kernel
@@ -22,37 +22,37 @@ _BATCH = 200_000
 
 
 @lean_kernel
-def gather(day: Day, kept: Routes, scenario: int, desk: Desk) -> int:
+def gather(data: DayAheadData, kept: Routes, scenario: int, desk: Desk) -> int:
     """Clusters one scenario into `desk.routes`, and returns their number."""
     units, count, at = desk.units, len(kept.records), len(kept.stops)
     for k in range(count):
         units.records[k] = kept.records[k]
     copy_stops(kept.stops, 0, at, units.stops, 0)
-    for trip in range(day.edges[scenario], day.edges[scenario + 1]):
+    for trip in range(data.edges[scenario], data.edges[scenario + 1]):
         unit = units.records[count]
         unit.at, unit.size = at, 2
         units.stops[at], units.stops[at + 1] = 2 * trip, 2 * trip + 1
-        measure(day, unit, units.stops, desk.fitting.left)
+        measure(data, unit, units.stops, desk.fitting.left)
         count, at = count + 1, at + 2
-    return cluster(day, desk, count)
+    return cluster(data, desk, count)
 
 
 @lean_kernel
-def price(day: Day, kept: Routes, first: int, costs: Floats, desk: Desk) -> None:
+def price(data: DayAheadData, kept: Routes, first: int, costs: Floats, desk: Desk) -> None:
     """With the greedy assignment, from scenario `first` on."""
     for k in range(len(costs)):
-        count = gather(day, kept, first + k, desk)
-        costs[k] = assign(day, desk, desk.routes.records[:count], day.prices.beta, count)
+        count = gather(data, kept, first + k, desk)
+        costs[k] = assign(data, desk, desk.routes.records[:count], data.prices.beta, count)
 
 
-class Tomorrow:
+class SecondStage:
     """Prices kept routes. Each scenario is one thread's, so their number changes no answer."""
 
-    def __init__(self, day: Day, job: Job, recourse: Recourse | None = None) -> None:
-        self.day, self.job, self.recourse = day, job, recourse
-        self.size = len(day.edges) - 1
-        self._load = int(day.edges[0] + (day.edges[-1] - day.edges[0]) // self.size) + 1
-        self._desks = [new_desk(day) for _ in range(job.threads)]
+    def __init__(self, data: DayAheadData, job: Job, recourse: Recourse | None = None) -> None:
+        self.data, self.job, self.recourse = data, job, recourse
+        self.size = len(data.edges) - 1
+        self._load = int(data.edges[0] + (data.edges[-1] - data.edges[0]) // self.size) + 1
+        self._desks = [new_desk(data) for _ in range(job.threads)]
         self._pool = ThreadPoolExecutor(job.threads)
 
     def costs(self, kept: Routes, first: int = 0, end: int | None = None) -> Floats | None:
@@ -76,7 +76,7 @@ class Tomorrow:
         """Each scenario's, until the next is asked for."""
         desk = self._desks[0]
         for scenario in range(first, end):
-            count = gather(self.day, kept, scenario, desk)
+            count = gather(self.data, kept, scenario, desk)
             yield Routes(desk.routes.records[:count], desk.routes.stops)
 
     def _greedy(self, kept: Routes, first: int, end: int) -> Floats:
@@ -84,7 +84,7 @@ class Tomorrow:
         threads = max(min(free, len(costs) * self._load // _WORTH_A_THREAD), 1)
         cuts = [len(costs) * k // threads for k in range(threads + 1)]
         shares = [
-            (self.day, kept, first + cuts[k], costs[cuts[k] : cuts[k + 1]], self._desks[k])
+            (self.data, kept, first + cuts[k], costs[cuts[k] : cuts[k + 1]], self._desks[k])
             for k in range(threads)
         ]
         others = [self._pool.submit(price, *share) for share in shares[1:]]

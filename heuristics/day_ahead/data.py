@@ -41,7 +41,7 @@ class Roads(NamedTuple):
     diameter: float
 
 
-class Day(NamedTuple):
+class DayAheadData(NamedTuple):
     stops: Records
     edges: NDArray[np.int64]
     """Scenario s has the trips from `edges[s]` up to `edges[s + 1]`."""
@@ -55,11 +55,11 @@ class Day(NamedTuple):
     clustering: bool
 
 
-def pack_day(instance: DayAhead, late: Sample) -> Day:
+def pack_data(instance: DayAhead, late: Sample) -> DayAheadData:
     early, roads = tabulate(instance, instance.requests), pack_roads(instance.travel)
     special = np.zeros(max(len(roads.distance), len(roads.points)), dtype=bool)
     special[list(instance.special)] = True
-    return Day(
+    return DayAheadData(
         pack_stops(np.concatenate([early, late.trips]), instance.prices),
         len(early) + late.edges,
         roads,
@@ -124,8 +124,8 @@ def leg(roads: Roads, origin: int, destination: int) -> tuple[float, float]:
 
 
 @inline
-def periods(day: Day, start: float, minutes: float) -> tuple[int, int]:
+def periods(data: DayAheadData, start: float, minutes: float) -> tuple[int, int]:
     """The first and the last. A route that ends as a period begins does not take that period."""
-    final = day.available.shape[1] - 1.0
-    first = int(min((start + SLACK) / day.period, final))
-    return first, max(first, int(min((start + minutes - SLACK) / day.period, final)))
+    final = data.available.shape[1] - 1.0
+    first = int(min((start + SLACK) / data.period, final))
+    return first, max(first, int(min((start + minutes - SLACK) / data.period, final)))

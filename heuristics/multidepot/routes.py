@@ -21,7 +21,7 @@ VISIT = np.dtype([("stop", "u4"), ("time", "f8")], align=True)
 TRIAL = -1
 
 
-class Roster(NamedTuple):
+class RouteArrays(NamedTuple):
     timing: Timing
     load: Any
     """The change in load, by stop and space."""
@@ -58,13 +58,13 @@ def _ready(timing: Timing, request: int) -> float:
 
 
 @inner
-def fits(roster: Roster, route: Any, size: int, vehicle: int) -> bool:
-    for layout in roster.capacity[vehicle]:
+def fits(arrays: RouteArrays, route: Any, size: int, vehicle: int) -> bool:
+    for layout in arrays.capacity[vehicle]:
         holds = True
         for space in range(len(layout)):
             aboard = 0
             for k in range(1, size + 1):
-                aboard += roster.load[route[k].stop, space]
+                aboard += arrays.load[route[k].stop, space]
                 holds &= aboard <= layout[space]
         if holds:
             return True
@@ -72,34 +72,34 @@ def fits(roster: Roster, route: Any, size: int, vehicle: int) -> bool:
 
 
 @inner
-def _drive(roster: Roster, route: Any, size: int) -> Drive:
-    timing = roster.timing
+def _drive(arrays: RouteArrays, route: Any, size: int) -> Drive:
+    timing = arrays.timing
     depot, first = timing.stops[route[0].stop], route[1].stop
     start = latest_departure(
         timing.legs, depot.place, timing.stops[first].place, _ready(timing, first)
     )
-    return drive(timing, route, size, roster.marks, max(start, depot.earliest))
+    return drive(timing, route, size, arrays.marks, max(start, depot.earliest))
 
 
 @lean_kernel
-def settle(roster: Roster, vehicle: int) -> int:
+def settle(arrays: RouteArrays, vehicle: int) -> int:
     """Time and price the route as written. Returns the position of its first fault, or 0."""
-    roster.cost[vehicle] = 0.0
-    if not roster.size[vehicle]:
+    arrays.cost[vehicle] = 0.0
+    if not arrays.size[vehicle]:
         return 0
-    driven = _drive(roster, roster.routes[vehicle], roster.size[vehicle])
-    roster.cost[vehicle] = driven.cost
+    driven = _drive(arrays, arrays.routes[vehicle], arrays.size[vehicle])
+    arrays.cost[vehicle] = driven.cost
     return driven.fault
 
 
 @lean_kernel
-def cheapest_insertion(roster: Roster, request: int, vehicles: Any) -> Insertion:
+def cheapest_insertion(arrays: RouteArrays, request: int, vehicles: Any) -> Insertion:
     """No stop is put after another whose window opens too late for it, even with a delay."""
-    stops, trial = roster.timing.stops, roster.routes[TRIAL]
-    pickup, dropoff = request, roster.timing.requests + request
+    stops, trial = arrays.timing.stops, arrays.routes[TRIAL]
+    pickup, dropoff = request, arrays.timing.requests + request
     best = Insertion(np.inf, -1, 0, 0)
     for vehicle in vehicles:
-        route, size = roster.routes[vehicle], roster.size[vehicle]
+        route, size = arrays.routes[vehicle], arrays.size[vehicle]
         trial[0].stop = route[0].stop
         first, last = _band(stops, route, size, pickup)
         first_off, last_off = _band(stops, route, size, dropoff)
@@ -108,10 +108,10 @@ def cheapest_insertion(roster: Roster, request: int, vehicles: Any) -> Insertion
                 for k in range(1, size + 1):
                     trial[k + (k > i) + (k > j)].stop = route[k].stop
                 trial[i + 1].stop, trial[j + 2].stop = pickup, dropoff
-                driven = _drive(roster, trial, size + 2)
-                added = driven.cost - roster.cost[vehicle]
+                driven = _drive(arrays, trial, size + 2)
+                added = driven.cost - arrays.cost[vehicle]
                 better = added < best.added and not driven.fault
-                if better and fits(roster, trial, size + 2, vehicle):
+                if better and fits(arrays, trial, size + 2, vehicle):
                     best = Insertion(added, vehicle, i, j)
     return best
 
@@ -129,23 +129,23 @@ def _band(stops: Any, route: Any, size: int, stop: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def leave_later(roster: Roster, vehicle: int) -> None:
+def leave_later(arrays: RouteArrays, vehicle: int) -> None:
     """Step IV: put the departure off by the marginal time, as far as there is waiting to save."""
-    route, size = roster.routes[vehicle], roster.size[vehicle]
-    now = _drive(roster, route, size)
+    route, size = arrays.routes[vehicle], arrays.size[vehicle]
+    now = _drive(arrays, route, size)
     start = now.start + min(now.margin, now.waited)
-    later = drive(roster.timing, route, size, roster.marks, start)
+    later = drive(arrays.timing, route, size, arrays.marks, start)
     if later.fault or later.cost > now.cost:  # it would run into slower traffic
-        later = _drive(roster, route, size)
-    roster.cost[vehicle] = later.cost
+        later = _drive(arrays, route, size)
+    arrays.cost[vehicle] = later.cost
 
 
 @lean_kernel
-def leave_best(roster: Roster, vehicle: int) -> int:
+def leave_best(arrays: RouteArrays, vehicle: int) -> int:
     """As `settle`, from the best departure that can be found. The paper does not do this."""
-    route, size = roster.routes[vehicle], roster.size[vehicle]
-    driven = careful_drive(roster.timing, route, size, roster.marks)
-    roster.cost[vehicle] = driven.cost
+    route, size = arrays.routes[vehicle], arrays.size[vehicle]
+    driven = careful_drive(arrays.timing, route, size, arrays.marks)
+    arrays.cost[vehicle] = driven.cost
     return driven.fault
 
 

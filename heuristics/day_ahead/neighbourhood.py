@@ -4,29 +4,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paratransit.heuristics.day_ahead.today import Decision, Today
+from paratransit.heuristics.day_ahead.first_stage import Decision, FirstStage
 from paratransit.plans.subcontracting import Trail, is_whole
 
 _PARTNERS = 12
 """The most routes with which one request is tried in a pass."""
 
 
-def neighbours(today: Today, decision: Decision, rng: np.random.Generator) -> Iterator[Decision]:
+def neighbours(
+    first_stage: FirstStage, decision: Decision, rng: np.random.Generator
+) -> Iterator[Decision]:
     """Request by request, in random order: those that fit the fleet."""
-    route_of = {stop // 2: trail for trail in decision.trails for stop in trail}
-    records, stops = decision.routes.records, today.day.stops
-    for trip in rng.permutation(today.early).tolist():
+    route_of = {stop // 2: sequence for sequence in decision.sequences for stop in sequence}
+    records, stops = decision.routes.records, first_stage.data.stops
+    for trip in rng.permutation(first_stage.early).tolist():
         opens, closes = stops["opens"][2 * trip], stops["closes"][2 * trip + 1]
         near = np.flatnonzero((records["opens"] <= closes) & (opens <= records["closes"]))
-        partners = [decision.trails[k] for k in rng.permutation(near)[:_PARTNERS]]
-        for gone, new in _moves(today, trip, route_of.get(trip), partners):
-            trails = [*(trail for trail in decision.trails if trail not in gone), *new]
-            if (neighbour := today.decision(trails)) is not None:
+        partners = [decision.sequences[k] for k in rng.permutation(near)[:_PARTNERS]]
+        for gone, new in _moves(first_stage, trip, route_of.get(trip), partners):
+            sequences = [
+                *(sequence for sequence in decision.sequences if sequence not in gone),
+                *new,
+            ]
+            if (neighbour := first_stage.decision(sequences)) is not None:
                 yield neighbour
 
 
 def _moves(
-    today: Today, trip: int, own: Trail | None, partners: list[Trail]
+    first_stage: FirstStage, trip: int, own: Trail | None, partners: list[Trail]
 ) -> Iterator[tuple[list[Trail], list[Trail]]]:
     """The routes that go, and those that come."""
     alone, gone, rest = (2 * trip, 2 * trip + 1), [own] if own else [], _without(own or (), trip)
@@ -38,16 +43,16 @@ def _moves(
     if own != alone:
         yield gone, [*rest, alone]
     for other in (other for other in partners if other != own):
-        if today.day.clustering and (joined := today.joined(other, trip)):
+        if first_stage.data.clustering and (joined := first_stage.joined(other, trip)):
             yield [*gone, other], [*rest, joined]
         if not own and len(other) == 2:
             yield [other], [alone]
 
 
-def _without(trail: Trail, trip: int) -> list[Trail]:
+def _without(sequence: Trail, trip: int) -> list[Trail]:
     """What is left, parted wherever the vehicle is now empty."""
     parts: list[Trail] = [()]
-    for stop in (stop for stop in trail if stop // 2 != trip):
+    for stop in (stop for stop in sequence if stop // 2 != trip):
         parts[-1] += (stop,)
         if stop % 2 and is_whole(parts[-1]):
             parts.append(())
