@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from paratransit.instances.formats.limits import MAX_NUMBER
+from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.routing import End, Instance, Request
 
 

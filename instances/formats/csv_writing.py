@@ -20,6 +20,12 @@ def records_as_csv(records: Sequence[Mapping[str, object]], ending: str = "\n") 
     return as_csv([header, *(map(record.get, header) for record in records)], ending)
 
 
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV text of a generated table, with floats rounded to three decimals."""
+    rounded = ([round(v, 3) if isinstance(v, float) else v for v in row] for row in rows)
+    return as_csv([header, *rounded])
+
+
 def _guarded(value: object) -> object:
     """An apostrophe makes a spreadsheet leave =1+1 alone."""
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_FILE_BYTES, refuse_past
+from paratransit.instances.limits import MAX_FILE_BYTES, refuse_past
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +57,20 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+        raise InputError(f"{path}: {explain(error, path, 'Check the path.')}") from None
+
+
+def explain(error: OSError, path: Path, remedy: str) -> str:
+    """The cause of a failure to read or replace `path`, and `remedy` unless the file is in use.
+
+    Windows reports a file that Excel holds open, be it a workbook or a CSV, as a PermissionError.
+    """
+    if isinstance(error, PermissionError) and os.path.isfile(path):
+        return (
+            f"{error.strerror}. If the file is open in Excel or another program, close it and "
+            "try again. Otherwise check its permissions."
+        )
+    return f"{error.strerror}. {remedy}"
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -103,23 +116,24 @@ def _code_page(sample: bytes) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft beside `path`, which takes its place once it is written whole."""
+    """Yield a temporary file beside `path`, which takes its place once it is written whole."""
     if path.name in ("", ".."):
         raise InputError(f"{path}: cannot write: it is a folder. Name a file.")
-    draft = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    temporary = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            yield draft
-            with draft.open("rb+") as file:
+            yield temporary
+            with temporary.open("rb+") as file:
                 os.fsync(file.fileno())
-            draft.replace(path)
+            temporary.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror}. Choose another path.") from None
+        cause = explain(error, path, "Choose another path.")
+        raise InputError(f"{path}: cannot write: {cause}") from None
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")

@@ -11,15 +11,15 @@ from typing import Annotated
 from msgspec import Meta
 
 from paratransit.instances.clock import clock
-from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.formats.csv_writing import csv_text
+from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Section, Share
 
 _HALF_SIDE = 10.0
 _FIRST, _LAST = 7 * 60, 14 * 60
 
 
-class Recipe(Section, frozen=True):
+class Parameters(Section, frozen=True):
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 48
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     seats: Annotated[int, Meta(ge=1, le=1000)] = 6
@@ -30,23 +30,23 @@ class Recipe(Section, frozen=True):
     fixed_cost: Amount = 0.0
 
 
-def files(recipe: Recipe, seed: int) -> dict[str, str]:
+def files(parameters: Parameters, seed: int) -> dict[str, str]:
     rng = random.Random(seed)
     requests = []
-    for number in range(1, recipe.requests + 1):
+    for number in range(1, parameters.requests + 1):
         places = [rng.uniform(-_HALF_SIDE, _HALF_SIDE) for _ in range(4)]
         opens = rng.randint(_FIRST, _LAST)
-        window, blank = [clock(opens), clock(opens + recipe.window)], ["", ""]
-        windows = blank + window if number <= recipe.requests // 2 else window + blank
-        load = (0, 1) if rng.random() < recipe.wheelchairs else (1, 0)
-        requests.append([number, *places, *windows, *load, recipe.max_ride])
-    count = min(math.ceil(recipe.requests / 10) + 1, MAX_VEHICLES)
-    count = count if recipe.vehicles is None else recipe.vehicles
-    margin = 45 + 2 * recipe.service
-    shift = clock(_FIRST - margin), clock(_LAST + recipe.window + margin)
+        window, blank = [clock(opens), clock(opens + parameters.window)], ["", ""]
+        windows = blank + window if number <= parameters.requests // 2 else window + blank
+        load = (0, 1) if rng.random() < parameters.wheelchairs else (1, 0)
+        requests.append([number, *places, *windows, *load, parameters.max_ride])
+    count = min(math.ceil(parameters.requests / 10) + 1, MAX_VEHICLES)
+    count = count if parameters.vehicles is None else parameters.vehicles
+    margin = 45 + 2 * parameters.service
+    shift = clock(_FIRST - margin), clock(_LAST + parameters.window + margin)
     return {
         "settings.toml": (
-            f'problem = "darp"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {recipe.service}\n'
+            f'problem = "darp"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {parameters.service}\n'
         ),
         "requests.csv": csv_text(
             "id pickup_x pickup_y dropoff_x dropoff_y pickup_earliest pickup_latest "
@@ -55,6 +55,9 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
         ),
         "vehicles.csv": csv_text(
             "id count depot_x depot_y seats wheelchairs earliest latest fixed_cost".split(),
-            [["van", count, 0, 0, recipe.seats, 2, *shift, recipe.fixed_cost]],
+            [["van", count, 0, 0, parameters.seats, 2, *shift, parameters.fixed_cost]],
         ),
     }
+
+
+Recipe = Parameters

@@ -20,7 +20,7 @@ from paratransit.instances.day_ahead.distribution import (
 )
 from paratransit.instances.day_ahead.instance import Grid
 from paratransit.instances.day_ahead.scenarios import draw
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.formats.csv_writing import csv_text
 from paratransit.instances.settings import Rules
 from paratransit.instances.settings.day_ahead import LateSettings
 from paratransit.instances.settings.section import Count, Section, Share
@@ -54,13 +54,13 @@ beta = 1.2          # the factor on a taxi that is ordered on the day
 requests = "{late}"
 earliest = "07:00"  # of their pickups
 latest = "10:00"
-wheelchair = {recipe.wheelchair}
-special = {recipe.special:<9} # the chance of each special place
+wheelchair = {parameters.wheelchair}
+special = {parameters.special:<9} # the chance of each special place
 special_places = {places}
 """
 
 
-class Recipe(Section, frozen=True):
+class Parameters(Section, frozen=True):
     requests: Annotated[int, Meta(ge=0, le=MAX_LATE)] = 50
     late: Count | str = "10-15"
     special: Annotated[float, Meta(ge=0, le=0.5)] = 0.05
@@ -70,13 +70,13 @@ class Recipe(Section, frozen=True):
     """None: 10 cars and 3 vans for every 50 requests. Two cars in five stay on after 10:00."""
 
 
-def files(recipe: Recipe, seed: int) -> dict[str, str]:
-    late = "{}-{}".format(*count_range(recipe.late, "settings: late"))
+def files(parameters: Parameters, seed: int) -> dict[str, str]:
+    late = "{}-{}".format(*count_range(parameters.late, "settings: late"))
     grid, rng = Grid(tuple(grid_points(SIDE)), SPEED), np.random.default_rng([seed, 0])
     like = LateSettings(
-        requests=recipe.requests,
-        wheelchair=recipe.wheelchair,
-        special=recipe.special,
+        requests=parameters.requests,
+        wheelchair=parameters.wheelchair,
+        special=parameters.special,
         special_places=SPECIAL_PLACES,
     )
     early = distribution(like, list(range(SIDE**2)), special_places(like, grid))
@@ -90,12 +90,12 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
         ]
         for number, trip in enumerate(draw(early, grid, RULES, rng, 1).trips, start=1)
     ]
-    cars = math.ceil(recipe.requests / 5) if recipe.cars is None else recipe.cars
-    vans = math.ceil(3 * recipe.requests / 50) if recipe.vans is None else recipe.vans
+    cars = math.ceil(parameters.requests / 5) if parameters.cars is None else parameters.cars
+    vans = math.ceil(3 * parameters.requests / 50) if parameters.vans is None else parameters.vans
     places = [list(place) for place in SPECIAL_PLACES]
     return {
         "settings.toml": _SETTINGS.format(
-            side=SIDE, speed=SPEED, rules=RULES, late=late, recipe=recipe, places=places
+            side=SIDE, speed=SPEED, rules=RULES, late=late, parameters=parameters, places=places
         ),
         "requests.csv": csv_text(
             "id pickup_x pickup_y dropoff_x dropoff_y pickup_earliest pickup_latest "
@@ -115,3 +115,6 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
 
 def _window(earliest: float, latest: float) -> tuple[str, str]:
     return (clock(earliest), clock(latest)) if math.isfinite(latest) else ("", "")
+
+
+Recipe = Parameters

@@ -16,8 +16,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.formats.csv_writing import csv_text
+from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Section, Share
 from paratransit.instances.travel.metrics import Point
 
@@ -34,7 +34,7 @@ _OPEN_SPEED, _OPEN_SLOWING = 0.5, 0.3
 _DRAWS = 10_000
 
 
-class Recipe(Section, frozen=True):
+class Parameters(Section, frozen=True):
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 100
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES // 2)] | None = None
     """At each depot."""
@@ -53,13 +53,13 @@ class Recipe(Section, frozen=True):
         return self.start + self.intervals * self.interval
 
 
-def files(recipe: Recipe, seed: int) -> dict[str, str]:
-    area, rng = _Grid() if recipe.roads else _Open(), random.Random(seed)
-    count = min(recipe.requests, 15 + recipe.requests // 4, MAX_VEHICLES // 2)
-    count = count if recipe.vehicles is None else recipe.vehicles
-    shift = clock(recipe.start), clock(recipe.end), recipe.end - recipe.start
+def files(parameters: Parameters, seed: int) -> dict[str, str]:
+    area, rng = _Grid() if parameters.roads else _Open(), random.Random(seed)
+    count = min(parameters.requests, 15 + parameters.requests // 4, MAX_VEHICLES // 2)
+    count = count if parameters.vehicles is None else parameters.vehicles
+    shift = clock(parameters.start), clock(parameters.end), parameters.end - parameters.start
     fleet = [
-        [f"{name}-{kind}", share, *area.cells(depot), *_FLEET[kind], *shift, recipe.fixed_cost]
+        [f"{name}-{kind}", share, *area.cells(depot), *_FLEET[kind], *shift, parameters.fixed_cost]
         for name, depot in _DEPOTS.items()
         for kind, share in (("van", count - count // 2), ("bus", count // 2))
     ]
@@ -69,14 +69,14 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
     terms = "seats wheelchairs earliest latest max_duration fixed_cost".split()
     return area.files() | {
         "settings.toml": (
-            f'problem = "multidepot"\n\n[travel]\n{area.setting}\ninterval = {recipe.interval}\n\n'
+            f'problem = "multidepot"\n\n[travel]\n{area.setting}\ninterval = {parameters.interval}\n\n'
             "[rules]\nride_constant = 20\nride_factor = 1.5\n"
-            f"max_wait = {recipe.max_wait}\nmax_delay = {recipe.max_delay}\n\n"
+            f"max_wait = {parameters.max_wait}\nmax_delay = {parameters.max_delay}\n\n"
             "[costs]\ntravel = 1.0\nwait = 0.5\ndelay = 0.5\nexcess_ride = 0.5\n"
         ),
         "requests.csv": csv_text(
             ["id", *ends, *windows, "seats", "wheelchairs", "service"],
-            ([k + 1, *_request(recipe, area, rng)] for k in range(recipe.requests)),
+            ([k + 1, *_request(parameters, area, rng)] for k in range(parameters.requests)),
         ),
         "vehicles.csv": csv_text(["id", "count", *depot, *terms], fleet),
     }
@@ -160,21 +160,26 @@ def _speeds(slowing: dict[str, float]) -> str:
     return csv_text(["road_class", "from", "factor"], rows)
 
 
-def _request(recipe: Recipe, area: _Open, rng: random.Random) -> list[object]:
+def _request(parameters: Parameters, area: _Open, rng: random.Random) -> list[object]:
     """The drop-off window is the pickup window, moved on by the trip on empty roads."""
-    wheelchairs = int(rng.random() < recipe.wheelchairs)
+    wheelchairs = int(rng.random() < parameters.wheelchairs)
     seats, service = (rng.randint(0, 3), 6) if wheelchairs else (rng.choice([1, 1, 1, 2, 2, 3]), 2)
     for _ in range(_DRAWS):
         a, b = area.draw(rng), area.draw(rng)
         depot = min(_DEPOTS.values(), key=lambda depot: math.dist(depot, a))
         quick, slow = math.floor(area.quickest(a, b)), area.slowest(a, b)
-        first = math.ceil(recipe.start + area.slowest(depot, a))
-        last = math.floor(recipe.end - area.slowest(b, depot) - slow - 2 * service)
-        if a != b and first <= last and slow - quick <= recipe.window + recipe.max_delay:
+        first = math.ceil(parameters.start + area.slowest(depot, a))
+        last = math.floor(parameters.end - area.slowest(b, depot) - slow - 2 * service)
+        if a != b and first <= last and slow - quick <= parameters.window + parameters.max_delay:
             opens = rng.randint(first, last)
-            times = [opens + on + off for on in (0, service + quick) for off in (0, recipe.window)]
+            times = [
+                opens + on + off for on in (0, service + quick) for off in (0, parameters.window)
+            ]
             return [*area.cells(a), *area.cells(b), *map(clock, times), seats, wheelchairs, service]
     raise InputError(
-        f"settings: no trip fits a day of {recipe.end - recipe.start} minutes with these windows. "
+        f"settings: no trip fits a day of {parameters.end - parameters.start} minutes with these windows. "
         "Give more intervals, or a wider window."
     )
+
+
+Recipe = Parameters

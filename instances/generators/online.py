@@ -14,8 +14,8 @@ from msgspec import Meta
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.formats.csv_writing import csv_text
+from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Positive, Section, Share
 from paratransit.instances.settings.travel import TravelSettings
 
@@ -30,7 +30,7 @@ _CALLS_A_VEHICLE = 14
 Minutes = Annotated[int, Meta(ge=0, le=1440)]
 
 
-class Recipe(Section, frozen=True):
+class Parameters(Section, frozen=True):
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 300
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     seats: Annotated[int, Meta(ge=1, le=1000)] = 6
@@ -48,21 +48,28 @@ class Recipe(Section, frozen=True):
     """The share of riders who booked before the day."""
 
 
-def files(recipe: Recipe, seed: int) -> dict[str, str]:
-    if recipe.most_notice < recipe.least_notice:
+def files(parameters: Parameters, seed: int) -> dict[str, str]:
+    if parameters.most_notice < parameters.least_notice:
         raise InputError("settings: most_notice is below least_notice. Raise it.")
-    area = _Square(recipe.side) if recipe.network is None else _City(Path(recipe.network))
+    area = (
+        _Square(parameters.side) if parameters.network is None else _City(Path(parameters.network))
+    )
     rng = random.Random(seed)
-    calls = sorted((_call(recipe, area, rng) for _ in range(recipe.requests)), key=lambda c: c[0])
-    count = math.ceil(recipe.requests / _CALLS_A_VEHICLE)
-    count = count if recipe.vehicles is None else recipe.vehicles
-    shift = clock(max(recipe.start - 120, 0)), clock(recipe.start + recipe.minutes + 180)
+    calls = sorted(
+        (_call(parameters, area, rng) for _ in range(parameters.requests)), key=lambda c: c[0]
+    )
+    count = math.ceil(parameters.requests / _CALLS_A_VEHICLE)
+    count = count if parameters.vehicles is None else parameters.vehicles
+    shift = (
+        clock(max(parameters.start - 120, 0)),
+        clock(parameters.start + parameters.minutes + 180),
+    )
     ends = [f"{end}_{axis}" for end in ("pickup", "dropoff") for axis in area.axes]
     depot = [f"depot_{axis}" for axis in area.axes]
     speeds = csv_text(["road_class", "from", "factor"], (["", *r] for r in (_RUSH | _CALM).items()))
-    return ({"speeds.csv": speeds} if recipe.rush_hours else {}) | {
+    return ({"speeds.csv": speeds} if parameters.rush_hours else {}) | {
         "settings.toml": (
-            f'problem = "online"\n\n[travel]\n{area.setting}\n\n[rules]\nwindow = {recipe.window}\n'
+            f'problem = "online"\n\n[travel]\n{area.setting}\n\n[rules]\nwindow = {parameters.window}\n'
             "service = 1\nride_constant = 10\nride_factor = 1.5\n"
         ),
         "requests.csv": csv_text(
@@ -74,7 +81,7 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
         ),
         "vehicles.csv": csv_text(
             ["id", "count", *depot, "seats", "earliest", "latest"],
-            [["van", count, *area.depot, recipe.seats, *shift]],
+            [["van", count, *area.depot, parameters.seats, *shift]],
         ),
     }
 
@@ -118,11 +125,16 @@ class _City(_Square):
         return [str(self.roads.names[node])]
 
 
-def _call(recipe: Recipe, area: _Square, rng: random.Random) -> tuple[int, list[object]]:
+def _call(parameters: Parameters, area: _Square, rng: random.Random) -> tuple[int, list[object]]:
     """When it is booked, or −1, and its cells. Notice is counted back from the first pickup."""
     cells, km = area.trip(rng)
-    time, arrives = recipe.start + rng.randint(0, recipe.minutes), rng.random() < 0.5
-    ready = time - (recipe.window + _RIDERS_PACE * km if arrives else recipe.window / 2)
-    booked = max(math.floor(ready) - rng.randint(recipe.least_notice, recipe.most_notice), 0)
+    time, arrives = parameters.start + rng.randint(0, parameters.minutes), rng.random() < 0.5
+    ready = time - (parameters.window + _RIDERS_PACE * km if arrives else parameters.window / 2)
+    booked = max(
+        math.floor(ready) - rng.randint(parameters.least_notice, parameters.most_notice), 0
+    )
     named = [None, clock(time)] if arrives else [clock(time), None]
-    return -1 if rng.random() < recipe.in_advance else booked, [*cells, *named]
+    return -1 if rng.random() < parameters.in_advance else booked, [*cells, *named]
+
+
+Recipe = Parameters

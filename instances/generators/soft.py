@@ -12,8 +12,8 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from paratransit.instances.clock import clock
-from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.formats.csv_writing import csv_text
+from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
 from paratransit.instances.settings.section import Amount, Section
 from paratransit.instances.travel.metrics import Point
 
@@ -23,7 +23,7 @@ _FIRST, _LAST = 7 * 60, 14 * 60
 _WIDTHS = {"narrow": (15, 45), "wide": (30, 90)}
 
 
-class Recipe(Section, frozen=True):
+class Parameters(Section, frozen=True):
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 48
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     windows: Literal["narrow", "wide"] = "narrow"
@@ -33,22 +33,22 @@ class Recipe(Section, frozen=True):
     max_duration: Amount = 480.0
 
 
-def files(recipe: Recipe, seed: int) -> dict[str, str]:
+def files(parameters: Parameters, seed: int) -> dict[str, str]:
     rng = random.Random(seed)
     seeds = [_anywhere(rng, _HALF_SIDE / 2) for _ in range(4)]
     requests = []
-    for number in range(1, recipe.requests + 1):
+    for number in range(1, parameters.requests + 1):
         places = [*_near(rng, seeds), *_near(rng, seeds)]
         opens = rng.randint(_FIRST, _LAST)
-        window = [clock(opens), clock(opens + rng.randint(*_WIDTHS[recipe.windows]))]
-        windows = ["", "", *window] if number <= recipe.requests // 2 else [*window, "", ""]
-        requests.append([number, *places, *windows, recipe.max_ride])
-    count = min(math.ceil(recipe.requests / 12) + 1, MAX_VEHICLES)
-    count = count if recipe.vehicles is None else recipe.vehicles
+        window = [clock(opens), clock(opens + rng.randint(*_WIDTHS[parameters.windows]))]
+        windows = ["", "", *window] if number <= parameters.requests // 2 else [*window, "", ""]
+        requests.append([number, *places, *windows, parameters.max_ride])
+    count = min(math.ceil(parameters.requests / 12) + 1, MAX_VEHICLES)
+    count = count if parameters.vehicles is None else parameters.vehicles
     depot = fmean(x for x, _ in seeds), fmean(y for _, y in seeds)
     return {
         "settings.toml": (
-            f'problem = "soft"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {recipe.service}\n'
+            f'problem = "soft"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {parameters.service}\n'
         ),
         "requests.csv": csv_text(
             "id pickup_x pickup_y dropoff_x dropoff_y pickup_earliest pickup_latest "
@@ -57,7 +57,7 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
         ),
         "vehicles.csv": csv_text(
             "id count depot_x depot_y seats max_duration".split(),
-            [["van", count, *depot, recipe.seats, recipe.max_duration]],
+            [["van", count, *depot, parameters.seats, parameters.max_duration]],
         ),
     }
 
@@ -72,3 +72,6 @@ def _near(rng: random.Random, seeds: list[Point]) -> Point:
         point = _anywhere(rng, _HALF_SIDE)
         if rng.random() < math.exp(-_PULL * min(math.dist(point, seed) for seed in seeds)):
             return point
+
+
+Recipe = Parameters

@@ -12,9 +12,9 @@ from typing import Annotated, Any
 
 from msgspec import Meta
 
-from paratransit.instances.formats.limits import MAX_VEHICLES
+from paratransit.instances.formats.csv_writing import csv_text
 from paratransit.instances.formats.readers.two_run import MAX_RIDERS
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.limits import MAX_VEHICLES
 from paratransit.instances.settings.section import Section, Share
 from paratransit.instances.two_run.instance import MOBILITIES
 
@@ -38,7 +38,7 @@ _VANS = (
 """The fleet goes round this list, so the smallest fleet has a vehicle that holds any home."""
 
 
-class Recipe(Section, frozen=True):
+class Parameters(Section, frozen=True):
     riders: Annotated[int, Meta(ge=0, le=MAX_RIDERS)] = 574
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     facilities: Annotated[int, Meta(ge=1, le=100)] = 3
@@ -48,25 +48,30 @@ class Recipe(Section, frozen=True):
     """Minutes from the centre to a typical home."""
 
 
-def files(recipe: Recipe, seed: int) -> dict[str, str]:
+def files(parameters: Parameters, seed: int) -> dict[str, str]:
     rng = random.Random(seed)
-    sites = [_point(rng, _CORE * math.sqrt(rng.random())) for _ in range(2 * recipe.facilities - 1)]
-    numbers = {"A": range(recipe.facilities), "B": [0, *range(recipe.facilities, len(sites))]}
+    sites = [
+        _point(rng, _CORE * math.sqrt(rng.random())) for _ in range(2 * parameters.facilities - 1)
+    ]
+    numbers = {
+        "A": range(parameters.facilities),
+        "B": [0, *range(parameters.facilities, len(sites))],
+    }
     facilities = [
         [f"F{k + 1}", run, *sites[k], "08:00" if run == "A" and k else None, closes]
         for run, closes in (("A", "08:30"), ("B", "09:30"))
         for k in numbers[run]
     ]
-    in_a = round(recipe.run_a * recipe.riders)
+    in_a = round(parameters.run_a * parameters.riders)
     riders = [
         row
-        for run, count in (("A", in_a), ("B", recipe.riders - in_a))
-        for row in itertools.islice(_riders(rng, recipe, run, list(numbers[run])), count)
+        for run, count in (("A", in_a), ("B", parameters.riders - in_a))
+        for row in itertools.islice(_riders(rng, parameters, run, list(numbers[run])), count)
     ]
     rng.shuffle(riders)
-    size = recipe.vehicles
+    size = parameters.vehicles
     if size is None:
-        size = math.ceil(recipe.riders / _RIDERS_A_VEHICLE) + 2
+        size = math.ceil(parameters.riders / _RIDERS_A_VEHICLE) + 2
     fleet = [_VANS[k % len(_VANS)] for k in range(size)]
     return {
         "settings.toml": 'problem = "two-run"\n\n[travel]\nspeed = 1.0\n',
@@ -82,10 +87,12 @@ def files(recipe: Recipe, seed: int) -> dict[str, str]:
     }
 
 
-def _riders(rng: random.Random, recipe: Recipe, run: str, sites: list[int]) -> Iterator[list[Any]]:
+def _riders(
+    rng: random.Random, parameters: Parameters, run: str, sites: list[int]
+) -> Iterator[list[Any]]:
     """Home after home, without end. Most housemates go to the same facility."""
     while True:
-        while (radius := rng.gammavariate(2, recipe.distance / 2)) > _FARTHEST:
+        while (radius := rng.gammavariate(2, parameters.distance / 2)) > _FARTHEST:
             pass
         home, usual = _point(rng, radius), rng.choices(sites, k=2)
         (size,) = rng.choices(list(_HOME_SIZES), list(_HOME_SIZES.values()))
@@ -97,3 +104,6 @@ def _riders(rng: random.Random, recipe: Recipe, run: str, sites: list[int]) -> I
 def _point(rng: random.Random, radius: float) -> tuple[float, float]:
     angle = rng.uniform(0, 2 * math.pi)
     return radius * math.cos(angle), radius * math.sin(angle)
+
+
+Recipe = Parameters

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from paratransit.instances.formats.limits import MAX_NUMBER
+from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.settings.construction import ConstructionSettings
 from paratransit.instances.settings.day_ahead import LateSettings, ScenarioSettings
 from paratransit.instances.settings.genetic import GeneticSettings

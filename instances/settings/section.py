@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from paratransit.instances.formats.limits import MAX_NUMBER
+from paratransit.instances.limits import MAX_NUMBER
 
 Amount = Annotated[float, Meta(ge=0, le=MAX_NUMBER)]
 Positive = Annotated[float, Meta(gt=0, le=MAX_NUMBER)]

@@ -32,7 +32,7 @@ class LazyMatrix(NamedTuple):
 
     @property
     def T(self) -> "LazyMatrix":
-        return self._replace(by_node=sealed(self.by_node.T.copy()))
+        return self._replace(by_node=read_only(self.by_node.T.copy()))
 
     def __getitem__(self, legs: Any) -> Any:
         """By origins and destinations, as numbers or as arrays that broadcast."""
@@ -46,7 +46,7 @@ class LazyMatrix(NamedTuple):
         return self._replace(scale=self.scale / divisor)
 
 
-def sealed(table: Floats) -> Floats:
+def read_only(table: Floats) -> Floats:
     """Read-only, as every table is, so that one compiled kernel serves them all."""
     if is_stored(table):
         table.flags.writeable = False
@@ -58,15 +58,15 @@ def is_stored(table: Floats) -> bool:
 
 
 def between_points(kind: int, points: Floats, scale: float) -> Floats:
-    nothing = np.zeros(0, np.int64), sealed(np.zeros((0, 0)))
+    nothing = np.zeros(0, np.int64), read_only(np.zeros((0, 0)))
     return cast(Floats, LazyMatrix(kind, float(scale), np.ascontiguousarray(points), *nothing))
 
 
 def between_nodes(table: Floats, node: NDArray[np.int64]) -> Floats:
     """The table of places that are served at these rows of `table`. Stored, if they are few."""
     if len(node) <= MOST_STORED:
-        return sealed(table[np.ix_(node, node)])
-    by_node = sealed(np.ascontiguousarray(table))
+        return read_only(table[np.ix_(node, node)])
+    by_node = read_only(np.ascontiguousarray(table))
     return cast(Floats, LazyMatrix(NODES, 1.0, np.zeros((0, 3)), node.astype(np.int64), by_node))
 
 

@@ -14,14 +14,14 @@ from paratransit.instances.travel.roads.network import Network
 from paratransit.instances.travel.roads.open import OpenNetwork
 from paratransit.instances.travel.speeds import Profile, Scaled
 
-Spot = Point | str
+Location = Point | str
 """A place in words that outlast its number: coordinates, or the name of a node."""
 
 MAX_SNAP = 1000.0
 """Metres. A caller can be asked again, so this is stricter than the default for a file."""
 
 
-def open_atlas(instance: Instance) -> "Atlas":
+def locator_for(instance: Instance) -> "Atlas":
     free = _free(instance.travel)
     if isinstance(free, Network):
         return _Streets(instance.travel, free, instance.settings.travel.max_snap or MAX_SNAP)
@@ -31,7 +31,7 @@ def open_atlas(instance: Instance) -> "Atlas":
     return _Coordinates(instance.travel, replace(free, points=()))
 
 
-def spot_of(travel: Travel, place: int) -> Spot:
+def location_of(travel: Travel, place: int) -> Location:
     free = _free(travel)
     if isinstance(free, Network):
         return str(free.roads.names[free.nodes[place]])
@@ -47,7 +47,7 @@ def cells_of(travel: Travel) -> list[dict[str, object]]:
     cells: list[dict[str, object]] = [dict(zip(axes, point, strict=True)) for point in free.points]
     if isinstance(free, Network) and cells:  # two nodes may lie at one point
         for place in np.flatnonzero(free.roads.snap(np.array(free.points))[0] != free.nodes):
-            cells[place] = {"node": spot_of(travel, int(place))}
+            cells[place] = {"node": location_of(travel, int(place))}
     return cells
 
 
@@ -55,7 +55,7 @@ def _free(travel: Travel) -> Travel:
     return travel.free if isinstance(travel, Scaled | ByClass) else travel
 
 
-class Atlas:
+class Locator:
     """Numbers places as they are named. `travel` covers all that have a number."""
 
     symmetric = False
@@ -71,7 +71,7 @@ class Atlas:
         """The place in a row that has the columns of requests.csv."""
         raise NotImplementedError
 
-    def place(self, spot: Spot) -> int:
+    def place(self, location: Location) -> int:
         """Raises KeyError for a spot that is not on this map."""
         raise NotImplementedError
 
@@ -80,7 +80,7 @@ class Atlas:
         raise NotImplementedError
 
 
-class _Coordinates(Atlas):
+class _Coordinates(Locator):
     symmetric = True
 
     def __init__(self, like: Travel, plane: Plane) -> None:
@@ -90,11 +90,11 @@ class _Coordinates(Atlas):
     def number(self, row: Row, prefix: str) -> int:
         return self.place(read_point(row, prefix, self._plane.geographic))
 
-    def place(self, spot: Spot) -> int:
-        if isinstance(spot, str):
-            raise KeyError(spot)
-        self._plane = plane = replace(self._plane, points=(*self._plane.points, spot))
-        self._points = np.append(self._points, [spot], axis=0)
+    def place(self, location: Location) -> int:
+        if isinstance(location, str):
+            raise KeyError(location)
+        self._plane = plane = replace(self._plane, points=(*self._plane.points, location))
+        self._points = np.append(self._points, [location], axis=0)
         self.travel = replace(self.travel, free=plane) if isinstance(self.travel, Scaled) else plane
         return len(self._points) - 1
 
@@ -104,7 +104,7 @@ class _Coordinates(Atlas):
         return minutes, minutes
 
 
-class _Nodes(Atlas):
+class _Nodes(Locator):
     def __init__(self, like: Travel, matrix: Matrix) -> None:
         super().__init__(like, matrix)
         self._table, self._numbers = matrix.table, {name: k for k, name in enumerate(matrix.nodes)}
@@ -114,15 +114,15 @@ class _Nodes(Atlas):
             raise row.fault(prefix + "node", f"{node!r} is not a node of the matrix. Correct it.")
         return self._numbers[node]
 
-    def place(self, spot: Spot) -> int:
-        return self._numbers[str(spot)]
+    def place(self, location: Location) -> int:
+        return self._numbers[str(location)]
 
     def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
         best = max(self.profiles[0].factors)
         return self._table[place, others] / best, self._table[others, place] / best
 
 
-class _Streets(Atlas):
+class _Streets(Locator):
     def __init__(self, like: Travel, network: Network, max_snap: float) -> None:
         best = [max(p.factors) for p in like.profiles] if isinstance(like, ByClass) else [1.0]
         self._network, self._max_snap = OpenNetwork(roads := network.roads, best), max_snap
@@ -156,11 +156,14 @@ class _Streets(Atlas):
             )
         return int(node)
 
-    def place(self, spot: Spot) -> int:
-        if not self._drivable[node := self._network.roads.numbers[str(spot)]]:
-            raise KeyError(spot)
+    def place(self, location: Location) -> int:
+        if not self._drivable[node := self._network.roads.numbers[str(location)]]:
+            raise KeyError(location)
         return node
 
     def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
         out, back = self._network.both_ways(place, others) / self._factor
         return out, back
+
+
+Atlas, open_atlas, spot_of = Locator, locator_for, location_of

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from paratransit.instances.travel import lazy_matrix
-from paratransit.instances.travel.lazy_matrix import Floats, sealed
+from paratransit.instances.travel.lazy_matrix import Floats, read_only
 
 Point = tuple[float, float]
 
@@ -99,20 +99,22 @@ class Plane(Travel):
     def distance_table(self) -> Floats:
         points = np.array(self.points, dtype=float).reshape(-1, 2)
         if len(points) > lazy_matrix.MOST_STORED:
-            return self._unstored(points)
+            return self._lazy_table(points)
         table = np.empty((len(points), len(points)))
         for origin, point in enumerate(points):
             table[origin] = self.distances(point, points)
-        return sealed(table)
+        return read_only(table)
 
     @cached_property
     def minutes_table(self) -> Floats:
-        return self.distance_table if self.speed == 1 else sealed(self.distance_table / self.speed)
+        return (
+            self.distance_table if self.speed == 1 else read_only(self.distance_table / self.speed)
+        )
 
     def distances(self, point: Floats, points: Floats) -> Floats:
         return np.sqrt((points[:, 0] - point[0]) ** 2 + (points[:, 1] - point[1]) ** 2)
 
-    def _unstored(self, points: Floats) -> Floats:
+    def _lazy_table(self, points: Floats) -> Floats:
         return lazy_matrix.between_points(lazy_matrix.PLANE, np.pad(points, [(0, 0), (0, 1)]), 1.0)
 
 
@@ -139,7 +141,7 @@ class Globe(Plane):
         chord = np.sqrt(np.sin((to_lat - lat) / 2) ** 2 + across)
         return 2 * EARTH_RADIUS_KM * self.detour * np.arcsin(np.minimum(chord, 1.0))
 
-    def _unstored(self, points: Floats) -> Floats:
+    def _lazy_table(self, points: Floats) -> Floats:
         diameter = 2 * EARTH_RADIUS_KM
         on_sphere = in_space(points) / diameter
         return lazy_matrix.between_points(lazy_matrix.GLOBE, on_sphere, diameter * self.detour)
@@ -157,7 +159,7 @@ class Matrix(Travel):
     metric = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "table", sealed(np.array(self.table, dtype=float, order="C")))
+        object.__setattr__(self, "table", read_only(np.array(self.table, dtype=float, order="C")))
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -182,3 +184,6 @@ class Matrix(Travel):
     @property
     def minutes_table(self) -> Floats:
         return self.table
+
+
+sealed = read_only

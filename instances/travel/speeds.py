@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from paratransit.instances.travel.metrics import Floats, Point, Travel, sealed
+from paratransit.instances.travel.metrics import Floats, Point, Travel, read_only
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Profile:
         return now - leave + free / self.factors[period]
 
 
-class ByClock(Travel):
+class TimeDependent(Travel):
     """Slot k is the departure at k × `interval`."""
 
     interval: float
@@ -98,7 +98,7 @@ class ByClock(Travel):
 
 
 @dataclass(frozen=True)
-class Scaled(ByClock):
+class Scaled(TimeDependent):
     """All roads follow one profile, so the quickest path is the same all day."""
 
     free: Travel
@@ -149,4 +149,9 @@ class Scaled(ByClock):
         return self._table_at(min(self.profile.factors))
 
     def _table_at(self, factor: float) -> Floats:
-        return self.free.minutes_table if factor == 1 else sealed(self.free.minutes_table / factor)
+        return (
+            self.free.minutes_table if factor == 1 else read_only(self.free.minutes_table / factor)
+        )
+
+
+ByClock = TimeDependent

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from paratransit.instances.clock import parse_clock
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_NUMBER
+from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.two_run import TwoRunSettings
 from paratransit.instances.travel.metrics import Travel

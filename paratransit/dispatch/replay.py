@@ -10,7 +10,7 @@ from msgspec import structs
 from paratransit.dispatch.dispatcher import Dispatcher, online
 from paratransit.instances.booking import in_call_order
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_NUMBER
+from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.routing import Instance, Request
 from paratransit.plans.job import Incumbent, Job
 from paratransit.plans.plan import Unserved

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import read_text
-from paratransit.instances.formats.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
 from paratransit.instances.formats.readers.places import refuse_unused
 from paratransit.instances.formats.tables.row import Row, Style
+from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
 from paratransit.instances.routing import End
 from paratransit.instances.settings import Settings
 from paratransit.instances.travel.metrics import Plane

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from paratransit.instances.formats.limits import MAX_VEHICLES
+from paratransit.instances.limits import MAX_VEHICLES
 from paratransit.instances.routing import Request
 
 Rows = list[list[Any]]

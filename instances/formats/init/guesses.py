@@ -19,7 +19,6 @@ from paratransit.instances.formats.init.fleet import (
     routing_fleet,
     two_run_fleet,
 )
-from paratransit.instances.formats.limits import MAX_ROWS
 from paratransit.instances.formats.readers.days import days_of
 from paratransit.instances.formats.readers.doubts import unread_times
 from paratransit.instances.formats.readers.places import (
@@ -36,6 +35,7 @@ from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.headers import underscored
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table, to_table
+from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.routing import Request
 from paratransit.instances.settings.overrides import flatten
 from paratransit.instances.travel.metrics import in_space

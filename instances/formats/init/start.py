@@ -19,7 +19,7 @@ from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import flatten, override
 
 
-class Started(NamedTuple):
+class Initialised(NamedTuple):
     problem: str
     instance: Path
     """What to give to `solve`."""
@@ -28,7 +28,7 @@ class Started(NamedTuple):
     """Whether the trips are made up."""
 
 
-def start(path: Path, changes: Mapping[str, Any]) -> Started:
+def initialise(path: Path, changes: Mapping[str, Any]) -> Initialised:
     settings = override(Settings(), changes, "settings")
     if sheet := _trip_sheet(path):
         return _beside(sheet, changes)
@@ -46,11 +46,11 @@ def start(path: Path, changes: Mapping[str, Any]) -> Started:
     lines = _lines(settings.problem, "network" if settings.travel.network else "globe", changes)
     if suffix == ".xlsx":
         _write_workbook(path, tables | {"settings": as_rows(lines)})
-        return Started(settings.problem, path, [path], True)
+        return Initialised(settings.problem, path, [path], True)
     for name in (*tables, "settings") if path.is_dir() else ():
         if there := _there(path, name):
             raise InputError(f"{there} is there already. Choose another folder, or delete it.")
-    return Started(settings.problem, path, _write_folder(path, tables, lines), True)
+    return Initialised(settings.problem, path, _write_folder(path, tables, lines), True)
 
 
 def _trip_sheet(path: Path) -> Path | None:
@@ -65,7 +65,7 @@ def _there(folder: Path, name: str) -> Path | None:
     return discovery.table_file(folder, name)
 
 
-def _beside(sheet: Path, changes: Mapping[str, Any]) -> Started:
+def _beside(sheet: Path, changes: Mapping[str, Any]) -> Initialised:
     book, folder = Book(sheet, changes), sheet.parent
     settled = book.has("settings") or _there(folder, "settings")
     if (
@@ -80,13 +80,13 @@ def _beside(sheet: Path, changes: Mapping[str, Any]) -> Started:
     problem, kind, values, tables = guess(sheet, changes)
     tables = {name: rows for name, rows in tables.items() if not book.has(name)}
     if settled:
-        return Started(problem, sheet, _write_folder(folder, tables, None), False)
+        return Initialised(problem, sheet, _write_folder(folder, tables, None), False)
     own = str(values.get("trips", ""))
     values["trips"] = (
         own if own.startswith(sheet.name) else "#".join(filter(None, (sheet.name, own)))
     )
     files = _write_folder(folder, tables, _lines(problem, kind, values))
-    return Started(problem, folder if "vehicles" in tables else sheet, files, False)
+    return Initialised(problem, folder if "vehicles" in tables else sheet, files, False)
 
 
 def _lines(problem: str, kind: str, values: Mapping[str, Any]) -> list[Line]:
@@ -132,7 +132,10 @@ def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
                 style = text if cells[0] in ("id", "value") else None
                 sheet.set_column(column, column, max(len(str(cell)) for cell in cells) + 3, style)
                 sheet.write_string(0, column, cells[0], bold)
-                for row, cell in enumerate(cells[1:], start=1):
+                for row, cell in enumerate(cells[1:], initialise=1):
                     (sheet.write_string if cell and isinstance(cell, str) else sheet.write)(
                         row, column, cell, style
                     )
+
+
+Started, start = Initialised, initialise

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_FILE_BYTES, refuse_past
+from paratransit.instances.limits import MAX_FILE_BYTES, refuse_past
 from paratransit.instances.travel.roads.cache import Arrays, cached
 from paratransit.instances.travel.roads.graph import ARC, Roads, in_space
 

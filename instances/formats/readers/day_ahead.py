@@ -22,7 +22,6 @@ from paratransit.instances.day_ahead.instance import (
     OwnVehicle,
 )
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import refuse_past
 from paratransit.instances.formats.readers.days import days_of, with_day
 from paratransit.instances.formats.readers.fleet import (
     FLEET_COLUMNS,
@@ -36,6 +35,7 @@ from paratransit.instances.formats.readers.windows import window
 from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.limits import refuse_past
 from paratransit.instances.routing import Request
 from paratransit.instances.settings import Settings
 from paratransit.instances.travel.lazy_matrix import MOST_STORED

@@ -1,11 +1,11 @@
 """Rows of vehicles, for every problem."""
 
-from paratransit.instances.formats.limits import MAX_VEHICLES, refuse_past
 from paratransit.instances.formats.readers.statuses import SERVICE_COLUMNS, in_service
 from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.headers import Columns
 from paratransit.instances.formats.tables.row import EMPTY, Row
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.limits import MAX_VEHICLES, refuse_past
 from paratransit.instances.routing import Load
 
 FLEET_COLUMNS = {

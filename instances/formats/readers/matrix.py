@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import MAX_NODES, MAX_NUMBER, refuse_past
 from paratransit.instances.formats.tables.conventions import has_decimal_comma, whole_ids
 from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Grid, Record
 from paratransit.instances.formats.tables.layout import TITLE_ROWS, TOTAL, is_rule, without_totals
 from paratransit.instances.formats.tables.row import EMPTY, Row, Style
 from paratransit.instances.formats.tables.values import shown
+from paratransit.instances.limits import MAX_NODES, MAX_NUMBER, refuse_past
 from paratransit.instances.travel.metrics import Floats
 
 _SWAP = str.maketrans(".,", ",.")

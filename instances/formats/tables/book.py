@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.formats.limits import MAX_ROWS
 from paratransit.instances.formats.tables import discovery
 from paratransit.instances.formats.tables.delimited import read_delimited
 from paratransit.instances.formats.tables.discovery import TRIP_TABLES
@@ -17,6 +16,7 @@ from paratransit.instances.formats.tables.headers import Columns, Recogniser
 from paratransit.instances.formats.tables.settings_sheet import read_settings_sheet
 from paratransit.instances.formats.tables.table import Table, to_table
 from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
+from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import override, read_settings
 

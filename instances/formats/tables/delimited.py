@@ -9,8 +9,8 @@ from pathlib import Path
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import read_text
-from paratransit.instances.formats.limits import MAX_LINES, refuse_past
 from paratransit.instances.formats.tables.grid import Grid, Record
+from paratransit.instances.limits import MAX_LINES, refuse_past
 
 SEPARATORS = "\t;|,"
 """In a tie the first wins: commas also stand in names and decimals."""

@@ -5,12 +5,12 @@ import logging
 import re
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.limits import refuse_past
 from paratransit.instances.formats.tables.dates import parse_moment
 from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Grid, Record
 from paratransit.instances.formats.tables.headers import Recogniser
 from paratransit.instances.formats.tables.values import shown
+from paratransit.instances.limits import refuse_past
 
 log = logging.getLogger(__name__)
 

@@ -2,8 +2,8 @@
 
 import re
 
-from paratransit.instances.formats.limits import MAX_ROWS, refuse_cells, refuse_past
 from paratransit.instances.formats.tables.grid import UNCALCULATED
+from paratransit.instances.limits import MAX_ROWS, refuse_cells, refuse_past
 
 _ERROR = re.compile(rb' office:string-value=""(?=[^>]*calcext:value-type="error")')
 _PADDED = re.compile(rb' office:value-type="float" office:value="\d+"([^>]*><text:p>0\d+</text:p>)')

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from paratransit.instances.formats.limits import MAX_NUMBER
 from paratransit.instances.formats.tables.grid import UNCALCULATED
+from paratransit.instances.limits import MAX_NUMBER
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 PLAIN = re.compile(r"-?[0-9]{1,8}(?:\.[0-9]+)?")

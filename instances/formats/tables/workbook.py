@@ -12,9 +12,9 @@ from typing import Any
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import first_bytes, plain
-from paratransit.instances.formats.limits import MAX_FILE_BYTES, MAX_PARTS, refuse_past
 from paratransit.instances.formats.tables import ods, xlsx
 from paratransit.instances.formats.tables.grid import Grid, Record
+from paratransit.instances.limits import MAX_FILE_BYTES, MAX_PARTS, refuse_past
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAY = 86_400

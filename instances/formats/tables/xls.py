@@ -6,8 +6,8 @@ from typing import Any
 
 import xlrd
 
-from paratransit.instances.formats.limits import refuse_cells
 from paratransit.instances.formats.tables.xlsx import zeros
+from paratransit.instances.limits import refuse_cells
 
 
 class OldBook:

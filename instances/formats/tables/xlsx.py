@@ -8,8 +8,8 @@ import functools
 import re
 from xml.etree import ElementTree
 
-from paratransit.instances.formats.limits import MAX_CELLS, MAX_ROWS, refuse_cells, refuse_past
 from paratransit.instances.formats.tables.grid import UNCALCULATED
+from paratransit.instances.limits import MAX_CELLS, MAX_ROWS, refuse_cells, refuse_past
 
 _SHEET = re.compile(rb"<(\w+:)?sheetData>")
 _PREFIX = re.compile(rb"<(/?)\w+:(?=(?:sheetData|row|c|v|f|is|t)[ />])")

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.travel.lazy_matrix import farthest
-from paratransit.instances.travel.metrics import Floats, Point, sealed
+from paratransit.instances.travel.metrics import Floats, Point, read_only
 from paratransit.instances.travel.roads.cache import Arrays, cached
 from paratransit.instances.travel.roads.graph import Integers
 from paratransit.instances.travel.roads.network import Network
 from paratransit.instances.travel.roads.quickest import as_speeds, new_labels, search
-from paratransit.instances.travel.speeds import ByClock, Profile
+from paratransit.instances.travel.speeds import Profile, TimeDependent
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ SMALL_WORK = 20_000_000
 """Searches × arcs. Up to this, every slot gets its row, whether or not it is asked for."""
 
 
-class ByClass(ByClock):
+class ByClass(TimeDependent):
     metric = False
 
     def __init__(self, free: Network, profiles: Sequence[Profile], interval: float) -> None:
@@ -130,7 +130,7 @@ class ByClass(ByClock):
 
         content = (free.roads.key, repr(self.interval), free.targets, searches, *self._speeds)
         (table,) = cached(make, "rows", *content)
-        return sealed(table), row.reshape(slots.shape).astype(np.int32)
+        return read_only(table), row.reshape(slots.shape).astype(np.int32)
 
     def _first_alike(self, slots: Integers) -> Integers:
         """Departures of one period share a row, if all their trips end within that period."""

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import permutations, product
 from typing import Any
 
-from paratransit.instances.generators.writing import csv_text
+from paratransit.instances.formats.csv_writing import csv_text
 from paratransit.instances.two_run.instance import MOBILITIES, RUNS, Rider, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.checker.two_run.check import check
