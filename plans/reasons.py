@@ -6,7 +6,7 @@ from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.plans.plan import Plan, Unserved
-from paratransit.plans.timetable_time_dependent import Run
+from paratransit.plans.timetables.time_dependent import Run
 
 _SLACK = 1e-6
 CROWDED_OUT = "it fits a vehicle on its own, but no room was found for it among the other trips"

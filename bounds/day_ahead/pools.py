@@ -11,13 +11,13 @@ from paratransit.heuristics.day_ahead.first_stage import FirstStage, sequences_o
 from paratransit.heuristics.day_ahead.genetic import structured
 from paratransit.heuristics.day_ahead.second_stage import SecondStage
 from paratransit.models.day_ahead.assignment import Option, Stage
+from paratransit.plans.day_ahead.subcontracting import StopOrder
 from paratransit.plans.job import Job
-from paratransit.plans.subcontracting import Trail
 
 _DECISIONS = 6
 
 
-def stage(today: FirstStage, units: Sequence[Trail], merged: Iterable[Trail] = ()) -> Stage:
+def stage(today: FirstStage, units: Sequence[StopOrder], merged: Iterable[StopOrder] = ()) -> Stage:
     unit_of = {stop: unit for unit, trail in enumerate(units) for stop in trail}
     trails = list(dict.fromkeys([*units, *merged]))
     records = today.evaluate(trails).records

@@ -11,7 +11,7 @@ from paratransit.models.online import mip
 from paratransit.models.solver import interface
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
-from paratransit.plans.refusals import least_refusals, post_minutes_lost, post_refusals
+from paratransit.plans.online.refusals import least_refusals, post_minutes_lost, post_refusals
 
 NAME = "hindsight"
 MOST_SORTED, MOST_ROUTED, MOST_MODELLED = 3_000, 1_000, 16

@@ -18,7 +18,7 @@ from paratransit.instances.two_run.unservable import unservable
 from paratransit.models.solver.process import solve_program
 from paratransit.models.solver.program import Program
 from paratransit.plans.job import Job
-from paratransit.plans.two_run import SERVABLE_BOUND, proven
+from paratransit.plans.two_run.routes import SERVABLE_BOUND, proven
 
 Party = Sequence[Rider]
 

@@ -11,7 +11,7 @@ from paratransit.models.two_run.mip import NAME, refuse_unfit
 from paratransit.models.two_run.plans import FORMULATION, read_plan, set_start
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
-from paratransit.plans.two_run import post
+from paratransit.plans.two_run.routes import post
 
 __all__ = ["FORMULATION", "prepare", "run"]
 

@@ -13,19 +13,19 @@ from paratransit.heuristics.day_ahead.clustering import cluster, new_desk
 from paratransit.heuristics.day_ahead.data import CAR, TAXI, VAN, DayAheadData, Records
 from paratransit.heuristics.day_ahead.routes import ROUTE, Routes, insert, measure_all
 from paratransit.instances.day_ahead.instance import DayAhead
+from paratransit.plans.day_ahead.subcontracting import StopOrder, kept_routes, to_plan
 from paratransit.plans.plan import Plan
-from paratransit.plans.subcontracting import Trail, kept_trails, to_plan
 
 
 class Decision(NamedTuple):
     """The routes that are kept, each with its `kind`, and what the other requests cost in taxis."""
 
-    sequences: tuple[Trail, ...]
+    sequences: tuple[StopOrder, ...]
     routes: Routes
     fares: float
 
 
-def sequences_of(routes: Routes) -> list[Trail]:
+def sequences_of(routes: Routes) -> list[StopOrder]:
     spans = zip(routes.records["at"].tolist(), routes.records["size"].tolist(), strict=True)
     return [tuple(routes.stops[at : at + size].tolist()) for at, size in spans]
 
@@ -45,7 +45,7 @@ class FirstStage:
         """The early requests as the paper clusters them."""
         self.records = self.evaluate(self.sequences).records
 
-    def evaluate(self, sequences: Sequence[Trail]) -> Routes:
+    def evaluate(self, sequences: Sequence[StopOrder]) -> Routes:
         records = np.zeros(len(sequences), dtype=ROUTE)
         records["size"] = sizes = np.fromiter(map(len, sequences), np.int32, len(sequences))
         records["at"] = sizes.cumsum() - sizes
@@ -53,14 +53,14 @@ class FirstStage:
         measure_all(self.data, routes, len(sequences), self.desk.fitting)
         return routes
 
-    def decision_with(self, sequences: Iterable[Trail], kinds: ArrayLike) -> Decision:
+    def decision_with(self, sequences: Iterable[StopOrder], kinds: ArrayLike) -> Decision:
         """For routes that are known to fit the fleet in these kinds of vehicle."""
         sequences = tuple(sequences)
         routes = self.evaluate(sequences)
         routes.records["kind"] = kinds
         return Decision(sequences, routes, self._all_fares - float(routes.records["taxi"].sum()))
 
-    def decision(self, sequences: Iterable[Trail]) -> Decision | None:
+    def decision(self, sequences: Iterable[StopOrder]) -> Decision | None:
         """None if the routes do not fit the fleet.
 
         The test is the paper's kind: it passes nothing wrong, and may fail what only just fits.
@@ -82,7 +82,7 @@ class FirstStage:
         seat(self.desk, self.records, rng.permutation(len(self.records)))
         return self._assigned()
 
-    def joined(self, sequence: Trail, trip: int) -> Trail | None:
+    def joined(self, sequence: StopOrder, trip: int) -> StopOrder | None:
         """The route with one more request in it, within any kind of vehicle."""
         for kind in (CAR, VAN):
             stops = np.array([*sequence, 0, 0], dtype=np.int32)
@@ -97,7 +97,7 @@ class FirstStage:
 
     def from_plan(self, plan: Plan, sound: bool) -> Decision:
         """Of a plan that is not known to be `sound`, as many routes as keep the rules."""
-        sequences, kinds = kept_trails(self.instance, plan)
+        sequences, kinds = kept_routes(self.instance, plan)
         if sound:
             return self.decision_with(sequences, kinds)
         routes = self.evaluate(sequences)
@@ -105,7 +105,7 @@ class FirstStage:
         return self._assigned(sequences, routes.records)
 
     def _assigned(
-        self, sequences: Sequence[Trail] = (), records: Records | None = None
+        self, sequences: Sequence[StopOrder] = (), records: Records | None = None
     ) -> Decision:
         if records is None:
             sequences, records = self.sequences, self.records

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from paratransit.heuristics.day_ahead.first_stage import Decision, FirstStage
-from paratransit.plans.subcontracting import Trail, is_whole
+from paratransit.plans.day_ahead.subcontracting import StopOrder, is_whole
 
 _PARTNERS = 12
 """The most routes with which one request is tried in a pass."""
@@ -31,8 +31,8 @@ def neighbours(
 
 
 def _moves(
-    first_stage: FirstStage, trip: int, own: Trail | None, partners: list[Trail]
-) -> Iterator[tuple[list[Trail], list[Trail]]]:
+    first_stage: FirstStage, trip: int, own: StopOrder | None, partners: list[StopOrder]
+) -> Iterator[tuple[list[StopOrder], list[StopOrder]]]:
     """The routes that go, and those that come."""
     alone, gone, rest = (2 * trip, 2 * trip + 1), [own] if own else [], _without(own or (), trip)
     if own:
@@ -49,9 +49,9 @@ def _moves(
             yield [other], [alone]
 
 
-def _without(sequence: Trail, trip: int) -> list[Trail]:
+def _without(sequence: StopOrder, trip: int) -> list[StopOrder]:
     """What is left, parted wherever the vehicle is now empty."""
-    parts: list[Trail] = [()]
+    parts: list[StopOrder] = [()]
     for stop in (stop for stop in sequence if stop // 2 != trip):
         parts[-1] += (stop,)
         if stop % 2 and is_whole(parts[-1]):

@@ -16,7 +16,7 @@ from paratransit.heuristics.online.tabu import new_memory, search
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
-from paratransit.plans.refusals import proven
+from paratransit.plans.online.refusals import proven
 
 MOST_REQUESTS = 3_000
 """Of a static day. The assignment weighs every pair."""

@@ -11,8 +11,8 @@ from paratransit.heuristics.lns.worker import Found, Worker
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.static import Poster, set_up
 from paratransit.plans.job import Incumbent, Job
+from paratransit.plans.online.refusals import least_refusals, proven
 from paratransit.plans.plan import Plan
-from paratransit.plans.refusals import least_refusals, proven
 
 FITTING = 0.6
 """The share of a static search that may go on serving more riders, before minutes lost count."""

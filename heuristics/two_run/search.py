@@ -16,7 +16,7 @@ from paratransit.heuristics.two_run.team import Team, Worker
 from paratransit.instances.two_run.instance import TwoRun
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.job import Job
-from paratransit.plans.two_run import vehicles_of
+from paratransit.plans.two_run.routes import vehicles_of
 
 # Iterations for each party, and the most that they may be of the job.
 WARM_UP = 100, 0.2

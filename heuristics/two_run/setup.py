@@ -9,7 +9,7 @@ from paratransit.heuristics.two_run.desk import Found, Trip
 from paratransit.instances.two_run.instance import RUNS, Rider, TwoRun
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
-from paratransit.plans.two_run import new_plan, new_route, post
+from paratransit.plans.two_run.routes import new_plan, new_route, post
 
 
 @dataclass(frozen=True)

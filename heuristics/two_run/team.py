@@ -16,7 +16,7 @@ from paratransit.heuristics.two_run.anneal import Batch, Moves, anneal
 from paratransit.heuristics.two_run.desk import Desk, Found, Trips
 from paratransit.heuristics.two_run.setup import Setup
 from paratransit.plans.job import Job
-from paratransit.plans.two_run import proven
+from paratransit.plans.two_run.routes import proven
 
 T = TypeVar("T")
 

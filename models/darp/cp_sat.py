@@ -20,7 +20,7 @@ from paratransit.models.stopping import checkpoint, stoppable
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan, to_sequences
-from paratransit.plans.timetable import timetabled
+from paratransit.plans.timetables.hard import timetabled
 
 NAME = "cp-sat"
 MAX_LITERALS = 100_000

@@ -26,8 +26,8 @@ from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
+from paratransit.plans.online.refusals import least_refusals, post_minutes_lost, post_refusals
 from paratransit.plans.plan import Plan, Unserved
-from paratransit.plans.refusals import least_refusals, post_minutes_lost, post_refusals
 
 NAME = "mip"
 MAX_ARCS = three_index.MAX_VARIABLES

@@ -12,7 +12,7 @@ from paratransit.models.formulation import Formulation
 from paratransit.models.two_run.graph import DEPOT, Graph
 from paratransit.models.two_run.mip import NAME, build, graphs_of
 from paratransit.plans.plan import Plan, Route, Stop
-from paratransit.plans.two_run import new_plan
+from paratransit.plans.two_run.routes import new_plan
 
 
 def read_plan(instance: TwoRun, model: Any) -> Plan:

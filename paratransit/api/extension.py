@@ -14,8 +14,8 @@ from typing import Any, Literal
 
 from paratransit.api.modelling import run_changed
 from paratransit.instances.errors import InputError, suggest
+from paratransit.plans.formats.reading import as_plan
 from paratransit.plans.job import Job
-from paratransit.plans.reading import as_plan
 from paratransit.plans.result import SolverError
 from paratransit.problems.problem import DEFAULT_SECONDS, Method
 from paratransit.problems.registry import PROBLEMS, find_problem

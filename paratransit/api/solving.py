@@ -12,7 +12,7 @@ from paratransit.instances.routing import Instance
 from paratransit.instances.settings.overrides import override
 from paratransit.instances.travel.lazy_matrix import MOST_STORED
 from paratransit.plans.checker.verdict import Verdict
-from paratransit.plans.reading import PlanSource, as_given
+from paratransit.plans.formats.reading import PlanSource, as_given
 from paratransit.plans.result import Result
 from paratransit.problems.problem import MOST_DENSE
 from paratransit.problems.registry import find_method, find_problem

@@ -9,7 +9,7 @@ from paratransit.problems.problem import Method, Problem
 
 def _finish(instance: Instance, plan: Plan) -> Plan:
     if not all(route.timed for route in plan.routes):
-        from paratransit.plans.timetable import timetabled
+        from paratransit.plans.timetables.hard import timetabled
 
         plan = timetabled(instance, plan)
     return explained(instance, plan)

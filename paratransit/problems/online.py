@@ -12,9 +12,14 @@ from paratransit.plans.checker.online.least_lost import least_lost
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.gap import gap
 from paratransit.plans.job import Incumbent
+from paratransit.plans.online.refusals import (
+    is_bound,
+    least_minutes_lost,
+    least_refusals,
+    post_refusals,
+)
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.reasons import explained
-from paratransit.plans.refusals import is_bound, least_minutes_lost, least_refusals, post_refusals
 from paratransit.plans.result import Result, SolverError, Status
 from paratransit.problems.problem import Method, Problem
 
@@ -30,9 +35,9 @@ def _timed(instance: Instance, route: Route) -> Route:
     if any(stop.cancelled for stop in route.stops):
         raise SolverError(f"{route.vehicle} has a cancelled stop, and so needs all its times.")
     if instance.travel.varies:
-        from paratransit.plans.timetable_time_dependent import timetabled_by_clock
+        from paratransit.plans.timetables.time_dependent import timetabled_time_dependent
 
-        return timetabled_by_clock(all_booked(instance), Plan((route,))).routes[0]
+        return timetabled_time_dependent(all_booked(instance), Plan((route,))).routes[0]
     (tour,), _ = look_up(instance, Plan((route,)))
     if (times := least_lost(instance, tour)) is None:
         raise SolverError(f"A method gave {route.vehicle} a route that has no timetable.")

@@ -10,7 +10,7 @@ from paratransit.plans.job import Incumbent
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.reasons import CROWDED_OUT
 from paratransit.plans.result import Result
-from paratransit.plans.two_run import SERVABLE_BOUND, new_plan, new_route, rank
+from paratransit.plans.two_run.routes import SERVABLE_BOUND, new_plan, new_route, rank
 from paratransit.problems.problem import Method, Problem
 
 

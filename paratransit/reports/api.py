@@ -12,9 +12,9 @@ from msgspec.structs import replace
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.plans.checker.verdict import Verdict
+from paratransit.plans.formats.reading import PlanSource, as_given, as_result
 from paratransit.plans.job import Incumbent
 from paratransit.plans.plan import Plan, Route
-from paratransit.plans.reading import PlanSource, as_given, as_result
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
 from paratransit.problems.registry import find_problem

@@ -9,8 +9,8 @@ from typing import Any
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import replacing, write_text
 from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
+from paratransit.plans.formats.sheet_layout import ORIGINAL, UNSERVED
 from paratransit.plans.result import Result
-from paratransit.plans.sheet_layout import ORIGINAL, UNSERVED
 from paratransit.reports.cast import cast_of
 from paratransit.reports.geojson import geojson
 from paratransit.reports.page.document import page

@@ -6,8 +6,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from paratransit.plans.checker.verdict import Verdict
+from paratransit.plans.formats.reading import Given
 from paratransit.plans.job import Incumbent
-from paratransit.plans.reading import Given
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
 

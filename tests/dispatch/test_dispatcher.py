@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from online_days import ONLINE, SPACES, busy_day, call, on_a_line, trip, with_requests
+from support.online import ONLINE, SPACES, busy_day, call, on_a_line, trip, with_requests
 
 import paratransit
 from paratransit import Dispatcher, InputError, Instance

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from msgspec.structs import replace
-from report_cases import PROBLEMS, example, planned
+from support.reports import PROBLEMS, example, planned
 
 from paratransit.cli.summary import describe_result
 from paratransit.instances.travel.metrics import Matrix, Plane

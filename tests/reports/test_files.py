@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from msgspec.structs import replace
-from report_cases import ROUTES, day, example, plan_of, planned
+from support.reports import ROUTES, day, example, plan_of, planned
 
 import paratransit
 from paratransit import InputError, Result

@@ -4,11 +4,11 @@ import shutil
 
 import pytest
 from msgspec.structs import replace
-from report_cases import AWKWARD, PROBLEMS, awkward, day, example, plan_of, planned, save
+from support.reports import AWKWARD, PROBLEMS, awkward, day, example, plan_of, planned, save
 
 import paratransit
+from paratransit.plans.formats.sheet_layout import legible
 from paratransit.plans.result import Call
-from paratransit.plans.sheet_layout import legible
 from paratransit.reports.api import checked_result
 
 FLAGS = (

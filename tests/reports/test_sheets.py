@@ -7,7 +7,7 @@ import subprocess
 
 import openpyxl
 import pytest
-from report_cases import (
+from support.reports import (
     AWKWARD,
     HEADERS,
     PROBLEMS,
@@ -23,8 +23,8 @@ from report_cases import (
 
 import paratransit
 from paratransit import InputError
-from paratransit.plans.reading import as_plan
-from paratransit.plans.sheet_layout import legible
+from paratransit.plans.formats.reading import as_plan
+from paratransit.plans.formats.sheet_layout import legible
 from paratransit.reports.api import checked_result
 
 ROUTING = PROBLEMS[:4]

@@ -4,7 +4,7 @@ import json
 import sys
 
 import pytest
-from study_cases import DAYS, write
+from support.studies import DAYS, write
 
 import paratransit
 from paratransit.cli.main import main

@@ -8,7 +8,7 @@ import sys
 from contextlib import ExitStack
 
 import pytest
-from study_cases import DAYS, csv_rows, started, stored, until, write
+from support.studies import DAYS, csv_rows, started, stored, until, write
 
 from paratransit import InputError, study
 from paratransit.studies.running import cluster, station

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from study_cases import DAYS, write
+from support.studies import DAYS, write
 
 import paratransit
 from paratransit import InputError, study

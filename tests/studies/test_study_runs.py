@@ -8,7 +8,7 @@ import sys
 
 import psutil
 import pytest
-from study_cases import ALONE, DAYS, csv_rows, started, stored, until, write
+from support.studies import ALONE, DAYS, csv_rows, started, stored, until, write
 
 import paratransit
 from paratransit import study

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from paratransit.instances.clock import clock
-from paratransit.plans.sheet_layout import legible
+from paratransit.plans.formats.sheet_layout import legible
 from paratransit.reports.notes import rider_name
 from paratransit.reports.view import Fate, Rider, View
 from paratransit.reports.wording import GIVEN, Answer, amount, counted, sentence

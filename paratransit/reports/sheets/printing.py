@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 
-from paratransit.plans.sheet_layout import OWN_SHEETS, legible
+from paratransit.plans.formats.sheet_layout import OWN_SHEETS, legible
 
 LONGEST_NAME = 31
 LONGEST_CELL = 32_767

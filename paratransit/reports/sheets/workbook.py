@@ -8,7 +8,7 @@ from itertools import accumulate
 import msgspec
 
 from paratransit.instances.clock import clock
-from paratransit.plans import sheet_layout as layout
+from paratransit.plans.formats import sheet_layout as layout
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import FORMAT
 from paratransit.reports.answers import answers

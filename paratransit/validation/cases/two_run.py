@@ -14,7 +14,7 @@ from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.checker.two_run.check import check
 from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result
-from paratransit.plans.two_run import SERVABLE_BOUND, new_plan, new_route
+from paratransit.plans.two_run.routes import SERVABLE_BOUND, new_plan, new_route
 from paratransit.validation.case import Case
 
 MOST = 6

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from day_ahead_cases import generated, tiny
+from support.day_ahead import generated, tiny
 
 from paratransit.bounds.day_ahead.fleet import fleet_bound
 from paratransit.bounds.day_ahead.partition import Column, Master, Partition

@@ -2,7 +2,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from multidepot_cases import solved_day, street
+from support.multidepot import solved_day, street
 
 import paratransit
 from paratransit.bounds.multidepot import columns, cuts, enumeration

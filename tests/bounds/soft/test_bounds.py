@@ -2,7 +2,7 @@ import random
 from dataclasses import replace
 
 import numpy as np
-from soft_cases import timer
+from support.soft import timer
 
 import paratransit
 from paratransit.bounds.soft import assignment

@@ -3,7 +3,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
-from two_run_cases import morning
+from support.two_run import morning
 
 import paratransit
 from paratransit.bounds.two_run.fleet import demand_of
@@ -11,7 +11,7 @@ from paratransit.bounds.two_run.network import endings_of, network_of
 from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work
 from paratransit.instances.two_run.instance import Van
 from paratransit.plans.checker.two_run.check import check
-from paratransit.plans.two_run import new_plan, new_route
+from paratransit.plans.two_run.routes import new_plan, new_route
 from paratransit.validation.cases.two_run import draw
 
 

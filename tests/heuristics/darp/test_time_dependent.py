@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from rush_hours import rush_hour_instance
+from support.rush_hours import rush_hour_instance
 
 import paratransit
 from paratransit.instances.routing import End, Instance, Request, Vehicle

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from day_ahead_cases import FLEET, fixed, generated, tiny, trip, written
+from support.day_ahead import FLEET, fixed, generated, tiny, trip, written
 
 import paratransit
 from paratransit.heuristics.day_ahead import data as days

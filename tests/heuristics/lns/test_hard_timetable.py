@@ -11,7 +11,7 @@ import paratransit
 from paratransit.heuristics.darp.setup import set_up
 from paratransit.heuristics.lns.worker import Worker
 from paratransit.plans.sequences import to_plan
-from paratransit.plans.timetable import timetabled
+from paratransit.plans.timetables.hard import timetabled
 from paratransit.validation.routing import random_instance
 
 

@@ -2,8 +2,8 @@ import math
 from dataclasses import replace
 
 import pytest
-from cases import plan, route
-from multidepot_cases import solved_day, street
+from support.multidepot import solved_day, street
+from support.routing import plan, route
 
 import paratransit
 from paratransit import Route

@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from online_days import busy_day, on_a_line, trip
 from scipy.optimize import linear_sum_assignment
+from support.online import busy_day, on_a_line, trip
 
 import paratransit
 from paratransit.bounds.online import pickups, routes, steady

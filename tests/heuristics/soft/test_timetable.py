@@ -2,7 +2,7 @@ import math
 import random
 
 import pytest
-from soft_cases import random_order, timer
+from support.soft import random_order, timer
 
 import paratransit
 from paratransit.plans.sequences import to_plan

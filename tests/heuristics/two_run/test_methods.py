@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from two_run_cases import morning
+from support.two_run import morning
 
 import paratransit
 from paratransit.instances.errors import InputError
 from paratransit.instances.two_run.unservable import unservable
-from paratransit.plans.two_run import moved
+from paratransit.plans.two_run.routes import moved
 from paratransit.validation.cases.two_run import draw, optimum
 
 QUICK = {"iterations": 1500, "threads": 1, "bound": False}

@@ -3,7 +3,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from cases import plan, route
+from support.routing import plan, route
 
 import paratransit
 from paratransit import Plan, Route

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from day_ahead_cases import FLEET, generated, trip, written
+from support.day_ahead import FLEET, generated, trip, written
 
 import paratransit
 from paratransit import InputError

@@ -5,7 +5,7 @@ import math
 import shutil
 
 import pytest
-from saved_tables import folder
+from support.saved_tables import folder
 
 import paratransit
 from paratransit import InputError

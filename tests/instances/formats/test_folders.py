@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from saved_tables import REQUESTS, VEHICLES, folder
+from support.saved_tables import REQUESTS, VEHICLES, folder
 
 import paratransit
 from paratransit import InputError

@@ -1,7 +1,7 @@
 """The reader of the multi-depot heterogeneous benchmark."""
 
 import pytest
-from cases import plan, route
+from support.routing import plan, route
 
 import paratransit
 from paratransit.instances.errors import InputError

@@ -2,7 +2,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from saved_tables import REQUESTS, SETTINGS, VEHICLES, folder, typed, workbook
+from support.saved_tables import REQUESTS, SETTINGS, VEHICLES, folder, typed, workbook
 
 import paratransit
 from paratransit import InputError

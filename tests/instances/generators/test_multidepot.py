@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from cases import plan, route
+from support.routing import plan, route
 
 import paratransit
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from day_ahead_cases import fixed, generated, tiny
+from support.day_ahead import fixed, generated, tiny
 
 import paratransit
 from paratransit import InputError

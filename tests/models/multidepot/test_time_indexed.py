@@ -2,7 +2,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from multidepot_cases import street
+from support.multidepot import street
 
 import paratransit
 from paratransit.instances.routing import End, Request

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import msgspec
 import pytest
-from cases import plan, route
+from support.routing import plan, route
 
 import paratransit
 from paratransit import Instance, Plan, Route, Stop, Unserved

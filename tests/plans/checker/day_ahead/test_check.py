@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from day_ahead_cases import generated, trip, written
+from support.day_ahead import generated, trip, written
 
 import paratransit
 from paratransit import Plan, Route, Stop

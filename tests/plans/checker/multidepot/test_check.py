@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import plan, route
-from multidepot_cases import street
+from support.multidepot import street
+from support.routing import plan, route
 
 import paratransit
 from paratransit import Route

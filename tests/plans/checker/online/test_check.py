@@ -1,5 +1,5 @@
 import pytest
-from online_days import on_a_line, trip
+from support.online import on_a_line, trip
 
 from paratransit import Plan, Route, Stop, Unserved, check
 from paratransit.instances.routing import End, Request

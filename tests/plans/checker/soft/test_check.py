@@ -4,8 +4,8 @@ import random
 from dataclasses import replace
 
 import pytest
-from cases import plan, route
-from soft_cases import random_order
+from support.routing import plan, route
+from support.soft import random_order
 
 import paratransit
 from paratransit import InputError, Instance

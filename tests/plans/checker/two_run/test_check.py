@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from two_run_cases import morning, plan
+from support.two_run import morning, plan
 
 import paratransit
 from paratransit import Plan, Route, Stop
 from paratransit.instances.errors import InputError
 from paratransit.plans.checker.two_run.check import check, look_up
-from paratransit.plans.two_run import new_plan, new_route
+from paratransit.plans.two_run.routes import new_plan, new_route
 from paratransit.validation.cases.two_run import draw
 
 

@@ -16,7 +16,7 @@ from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan, to_sequences
-from paratransit.plans.timetable_time_dependent import timetabled_by_clock
+from paratransit.plans.timetables.time_dependent import timetabled_time_dependent
 
 _DURATION_WEIGHT = 0.1
 _EARLINESS_WEIGHT = 0.01
@@ -25,7 +25,7 @@ _EARLINESS_WEIGHT = 0.01
 def timetabled(instance: Instance, plan: Plan) -> Plan:
     """The same routes, with times."""
     if instance.travel.varies:
-        return timetabled_by_clock(instance, plan)
+        return timetabled_time_dependent(instance, plan)
     stops, n = tabulate(instance), len(instance.requests)
     sequences = {name: route for name, route in to_sequences(instance, plan).items() if route}
     windows: list[tuple[float, float]] = []

@@ -18,9 +18,18 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Record
 from paratransit.instances.formats.tables.workbook import Workbook
-from paratransit.plans import sheet_layout as layout
+from paratransit.plans.formats import sheet_layout as layout
+from paratransit.plans.formats.sheet_layout import (
+    DROPOFF,
+    PICKUP,
+    REQUEST,
+    ROUTE,
+    RUN,
+    STOP,
+    TIME,
+    legible,
+)
 from paratransit.plans.plan import Kind, Plan, Route, Stop, Unserved
-from paratransit.plans.sheet_layout import DROPOFF, PICKUP, REQUEST, ROUTE, RUN, STOP, TIME, legible
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ from itertools import accumulate
 from paratransit.instances.day_ahead.instance import CAR, DayAhead
 from paratransit.plans.plan import Plan, Route, Stop
 
-Trail = tuple[int, ...]
+StopOrder = tuple[int, ...]
 """A route's stops. Request r is picked up at 2r and dropped at 2r + 1."""
 
 
 def to_plan(
-    instance: DayAhead, trails: Sequence[Trail], spans: Sequence[tuple[int, int, int]]
+    instance: DayAhead, trails: Sequence[StopOrder], spans: Sequence[tuple[int, int, int]]
 ) -> Plan:
     """A span is a route's kind, first period and last. Requests in no route are subcontracted.
 
@@ -42,12 +42,12 @@ def to_plan(
     )
 
 
-def kept_trails(instance: DayAhead, plan: Plan) -> tuple[list[Trail], list[int]]:
+def kept_routes(instance: DayAhead, plan: Plan) -> tuple[list[StopOrder], list[int]]:
     """The routes and their kinds. A request in a garbled route, or nowhere, gets one of its own."""
     number = {request.id: r for r, request in enumerate(instance.requests)}
     kinds = {vehicle.name: vehicle.kind for vehicle in instance.vehicles}
     left = set(number.values()) - {number.get(id) for id in plan.subcontracted}
-    found: dict[Trail, int] = {}
+    found: dict[StopOrder, int] = {}
     for route in plan.routes:
         trail = tuple(2 * number.get(s.request, -1) + (s.kind == "dropoff") for s in route.stops)
         trips = {stop // 2 for stop in trail}
@@ -59,7 +59,7 @@ def kept_trails(instance: DayAhead, plan: Plan) -> tuple[list[Trail], list[int]]
     return list(found), list(found.values())
 
 
-def is_whole(trail: Trail) -> bool:
+def is_whole(trail: StopOrder) -> bool:
     """Each request is picked up and then dropped, and the vehicle is empty only at the end."""
     position = {stop: k for k, stop in enumerate(trail)}
     paired = all(position.get(stop - 1, k) < k for k, stop in enumerate(trail) if stop % 2)

@@ -26,7 +26,7 @@ _SLACKS = (2e-9, 5e-7)
 Times = list[float]
 
 
-def timetabled_by_clock(instance: Instance, plan: Plan) -> Plan:
+def timetabled_time_dependent(instance: Instance, plan: Plan) -> Plan:
     sequences, n = to_sequences(instance, plan), len(instance.requests)
     times = {}
     for vehicle in instance.vehicles:

@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
-from cases import plan, route
-from rush_hours import random_plan, rush_hour_instance
+from support.routing import plan, route
+from support.rush_hours import random_plan, rush_hour_instance
 
 from paratransit import Instance, Plan, check
 from paratransit.instances.routing import End, Request, Vehicle
@@ -17,7 +17,7 @@ from paratransit.instances.travel.speeds import Profile, Scaled
 from paratransit.plans.plan import Unserved
 from paratransit.plans.reasons import CROWDED_OUT, explained
 from paratransit.plans.result import SolverError
-from paratransit.plans.timetable import timetabled
+from paratransit.plans.timetables.hard import timetabled
 
 RUSH = Scaled(Plane(((0, 0), (10, 0), (30, 0))), Profile.of({480: 0.5, 600: 1.0}))
 VAN = Vehicle("v#1", 0, ((3,),))

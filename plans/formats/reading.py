@@ -16,10 +16,10 @@ from paratransit.instances.errors import InputError, suggest
 from paratransit.instances.formats.files import read_text
 from paratransit.instances.formats.tables.workbook import is_workbook
 from paratransit.plans.checker.verdict import Verdict, Violation
+from paratransit.plans.formats.sheet_layout import ORIGINAL
+from paratransit.plans.formats.sheets import Entry, read_sheets
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 from paratransit.plans.result import FORMAT, Result
-from paratransit.plans.sheet_layout import ORIGINAL
-from paratransit.plans.sheets import Entry, read_sheets
 
 PlanSource = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
 

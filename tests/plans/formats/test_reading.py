@@ -2,8 +2,8 @@
 
 import pytest
 
+from paratransit.plans.formats.reading import as_plan
 from paratransit.plans.plan import Plan
-from paratransit.plans.reading import as_plan
 
 
 @pytest.mark.parametrize("routes", [{}, {"routes": []}])

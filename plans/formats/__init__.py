@@ -1,0 +1,1 @@
+"""Reading a plan: from JSON, a dictionary or the drivers' sheets."""

@@ -1,0 +1,1 @@
+"""Plans of the on-line problem."""

@@ -1,0 +1,1 @@
+"""Times for routes under hard windows, ride limits and shifts."""

@@ -1,0 +1,1 @@
+"""Plans of the two-run problem."""

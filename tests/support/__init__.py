@@ -1,0 +1,1 @@
+"""Instances and files that several tests share."""
