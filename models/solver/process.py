@@ -43,13 +43,13 @@ _KEPT_PROCESSES = 4
 class Child:
     """Its pipes are served by threads, so that nothing it does can block the caller."""
 
-    def __init__(self) -> None:
+    def __init__(self, script: Path = SCRIPT) -> None:
         # In a group of its own, the terminal's Ctrl-C reaches only the parent.
         apart: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         self.process = subprocess.Popen(
-            [sys.executable, "-P", str(SCRIPT), *filter(os.path.isabs, map(str, sys.path))],
+            [sys.executable, "-P", str(script), *filter(os.path.isabs, map(str, sys.path))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
