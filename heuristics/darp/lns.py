@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from paratransit.heuristics.darp.setup import prepare
-from paratransit.heuristics.lns.fragments import Pool
+from paratransit.heuristics.lns.fragments import RoutePool
 from paratransit.heuristics.lns.search import search
 from paratransit.heuristics.lns.setup import Setup
-from paratransit.heuristics.lns.worker import Found, Routes
+from paratransit.heuristics.lns.worker import Routes, Snapshot
 from paratransit.plans.job import Job
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Recombiner:
 
         return Linker(self._setup.instance)
 
-    def __call__(self, pool: Pool, best: Found, job: Job) -> Routes | None:
+    def __call__(self, pool: RoutePool, best: Snapshot, job: Job) -> Routes | None:
         names = self._setup.names
         chains = {name: list(pool.split(r)) for name, r in zip(names, best.routes, strict=True)}
         pooled = [(names[vehicle], chain) for vehicle, chain in pool.best(self._pieces)]

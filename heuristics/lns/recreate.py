@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import (
-    SECOND_TRIAL,
+from paratransit.heuristics.lns.candidate import take_route, try_route
+from paratransit.heuristics.lns.rules import propose, shortlist_route
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import (
+    CANDIDATE,
+    SECOND_CANDIDATE,
     SHORTLIST,
-    TRIAL,
-    Draft,
+    Solution,
     is_touched,
     swap_slots,
 )
-from paratransit.heuristics.lns.rules import propose, shortlist_route
-from paratransit.heuristics.lns.trial import take_route, try_route
 from paratransit.kernels.jit import inner, spliced
 from paratransit.kernels.rng import below, uniform
 
@@ -24,14 +24,14 @@ NEARBY_STOPS = 24
 
 
 @spliced
-def order_pending(day: Day, draft: Draft, at_random: float) -> None:
-    pending, count = draft.pending, draft.tally[0].pending
+def order_pending(data: SearchData, solution: Solution, at_random: float) -> None:
+    pending, count = solution.pending, solution.state[0].pending
     for k in range(1, count):
-        other = below(draft.rng, k + 1)
+        other = below(solution.rng, k + 1)
         pending[k], pending[other] = pending[other], pending[k]
-    if uniform(draft.rng) < at_random:
+    if uniform(solution.rng) < at_random:
         return
-    keys = day.orders[below(draft.rng, len(day.orders))]
+    keys = data.orders[below(solution.rng, len(data.orders))]
     for k in range(1, count):
         request = pending[k]
         while k > 0 and keys[pending[k - 1]] > keys[request]:
@@ -41,109 +41,111 @@ def order_pending(day: Day, draft: Draft, at_random: float) -> None:
 
 
 @spliced
-def recreate(rules: Any, day: Day, draft: Draft, allowance: float) -> bool:
+def recreate(rules: Any, data: SearchData, solution: Solution, allowance: float) -> bool:
     """Whether the routes' cost, and the weight of the requests left out, is within `allowance`.
 
     Penalties apart, insertions only add cost, so it gives up as soon as the allowance is spent.
     """
-    tally = draft.tally[0]
-    for k in range(tally.pending):
-        request = draft.pending[k]
-        left = np.inf if day.thorough else allowance - tally.cost + tally.penalty
+    state = solution.state[0]
+    for k in range(state.pending):
+        request = solution.pending[k]
+        left = np.inf if data.exhaustive else allowance - state.cost + state.penalty
         if left < 0:
             return False
-        ceiling = min(left, draft.weight[request])
-        if not _insert(rules, day, draft, request, ceiling):
-            allowance -= draft.weight[request]
-    return tally.cost <= allowance
+        ceiling = min(left, solution.weight[request])
+        if not _insert(rules, data, solution, request, ceiling):
+            allowance -= solution.weight[request]
+    return state.cost <= allowance
 
 
 @spliced
-def _insert(rules: Any, day: Day, draft: Draft, request: int, ceiling: float) -> bool:
-    tally = draft.tally[0]
-    tally.shortlist_size = SHORTLIST if day.thorough else day.shortlist
+def _insert(rules: Any, data: SearchData, solution: Solution, request: int, ceiling: float) -> bool:
+    state = solution.state[0]
+    state.shortlist_size = SHORTLIST if data.exhaustive else data.shortlist
     failed = 0
     while True:
-        tally.ceiling, tally.shortlisted = ceiling, 0
-        _shortlist(rules, day, draft, request)
-        if price_shortlist(rules, day, draft, request, failed, ceiling):
-            draft.vehicle_of[request] = draft.routes[draft.slot[SECOND_TRIAL]].vehicle
-            take_route(rules, day, draft, SECOND_TRIAL)
+        state.ceiling, state.shortlisted = ceiling, 0
+        _shortlist(rules, data, solution, request)
+        if evaluate_shortlist(rules, data, solution, request, failed, ceiling):
+            solution.vehicle_of[request] = solution.routes[solution.slot[SECOND_CANDIDATE]].vehicle
+            take_route(rules, data, solution, SECOND_CANDIDATE)
             return True
-        failed = tally.shortlisted
-        if failed < tally.shortlist_size or failed == SHORTLIST:
+        failed = state.shortlisted
+        if failed < state.shortlist_size or failed == SHORTLIST:
             return False
-        tally.shortlist_size = min(8 * failed, SHORTLIST)
+        state.shortlist_size = min(8 * failed, SHORTLIST)
 
 
 @spliced
-def _shortlist(rules: Any, day: Day, draft: Draft, request: int) -> None:
+def _shortlist(rules: Any, data: SearchData, solution: Solution, request: int) -> None:
     """The route that the request came from goes first: its estimate prunes most of the others."""
-    tally, idle_kind, fleet = draft.tally[0], -1, len(day.vehicles)
-    home = -1 - draft.vehicle_of[request]
-    everywhere = fleet <= SMALL_FLEET or not tally.touched or not is_touched(draft, home)
+    state, idle_kind, fleet = solution.state[0], -1, len(data.vehicles)
+    home = -1 - solution.vehicle_of[request]
+    everywhere = fleet <= SMALL_FLEET or not state.touched or not is_touched(solution, home)
     if not everywhere:
-        _mark_nearby(day, draft, request)
+        _mark_nearby(data, solution, request)
     for turn in range(home, home + fleet):
         vehicle = np.uint32(turn - fleet if turn >= fleet else turn)
-        slot, opening = draft.slot[vehicle], 0.0
-        size = draft.routes[slot].size
+        slot, opening = solution.slot[vehicle], 0.0
+        size = solution.routes[slot].size
         if size == 0:
-            opening, kind = day.vehicles[vehicle].fixed_cost, day.vehicles[vehicle].kind
-            if kind == idle_kind or tally.fixed_cost + opening > tally.budget:
+            opening, kind = data.vehicles[vehicle].fixed_cost, data.vehicles[vehicle].kind
+            if kind == idle_kind or state.fixed_cost + opening > state.budget:
                 continue
             idle_kind = kind
-        elif not (everywhere or draft.nearby[vehicle]):
+        elif not (everywhere or solution.nearby[vehicle]):
             continue
-        if size + 4 > draft.visits.shape[1]:
+        if size + 4 > solution.visits.shape[1]:
             continue
-        if day.thorough:
-            _propose_all(draft, slot, size)
+        if data.exhaustive:
+            _propose_all(solution, slot, size)
         else:
-            shortlist_route(rules, day, draft, slot, request, opening)
+            shortlist_route(rules, data, solution, slot, request, opening)
 
 
 @spliced
-def _mark_nearby(day: Day, draft: Draft, request: int) -> None:
+def _mark_nearby(data: SearchData, solution: Solution, request: int) -> None:
     """The routes that have just been ruined, and those that pass near either end of the request."""
-    for vehicle in range(len(draft.nearby)):
-        draft.nearby[vehicle] = False
-    for k in range(draft.tally[0].touched):
-        draft.nearby[draft.touched[k]] = True
-    for end in (request, day.requests + request):
-        for stop in day.neighbours[end, :NEARBY_STOPS]:
-            vehicle = draft.vehicle_of[stop - day.requests if stop >= day.requests else stop]
-            draft.nearby[vehicle if vehicle >= 0 else -1 - vehicle] = True
+    for vehicle in range(len(solution.nearby)):
+        solution.nearby[vehicle] = False
+    for k in range(solution.state[0].touched):
+        solution.nearby[solution.touched[k]] = True
+    for end in (request, data.requests + request):
+        for stop in data.neighbours[end, :NEARBY_STOPS]:
+            vehicle = solution.vehicle_of[stop - data.requests if stop >= data.requests else stop]
+            solution.nearby[vehicle if vehicle >= 0 else -1 - vehicle] = True
 
 
 @inner
-def _propose_all(draft: Draft, slot: int, size: int) -> None:
+def _propose_all(solution: Solution, slot: int, size: int) -> None:
     for i in range(size + 1):
         for j in range(i, size + 1):
-            propose(draft, slot, i, j, -np.inf)
+            propose(solution, slot, i, j, -np.inf)
 
 
 @spliced
-def price_shortlist(
-    rules: Any, day: Day, draft: Draft, request: int, first: int, ceiling: float
+def evaluate_shortlist(
+    rules: Any, data: SearchData, solution: Solution, request: int, first: int, ceiling: float
 ) -> bool:
     """Leaves the cheapest in the second trial slot, if any adds less than `ceiling`."""
     found = False
-    for k in range(first, draft.tally[0].shortlisted):
-        insertion = draft.shortlisted[k]
+    for k in range(first, solution.state[0].shortlisted):
+        insertion = solution.shortlisted[k]
         if insertion.estimate >= ceiling - 1e-9:
             break
         vehicle, i, j = insertion.vehicle, insertion.pickup_after, insertion.dropoff_after
-        old, new = draft.slot[vehicle], draft.slot[TRIAL]
-        route = draft.routes[old]
+        old, new = solution.slot[vehicle], solution.slot[CANDIDATE]
+        route = solution.routes[old]
         size = route.size + 2
         for position in range(1, route.size + 1):
             moved = np.uint32(position + (position > i) + (position > j))
-            draft.visits[new, moved].stop = draft.visits[old, np.uint32(position)].stop
-        draft.visits[new, i + 1].stop = request
-        draft.visits[new, j + 2].stop = day.requests + request
-        added = try_route(rules, day, draft, new, vehicle, size, route.cost + ceiling) - route.cost
+            solution.visits[new, moved].stop = solution.visits[old, np.uint32(position)].stop
+        solution.visits[new, i + 1].stop = request
+        solution.visits[new, j + 2].stop = data.requests + request
+        added = (
+            try_route(rules, data, solution, new, vehicle, size, route.cost + ceiling) - route.cost
+        )
         if added < ceiling:
             found, ceiling = True, added
-            swap_slots(draft, TRIAL, SECOND_TRIAL)
+            swap_slots(solution, CANDIDATE, SECOND_CANDIDATE)
     return found

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import TRIAL, Draft, is_touched
-from paratransit.heuristics.lns.trial import take_route, try_route
+from paratransit.heuristics.lns.candidate import take_route, try_route
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import CANDIDATE, Solution, is_touched
 from paratransit.kernels.jit import inline, inner, spliced
 from paratransit.kernels.rng import below, uniform
 
@@ -19,95 +19,110 @@ RETRIED = 8
 
 
 @spliced
-def choose_seed(day: Day, draft: Draft, near_unserved: float) -> int:
+def choose_seed(data: SearchData, solution: Solution, near_unserved: float) -> int:
     """A stop to ruin around. `near_unserved` is the chance that it is an unserved request's."""
-    unserved = draft.tally[0].unserved
-    if unserved and uniform(draft.rng) < near_unserved:
-        return draft.unserved[below(draft.rng, unserved)] + day.requests * below(draft.rng, 2)
-    return below(draft.rng, 2 * day.requests)
+    unserved = solution.state[0].unserved
+    if unserved and uniform(solution.rng) < near_unserved:
+        return solution.unserved[below(solution.rng, unserved)] + data.requests * below(
+            solution.rng, 2
+        )
+    return below(solution.rng, 2 * data.requests)
 
 
 @spliced
-def retry_unserved(day: Day, draft: Draft, seed: int) -> None:
+def retry_unserved(data: SearchData, solution: Solution, seed: int) -> None:
     """Make unserved requests pending: all of a few, or of many, those nearest the seed."""
-    tally = draft.tally[0]
-    if tally.unserved <= RETRIED:
-        for k in range(tally.unserved):
-            draft.pending[k] = draft.unserved[k]
-        tally.pending = tally.unserved
+    state = solution.state[0]
+    if state.unserved <= RETRIED:
+        for k in range(state.unserved):
+            solution.pending[k] = solution.unserved[k]
+        state.pending = state.unserved
         return
-    for stop in day.neighbours[seed]:
-        request = stop % day.requests
-        if draft.vehicle_of[request] < 0 and tally.pending < RETRIED:
+    for stop in data.neighbours[seed]:
+        request = stop % data.requests
+        if solution.vehicle_of[request] < 0 and state.pending < RETRIED:
             listed = False
-            for k in range(tally.pending):
-                listed |= draft.pending[k] == request
+            for k in range(state.pending):
+                listed |= solution.pending[k] == request
             if not listed:
-                draft.pending[tally.pending] = request
-                tally.pending += 1
+                solution.pending[state.pending] = request
+                state.pending += 1
 
 
 @spliced
 def ruin(
-    rules: Any, day: Day, draft: Draft, seed: int, strings: int, longest: int, split: float
+    rules: Any,
+    data: SearchData,
+    solution: Solution,
+    seed: int,
+    strings: int,
+    longest: int,
+    split: float,
 ) -> None:
     """Take one string from each of the routes that come nearest the seed."""
-    for stop in day.neighbours[seed]:
-        vehicle = draft.vehicle_of[stop - day.requests if stop >= day.requests else stop]
-        if vehicle < 0 or is_touched(draft, vehicle):
+    for stop in data.neighbours[seed]:
+        vehicle = solution.vehicle_of[stop - data.requests if stop >= data.requests else stop]
+        if vehicle < 0 or is_touched(solution, vehicle):
             continue
-        slot = draft.slot[vehicle]
-        size, position = draft.routes[slot].size, position_of(draft, slot, stop)
-        length = 1 + below(draft.rng, min(size, longest))
+        slot = solution.slot[vehicle]
+        size, position = solution.routes[slot].size, position_of(solution, slot, stop)
+        length = 1 + below(solution.rng, min(size, longest))
         spared = 0
-        if 1 < length < size and uniform(draft.rng) < split:
-            spared = 1 + below(draft.rng, min(size - length, longest))
+        if 1 < length < size and uniform(solution.rng) < split:
+            spared = 1 + below(solution.rng, min(size - length, longest))
         lowest = max(1, position - length - spared + 1)
-        first = lowest + below(draft.rng, min(position, size - length - spared + 1) - lowest + 1)
-        gap = first + 1 + below(draft.rng, length - 1)
+        first = lowest + below(solution.rng, min(position, size - length - spared + 1) - lowest + 1)
+        gap = first + 1 + below(solution.rng, length - 1)
         last = first + length + spared - 1
-        if not remove(rules, day, draft, vehicle, first, last, gap, gap + spared):
+        if not remove(rules, data, solution, vehicle, first, last, gap, gap + spared):
             # Without them the rest broke a rule, as when it would have to wait with riders aboard.
-            while draft.visits[slot, first - 1].aboard:
+            while solution.visits[slot, first - 1].aboard:
                 first -= 1
-            while draft.visits[slot, last].aboard:
+            while solution.visits[slot, last].aboard:
                 last += 1
-            remove(rules, day, draft, vehicle, first, last, gap, gap)
+            remove(rules, data, solution, vehicle, first, last, gap, gap)
         strings -= 1
         if strings == 0:
             return
 
 
 @inline
-def position_of(draft: Draft, slot: int, stop: int) -> int:
+def position_of(solution: Solution, slot: int, stop: int) -> int:
     position = 1
-    while draft.visits[slot, np.uint32(position)].stop != stop:
+    while solution.visits[slot, np.uint32(position)].stop != stop:
         position += 1
     return position
 
 
 @inner
 def remove(
-    rules: Any, day: Day, draft: Draft, vehicle: int, first: int, last: int, gap: int, resume: int
+    rules: Any,
+    data: SearchData,
+    solution: Solution,
+    vehicle: int,
+    first: int,
+    last: int,
+    gap: int,
+    resume: int,
 ) -> bool:
     """Remove the requests with a stop from `first` to `last`, bar from `gap` to before `resume`."""
-    tally, old, new = draft.tally[0], draft.slot[vehicle], draft.slot[TRIAL]
-    size, pending = 0, tally.pending
-    for k in range(1, draft.routes[old].size + 1):
-        visit = draft.visits[old, np.uint32(k)]
+    state, old, new = solution.state[0], solution.slot[vehicle], solution.slot[CANDIDATE]
+    size, pending = 0, state.pending
+    for k in range(1, solution.routes[old].size + 1):
+        visit = solution.visits[old, np.uint32(k)]
         goes = ((first <= k) & (k < gap) | (resume <= k)) & (k <= last)
         mate = int(visit.mate)
         goes |= ((first <= mate) & (mate < gap) | (resume <= mate)) & (mate <= last)
         if not goes:
             size += 1
-            draft.visits[new, size].stop = visit.stop
+            solution.visits[new, size].stop = visit.stop
         elif mate > k:
-            draft.pending[pending] = visit.stop
+            solution.pending[pending] = visit.stop
             pending += 1
-    if try_route(rules, day, draft, new, vehicle, size, np.inf) == np.inf:
+    if try_route(rules, data, solution, new, vehicle, size, np.inf) == np.inf:
         return False
-    take_route(rules, day, draft, TRIAL)
-    for k in range(tally.pending, pending):
-        draft.vehicle_of[draft.pending[k]] = -1 - vehicle
-    tally.pending = pending
+    take_route(rules, data, solution, CANDIDATE)
+    for k in range(state.pending, pending):
+        solution.vehicle_of[solution.pending[k]] = -1 - vehicle
+    state.pending = pending
     return True

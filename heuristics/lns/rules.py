@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import Draft
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.kernels.cache import track
 from paratransit.kernels.jit import LEAN, F, inline
 from paratransit.kernels.rng import uniform
@@ -30,7 +30,9 @@ def implements(hook: Callable[..., Any], rules: type) -> Callable[[F], F]:
     return register
 
 
-def price_route(rules: Any, day: Day, draft: Draft, slot: int, ceiling: float) -> float:
+def evaluate_route(
+    rules: Any, data: SearchData, solution: Solution, slot: int, ceiling: float
+) -> float:
     """The cost of the route in `slot`, less its fixed cost. Infinite if it breaks a rule of time.
 
     The route has a request, and fits its vehicle. Once the cost is known to reach `ceiling`,
@@ -42,7 +44,7 @@ def price_route(rules: Any, day: Day, draft: Draft, slot: int, ceiling: float) -
     raise NotImplementedError
 
 
-def profile_route(rules: Any, day: Day, draft: Draft, slot: int) -> None:
+def profile_route(rules: Any, data: SearchData, solution: Solution, slot: int) -> None:
     """Fill in what `shortlist_route` reads, and the visits' `earliest` and `latest`.
 
     It is called once a priced route is taken, and for an empty route, which is never priced.
@@ -51,7 +53,7 @@ def profile_route(rules: Any, day: Day, draft: Draft, slot: int) -> None:
 
 
 def shortlist_route(
-    rules: Any, day: Day, draft: Draft, slot: int, request: int, opening: float
+    rules: Any, data: SearchData, solution: Solution, slot: int, request: int, opening: float
 ) -> None:
     """`propose` each promising way to insert the request into the route in `slot`.
 
@@ -73,36 +75,36 @@ def first_open(visits: Any, size: int, time: float) -> int:
 
 
 @inline
-def added_length(day: Day, before: Any, stop: Any, after: Any) -> float:
+def added_length(data: SearchData, before: Any, stop: Any, after: Any) -> float:
     """What driving by way of `stop` adds to the leg between two visits."""
-    there = day.length_to[stop.place, before.place]
-    return there + day.length[stop.place, after.place] - before.leg
+    there = data.length_to[stop.place, before.place]
+    return there + data.length[stop.place, after.place] - before.leg
 
 
 @inline
-def has_room(day: Day, draft: Draft, slot: int, position: int, request: int) -> bool:
+def has_room(data: SearchData, solution: Solution, slot: int, position: int, request: int) -> bool:
     """Whether the request may be aboard on the leg from this position. Exact for one layout."""
     fits = True
-    for space in range(day.load.shape[1]):
-        aboard = draft.loads[slot, position, space] if position else 0
-        fits &= aboard + day.load[request, space] <= draft.loads[slot, 0, space]
+    for space in range(data.load.shape[1]):
+        aboard = solution.loads[slot, position, space] if position else 0
+        fits &= aboard + data.load[request, space] <= solution.loads[slot, 0, space]
     return fits
 
 
 @inline
 def propose(
-    draft: Draft, slot: int, pickup_after: int, dropoff_after: int, estimate: float
+    solution: Solution, slot: int, pickup_after: int, dropoff_after: int, estimate: float
 ) -> None:
     """Positions are those of the route as it stands. They are equal for a direct trip."""
-    tally, listed = draft.tally[0], draft.shortlisted
-    if estimate >= tally.ceiling or uniform(draft.rng) < tally.blink:
+    state, listed = solution.state[0], solution.shortlisted
+    if estimate >= state.ceiling or uniform(solution.rng) < state.blink:
         return
-    tally.shortlisted = min(tally.shortlisted + 1, tally.shortlist_size)
-    k = tally.shortlisted - 1
+    state.shortlisted = min(state.shortlisted + 1, state.shortlist_size)
+    k = state.shortlisted - 1
     while k > 0 and listed[k - 1].estimate > estimate:
         listed[k] = listed[k - 1]
         k -= 1
-    listed[k].estimate, listed[k].vehicle = estimate, draft.routes[slot].vehicle
+    listed[k].estimate, listed[k].vehicle = estimate, solution.routes[slot].vehicle
     listed[k].pickup_after, listed[k].dropoff_after = pickup_after, dropoff_after
-    if tally.shortlisted == tally.shortlist_size:
-        tally.ceiling = listed[tally.shortlisted - 1].estimate
+    if state.shortlisted == state.shortlist_size:
+        state.ceiling = listed[state.shortlisted - 1].estimate

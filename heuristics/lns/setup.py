@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from paratransit.heuristics.lns.anneal import Moves
-from paratransit.heuristics.lns.day import Day, fleet
-from paratransit.heuristics.lns.worker import Found, Routes
+from paratransit.heuristics.lns.search_data import SearchData, fleet
+from paratransit.heuristics.lns.worker import Routes, Snapshot
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan, to_sequences
@@ -15,7 +15,7 @@ from paratransit.plans.sequences import to_plan, to_sequences
 class Setup:
     instance: Instance
     rules: Any
-    day: Day
+    data: SearchData
     timed: bool = False
     """Whether the rules choose a timetable."""
     moves: Moves = field(default_factory=Moves)
@@ -27,7 +27,7 @@ class Setup:
     def names(self) -> list[str]:
         return [vehicle.name for kind in fleet(self.instance) for vehicle in kind]
 
-    def plan(self, found: Found) -> Plan:
+    def plan(self, found: Snapshot) -> Plan:
         names = self.names
         times = dict(zip(names, found.times, strict=True)) if self.timed else None
         return to_plan(self.instance, dict(zip(names, found.routes, strict=True)), times)

@@ -11,46 +11,46 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from paratransit.heuristics.lns.anneal import Batch, Moves
-from paratransit.heuristics.lns.effort import Effort
+from paratransit.heuristics.lns.budget import Budget
 from paratransit.heuristics.lns.setup import Setup
-from paratransit.heuristics.lns.worker import Found, Worker
+from paratransit.heuristics.lns.worker import Snapshot, Worker
 from paratransit.plans.job import Job
 
 T = TypeVar("T")
 
 
 @dataclass
-class Member:
+class SearchThread:
     worker: Worker
-    effort: Effort
+    budget: Budget
     lends: bool
     """Whether this is the thread that rests while a bound needs its core."""
 
     def has_time(self, until: float) -> bool:
-        job, until = self.effort.job, min(until, 1.0)
-        while self.lends and job.lent.is_set() and self.effort.spent < until:
+        job, until = self.budget.job, min(until, 1.0)
+        while self.lends and job.lent.is_set() and self.budget.spent < until:
             if job.iterations is not None:
                 return False
             time.sleep(0.005)
-        return self.effort.spent < until
+        return self.budget.spent < until
 
     def step(self, moves: Moves, batch: Batch, until: float) -> None:
         """One batch, sized to the effort."""
         began = time.monotonic()
-        done = self.worker.anneal(moves, batch._replace(iterations=self.effort.next_batch(until)))
-        self.effort.record(done, time.monotonic() - began)
+        done = self.worker.anneal(moves, batch._replace(iterations=self.budget.next_batch(until)))
+        self.budget.record(done, time.monotonic() - began)
 
 
-class Crew:
-    def __init__(self, setup: Setup, job: Job, threads: Executor, best: Found) -> None:
-        self.setup, self.job, self.best, self._threads = setup, job, best, threads
+class Workers:
+    def __init__(self, setup: Setup, job: Job, executor: Executor, best: Snapshot) -> None:
+        self.setup, self.job, self.best, self._executor = setup, job, best, executor
         self.tight = best.unserved > 0
         """Whether plain insertion left anyone out."""
         began = time.monotonic()
-        self.members = [
-            Member(
-                Worker(setup.rules, setup.day, job.seed, number),
-                Effort(job, began),
+        self.threads = [
+            SearchThread(
+                Worker(setup.rules, setup.data, job.seed, number),
+                Budget(job, began),
                 lends=0 < number == job.threads - 1,
             )
             for number in range(job.threads)
@@ -58,7 +58,7 @@ class Crew:
 
     @property
     def spent(self) -> float:
-        return self.members[0].effort.spent
+        return self.threads[0].budget.spent
 
     @property
     def stop_cost(self) -> float:
@@ -66,14 +66,14 @@ class Crew:
         stops = sum(map(len, self.best.routes))
         return max((self.best.cost - self.fixed_cost(self.best)) / max(stops, 1), 1e-3)
 
-    def fixed_cost(self, found: Found) -> float:
-        costs = self.setup.day.vehicles["fixed_cost"]
+    def fixed_cost(self, found: Snapshot) -> float:
+        costs = self.setup.data.vehicles["fixed_cost"]
         return float(sum(cost for cost, route in zip(costs, found.routes, strict=True) if route))
 
-    def each(self, task: Callable[[Member], T]) -> list[T]:
-        return list(self._threads.map(task, self.members))
+    def each(self, task: Callable[[SearchThread], T]) -> list[T]:
+        return list(self._executor.map(task, self.threads))
 
-    def offer(self, found: Found) -> None:
+    def offer(self, found: Snapshot) -> None:
         if found < self.best:
             self.best = found
             self.job.incumbent.post_plan(self.setup.plan(found), found.cost)

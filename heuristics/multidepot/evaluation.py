@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import Draft
 from paratransit.heuristics.lns.rules import (
+    evaluate_route,
     implements,
-    price_route,
     profile_route,
     shortlist_route,
 )
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.heuristics.multidepot.insertion import shortlist
 from paratransit.heuristics.multidepot.timing import (
     Timing,
@@ -42,28 +42,30 @@ class MultidepotRules(NamedTuple):
     """A route of up to this many stops has all its departures tried."""
 
 
-@implements(price_route, MultidepotRules)
-def _price(rules: MultidepotRules, day: Day, draft: Draft, slot: int, ceiling: float) -> Any:
-    timing, route, visits = rules.timing, draft.routes[slot], draft.visits[slot]
+@implements(evaluate_route, MultidepotRules)
+def _price(
+    rules: MultidepotRules, data: SearchData, solution: Solution, slot: int, ceiling: float
+) -> Any:
+    timing, route, visits = rules.timing, solution.routes[slot], solution.visits[slot]
     if route.size <= rules.careful:
-        driven = careful_drive(timing, visits, route.size, draft.marks)
+        driven = careful_drive(timing, visits, route.size, solution.marks)
     else:
-        driven = quick_drive(timing, visits, route.size, draft.marks)
+        driven = quick_drive(timing, visits, route.size, solution.marks)
     if not driven.fault:
         return driven.cost
-    before = draft.routes[draft.slot[route.vehicle]]
+    before = solution.routes[solution.slot[route.vehicle]]
     grows = route.size >= before.size
     if grows and not before.penalty:
         return np.inf
     start = earliest_start(timing, visits, route.size, 0.0, np.inf)
-    driven = drive(timing, visits, route.size, draft.marks, start)
+    driven = drive(timing, visits, route.size, solution.marks, start)
     route.penalty = rules.penalty * (driven.slack + _LEAST_BREACH) if driven.fault else 0.0
     return np.inf if grows and route.penalty > before.penalty else driven.cost + route.penalty
 
 
 @implements(profile_route, MultidepotRules)
-def _profile(rules: MultidepotRules, day: Day, draft: Draft, slot: int) -> None:
-    timing, visits, size = rules.timing, draft.visits[slot], draft.routes[slot].size
+def _profile(rules: MultidepotRules, data: SearchData, solution: Solution, slot: int) -> None:
+    timing, visits, size = rules.timing, solution.visits[slot], solution.routes[slot].size
     legs, depot = timing.legs, timing.stops[visits[0].stop]
     if size == 0:
         visits[0].time = visits[1].time = depot.earliest
@@ -82,7 +84,7 @@ def _profile(rules: MultidepotRules, day: Day, draft: Draft, slot: int) -> None:
         stop, left = timing.stops[visit.stop], visit.time + visit.service
         leave = latest_departure(legs, visit.place, after.place, after.latest)
         visit.latest = min(leave - visit.service, stop.closes)
-        if visit.stop < day.requests:
+        if visit.stop < data.requests:
             dropoff = visits[visit.mate]
             direct = leg(legs, visit.place, dropoff.place, left)
             spare = stop.ride_constant + stop.ride_factor * direct - (dropoff.time - left)
@@ -92,7 +94,12 @@ def _profile(rules: MultidepotRules, day: Day, draft: Draft, slot: int) -> None:
 
 @implements(shortlist_route, MultidepotRules)
 def _shortlist(
-    rules: MultidepotRules, day: Day, draft: Draft, slot: int, request: int, opening: float
+    rules: MultidepotRules,
+    data: SearchData,
+    solution: Solution,
+    slot: int,
+    request: int,
+    opening: float,
 ) -> None:
-    penalty = rules.penalty if draft.routes[slot].penalty else np.inf
-    shortlist(rules.timing, day, draft, slot, request, opening, penalty)
+    penalty = rules.penalty if solution.routes[slot].penalty else np.inf
+    shortlist(rules.timing, data, solution, slot, request, opening, penalty)

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import Draft
 from paratransit.heuristics.lns.rules import first_open, has_room, propose
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.heuristics.multidepot.timing import Timing
 from paratransit.instances.arrays.legs import CONSTANT, leg
 from paratransit.kernels.jit import inline, inner
@@ -39,32 +39,38 @@ class Probe(NamedTuple):
 
 @inline
 def shortlist(
-    timing: Timing, day: Day, draft: Draft, slot: int, request: int, opening: float, penalty: float
+    timing: Timing,
+    data: SearchData,
+    solution: Solution,
+    slot: int,
+    request: int,
+    opening: float,
+    penalty: float,
 ) -> None:
     """`penalty` is the price of a minute's wait past the limit: infinite in a sound route."""
-    visits, size = draft.visits[slot], draft.routes[slot].size
+    visits, size = solution.visits[slot], solution.routes[slot].size
     pickup = timing.stops[request]
     for i in range(first_open(visits, size, pickup.opens + pickup.service), size + 1):
         visit = visits[i]
         if visit.earliest + visit.service > pickup.closes:
             break
-        if not has_room(day, draft, slot, i, request):
+        if not has_room(data, solution, slot, i, request):
             continue
         if i:
             pull, push = visit.time - visit.earliest, visit.elapsed - visit.time
             probe = Probe(visit.place, visit.time, visit.service, pull, push, opening, 0.0, 0.0)
         else:
-            probe = _from_depot(timing, day, visits, size, request, opening)
+            probe = _from_depot(timing, data, visits, size, request, opening)
         probe = _serve(timing, probe, pickup, visit.aboard, penalty)
         if probe.added < np.inf:
-            _carry(timing, day, draft, slot, request, i, probe, penalty)
+            _carry(timing, data, solution, slot, request, i, probe, penalty)
 
 
 @inner
 def _carry(
     timing: Timing,
-    day: Day,
-    draft: Draft,
+    data: SearchData,
+    solution: Solution,
     slot: int,
     request: int,
     i: int,
@@ -72,8 +78,8 @@ def _carry(
     penalty: float,
 ) -> None:
     """With the rider aboard, try the drop-off after each stop from the pickup on."""
-    visits, size, prices = draft.visits[slot], draft.routes[slot].size, timing.tariff
-    pickup, dropoff = timing.stops[request], timing.stops[day.requests + request]
+    visits, size, prices = solution.visits[slot], solution.routes[slot].size, timing.tariff
+    pickup, dropoff = timing.stops[request], timing.stops[data.requests + request]
     direct = leg(timing.legs, pickup.place, dropoff.place, probe.time + probe.service)
     limit, ride = pickup.ride_constant + pickup.ride_factor * direct, 0.0
     blur = 1e-6 if timing.legs.kind == CONSTANT else 1.0
@@ -86,9 +92,13 @@ def _carry(
             if rejoined.added < np.inf:
                 added = rejoined.added + prices.excess_ride * max(whole - direct, 0.0)
                 propose(
-                    draft, slot, i, j, added + _onward(timing, visits, size, j, rejoined, penalty)
+                    solution,
+                    slot,
+                    i,
+                    j,
+                    added + _onward(timing, visits, size, j, rejoined, penalty),
                 )
-        if j == size or not has_room(day, draft, slot, j + 1, request):
+        if j == size or not has_room(data, solution, slot, j + 1, request):
             return
         onward = _rejoin(timing, visits, j, probe, visit.aboard + 1, penalty, blur)
         ride += onward.leg + onward.service
@@ -99,14 +109,14 @@ def _carry(
 
 @inline
 def _from_depot(
-    timing: Timing, day: Day, visits: Any, size: int, request: int, opening: float
+    timing: Timing, data: SearchData, visits: Any, size: int, request: int, opening: float
 ) -> Probe:
     """Leave in time to serve the request just before the route as it stands, window allowing."""
-    pickup, dropoff = timing.stops[request], timing.stops[day.requests + request]
+    pickup, dropoff = timing.stops[request], timing.stops[data.requests + request]
     depot, time = visits[0], pickup.opens
     if size:
         trip = (
-            day.minutes[pickup.place, dropoff.place] + day.minutes[dropoff.place, visits[1].place]
+            data.minutes[pickup.place, dropoff.place] + data.minutes[dropoff.place, visits[1].place]
         )
         time = visits[1].time - trip - pickup.service - dropoff.service
         time = max(min(time, pickup.latest), pickup.opens)

@@ -1,7 +1,7 @@
 """`lns` for the multi-depot problem."""
 
-from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, fleet, pack_day
 from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, fleet, pack_search_data
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Worker
 from paratransit.heuristics.multidepot.evaluation import MultidepotRules
@@ -16,11 +16,11 @@ PENALTY = 2.0
 
 def set_up(instance: Instance) -> Setup:
     timing = pack_timing(instance, [vehicle for kind in fleet(instance) for vehicle in kind])
-    prices, tiny = timing.tariff, timing.requests <= THOROUGH_REQUESTS
+    prices, tiny = timing.tariff, timing.requests <= EXHAUSTIVE_REQUESTS
     dearest = max(prices.travel, prices.wait, prices.delay, prices.excess_ride) or 1.0
     rules = MultidepotRules(timing, PENALTY * dearest, 2 * timing.requests if tiny else 2)
-    day = pack_day(instance, instance.travel.minutes_table, SHORTLIST)
-    return Setup(instance, rules, day._replace(thorough=tiny), timed=True)
+    data = pack_search_data(instance, instance.travel.minutes_table, SHORTLIST)
+    return Setup(instance, rules, data._replace(exhaustive=tiny), timed=True)
 
 
 def prepare(instance: Instance) -> Setup:
@@ -31,7 +31,7 @@ def prepare(instance: Instance) -> Setup:
 def run(setup: Setup, job: Job) -> None:
     search(setup, job)
     if setup.instance.travel.varies and (plan := job.incumbent.plan) is not None and plan.routes:
-        worker = Worker(setup.rules._replace(careful=2 * setup.day.requests), setup.day, 0)
-        worker.adopt(setup.routes(plan))
+        worker = Worker(setup.rules._replace(careful=2 * setup.data.requests), setup.data, 0)
+        worker.load_routes(setup.routes(plan))
         retimed = worker.best()
         job.incumbent.post_plan(setup.plan(retimed), retimed.cost)

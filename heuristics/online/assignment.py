@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
-from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.heuristics.online.evaluation import OnlineRules
 from paratransit.heuristics.online.nearest import keep_least
 from paratransit.instances.arrays.legs import leg
@@ -40,12 +40,12 @@ class Assignment(NamedTuple):
     """Ascending."""
 
 
-def assign(rules: OnlineRules, day: Day, used: Numbers) -> Assignment:
-    n, free = day.requests, np.flatnonzero(rules.riders["vehicle"] < 0)
+def assign(rules: OnlineRules, data: SearchData, used: Numbers) -> Assignment:
+    n, free = data.requests, np.flatnonzero(rules.riders["vehicle"] < 0)
     nodes, width = np.concatenate([free, n + used]), min(SUCCESSORS, len(free))
     heads = np.zeros((len(nodes), width + len(used)), np.int32)
     weights = np.full(heads.shape, np.inf)
-    _weigh(rules, day, nodes, len(free), heads, weights)
+    _weigh(rules, data, nodes, len(free), heads, weights)
     tail, head = np.repeat(np.arange(len(nodes)), heads.shape[1]), heads.ravel().astype(np.int64)
     cost = np.rint(_UNITS * weights.ravel().clip(0, _DEAREST)).astype(np.int64)
     kept = np.isfinite(weights.ravel()) & (tail != head)
@@ -84,27 +84,27 @@ def reduced_costs(tail: Numbers, head: Numbers, cost: Numbers, after: Numbers) -
 
 @lean_kernel
 def _weigh(
-    rules: OnlineRules, day: Day, nodes: Numbers, free: int, heads: Any, weights: Floats
+    rules: OnlineRules, data: SearchData, nodes: Numbers, free: int, heads: Any, weights: Floats
 ) -> None:
     """For each node, its cheapest arcs to requests, and then those to the vehicles' ends."""
-    n, width = day.requests, heads.shape[1] - (len(nodes) - free)
+    n, width = data.requests, heads.shape[1] - (len(nodes) - free)
     for row in range(len(nodes)):
         for column in range(free):
             if column != row:
                 most = weights[row, width - 1]
-                weight = _weight(rules, day, nodes[row], nodes[column], most)
+                weight = _weight(rules, data, nodes[row], nodes[column], most)
                 keep_least(weights[row, :width], heads[row, :width], weight, column)
         for column in range(free, len(nodes) if row < free else 0):
-            dropoff, depot = day.stops[n + nodes[row]], day.stops[n + nodes[column]]
+            dropoff, depot = data.stops[n + nodes[row]], data.stops[n + nodes[column]]
             leave = dropoff.opens + dropoff.service
             heads[row, width + column - free] = column
             weights[row, width + column - free] = _on(rules, dropoff.place, leave, depot)[1]
 
 
 @inline
-def _weight(rules: OnlineRules, day: Day, i: int, j: int, most: float) -> float:
+def _weight(rules: OnlineRules, data: SearchData, i: int, j: int, most: float) -> float:
     """p̄, or infinity if the windows alone put it above `most`."""
-    n, stops = day.requests, day.stops
+    n, stops = data.requests, data.stops
     if i >= n:
         return _on(rules, rules.starts[i - n], stops[n + i].opens, stops[j])[1]
     if LATENESS * (stops[i].opens - stops[j].closes) > most:

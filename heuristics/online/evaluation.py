@@ -9,10 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import Draft
-from paratransit.heuristics.lns.hard_time_dependent import ClockRules
-from paratransit.heuristics.lns.rules import implements, price_route, profile_route, shortlist_route
+from paratransit.heuristics.darp.time_dependent import TimeDependentRules
+from paratransit.heuristics.lns.rules import (
+    evaluate_route,
+    implements,
+    profile_route,
+    shortlist_route,
+)
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.instances.arrays.legs import leg
 from paratransit.kernels.jit import inline
 
@@ -28,7 +33,7 @@ LOST_FIRST = 1000.0
 
 
 class OnlineRules(NamedTuple):
-    clock: ClockRules
+    clock: TimeDependentRules
     starts: Any
     """By vehicle: the place that it starts from. Its depot stop has the time."""
     riders: Any
@@ -36,31 +41,33 @@ class OnlineRules(NamedTuple):
     """The price of a minute lost, where a unit of length costs 1."""
 
 
-@implements(price_route, OnlineRules)
-def _price(rules: OnlineRules, day: Day, draft: Draft, slot: int, ceiling: float) -> float:
-    visits, route = draft.visits[slot], draft.routes[slot]
+@implements(evaluate_route, OnlineRules)
+def _price(
+    rules: OnlineRules, data: SearchData, solution: Solution, slot: int, ceiling: float
+) -> float:
+    visits, route = solution.visits[slot], solution.routes[slot]
     visits[0].place = rules.starts[route.vehicle]
-    if not _keeps_those_aboard(rules, day, visits, route):
+    if not _keeps_those_aboard(rules, data, visits, route):
         return np.inf
-    cost = price_route(rules.clock, day, draft, slot, ceiling)
+    cost = evaluate_route(rules.clock, data, solution, slot, ceiling)
     if rules.lost_weight and cost < np.inf:
         cost += rules.lost_weight * _minutes_lost(rules, visits, route.size)
     # An empty route costs nothing, though a vehicle that is out has yet to drive home.
-    return cost - _way_home(day, visits, route.size)
+    return cost - _way_home(data, visits, route.size)
 
 
 @inline
-def _way_home(day: Day, visits: Any, size: int) -> float:
+def _way_home(data: SearchData, visits: Any, size: int) -> float:
     here, depot = visits[0].place, visits[np.uint32(size + 1)].place
-    return day.length[here, depot] if here != depot else 0.0
+    return data.length[here, depot] if here != depot else 0.0
 
 
 @inline
-def _keeps_those_aboard(rules: OnlineRules, day: Day, visits: Any, route: Any) -> bool:
+def _keeps_those_aboard(rules: OnlineRules, data: SearchData, visits: Any, route: Any) -> bool:
     kept, seated = True, 0
     for k in range(1, route.size + 1):
         stop = visits[np.uint32(k)].stop
-        if stop < day.requests and rules.riders[stop].vehicle >= 0:
+        if stop < data.requests and rules.riders[stop].vehicle >= 0:
             seated += 1
             kept &= (rules.riders[stop].vehicle == route.vehicle) & (k == seated)
     return kept
@@ -91,19 +98,24 @@ def lost_by(rules: OnlineRules, pickup: Any, dropoff: Any, boards: float) -> flo
 
 
 @implements(profile_route, OnlineRules)
-def _profile(rules: OnlineRules, day: Day, draft: Draft, slot: int) -> None:
-    profile_route(rules.clock, day, draft, slot)
-    route, visits = draft.routes[slot], draft.visits[slot]
+def _profile(rules: OnlineRules, data: SearchData, solution: Solution, slot: int) -> None:
+    profile_route(rules.clock, data, solution, slot)
+    route, visits = solution.routes[slot], solution.visits[slot]
     if not route.size:
         visits[0].place = rules.starts[route.vehicle]
-        visits[0].leg = _way_home(day, visits, 0)
+        visits[0].leg = _way_home(data, visits, 0)
 
 
 @implements(shortlist_route, OnlineRules)
 def _shortlist(
-    rules: OnlineRules, day: Day, draft: Draft, slot: int, request: int, opening: float
+    rules: OnlineRules,
+    data: SearchData,
+    solution: Solution,
+    slot: int,
+    request: int,
+    opening: float,
 ) -> None:
     """Estimates are of driving alone, so where minutes lost come first, all that fit are priced."""
     held = rules.riders[request].vehicle
-    if held < 0 or held == draft.routes[slot].vehicle:
-        shortlist_route(rules.clock, day, draft, slot, request, opening)
+    if held < 0 or held == solution.routes[slot].vehicle:
+        shortlist_route(rules.clock, data, solution, slot, request, opening)

@@ -26,9 +26,9 @@ def run(setup: Setup, job: Job) -> None:
 
 def first_plan(setup: Setup, job: Job) -> Worker:
     """Whatever holds of the start, with the other requests inserted in the order of their calls."""
-    worker, start = Worker(setup.rules, setup.day, job.seed), job.incumbent.plan or job.start
-    worker.adopt(setup.routes(start) if start else [[]] * len(setup.day.vehicles))
-    order = in_call_order(setup.instance) if len(setup.day.vehicles) else []
+    worker, start = Worker(setup.rules, setup.data, job.seed), job.incumbent.plan or job.start
+    worker.load_routes(setup.routes(start) if start else [[]] * len(setup.data.vehicles))
+    order = in_call_order(setup.instance) if len(setup.data.vehicles) else []
     for requests in np.array_split(order, 1 + len(order) // 50):
         worker.insert(requests)
         if job.incumbent.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:

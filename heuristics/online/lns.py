@@ -7,7 +7,7 @@ from dataclasses import replace
 from paratransit.heuristics.lns.anneal import Batch, Moves
 from paratransit.heuristics.lns.search import search
 from paratransit.heuristics.lns.setup import Setup
-from paratransit.heuristics.lns.worker import Found, Worker
+from paratransit.heuristics.lns.worker import Snapshot, Worker
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.static import Poster, set_up
 from paratransit.plans.job import Incumbent, Job
@@ -30,24 +30,24 @@ _ROOM_HEAT, _ROOM_WEIGHT, _IMPATIENCE = 1.0, 10.0, 0.3
 def make_room(worker: Worker, tries: int) -> None:
     """Whoever is left out grows heavier, and pushes out another, until all fit."""
     unit = _stop_cost(worker)
-    worker.draft.weight[:] = unit * _ROOM_WEIGHT
-    batch = Batch(tries, unit * _ROOM_HEAT, impatience=unit * _IMPATIENCE, until_unserved=0)
+    worker.solution.weight[:] = unit * _ROOM_WEIGHT
+    batch = Batch(tries, unit * _ROOM_HEAT, weight_growth=unit * _IMPATIENCE, until_unserved=0)
     worker.anneal(_ROOM_MOVES, batch)
 
 
-def improve(worker: Worker, iterations: int) -> Iterator[Found | None]:
+def improve(worker: Worker, iterations: int) -> Iterator[Snapshot | None]:
     """One cooling. Every rider stays served."""
-    unit, least = _stop_cost(worker), worker.tally["best_cost"]
-    worker.draft.weight[:] = 1e6 * unit
+    unit, least = _stop_cost(worker), worker.state["best_cost"]
+    worker.solution.weight[:] = 1e6 * unit
     for done in range(0, iterations, _BATCH):
         temperature = unit * _HOT * (_COLD / _HOT) ** (done / iterations)
         worker.anneal(_MOVES, Batch(min(_BATCH, iterations - done), temperature))
-        better, least = worker.tally["best_cost"] < least, worker.tally["best_cost"]
+        better, least = worker.state["best_cost"] < least, worker.state["best_cost"]
         yield worker.best() if better else None
 
 
 def _stop_cost(worker: Worker) -> float:
-    return max(float(worker.tally["cost"]) / (2 * worker.day.requests), 1e-3)
+    return max(float(worker.state["cost"]) / (2 * worker.data.requests), 1e-3)
 
 
 POLICY = Policy(_LOST_WEIGHT, _SHORTLIST, improve, 7000, make_room)
@@ -57,7 +57,7 @@ prepare = set_up
 
 def run(setup: Setup, job: Job) -> None:
     short = replace(
-        setup, rules=setup.rules._replace(lost_weight=0.0), day=setup.day._replace(shortlist=1)
+        setup, rules=setup.rules._replace(lost_weight=0.0), data=setup.data._replace(shortlist=1)
     )
     fitted, first = threading.Event(), job.part(FITTING)
     relay = _Relay(setup, job, fitted)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, lean_kernel
 
@@ -13,14 +13,14 @@ _APART = 0.2
 """A minute between the middles of two windows counts as this much driving."""
 
 
-def with_neighbours(day: Day) -> Day:
-    stops = day.stops[: 2 * day.requests]
+def with_neighbours(data: SearchData) -> SearchData:
+    stops = data.stops[: 2 * data.requests]
     middles = (stops["opens"] + np.minimum(stops["closes"], stops["opens"] + 60)) / 2
     order = np.argsort(middles, kind="stable")
     nearest = np.zeros((len(stops), min(NEIGHBOURS, len(stops))), np.int32)
     keys = np.empty(nearest.shape[1])
-    _fill(day.minutes, stops["place"][order], middles[order], order, nearest, keys)
-    return day._replace(neighbours=nearest)
+    _fill(data.minutes, stops["place"][order], middles[order], order, nearest, keys)
+    return data._replace(neighbours=nearest)
 
 
 @lean_kernel

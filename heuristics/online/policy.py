@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from paratransit.heuristics.lns.worker import Found, Worker
+from paratransit.heuristics.lns.worker import Snapshot, Worker
 
-Improver = Callable[[Worker, int], Iterator[Found | None]]
+Improver = Callable[[Worker, int], Iterator[Snapshot | None]]
 """Spends so many iterations on the worker's plan. Every few milliseconds it yields, with the best
 plan so far if that has changed. The caller may stop at any yield."""
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paratransit.heuristics.lns import hard_time_dependent
+from paratransit.heuristics.darp import time_dependent
 from paratransit.heuristics.lns.search import compile_engine
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Routes, Worker
@@ -22,14 +22,14 @@ SHORTLIST = 128
 
 def set_up(instance: Instance) -> Setup:
     """Packed and compiled, with minutes lost as the cost."""
-    setup, n = hard_time_dependent.set_up(all_booked(instance)), len(instance.requests)
+    setup, n = time_dependent.set_up(all_booked(instance)), len(instance.requests)
     readies = map(waits_from, instance.requests)
     riders = np.array([(math.inf if ready is None else ready, -1) for ready in readies], RIDER)
-    rules = OnlineRules(setup.rules, setup.day.stops["place"][2 * n :].copy(), riders, LOST_FIRST)
-    setup = replace(setup, rules=rules, day=setup.day._replace(shortlist=SHORTLIST))
+    rules = OnlineRules(setup.rules, setup.data.stops["place"][2 * n :].copy(), riders, LOST_FIRST)
+    setup = replace(setup, rules=rules, data=setup.data._replace(shortlist=SHORTLIST))
     compile_engine(setup)
-    if n and len(setup.day.vehicles):
-        timetable(Worker(rules, setup.day, 0), 0, [0, n])
+    if n and len(setup.data.vehicles):
+        timetable(Worker(rules, setup.data, 0), 0, [0, n])
     return setup
 
 
@@ -38,7 +38,7 @@ class Poster:
 
     def __init__(self, setup: Setup, incumbent: Incumbent) -> None:
         self._setup, self._board, self._names = setup, incumbent, setup.names
-        self._worker = Worker(setup.rules, setup.day._replace(stops=setup.day.stops.copy()), 0)
+        self._worker = Worker(setup.rules, setup.data._replace(stops=setup.data.stops.copy()), 0)
 
     def post(self, routes: Routes) -> None:
         """At constant speeds the times are left out, so that the problem gives the best."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import TRIAL, Draft
-from paratransit.heuristics.lns.trial import try_route
+from paratransit.heuristics.lns.candidate import try_route
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import CANDIDATE, Solution
 from paratransit.heuristics.lns.worker import Worker
 from paratransit.heuristics.online.evaluation import OnlineRules, lost_by
 from paratransit.instances.arrays.legs import latest_departure
@@ -29,41 +29,46 @@ class Timetable(NamedTuple):
 
 def timetable(worker: Worker, vehicle: int, stops: Sequence[int]) -> Timetable | None:
     """None if the route, which has a stop at least, breaks a rule."""
-    draft, times = worker.draft, np.empty((2, len(stops) + 2))
-    if len(stops) + 2 > draft.visits.shape[1]:
+    solution, times = worker.solution, np.empty((2, len(stops) + 2))
+    if len(stops) + 2 > solution.visits.shape[1]:
         return None
-    draft.visits["stop"][draft.slot[TRIAL], 1 : len(stops) + 1] = stops
-    lost = _time(worker.rules, worker.day, draft, vehicle, times[0], times[1])
+    solution.visits["stop"][solution.slot[CANDIDATE], 1 : len(stops) + 1] = stops
+    lost = _time(worker.rules, worker.data, solution, vehicle, times[0], times[1])
     return Timetable(times[0].tolist(), lost) if lost < np.inf else None
 
 
 @lean_kernel
 def _time(
-    rules: OnlineRules, day: Day, draft: Draft, vehicle: int, times: Floats, opens: Floats
+    rules: OnlineRules,
+    data: SearchData,
+    solution: Solution,
+    vehicle: int,
+    times: Floats,
+    opens: Floats,
 ) -> float:
     """Time the stops in the trial slot. Pickups are held back by moving their windows a while."""
-    slot, size = draft.slot[TRIAL], len(times) - 2
-    visits, lost = draft.visits[slot], np.inf
+    slot, size = solution.slot[CANDIDATE], len(times) - 2
+    visits, lost = solution.visits[slot], np.inf
     for eased in (False, True):
-        fits = try_route(rules, day, draft, slot, vehicle, size, np.inf) < np.inf
+        fits = try_route(rules, data, solution, slot, vehicle, size, np.inf) < np.inf
         if not (fits or eased):
             return np.inf
         for k in range(1, size + 1):
             if eased:
-                day.stops[visits[k].stop].opens = opens[k]
+                data.stops[visits[k].stop].opens = opens[k]
                 fits &= visits[k].mate > k or visits[k].earliest <= times[k] + _ROUNDING
             else:
-                opens[k] = day.stops[visits[k].stop].opens
+                opens[k] = data.stops[visits[k].stop].opens
         if fits:
-            lost = _read(rules, draft, slot, times)
+            lost = _read(rules, solution, slot, times)
         if not eased:
-            _hold_back(rules, day, draft, slot)
+            _hold_back(rules, data, solution, slot)
     return lost
 
 
 @inline
-def _read(rules: OnlineRules, draft: Draft, slot: int, times: Floats) -> float:
-    visits, lost = draft.visits[slot], 0.0
+def _read(rules: OnlineRules, solution: Solution, slot: int, times: Floats) -> float:
+    visits, lost = solution.visits[slot], 0.0
     for k in range(len(times)):
         times[k] = visits[k].earliest
         if k and visits[k].mate > k:
@@ -74,9 +79,9 @@ def _read(rules: OnlineRules, draft: Draft, slot: int, times: Floats) -> float:
 
 
 @inline
-def _hold_back(rules: OnlineRules, day: Day, draft: Draft, slot: int) -> None:
-    visits, late = draft.visits[slot], 0.0
-    for k in range(draft.routes[slot].size, 0, -1):
+def _hold_back(rules: OnlineRules, data: SearchData, solution: Solution, slot: int) -> None:
+    visits, late = solution.visits[slot], 0.0
+    for k in range(solution.routes[slot].size, 0, -1):
         visit = visits[k]
         if visit.mate < k:
             late = visit.earliest
@@ -84,4 +89,4 @@ def _hold_back(rules: OnlineRules, day: Day, draft: Draft, slot: int) -> None:
         leave = latest_departure(rules.clock.legs, visit.place, visits[k + 1].place, late)
         late = max(visit.earliest, min(visit.latest, leave - visit.service))
         if rules.riders[visit.stop].ready == np.inf:
-            day.stops[visit.stop].opens = late
+            data.stops[visit.stop].opens = late

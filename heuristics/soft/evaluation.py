@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import Draft
 from paratransit.heuristics.lns.rules import (
+    evaluate_route,
     has_room,
     implements,
-    price_route,
     profile_route,
     propose,
     shortlist_route,
 )
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.heuristics.soft.timing.tariff import Sheet, Tariff, new_sheet
 from paratransit.heuristics.soft.timing.timetable import time_route
 from paratransit.instances.arrays.legs import leg
@@ -44,9 +44,15 @@ class Boarding(NamedTuple):
     direct: float
 
 
-@implements(price_route, SoftRules)
-def _price(rules: SoftRules, day: Day, draft: Draft, slot: int, ceiling: float) -> float:
-    visits, moments, last = draft.visits[slot], rules.sheet.moments, draft.routes[slot].size + 1
+@implements(evaluate_route, SoftRules)
+def _price(
+    rules: SoftRules, data: SearchData, solution: Solution, slot: int, ceiling: float
+) -> float:
+    visits, moments, last = (
+        solution.visits[slot],
+        rules.sheet.moments,
+        solution.routes[slot].size + 1,
+    )
     for k in range(last + 1):
         visit, moment = visits[np.uint32(k)], moments[np.uint32(k)]
         moment.stop, moment.mate = visit.stop, visit.mate
@@ -58,64 +64,64 @@ def _price(rules: SoftRules, day: Day, draft: Draft, slot: int, ceiling: float) 
 
 
 @implements(profile_route, SoftRules)
-def _profile(rules: SoftRules, day: Day, draft: Draft, slot: int) -> None:
-    visits, last = draft.visits[slot], draft.routes[slot].size + 1
+def _profile(rules: SoftRules, data: SearchData, solution: Solution, slot: int) -> None:
+    visits, last = solution.visits[slot], solution.routes[slot].size + 1
     if last == 1:
         visits[0].elapsed = visits[1].elapsed = 0.0
     least, most = -np.inf, np.inf
     for k in range(last + 1):
         visit, mirror = visits[np.uint32(k)], visits[np.uint32(last - k)]
-        stop = day.stops[visit.stop]
+        stop = data.stops[visit.stop]
         visit.earliest = min(max(least + visit.elapsed, stop.earliest), stop.latest)
         least, visit.slack = visit.earliest - visit.elapsed, np.inf
-        stop = day.stops[mirror.stop]
+        stop = data.stops[mirror.stop]
         mirror.latest = max(min(most + mirror.elapsed, stop.latest), stop.earliest)
         most = mirror.latest - mirror.elapsed
     for k in range(last):
         visit = visits[np.uint32(k)]
         visit.leg = visits[np.uint32(k + 1)].elapsed - visit.elapsed - visit.service
         if k > 0 and visit.mate > k:
-            spare = day.stops[visit.stop].ride_limit - (visits[visit.mate].elapsed - visit.elapsed)
+            spare = data.stops[visit.stop].ride_limit - (visits[visit.mate].elapsed - visit.elapsed)
             for j in range(k, visit.mate):
                 visits[np.uint32(j)].slack = min(visits[np.uint32(j)].slack, max(spare, 0.0))
 
 
 @implements(shortlist_route, SoftRules)
 def _shortlist(
-    rules: SoftRules, day: Day, draft: Draft, slot: int, request: int, opening: float
+    rules: SoftRules, data: SearchData, solution: Solution, slot: int, request: int, opening: float
 ) -> None:
-    visits, tally, weight = draft.visits[slot], draft.tally[0], rules.tariff.weights
-    pickup, dropoff = day.stops[request], day.stops[day.requests + request]
+    visits, state, weight = solution.visits[slot], solution.state[0], rules.tariff.weights
+    pickup, dropoff = data.stops[request], data.stops[data.requests + request]
     direct = pickup.service + _minutes(rules, pickup, dropoff, pickup.opens)
     stalling = min(weight.excess_ride, weight.window_violation)
-    for i in range(draft.routes[slot].size + 1):
+    for i in range(solution.routes[slot].size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         late = before.earliest + before.service - pickup.closes
-        if weight.window_violation * late >= max(tally.ceiling, 0.0):
+        if weight.window_violation * late >= max(state.ceiling, 0.0):
             break
         ahead = max(pickup.earliest, dropoff.earliest - direct) - after.latest
-        if stalling * ahead >= max(tally.ceiling, 0.0) or not has_room(
-            day, draft, slot, i, request
+        if stalling * ahead >= max(state.ceiling, 0.0) or not has_room(
+            data, solution, slot, i, request
         ):
             continue
         there = before.service + _minutes(rules, before, pickup, max(before.earliest, pickup.opens))
         boarding = Boarding(i, there, max(before.earliest + there, pickup.earliest), direct)
-        _shortlist_dropoffs(rules, day, draft, slot, request, boarding, opening)
+        _shortlist_dropoffs(rules, data, solution, slot, request, boarding, opening)
 
 
 @inline
 def _shortlist_dropoffs(
     rules: SoftRules,
-    day: Day,
-    draft: Draft,
+    data: SearchData,
+    solution: Solution,
     slot: int,
     request: int,
     boarding: Boarding,
     opening: float,
 ) -> None:
     """Walks on from the pickup. `time` is at the stop just passed, and `ride` from the pickup."""
-    visits, size, tally = draft.visits[slot], draft.routes[slot].size, draft.tally[0]
-    pickup, dropoff = day.stops[request], day.stops[day.requests + request]
+    visits, size, state = solution.visits[slot], solution.routes[slot].size, solution.state[0]
+    pickup, dropoff = data.stops[request], data.stops[data.requests + request]
     weight, i = rules.tariff.weights, boarding.position
     added = opening + weight.window_violation * max(boarding.soonest - pickup.latest, 0.0)
     time, ride, boards_by = min(boarding.soonest, pickup.latest), 0.0, pickup.latest
@@ -136,14 +142,16 @@ def _shortlist_dropoffs(
         estimate += weight.travel * (detour - pickup.service - dropoff.service)
         estimate += _delaying(rules, before, detour - shared)
         estimate += _riding(rules, pickup, boarding, ride + there, alights - boards_by)
-        if estimate < tally.ceiling:
+        if estimate < state.ceiling:
             latest = min(boards_by, min(dropoff.latest, after.latest - onward) - there - ride)
             start = latest - boarding.there - visits[np.uint32(i)].elapsed
             end = min(rejoins, after.latest) + visits[np.uint32(size + 1)].elapsed - after.elapsed
-            propose(draft, slot, i, j, estimate + _working(rules, day, visits, start, end, detour))
-        if j == size or not has_room(day, draft, slot, j + 1, request):
+            propose(
+                solution, slot, i, j, estimate + _working(rules, data, visits, start, end, detour)
+            )
+        if j == size or not has_room(data, solution, slot, j + 1, request):
             break
-        onward, stop = step, day.stops[after.stop]
+        onward, stop = step, data.stops[after.stop]
         if j == i:
             onward = pickup.service + _minutes(rules, pickup, after, max(time, pickup.opens))
             delay = shared = boarding.there + onward - step
@@ -156,7 +164,7 @@ def _shortlist_dropoffs(
         boards_by = min(boards_by, after.latest - ride)
         place, service = after.place, after.service
         least = added + weight.travel * (delay - pickup.service)
-        if least + _riding(rules, pickup, boarding, ride, time - boards_by) >= tally.ceiling:
+        if least + _riding(rules, pickup, boarding, ride, time - boards_by) >= state.ceiling:
             break
 
 
@@ -188,11 +196,11 @@ def _riding(
 
 @inline
 def _working(
-    rules: SoftRules, day: Day, visits: Any, start: float, end: float, detour: float
+    rules: SoftRules, data: SearchData, visits: Any, start: float, end: float, detour: float
 ) -> float:
     """What it adds to the day's length to leave by `start`, and to return no sooner than `end`."""
     weight, first, last = rules.tariff.weights, visits[0], visits[visits[0].mate]
-    limit = day.stops[first.stop].ride_limit
+    limit = data.stops[first.stop].ride_limit
     old = max(last.earliest - first.latest, last.elapsed)
     hurried = max(old, last.elapsed + detour)
     forced = max(max(end, last.earliest) - min(start, first.latest), hurried)

@@ -1,6 +1,6 @@
 """Annealing on the true order of aims: riders served, then routes and moves, then driving."""
 
-from paratransit.heuristics.lns.workers import Member
+from paratransit.heuristics.lns.workers import SearchThread
 from paratransit.heuristics.two_run.anneal import Batch, Moves
 from paratransit.heuristics.two_run.desk import Found
 from paratransit.heuristics.two_run.team import Team, Worker, step
@@ -28,10 +28,10 @@ def cool(team: Team, start: Found, share: float) -> Found:
             start.trips, route, unit * MOVE_PRICE, 3 * max(route, unit * MOVE_PRICE) + team.detour
         )
 
-    def work(member: Member) -> Found:
+    def work(member: SearchThread) -> Found:
         worker, found = workers[id(member)], best
         while member.has_time(until):
-            temperature = unit * hot * (COLD / hot) ** ((member.effort.spent - began) / share)
+            temperature = unit * hot * (COLD / hot) ** ((member.budget.spent - began) / share)
             step(member, worker, Moves(), Batch(0, temperature, 0.0, found.unserved - 1), until)
             if worker.standing(team.move_share) < (found.unserved, found.cost, found.driving):
                 found = worker.current(team.move_share)

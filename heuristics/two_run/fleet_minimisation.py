@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paratransit.heuristics.lns.workers import Member
+from paratransit.heuristics.lns.workers import SearchThread
 from paratransit.heuristics.two_run.anneal import Batch, Moves
 from paratransit.heuristics.two_run.cooling import MOVE_PRICE
 from paratransit.heuristics.two_run.day import Day
@@ -105,7 +105,7 @@ def _press(
     """The first plan with no more than `target` riders out."""
     scale = _scale(team)
 
-    def work(member: Member, attempt: Attempt) -> Found | None:
+    def work(member: SearchThread, attempt: Attempt) -> Found | None:
         # Watching the others saves time, and would make the outcome depend on their pace.
         watched, worker = [attempt] if team.job.repeatable else running, attempt.worker
         assert worker is not None
@@ -121,7 +121,7 @@ def _press(
     while team.spent < min(last, 1.0) and not team.proven:
         if not (running := _next_up(team, outfitter, start, attempts, target)):
             break
-        share = STRETCH * len(team.setup.parties) / team.members[0].effort.whole
+        share = STRETCH * len(team.setup.parties) / team.members[0].budget.whole
         until = min(team.spent + min(share, LONGEST_STRETCH), last)
         outcomes = zip(team.each(work, running), running, strict=False)
         if won := [(found, attempt.worker) for found, attempt in outcomes if found]:

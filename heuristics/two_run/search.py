@@ -54,13 +54,13 @@ def search(setup: Setup, job: Job, outfitter: Outfitter) -> None:
         _improve(team, outfitter)
     if team.proven:  # so that a proof which runs beside the search ends too
         job.incumbent.stop.set()
-    job.incumbent.details["iterations"] = sum(member.effort.iterations for member in team.members)
+    job.incumbent.details["iterations"] = sum(member.budget.iterations for member in team.members)
 
 
 def _improve(team: Team, outfitter: Outfitter) -> None:
     def share(each: int, most: float) -> float:
         iterations = max(each * len(team.setup.parties), FEWEST_ITERATIONS)
-        return min(iterations / team.members[0].effort.whole, most)
+        return min(iterations / team.members[0].budget.whole, most)
 
     team.measure_pace()
     cool(team, team.best, share(*WARM_UP))

@@ -10,8 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from paratransit.heuristics.lns.effort import Effort
-from paratransit.heuristics.lns.workers import Member
+from paratransit.heuristics.lns.budget import Budget
+from paratransit.heuristics.lns.workers import SearchThread
 from paratransit.heuristics.two_run.anneal import Batch, Moves, anneal
 from paratransit.heuristics.two_run.desk import Desk, Found, Trips
 from paratransit.heuristics.two_run.setup import Setup
@@ -60,13 +60,13 @@ class Team:
         """What the last successful squeeze learnt of the parties' weights."""
         self._workers, began = 0, time.monotonic()
         self.members = [
-            Member(cast(Any, None), Effort(job, began), lends=0 < number == job.threads - 1)
+            SearchThread(cast(Any, None), Budget(job, began), lends=0 < number == job.threads - 1)
             for number in range(job.threads)
         ]
 
     @property
     def spent(self) -> float:
-        return self.members[0].effort.spent
+        return self.members[0].budget.spent
 
     @property
     def proven(self) -> bool:
@@ -79,7 +79,7 @@ class Team:
         return max(self.best.driving / max(stops, 1), 0.1)
 
     @property
-    def at_work(self) -> list[Member]:
+    def at_work(self) -> list[SearchThread]:
         return [m for m in self.members if not (m.lends and self.job.lent.is_set())]
 
     def measure_pace(self) -> None:
@@ -91,7 +91,7 @@ class Team:
         began = time.monotonic()
         done = worker.anneal(Moves(), Batch(0 if self.job.over else _TRIAL))
         for member in self.members if done else ():
-            member.effort.rate = done / max(time.monotonic() - began, 1e-6)
+            member.budget.rate = done / max(time.monotonic() - began, 1e-6)
 
     def new_worker(self) -> Worker:
         self._workers += 1
@@ -106,8 +106,8 @@ class Team:
             self.setup.post(self.job, found)
 
 
-def step(member: Member, worker: Worker, moves: Moves, batch: Batch, until: float) -> int:
+def step(member: SearchThread, worker: Worker, moves: Moves, batch: Batch, until: float) -> int:
     """One batch, sized to the member's effort. Returns its iterations."""
-    before, member.worker = member.effort.iterations, cast(Any, worker)
+    before, member.worker = member.budget.iterations, cast(Any, worker)
     member.step(cast(Any, moves), cast(Any, batch), until)
-    return member.effort.iterations - before
+    return member.budget.iterations - before

@@ -9,7 +9,7 @@ from dataclasses import replace
 from paratransit.dispatch.answer import Answer
 from paratransit.dispatch.ledger import Duty, Ledger
 from paratransit.dispatch.standing import Standing
-from paratransit.heuristics.lns.worker import Found
+from paratransit.heuristics.lns.worker import Snapshot
 from paratransit.heuristics.online.nearest import with_neighbours
 from paratransit.heuristics.online.policy import Policy
 from paratransit.instances.arrays.stops import vehicle_kinds
@@ -54,7 +54,7 @@ class Desk:
         duty, n, r = self._duty_of(call), len(standing.calls), standing.index[call]
         assert duty is not None
         times = [duty.times[duty.ahead.index(stop)] for stop in (2 * call, 2 * call + 1)]
-        ends = standing.worker.day.stops[[r, n + r]]
+        ends = standing.worker.data.stops[[r, n + r]]
         pickup, dropoff = ((float(end["opens"]), float(end["closes"])) for end in ends)
         return Answer(request.id, True, times[0], times[1], pickup, dropoff)
 
@@ -87,7 +87,7 @@ class Desk:
             standing = self._standing()
             if not standing.calls:
                 break
-            standing.worker.day = with_neighbours(standing.worker.day)
+            standing.worker.data = with_neighbours(standing.worker.data)
             for found in policy.improve(standing.worker, size):
                 best = found or best
                 if over() or time.monotonic() >= deadline:
@@ -108,15 +108,15 @@ class Desk:
         self.searches += 1
         return standing
 
-    def _fitted(self, standing: Standing, call: int) -> Found | None:
+    def _fitted(self, standing: Standing, call: int) -> Snapshot | None:
         worker, tries = standing.worker, self.ledger.bare.settings.online.tries
         if not standing.duties:
             return None
         worker.insert([standing.index[call]])
-        if worker.tally["unserved"] and self.policy.make_room and tries:
-            worker.day = with_neighbours(worker.day)
+        if worker.state["unserved"] and self.policy.make_room and tries:
+            worker.data = with_neighbours(worker.data)
             self.policy.make_room(worker, tries)
-        return None if worker.tally["unserved"] else worker.current()
+        return None if worker.state["unserved"] else worker.current()
 
     def _duty_of(self, call: int) -> Duty | None:
         return next((duty for duty in self.ledger.duties if 2 * call + 1 in duty.ahead), None)

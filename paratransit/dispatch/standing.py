@@ -11,8 +11,12 @@ from typing import Any
 import numpy as np
 
 from paratransit.dispatch.ledger import Duty, Ledger
-from paratransit.heuristics.lns import day as days
-from paratransit.heuristics.lns.hard_time_dependent import LIMIT, ClockRules, narrow_by_clock
+from paratransit.heuristics.darp.time_dependent import (
+    LIMIT,
+    TimeDependentRules,
+    tighten_time_dependent,
+)
+from paratransit.heuristics.lns import search_data as days
 from paratransit.heuristics.lns.worker import Routes, Worker
 from paratransit.heuristics.online.evaluation import RIDER, OnlineRules
 from paratransit.heuristics.online.policy import Policy
@@ -35,9 +39,11 @@ class Standing:
             self.index = {call: r for r, call in enumerate(self.calls)}
             self._routes = [self._route(duty) for duty in self.duties]
             self.worker = Worker(*self._pack(policy), *seeds)
-            self.worker.adopt(self._routes)
+            self.worker.load_routes(self._routes)
             # Where speeds vary, the engine may fail to time a route again. It then stays as it is.
-            sizes = self.worker.draft.routes["size"][self.worker.draft.slot[: len(self.duties)]]
+            sizes = self.worker.solution.routes["size"][
+                self.worker.solution.slot[: len(self.duties)]
+            ]
             kept = [d for d, size in zip(self.duties, sizes, strict=True) if size or not d.ahead]
             if len(kept) == len(self.duties):
                 return
@@ -79,7 +85,7 @@ class Standing:
         seated = [index[stop >> 1] for stop in duty.ahead if stop >> 1 in aboard]
         return [*sorted(seated), *(index[stop >> 1] + n * (stop & 1) for stop in duty.ahead)]
 
-    def _pack(self, policy: Policy) -> tuple[OnlineRules, days.Day]:
+    def _pack(self, policy: Policy) -> tuple[OnlineRules, days.SearchData]:
         ledger, tables, n = self._ledger, self._ledger.tables, len(self.calls)
         stops, limits, riders, starts = self._records()
         pickups, dropoffs, depots = stops[:n], stops[n : 2 * n], stops[2 * n :]
@@ -89,7 +95,7 @@ class Standing:
         dropoffs["ride_limit"] = pickups["ride_limit"]
         stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
         sure = ledger.atlas.travel.metric_minutes & (riders["vehicle"] < 0)
-        days.narrow_windows(pickups, dropoffs, direct * sure)
+        days.tighten_windows(pickups, dropoffs, direct * sure)
         # A vehicle that is out is timed from now, but one at its depot may leave at any time.
         leaves = np.where(starts == depots["place"], depots["closes"], depots["opens"])
         last = np.minimum(stops["closes"][: 2 * n], depots["closes"].max(initial=0.0))
@@ -98,17 +104,17 @@ class Standing:
             stops["opens"] + stops["service"],
             np.concatenate([last + stops["service"][: 2 * n], leaves]),
         )
-        narrow_by_clock(clock := ClockRules(legs, limits), stops, n)
+        tighten_time_dependent(clock := TimeDependentRules(legs, limits), stops, n)
         load, capacity = self._loads()
         minutes = days.read_only(tables.minutes)
-        day = days.Day(
+        data = days.SearchData(
             *(n, stops, self._kinds(), np.concatenate([load, -load]), capacity),
             *(minutes, minutes, days.read_only(tables.minutes_to), np.zeros((2 * n, 0), np.int32)),
             days.insertion_orders(stops, load.sum(axis=1), direct, minutes),
             policy.shortlist,
-            not ledger.atlas.travel.metric and n <= days.THOROUGH_REQUESTS,
+            not ledger.atlas.travel.metric and n <= days.EXHAUSTIVE_REQUESTS,
         )
-        return OnlineRules(clock, starts, riders, policy.lost_weight), day
+        return OnlineRules(clock, starts, riders, policy.lost_weight), data
 
     def _records(self) -> tuple[Any, Any, Any, Any]:
         ledger, now, bare, n = self._ledger, self._ledger.clock, self._ledger.bare, len(self.calls)

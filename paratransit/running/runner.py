@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from paratransit.instances.routing import Instance
 from paratransit.plans.job import Incumbent, Job
 
 log = logging.getLogger(__name__)
@@ -36,6 +37,7 @@ def run(
     auto: bool = False,
 ) -> float:
     """Fill the job's incumbent, and return the seconds taken. The methods are given as modules."""
+    instance = _packed(instance)
     work, prove = _prepared(main, instance), prover and _prepared(prover, instance)
     began, limit = time.monotonic(), math.inf if seconds is None else seconds
     job.incumbent.began = began
@@ -59,6 +61,13 @@ def run(
     with suppress(KeyboardInterrupt):  # it has nothing left to stop
         tick()
     return time.monotonic() - began
+
+
+def _packed(instance: Any) -> Any:
+    """One `ProblemData` for all the methods of a run, if the problem is a routing problem."""
+    from paratransit.instances.arrays.problem_data import pack
+
+    return pack(instance) if isinstance(instance, Instance) else instance
 
 
 def _prepared(module: Any, instance: Any) -> Work:

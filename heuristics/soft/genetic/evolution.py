@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import int64
 
-from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.heuristics.soft.genetic.fitness import Router, holds, route_cluster
 from paratransit.kernels.jit import inline, inner, lean_kernel
 from paratransit.kernels.rng import Rng, below, uniform
@@ -29,25 +29,25 @@ class Population(NamedTuple):
     rng: Rng
 
 
-def new_population(day: Day, size: int, rng: Rng) -> Population:
+def new_population(data: SearchData, size: int, rng: Rng) -> Population:
     return Population(
-        np.full((size + 1, day.requests), -1, np.int32),
-        np.zeros((size + 1, len(day.vehicles)), CLUSTER),
+        np.full((size + 1, data.requests), -1, np.int32),
+        np.zeros((size + 1, len(data.vehicles)), CLUSTER),
         np.zeros(size + 1, FITNESS),
         rng,
     )
 
 
 @lean_kernel
-def found(router: Router, population: Population, member: int) -> None:
+def found(router: Router, population: Population, thread: int) -> None:
     """Clusters at random the requests that this member has not placed, and prices it."""
-    genes = population.genes[member]
+    genes = population.genes[thread]
     for request in range(len(genes)):
-        if genes[request] < 0 or not _carries(router.day, genes[request], request):
-            genes[request] = _any_cluster(router.day, population.rng, request, -1)
+        if genes[request] < 0 or not _carries(router.data, genes[request], request):
+            genes[request] = _any_cluster(router.data, population.rng, request, -1)
     for vehicle in range(population.clusters.shape[1]):
-        population.clusters[member, vehicle].changed = True
-    _evaluate(router, population, member)
+        population.clusters[thread, vehicle].changed = True
+    _evaluate(router, population, thread)
 
 
 @lean_kernel
@@ -59,12 +59,12 @@ def evolve(
     for _ in range(iterations):
         first, second = roulette(population), below(rng, child)
         _copy(population, first, child)
-        cross(router.day, population, second, child)
+        cross(router.data, population, second, child)
         if uniform(rng) < mutation:
-            mutate(router.day, population, child)
+            mutate(router.data, population, child)
         _evaluate(router, population, child)
         if fitness[child].cost == fitness[first].cost:
-            mutate(router.day, population, child)
+            mutate(router.data, population, child)
             _evaluate(router, population, child)
         _copy(population, child, ranked(population, below(rng, replaceable)))
 
@@ -73,102 +73,102 @@ def evolve(
 def roulette(population: Population) -> int:
     """A member, with a chance in inverse proportion to its cost."""
     size, total = len(population.fitness) - 1, 0.0
-    for member in range(size):
-        total += _share(population, member)
+    for thread in range(size):
+        total += _share(population, thread)
     left = uniform(population.rng) * total
-    for member in range(size - 1):
-        left -= _share(population, member)
+    for thread in range(size - 1):
+        left -= _share(population, thread)
         if left < 0:
-            return member
+            return thread
     return size - 1
 
 
 @inner
-def cross(day: Day, population: Population, second: int, child: int) -> None:
+def cross(data: SearchData, population: Population, second: int, child: int) -> None:
     """Mixes a row of the second parent into a row of the child, a copy of the first parent.
 
     The repair takes a request that is now in two rows out of its old one, and puts one that is in
     none into any row but the new one.
     """
-    rng, genes, rows = population.rng, population.genes, len(day.vehicles)
+    rng, genes, rows = population.rng, population.genes, len(data.vehicles)
     ours, theirs = below(rng, rows), below(rng, rows)
-    for request in range(day.requests):
+    for request in range(data.requests):
         has, offered = genes[child, request] == ours, genes[second, request] == theirs
         if has == offered or uniform(rng) < FROM_FIRST_PARENT:
             continue
         if has:
-            _reassign(population, child, request, _any_cluster(day, rng, request, ours))
-        elif _carries(day, ours, request):
+            _reassign(population, child, request, _any_cluster(data, rng, request, ours))
+        elif _carries(data, ours, request):
             _reassign(population, child, request, ours)
 
 
 @inner
-def mutate(day: Day, population: Population, child: int) -> None:
-    request = below(population.rng, day.requests)
+def mutate(data: SearchData, population: Population, child: int) -> None:
+    request = below(population.rng, data.requests)
     current = int64(population.genes[child, request])
-    _reassign(population, child, request, _any_cluster(day, population.rng, request, current))
+    _reassign(population, child, request, _any_cluster(data, population.rng, request, current))
 
 
 @inner
 def ranked(population: Population, rank: int) -> int:
     """The member that has this many dearer than itself. Of equals, the later is the dearer."""
     fitness, size = population.fitness, len(population.fitness) - 1
-    for member in range(size):
-        own, dearer = (fitness[member].left_out, fitness[member].cost, member), 0
+    for thread in range(size):
+        own, dearer = (fitness[thread].left_out, fitness[thread].cost, thread), 0
         for other in range(size):
             dearer += (fitness[other].left_out, fitness[other].cost, other) > own
             if dearer > rank:
                 break
         if dearer == rank:
-            return member
+            return thread
     return size - 1
 
 
 @inline
-def _share(population: Population, member: int) -> float:
-    fitness = population.fitness[member]
+def _share(population: Population, thread: int) -> float:
+    fitness = population.fitness[thread]
     return 1.0 / (max(fitness.cost, 1e-9) * (1 + fitness.left_out))
 
 
 @inner
-def _evaluate(router: Router, population: Population, member: int) -> None:
-    fitness = population.fitness[member]
+def _evaluate(router: Router, population: Population, thread: int) -> None:
+    fitness = population.fitness[thread]
     fitness.cost, fitness.left_out = 0.0, 0
     for vehicle in range(population.clusters.shape[1]):
-        cluster = population.clusters[member, vehicle]
+        cluster = population.clusters[thread, vehicle]
         if cluster.changed:
-            cost, _, left_out = route_cluster(router, population.genes[member], vehicle)
+            cost, _, left_out = route_cluster(router, population.genes[thread], vehicle)
             cluster.cost, cluster.left_out, cluster.changed = cost, left_out, False
         fitness.cost += cluster.cost
         fitness.left_out += cluster.left_out
 
 
 @inner
-def _any_cluster(day: Day, rng: Rng, request: int, barred: int) -> int:
+def _any_cluster(data: SearchData, rng: Rng, request: int, barred: int) -> int:
     """Any other vehicle that can carry the request, or `barred` if there is none."""
     chosen, count = barred, 0
-    for vehicle in range(len(day.vehicles)):
-        if vehicle != barred and _carries(day, vehicle, request):
+    for vehicle in range(len(data.vehicles)):
+        if vehicle != barred and _carries(data, vehicle, request):
             count += 1
             chosen = chosen if below(rng, count) else vehicle
     return chosen
 
 
 @inline
-def _carries(day: Day, vehicle: int, request: int) -> bool:
+def _carries(data: SearchData, vehicle: int, request: int) -> bool:
     fits = False
-    for layout in range(day.capacity.shape[1]):
-        fits |= holds(day, vehicle, layout, request)
+    for layout in range(data.capacity.shape[1]):
+        fits |= holds(data, vehicle, layout, request)
     return fits
 
 
 @inline
-def _reassign(population: Population, member: int, request: int, vehicle: int) -> None:
-    old = population.genes[member, request]
+def _reassign(population: Population, thread: int, request: int, vehicle: int) -> None:
+    old = population.genes[thread, request]
     if vehicle != old:
-        population.clusters[member, old].changed = True
-        population.clusters[member, vehicle].changed = True
-        population.genes[member, request] = vehicle
+        population.clusters[thread, old].changed = True
+        population.clusters[thread, vehicle].changed = True
+        population.genes[thread, request] = vehicle
 
 
 @inline

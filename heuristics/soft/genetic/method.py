@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import fleet, pack_day
+from paratransit.heuristics.lns.search_data import fleet, pack_search_data
 from paratransit.heuristics.soft.genetic.evolution import evolve, found, new_population
 from paratransit.heuristics.soft.genetic.fitness import Router, route_cluster
 from paratransit.heuristics.soft.genetic.routing import Separation, new_walk
@@ -27,26 +27,26 @@ class Evolution:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.instance, self.settings = instance, instance.settings.genetic
         self.vehicles = [vehicle for kind in fleet(instance) for vehicle in kind]
-        day = pack_day(instance, instance.travel.minutes_table)
+        data = pack_search_data(instance, instance.travel.minutes_table)
         if not self.settings.derive_windows:
-            day.stops["opens"] = day.stops["earliest"]
-            day.stops["closes"][day.requests :] = day.stops["latest"][day.requests :]
-        tariff, sheet = pack_tariff(instance, self.vehicles), new_sheet(day.requests)
-        boarded = np.zeros(day.requests, np.int64)
-        walk = new_walk(day, SEPARATIONS[self.settings.derive_windows])
-        self.router = Router(day, tariff, sheet, walk, boarded)
+            data.stops["opens"] = data.stops["earliest"]
+            data.stops["closes"][data.requests :] = data.stops["latest"][data.requests :]
+        tariff, sheet = pack_tariff(instance, self.vehicles), new_sheet(data.requests)
+        boarded = np.zeros(data.requests, np.int64)
+        walk = new_walk(data, SEPARATIONS[self.settings.derive_windows])
+        self.router = Router(data, tariff, sheet, walk, boarded)
         self.size = self.settings.population or POPULATION
-        self.population = new_population(day, self.size, new_rng(seed))
-        self.members = 0
+        self.population = new_population(data, self.size, new_rng(seed))
+        self.threads = 0
 
     def add_member(self, like: Plan | None = None) -> None:
         """One with the clusters of a plan, or with random ones."""
         sequences = to_sequences(self.instance, like) if like else {}
-        genes = self.population.genes[self.members]
+        genes = self.population.genes[self.threads]
         for row, vehicle in enumerate(self.vehicles):
             genes[[stop for stop in sequences.get(vehicle.name, ()) if stop < len(genes)]] = row
-        found(self.router, self.population, self.members)
-        self.members += 1
+        found(self.router, self.population, self.threads)
+        self.threads += 1
 
     def breed(self, iterations: int) -> None:
         """The best member always survives."""
@@ -54,14 +54,14 @@ class Evolution:
         evolve(self.router, self.population, iterations, self.settings.mutation, replaceable)
 
     def best(self) -> tuple[Plan, float]:
-        fitness = self.population.fitness[: self.members]
-        member = np.lexsort((fitness["cost"], fitness["left_out"]))[0]
+        fitness = self.population.fitness[: self.threads]
+        thread = np.lexsort((fitness["cost"], fitness["left_out"]))[0]
         moments, sequences, times = self.router.sheet.moments, {}, {}
         for row, vehicle in enumerate(self.vehicles):
-            _, served, _ = route_cluster(self.router, self.population.genes[member], row)
+            _, served, _ = route_cluster(self.router, self.population.genes[thread], row)
             sequences[vehicle.name] = moments["stop"][1 : 2 * served + 1].tolist()
             times[vehicle.name] = moments["time"][: 2 * served + 2].tolist()
-        return to_plan(self.instance, sequences, times), float(fitness["cost"][member])
+        return to_plan(self.instance, sequences, times), float(fitness["cost"][thread])
 
 
 def prepare(instance: Instance) -> None:
@@ -76,7 +76,7 @@ def run(instance: Instance, job: Job) -> None:
         return
     evolution, settings = Evolution(instance, job.seed), instance.settings.genetic
     evolution.add_member(job.start)
-    while evolution.members < evolution.size and not job.over:
+    while evolution.threads < evolution.size and not job.over:
         evolution.add_member()
     job.incumbent.post_plan(*evolution.best())
     wanted = next(n for n in (job.iterations, settings.iterations, ITERATIONS) if n is not None)

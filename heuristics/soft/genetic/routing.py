@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import int64
 
-from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.instances.arrays.legs import Legs, leg
 from paratransit.kernels.jit import inline, inner
 
@@ -47,87 +47,89 @@ class Spot(NamedTuple):
     """Driving and service since the depot."""
 
 
-def new_walk(day: Day, separation: Separation) -> Walk:
-    sizes = day.requests, day.load.shape[1], CANDIDATES, LOOK_AHEAD + 1
+def new_walk(data: SearchData, separation: Separation) -> Walk:
+    sizes = data.requests, data.load.shape[1], CANDIDATES, LOOK_AHEAD + 1
     return Walk(separation, *(np.zeros(size, np.int64) for size in sizes))
 
 
 @inner
-def order_stops(day: Day, legs: Legs, walk: Walk, members: int, moments: Any) -> None:
+def order_stops(data: SearchData, legs: Legs, walk: Walk, threads: int, moments: Any) -> None:
     """Writes the members' stops after the depot in `moments`, and the times to aim at.
 
     Each member fits the `room` alone. The vehicle leaves late enough to wait as little as its
     range allows, and then serves each stop as soon as it can.
     """
     chosen = 0
-    for member in range(members):
-        if day.stops[walk.next_stop[member]].closes < day.stops[walk.next_stop[chosen]].closes:
-            chosen = member
+    for thread in range(threads):
+        if data.stops[walk.next_stop[thread]].closes < data.stops[walk.next_stop[chosen]].closes:
+            chosen = thread
     depot = int64(moments[0].stop)
-    spot, leaves = Spot(depot, day.stops[depot].earliest, np.inf, 0.0), np.inf
-    for position in range(1, 2 * members + 1):
+    spot, leaves = Spot(depot, data.stops[depot].earliest, np.inf, 0.0), np.inf
+    for position in range(1, 2 * threads + 1):
         least = np.inf
-        for k in range(_shortlist(day, legs, walk, members, spot) if position > 1 else 0):
-            cost = _look_ahead(day, legs, walk, members, spot, walk.candidates[k])
+        for k in range(_shortlist(data, legs, walk, threads, spot) if position > 1 else 0):
+            cost = _look_ahead(data, legs, walk, threads, spot, walk.candidates[k])
             if cost < least - 1e-9:  # a tie goes to the nearer, whatever the rounding
                 chosen, least = walk.candidates[k], cost
-        spot = _move(day, legs, walk, spot, _serve(day, walk, chosen))[0]
+        spot = _move(data, legs, walk, spot, _serve(data, walk, chosen))[0]
         moments[position].stop = spot.stop
-        moments[position].aim = min(day.stops[spot.stop].opens, day.stops[spot.stop].closes)
+        moments[position].aim = min(data.stops[spot.stop].opens, data.stops[spot.stop].closes)
         leaves = min(leaves, spot.latest - spot.elapsed)
-    moments[0].aim = max(min(leaves, spot.soonest - spot.elapsed), day.stops[depot].earliest)
+    moments[0].aim = max(min(leaves, spot.soonest - spot.elapsed), data.stops[depot].earliest)
 
 
 @inline
-def _shortlist(day: Day, legs: Legs, walk: Walk, members: int, spot: Spot) -> int:
+def _shortlist(data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spot) -> int:
     """Each candidate is set aside as if it were done, so that the next nearest is found."""
     count = 0
     for _ in range(CANDIDATES):
-        member = _nearest(day, legs, walk, members, spot)
-        if member < 0:
+        thread = _nearest(data, legs, walk, threads, spot)
+        if thread < 0:
             break
-        walk.candidates[count] = member
-        walk.next_stop[member] += 2 * day.requests
+        walk.candidates[count] = thread
+        walk.next_stop[thread] += 2 * data.requests
         count += 1
     for k in range(count):
-        walk.next_stop[walk.candidates[k]] -= 2 * day.requests
+        walk.next_stop[walk.candidates[k]] -= 2 * data.requests
     return count
 
 
 @inline
-def _look_ahead(day: Day, legs: Legs, walk: Walk, members: int, spot: Spot, member: int) -> float:
+def _look_ahead(
+    data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spot, thread: int
+) -> float:
     """The cost of the nearest moves that would follow this member's stop."""
     total, moves = 0.0, 0
-    while member >= 0:
-        spot, cost = _move(day, legs, walk, spot, _serve(day, walk, member))
-        walk.looked[moves] = member
+    while thread >= 0:
+        spot, cost = _move(data, legs, walk, spot, _serve(data, walk, thread))
+        walk.looked[moves] = thread
         total, moves = total + (cost if moves else 0.0), moves + 1
-        member = _nearest(day, legs, walk, members, spot) if moves <= LOOK_AHEAD else -1
+        thread = _nearest(data, legs, walk, threads, spot) if moves <= LOOK_AHEAD else -1
     for k in range(moves):
-        walk.next_stop[walk.looked[k]] -= day.requests
+        walk.next_stop[walk.looked[k]] -= data.requests
         for space in range(len(walk.room)):
-            walk.room[space] += day.load[walk.next_stop[walk.looked[k]], space]
+            walk.room[space] += data.load[walk.next_stop[walk.looked[k]], space]
     return total
 
 
 @inner
-def _nearest(day: Day, legs: Legs, walk: Walk, members: int, spot: Spot) -> int:
+def _nearest(data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spot) -> int:
     """Lateness counts as negative, so an overdue stop is near. −1 if no stop can come next."""
     nearest, least = -1, np.inf
-    for member in range(members):
-        stop = walk.next_stop[member]
-        if stop < 2 * day.requests:
-            minutes, violation = _reach(day, legs, spot, stop)
+    for thread in range(threads):
+        stop = walk.next_stop[thread]
+        if stop < 2 * data.requests:
+            minutes, violation = _reach(data, legs, spot, stop)
             separation = minutes + walk.separation.in_nearness * violation
-            if separation < least and _fits(day, walk, stop):
-                nearest, least = member, separation
+            if separation < least and _fits(data, walk, stop):
+                nearest, least = thread, separation
     return nearest
 
 
 @inline
-def _reach(day: Day, legs: Legs, spot: Spot, stop: int) -> tuple[float, float]:
+def _reach(data: SearchData, legs: Legs, spot: Spot, stop: int) -> tuple[float, float]:
     """The travel, and how early the latest arrival is, or else minus how late the soonest is."""
-    origin, target = day.stops[np.uint32(spot.stop)], day.stops[np.uint32(stop)]
+    origin, target = data.stops[np.uint32(spot.stop)], data.stops[np.uint32(stop)]
     minutes = leg(legs, origin.place, target.place, spot.soonest + origin.service)
     early = min(target.opens, target.closes) - (spot.latest + origin.service + minutes)
     late = spot.soonest + origin.service + minutes - target.closes
@@ -135,9 +137,9 @@ def _reach(day: Day, legs: Legs, spot: Spot, stop: int) -> tuple[float, float]:
 
 
 @inline
-def _move(day: Day, legs: Legs, walk: Walk, spot: Spot, stop: int) -> tuple[Spot, float]:
-    minutes, violation = _reach(day, legs, spot, stop)
-    target, taken = day.stops[stop], day.stops[spot.stop].service + minutes
+def _move(data: SearchData, legs: Legs, walk: Walk, spot: Spot, stop: int) -> tuple[Spot, float]:
+    minutes, violation = _reach(data, legs, spot, stop)
+    target, taken = data.stops[stop], data.stops[spot.stop].service + minutes
     soonest = max(spot.soonest + taken, min(target.opens, target.closes))
     latest = max(min(spot.latest + taken, target.closes), soonest)
     cost = minutes + walk.separation.in_cost * abs(violation)
@@ -145,17 +147,17 @@ def _move(day: Day, legs: Legs, walk: Walk, spot: Spot, stop: int) -> tuple[Spot
 
 
 @inline
-def _fits(day: Day, walk: Walk, stop: int) -> bool:
+def _fits(data: SearchData, walk: Walk, stop: int) -> bool:
     fits = True
     for space in range(len(walk.room)):
-        fits &= day.load[stop, space] <= walk.room[space]
+        fits &= data.load[stop, space] <= walk.room[space]
     return fits
 
 
 @inline
-def _serve(day: Day, walk: Walk, member: int) -> int:
-    stop = walk.next_stop[member]
-    walk.next_stop[member] += day.requests
+def _serve(data: SearchData, walk: Walk, thread: int) -> int:
+    stop = walk.next_stop[thread]
+    walk.next_stop[thread] += data.requests
     for space in range(len(walk.room)):
-        walk.room[space] -= day.load[stop, space]
+        walk.room[space] -= data.load[stop, space]
     return stop

@@ -7,8 +7,8 @@ import paratransit
 from paratransit import Plan, Route
 from paratransit.heuristics.darp import lns
 from paratransit.heuristics.darp.setup import set_up
-from paratransit.heuristics.lns.fragments import Pool
-from paratransit.heuristics.lns.worker import Found
+from paratransit.heuristics.lns.fragments import RoutePool
+from paratransit.heuristics.lns.worker import Snapshot
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_plan
 from paratransit.validation.brute_force import optimum
@@ -85,10 +85,10 @@ def test_recombination_gives_checked_plans_that_beat_their_parents():
     gains = []
     for seed in range(8):
         instance = random_instance(seed, 14, 5, metric=seed % 3, slack=1.5)
-        setup, pool = set_up(instance), Pool(14)
+        setup, pool = set_up(instance), RoutePool(14)
         parents = [search(instance, 6, seed=k, threads=1) for k in range(8)]
         found = [
-            Found(len(p.plan.unserved), p.objective, setup.routes(p.plan), ()) for p in parents
+            Snapshot(len(p.plan.unserved), p.objective, setup.routes(p.plan), ()) for p in parents
         ]
         for parent in found:
             pool.add(parent)

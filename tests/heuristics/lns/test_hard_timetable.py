@@ -50,7 +50,7 @@ def roomy(seed, requests, metric=True):
 
 def new_worker(instance):
     setup = set_up(instance)
-    return Worker(setup.rules, setup.day, 0)
+    return Worker(setup.rules, setup.data, 0)
 
 
 def test_kernel_checker_and_linear_program_agree():
@@ -60,7 +60,7 @@ def test_kernel_checker_and_linear_program_agree():
         worker = new_worker(instance)
         for route in (random_route(instance, rng) for _ in range(4)):
             verdicts.append(linear_program(instance, route).status == 0)
-            worker.adopt([route])
+            worker.load_routes([route])
             verdict = paratransit.check(instance, to_plan(instance, {"v0#1": route}))
             assert (worker.best().unserved == 0) == verdict.feasible == verdicts[-1], (seed, route)
             assert not verdict.feasible or worker.best().cost == pytest.approx(verdict.objective)
@@ -72,7 +72,7 @@ def test_insertion_finds_the_cheapest_of_all_positions():
     for seed in range(120):
         instance = random_instance(seed, 5, 1, slack=2.0)
         worker = new_worker(instance)
-        worker.adopt([[]])
+        worker.load_routes([[]])
         worker.insert(range(4))
         route = list(worker.best().routes[0])
         trials = (

@@ -105,12 +105,12 @@ def test_reduced_costs_are_those_of_an_optimal_dual():
 def test_the_sparse_graph_grows_when_stuck_and_shrinks_on_improvement(tmp_path):
     setup = granular_tabu.prepare(busy_day(tmp_path, requests=40, vehicles=6))
     worker = first_plan(setup, Job())
-    memory = tabu.new_memory(setup.day, assign(setup.rules, setup.day, np.arange(6)))
+    memory = tabu.new_memory(setup.data, assign(setup.rules, setup.data, np.arange(6)))
     state, sizes, bests = memory.state[0], [], []
     for _ in range(150):
-        tabu.search(worker.rules, worker.day, worker.draft, memory, 1, np.zeros((0, 2), int))
+        tabu.search(worker.rules, worker.data, worker.solution, memory, 1, np.zeros((0, 2), int))
         sizes.append(int(state["active"]))
-        bests.append((int(worker.tally["best_unserved"]), float(worker.tally["best_cost"])))
+        bests.append((int(worker.state["best_unserved"]), float(worker.state["best_cost"])))
     improved = [k for k in range(1, 150) if bests[k] < bests[k - 1]]
     assert improved and all(sizes[k] == state["least"] for k in improved)
     assert max(sizes) > 3 * state["least"]
@@ -118,7 +118,7 @@ def test_the_sparse_graph_grows_when_stuck_and_shrinks_on_improvement(tmp_path):
 
 
 def test_neighbours_match_a_full_sort(tmp_path):
-    day = granular_tabu.prepare(busy_day(tmp_path, requests=60, minutes=400)).day
+    day = granular_tabu.prepare(busy_day(tmp_path, requests=60, minutes=400)).data
     stops = day.stops[:120]
     middles = (stops["opens"] + np.minimum(stops["closes"], stops["opens"] + 60)) / 2
     apart = day.minutes[np.ix_(stops["place"], stops["place"])]

@@ -107,7 +107,7 @@ def test_crossover_takes_two_genes_in_five_of_one_row_from_the_second_parent():
     genes[1] = -1  # every row of the second parent is empty, so its genes empty the child's row
     for _ in range(1000):
         genes[2] = before = np.arange(30) % 3
-        breed(made.router.day, made.population, True)
+        breed(made.router.data, made.population, True)
         assert len(set(before[genes[2] != before])) <= 1 and set(genes[2]) <= {0, 1, 2}
         moved.append((genes[2] != before).sum())
     assert np.mean(moved) == pytest.approx(0.4 * 10, rel=0.05)
@@ -118,7 +118,7 @@ def test_mutation_moves_one_request_to_another_cluster():
     genes = made.population.genes
     for _ in range(50):
         genes[2] = genes[0]
-        breed(made.router.day, made.population, False)
+        breed(made.router.data, made.population, False)
         assert (genes[2] != genes[0]).sum() == 1
 
 

@@ -11,38 +11,40 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
-from paratransit.heuristics.lns.draft import Draft
 from paratransit.heuristics.lns.rules import (
     added_length,
+    evaluate_route,
     first_open,
     has_room,
     implements,
-    price_route,
     profile_route,
     propose,
     shortlist_route,
 )
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.kernels.jit import inline
 
 ROUNDING = 1e-9
 
 
-class HardRules(NamedTuple):
+class DarpRules(NamedTuple):
     rounding: float = ROUNDING
 
 
-@implements(price_route, HardRules)
-def _price(rules: HardRules, day: Day, draft: Draft, slot: int, ceiling: float) -> float:
+@implements(evaluate_route, DarpRules)
+def _price(
+    rules: DarpRules, data: SearchData, solution: Solution, slot: int, ceiling: float
+) -> float:
     """Leaves the least waiting in `earliest`, and the most that the window allows in `latest`."""
-    visits, last = draft.visits[slot], draft.routes[slot].size + 1
-    length = _walk(day, visits, last)
+    visits, last = solution.visits[slot], solution.routes[slot].size + 1
+    length = _walk(data, visits, last)
     fits = True
     for k in range(last, -1, -1):
         visit = visits[np.uint32(k)]
         fits &= visit.earliest <= visit.latest + rules.rounding
         if visit.mate < k:
-            spare = _spare_ride(day, visits[visit.mate], visit)
+            spare = _spare_ride(data, visits[visit.mate], visit)
             fits &= spare >= -rules.rounding
             least, j = visit.earliest - max(spare, 0.0), visit.mate
             while visits[j].earliest < least:
@@ -51,12 +53,12 @@ def _price(rules: HardRules, day: Day, draft: Draft, slot: int, ceiling: float) 
     return length if fits else np.inf
 
 
-@implements(profile_route, HardRules)
-def _profile(rules: HardRules, day: Day, draft: Draft, slot: int) -> None:
+@implements(profile_route, DarpRules)
+def _profile(rules: DarpRules, data: SearchData, solution: Solution, slot: int) -> None:
     """The latest timetable mirrors the earliest. Both are turned from waiting into times."""
-    visits, last = draft.visits[slot], draft.routes[slot].size + 1
+    visits, last = solution.visits[slot], solution.routes[slot].size + 1
     if last == 1:
-        _walk(day, visits, last)
+        _walk(data, visits, last)
     most = np.inf
     for k in range(last, -1, -1):
         visit = visits[np.uint32(k)]
@@ -64,8 +66,8 @@ def _profile(rules: HardRules, day: Day, draft: Draft, slot: int) -> None:
         visit.latest, visit.slack = most, np.inf
     for k in range(last + 1):
         visit = visits[np.uint32(k)]
-        if visit.mate > k and day.stops[visit.stop].ride_limit < np.inf:
-            spare = max(_spare_ride(day, visit, visits[visit.mate]), 0.0)
+        if visit.mate > k and data.stops[visit.stop].ride_limit < np.inf:
+            spare = max(_spare_ride(data, visit, visits[visit.mate]), 0.0)
             for j in range(k, visit.mate):
                 aboard, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
                 aboard.slack = min(aboard.slack, spare + rules.rounding)
@@ -74,123 +76,133 @@ def _profile(rules: HardRules, day: Day, draft: Draft, slot: int) -> None:
         visit.latest += visit.elapsed + rules.rounding
 
 
-@implements(shortlist_route, HardRules)
+@implements(shortlist_route, DarpRules)
 def _shortlist(
-    rules: HardRules, day: Day, draft: Draft, slot: int, request: int, opening: float
+    rules: DarpRules, data: SearchData, solution: Solution, slot: int, request: int, opening: float
 ) -> None:
     """Filters that a feasible insertion always passes, as long as no detour is a shortcut."""
-    visits, size, tally = draft.visits[slot], draft.routes[slot].size, draft.tally[0]
-    pickup, dropoff = day.stops[request], day.stops[day.requests + request]
-    least_dropoff = _least_added(rules, day, visits, size, dropoff)
-    if opening + least_dropoff >= tally.ceiling:
+    visits, size, state = solution.visits[slot], solution.routes[slot].size, solution.state[0]
+    pickup, dropoff = data.stops[request], data.stops[data.requests + request]
+    least_dropoff = _least_added(rules, data, visits, size, dropoff)
+    if opening + least_dropoff >= state.ceiling:
         return
     for i in range(first_open(visits, size, pickup.opens + pickup.service), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         if before.earliest + before.service > pickup.closes + rules.rounding:
             break
-        added = opening + added_length(day, before, pickup, after)
-        through = opening + day.length_to[pickup.place, before.place] - before.leg
-        through += day.length[pickup.place, dropoff.place] + day.length[dropoff.place, after.place]
-        if min(through, added + least_dropoff) >= tally.ceiling:
+        added = opening + added_length(data, before, pickup, after)
+        through = opening + data.length_to[pickup.place, before.place] - before.leg
+        through += (
+            data.length[pickup.place, dropoff.place] + data.length[dropoff.place, after.place]
+        )
+        if min(through, added + least_dropoff) >= state.ceiling:
             continue
-        there = day.minutes[before.place, pickup.place]
+        there = data.minutes[before.place, pickup.place]
         boards = max(pickup.opens, before.earliest + before.service + there)
-        if boards > pickup.closes + rules.rounding or not has_room(day, draft, slot, i, request):
+        if boards > pickup.closes + rules.rounding or not has_room(
+            data, solution, slot, i, request
+        ):
             continue
-        if (through < tally.ceiling) & _direct_fits(
-            rules, day, before, pickup, dropoff, after, boards
+        if (through < state.ceiling) & _direct_fits(
+            rules, data, before, pickup, dropoff, after, boards
         ):
-            propose(draft, slot, i, i, through)
-        if (added + least_dropoff < tally.ceiling) & _detour_fits(
-            day, before, pickup, after, boards
+            propose(solution, slot, i, i, through)
+        if (added + least_dropoff < state.ceiling) & _detour_fits(
+            data, before, pickup, after, boards
         ):
-            _shortlist_dropoffs(rules, day, draft, slot, request, i, boards, added)
+            _shortlist_dropoffs(rules, data, solution, slot, request, i, boards, added)
 
 
 @inline
-def _least_added(rules: HardRules, day: Day, visits: Any, size: int, stop: Any) -> float:
+def _least_added(rules: DarpRules, data: SearchData, visits: Any, size: int, stop: Any) -> float:
     """The least length that a stop adds, on the legs that are driven near its window."""
     least = np.inf
     for k in range(first_open(visits, size, stop.opens + stop.service), size + 1):
         before = visits[np.uint32(k)]
         if before.earliest + before.service > stop.closes + rules.rounding:
             break
-        least = min(least, added_length(day, before, stop, visits[np.uint32(k + 1)]))
+        least = min(least, added_length(data, before, stop, visits[np.uint32(k + 1)]))
     return least
 
 
 @inline
 def _shortlist_dropoffs(
-    rules: HardRules,
-    day: Day,
-    draft: Draft,
+    rules: DarpRules,
+    data: SearchData,
+    solution: Solution,
     slot: int,
     request: int,
     i: int,
     boards: float,
     added: float,
 ) -> None:
-    visits, tally = draft.visits[slot], draft.tally[0]
-    pickup, dropoff = day.stops[request], day.stops[day.requests + request]
+    visits, state = solution.visits[slot], solution.state[0]
+    pickup, dropoff = data.stops[request], data.stops[data.requests + request]
     first = visits[np.uint32(i + 1)]
-    onward = day.minutes[pickup.place, first.place]
+    onward = data.minutes[pickup.place, first.place]
     time = max(first.earliest, boards + pickup.service + onward)
     last_leaves = min(pickup.closes + pickup.service, first.latest - onward)
     closes = min(dropoff.closes, last_leaves + pickup.ride_limit) + rules.rounding
     farthest = first.elapsed - onward + pickup.ride_limit + rules.rounding
-    for j in range(i + 1, draft.routes[slot].size + 1):
+    for j in range(i + 1, solution.routes[slot].size + 1):
         before, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
         if time + before.service > closes or before.elapsed + before.service > farthest:
             break
-        if time > before.latest or not has_room(day, draft, slot, j, request):
+        if time > before.latest or not has_room(data, solution, slot, j, request):
             break
-        estimate = added + added_length(day, before, dropoff, after)
-        if estimate < tally.ceiling:
-            there = before.service + day.minutes[before.place, dropoff.place]
+        estimate = added + added_length(data, before, dropoff, after)
+        if estimate < state.ceiling:
+            there = before.service + data.minutes[before.place, dropoff.place]
             alights = max(dropoff.opens, time + there)
             in_time = alights <= closes and before.elapsed + there <= farthest
-            if in_time and _detour_fits(day, before, dropoff, after, alights):
-                propose(draft, slot, i, j, estimate)
+            if in_time and _detour_fits(data, before, dropoff, after, alights):
+                propose(solution, slot, i, j, estimate)
         time = max(after.earliest, time + after.elapsed - before.elapsed)
 
 
 @inline
-def _walk(day: Day, visits: Any, last: int) -> float:
+def _walk(data: SearchData, visits: Any, last: int) -> float:
     elapsed, length, waited = 0.0, 0.0, -np.inf
     for k in range(last + 1):
         visit, following = visits[np.uint32(k)], visits[np.uint32(min(k + 1, last))]
-        stop = day.stops[visit.stop]
+        stop = data.stops[visit.stop]
         waited = max(waited, stop.opens - elapsed)
         visit.elapsed, visit.earliest, visit.latest = elapsed, waited, stop.closes - elapsed
         drives = last > 1 and k < last
-        visit.leg = day.length[visit.place, following.place] if drives else 0.0
-        elapsed += visit.service + (day.minutes[visit.place, following.place] if drives else 0.0)
+        visit.leg = data.length[visit.place, following.place] if drives else 0.0
+        elapsed += visit.service + (data.minutes[visit.place, following.place] if drives else 0.0)
         length += visit.leg
     return length
 
 
 @inline
-def _spare_ride(day: Day, pickup: Any, dropoff: Any) -> float:
+def _spare_ride(data: SearchData, pickup: Any, dropoff: Any) -> float:
     """How long the rider can be kept waiting."""
-    return day.stops[pickup.stop].ride_limit - (dropoff.elapsed - pickup.elapsed - pickup.service)
+    return data.stops[pickup.stop].ride_limit - (dropoff.elapsed - pickup.elapsed - pickup.service)
 
 
 @inline
-def _detour_fits(day: Day, before: Any, stop: Any, after: Any, start: float) -> bool:
-    onward = stop.service + day.minutes[stop.place, after.place]
-    there = before.service + day.minutes[before.place, stop.place]
+def _detour_fits(data: SearchData, before: Any, stop: Any, after: Any, start: float) -> bool:
+    onward = stop.service + data.minutes[stop.place, after.place]
+    there = before.service + data.minutes[before.place, stop.place]
     detour = there + onward - (after.elapsed - before.elapsed)
     return (start + onward <= after.latest) & (detour <= before.slack)
 
 
 @inline
 def _direct_fits(
-    rules: HardRules, day: Day, before: Any, pickup: Any, dropoff: Any, after: Any, boards: float
+    rules: DarpRules,
+    data: SearchData,
+    before: Any,
+    pickup: Any,
+    dropoff: Any,
+    after: Any,
+    boards: float,
 ) -> bool:
-    direct = day.minutes[pickup.place, dropoff.place]
+    direct = data.minutes[pickup.place, dropoff.place]
     alights = max(dropoff.opens, boards + pickup.service + direct)
-    onward = dropoff.service + day.minutes[dropoff.place, after.place]
-    there = before.service + day.minutes[before.place, pickup.place]
+    onward = dropoff.service + data.minutes[dropoff.place, after.place]
+    there = before.service + data.minutes[before.place, pickup.place]
     detour = there + pickup.service + direct + onward - (after.elapsed - before.elapsed)
     return (
         (alights <= dropoff.closes + rules.rounding)

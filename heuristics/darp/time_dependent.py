@@ -12,20 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import THOROUGH_REQUESTS, Day, pack_day
-from paratransit.heuristics.lns.draft import Draft
-from paratransit.heuristics.lns.hard import ROUNDING
+from paratransit.heuristics.darp.evaluation import ROUNDING
 from paratransit.heuristics.lns.rules import (
     added_length,
+    evaluate_route,
     first_open,
     has_room,
     implements,
-    price_route,
     profile_route,
     propose,
     shortlist_route,
 )
+from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, SearchData, pack_search_data
 from paratransit.heuristics.lns.setup import Setup
+from paratransit.heuristics.lns.solution import Solution
 from paratransit.instances.arrays.legs import Legs, latest_departure, leg, tabulate_legs
 from paratransit.instances.arrays.stops import ride_terms
 from paratransit.instances.routing import Instance
@@ -39,24 +39,24 @@ STRIDES = 9
 LIMIT = np.dtype([("constant", "f8"), ("factor", "f8"), ("least", "f8")], align=True)
 
 
-class ClockRules(NamedTuple):
+class TimeDependentRules(NamedTuple):
     legs: Legs
     limits: Any
     """By pickup or depot: the ride limit's terms, and its least value within the window."""
 
 
 def set_up(instance: Instance) -> Setup:
-    day, n = pack_day(instance, instance.travel.distance_table), len(instance.requests)
-    limits = np.zeros(len(day.stops), LIMIT)
-    limits["constant"] = limits["least"] = day.stops["ride_limit"]
+    data, n = pack_search_data(instance, instance.travel.distance_table), len(instance.requests)
+    limits = np.zeros(len(data.stops), LIMIT)
+    limits["constant"] = limits["least"] = data.stops["ride_limit"]
     limits["constant"][:n], limits["factor"][:n] = ride_terms(instance)
-    rules = ClockRules(tabulate_legs(instance), limits)
-    narrow_by_clock(rules, day.stops, n)
-    return Setup(instance, rules, day._replace(thorough=n <= THOROUGH_REQUESTS))
+    rules = TimeDependentRules(tabulate_legs(instance), limits)
+    tighten_time_dependent(rules, data.stops, n)
+    return Setup(instance, rules, data._replace(exhaustive=n <= EXHAUSTIVE_REQUESTS))
 
 
 @lean_kernel
-def narrow_by_clock(rules: ClockRules, stops: Any, n: int) -> None:
+def tighten_time_dependent(rules: TimeDependentRules, stops: Any, n: int) -> None:
     """Put the largest ride limit of each pickup's window in place of the largest of the day."""
     legs = rules.legs
     for request in range(n):
@@ -75,19 +75,21 @@ def narrow_by_clock(rules: ClockRules, stops: Any, n: int) -> None:
             dropoff.closes = min(dropoff.closes, pickup.closes + pickup.service + most)
 
 
-@implements(price_route, ClockRules)
-def _price(rules: ClockRules, day: Day, draft: Draft, slot: int, ceiling: float) -> float:
-    visits, last = draft.visits[slot], draft.routes[slot].size + 1
+@implements(evaluate_route, TimeDependentRules)
+def _price(
+    rules: TimeDependentRules, data: SearchData, solution: Solution, slot: int, ceiling: float
+) -> float:
+    visits, last = solution.visits[slot], solution.routes[slot].size + 1
     length = 0.0
     for k in range(last + 1):
         visit, following = visits[np.uint32(k)], visits[np.uint32(min(k + 1, last))]
-        visit.earliest, visit.latest = day.stops[visit.stop].opens, day.stops[visit.stop].closes
-        visit.leg = day.length[visit.place, following.place] if k < last else 0.0
+        visit.earliest, visit.latest = data.stops[visit.stop].opens, data.stops[visit.stop].closes
+        visit.leg = data.length[visit.place, following.place] if k < last else 0.0
         length += visit.leg
     if not _drive_on(rules, visits, 0, last, True):
         return np.inf
     # A request on its own, or one of a few, is tried at every time of day.
-    steps = STEPS + (2 * rules.legs.last_slot if last == 3 or day.thorough else 0)
+    steps = STEPS + (2 * rules.legs.last_slot if last == 3 or data.exhaustive else 0)
     for _ in range(steps):
         settled = True
         for k in range(last - 1, -1, -1):
@@ -103,7 +105,7 @@ def _price(rules: ClockRules, day: Day, draft: Draft, slot: int, ceiling: float)
 
 
 @inline
-def _drive_on(rules: ClockRules, visits: Any, first: int, last: int, afresh: bool) -> bool:
+def _drive_on(rules: TimeDependentRules, visits: Any, first: int, last: int, afresh: bool) -> bool:
     """Pass a delay along the route. Whether every window is still kept."""
     for k in range(first, last):
         visit, following = visits[np.uint32(k)], visits[np.uint32(k + 1)]
@@ -118,7 +120,7 @@ def _drive_on(rules: ClockRules, visits: Any, first: int, last: int, afresh: boo
 
 
 @inline
-def _excess(rules: ClockRules, visits: Any, k: int) -> float:
+def _excess(rules: TimeDependentRules, visits: Any, k: int) -> float:
     """By how much the ride from position k is too long, if it is."""
     pickup = visits[np.uint32(k)]
     dropoff, limit = visits[pickup.mate], rules.limits[pickup.stop]
@@ -131,7 +133,9 @@ def _excess(rules: ClockRules, visits: Any, k: int) -> float:
 
 
 @inline
-def _put_off(rules: ClockRules, visits: Any, k: int, last: int, excess: float, steps: int) -> bool:
+def _put_off(
+    rules: TimeDependentRules, visits: Any, k: int, last: int, excess: float, steps: int
+) -> bool:
     pickup, step = visits[np.uint32(k)], excess
     for left in range(steps, 0, -1):
         step = min(step, pickup.latest - pickup.earliest)
@@ -153,12 +157,12 @@ def _next_slot(legs: Legs, time: float) -> float:
     return (np.floor(time * legs.slots_a_minute + 1e-6) + 1) * legs.interval
 
 
-@implements(profile_route, ClockRules)
-def _profile(rules: ClockRules, day: Day, draft: Draft, slot: int) -> None:
+@implements(profile_route, TimeDependentRules)
+def _profile(rules: TimeDependentRules, data: SearchData, solution: Solution, slot: int) -> None:
     """`elapsed` takes each leg at its quicker end: in the earliest timetable, or the latest."""
-    visits, last = draft.visits[slot], draft.routes[slot].size + 1
+    visits, last = solution.visits[slot], solution.routes[slot].size + 1
     if last == 1:
-        depot = day.stops[visits[0].stop]
+        depot = data.stops[visits[0].stop]
         for k in range(2):
             visits[k].earliest, visits[k].latest = depot.opens, depot.closes
             visits[k].leg = visits[k].time = visits[k].elapsed = 0.0
@@ -173,7 +177,7 @@ def _profile(rules: ClockRules, day: Day, draft: Draft, slot: int) -> None:
         visit.elapsed, visit.slack = following.elapsed - drive - visit.service, np.inf
     for k in range(last):
         visit = visits[np.uint32(k)]
-        most = day.stops[visit.stop].ride_limit + visit.service
+        most = data.stops[visit.stop].ride_limit + visit.service
         if visit.mate > k and most < np.inf:
             spare = max(most - (visits[visit.mate].elapsed - visit.elapsed), 0.0)
             for j in range(k, visit.mate):
@@ -183,32 +187,37 @@ def _profile(rules: ClockRules, day: Day, draft: Draft, slot: int) -> None:
                 after.latest = max(after.earliest, min(after.latest, due))
 
 
-@implements(shortlist_route, ClockRules)
+@implements(shortlist_route, TimeDependentRules)
 def _shortlist(
-    rules: ClockRules, day: Day, draft: Draft, slot: int, request: int, opening: float
+    rules: TimeDependentRules,
+    data: SearchData,
+    solution: Solution,
+    slot: int,
+    request: int,
+    opening: float,
 ) -> None:
     """Windows are filtered at the true speeds. Rides are judged by the speeds of the moment."""
-    visits, size, tally = draft.visits[slot], draft.routes[slot].size, draft.tally[0]
-    pickup = day.stops[request]
+    visits, size, state = solution.visits[slot], solution.routes[slot].size, solution.state[0]
+    pickup = data.stops[request]
     for i in range(first_open(visits, size, pickup.opens + pickup.service - ROUNDING), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         leave = before.earliest + before.service
         if leave > pickup.closes + ROUNDING:
             break
-        if leave + day.minutes[before.place, pickup.place] > pickup.closes + ROUNDING:
+        if leave + data.minutes[before.place, pickup.place] > pickup.closes + ROUNDING:
             continue
-        added = opening + added_length(day, before, pickup, after)
-        if added < tally.ceiling and has_room(day, draft, slot, i, request):
+        added = opening + added_length(data, before, pickup, after)
+        if added < state.ceiling and has_room(data, solution, slot, i, request):
             there = leg(rules.legs, before.place, pickup.place, leave)
             if leave + there <= pickup.closes + ROUNDING:
-                _shortlist_dropoffs(rules, day, draft, slot, request, i, there, added)
+                _shortlist_dropoffs(rules, data, solution, slot, request, i, there, added)
 
 
 @inline
 def _shortlist_dropoffs(
-    rules: ClockRules,
-    day: Day,
-    draft: Draft,
+    rules: TimeDependentRules,
+    data: SearchData,
+    solution: Solution,
     slot: int,
     request: int,
     i: int,
@@ -216,15 +225,15 @@ def _shortlist_dropoffs(
     added: float,
 ) -> None:
     """Walk on from a pickup after position i, which takes `there` minutes to reach."""
-    visits, size, legs = draft.visits[slot], draft.routes[slot].size, rules.legs
-    pickup, dropoff, start = day.stops[request], day.stops[day.requests + request], visits[i]
+    visits, size, legs = solution.visits[slot], solution.routes[slot].size, rules.legs
+    pickup, dropoff, start = data.stops[request], data.stops[data.requests + request], visits[i]
     leave = max(pickup.opens, start.earliest + start.service + there) + pickup.service
     place, ridden, detour = pickup.place, 0.0, there + pickup.service - start.time
     for j in range(i, size + 1):
         before, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
-        estimate = added + day.length[place, dropoff.place] - day.length[place, after.place]
-        estimate += day.length[dropoff.place, after.place]
-        if estimate < draft.tally[0].ceiling:
+        estimate = added + data.length[place, dropoff.place] - data.length[place, after.place]
+        estimate += data.length[dropoff.place, after.place]
+        if estimate < solution.state[0].ceiling:
             final = leg(legs, place, dropoff.place, leave)
             alights = max(dropoff.opens, leave + final)
             short = j == i or ridden + final <= pickup.ride_limit + ROUNDING
@@ -233,8 +242,8 @@ def _shortlist_dropoffs(
                 onward = dropoff.service + leg(legs, dropoff.place, after.place, free)
                 in_time = alights + onward <= after.latest + ROUNDING
                 if in_time and detour + final + onward <= before.slack:
-                    propose(draft, slot, i, j, estimate)
-        if j == size or not has_room(day, draft, slot, j + 1, request):
+                    propose(solution, slot, i, j, estimate)
+        if j == size or not has_room(data, solution, slot, j + 1, request):
             return
         drive = leg(legs, place, after.place, leave)
         if leave + drive > after.latest + ROUNDING or detour + drive > before.slack:

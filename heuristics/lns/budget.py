@@ -10,7 +10,7 @@ REPEATABLE_BATCH = 500
 
 
 @dataclass
-class Effort:
+class Budget:
     """One thread's account. With no time limit, nothing here depends on the clock."""
 
     job: Job

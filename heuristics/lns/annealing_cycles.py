@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from paratransit.heuristics.lns.anneal import Batch
-from paratransit.heuristics.lns.fragments import Pool
-from paratransit.heuristics.lns.worker import Found, Routes
-from paratransit.heuristics.lns.workers import Crew, Member
+from paratransit.heuristics.lns.fragments import RoutePool
+from paratransit.heuristics.lns.worker import Routes, Snapshot
+from paratransit.heuristics.lns.workers import SearchThread, Workers
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
-Recombiner = Callable[[Pool, Found, Job], Routes | None]
+Recombiner = Callable[[RoutePool, Snapshot, Job], Routes | None]
 """Given good routes and the best plan, other routes to try; or None."""
 
 CYCLE_ITERATIONS = 20
@@ -37,7 +37,7 @@ MILD = 0.35
 QUENCH = 0.04
 """The last share of a cycle, which is spent well below its cold end."""
 LENIENT_WEIGHT = 4.0
-IMPATIENCE = 0.002
+WEIGHT_GROWTH = 0.002
 """The least price of a request left out in a lenient cycle, and its rise at each iteration."""
 POOLED_FROM = 0.5
 """How far into a cycle its plans are good enough to pool."""
@@ -47,38 +47,38 @@ WORTH_RECOMBINING = 2.9
 """Seconds of that share. In less, the MIP finds nothing that the search would not."""
 
 
-def polish(crew: Crew, start: Found) -> Found:
+def polish(workers: Workers, start: Snapshot) -> Snapshot:
     """One short, mild cycle."""
-    return Cycle(crew, crew.spent + 0.01, MILD).run(start)
+    return Cycle(workers, workers.spent + 0.01, MILD).run(start)
 
 
-def cut_cost(crew: Crew, starts: list[Found], recombine: Recombiner | None) -> None:
+def cut_cost(workers: Workers, starts: list[Snapshot], recombine: Recombiner | None) -> None:
     """The first cycles begin from `starts`."""
-    job, effort, requests = crew.job, crew.members[0].effort, crew.setup.day.requests
-    long_enough = RECOMBINING * (job.deadline - effort.began) >= WORTH_RECOMBINING
-    pool = Pool(requests) if recombine and long_enough and job.iterations is None else None
+    job, budget, requests = workers.job, workers.threads[0].budget, workers.setup.data.requests
+    long_enough = RECOMBINING * (job.deadline - budget.began) >= WORTH_RECOMBINING
+    pool = RoutePool(requests) if recombine and long_enough and job.iterations is None else None
     last = 1 - RECOMBINING if pool else 1.0
     # A first stretch measures the pace of iterations, and the cost of a stop in a fair plan.
-    starts = [polish(crew, starts[0]), *starts[1:]]
-    lenient = crew.tight and not crew.best.unserved and not crew.fixed_cost(crew.best)
+    starts = [polish(workers, starts[0]), *starts[1:]]
+    lenient = workers.tight and not workers.best.unserved and not workers.fixed_cost(workers.best)
     wanted = CYCLE_ITERATIONS * requests**2 + 2000
-    cycles = max(1, min(int((last - crew.spent) * effort.whole / wanted), MOST_CYCLES))
+    cycles = max(1, min(int((last - workers.spent) * budget.whole / wanted), MOST_CYCLES))
     for number in range(cycles):
-        end = crew.spent + (last - crew.spent) / (cycles - number)
+        end = workers.spent + (last - workers.spent) / (cycles - number)
         heat, meetings = HEATS[number % len(HEATS)], math.ceil(MEETINGS / cycles)
-        cycle = Cycle(crew, end, heat, pool, meetings, cycles == 1, lenient and number % 2 == 0)
-        cycle.run(starts[number] if number < len(starts) else crew.best)
+        cycle = Cycle(workers, end, heat, pool, meetings, cycles == 1, lenient and number % 2 == 0)
+        cycle.run(starts[number] if number < len(starts) else workers.best)
     for rounds in (2, 1) if pool else ():
-        end = crew.spent + (1 - crew.spent) / rounds
-        Cycle(crew, end, HEATS[-1], pool, recombine=recombine).run(crew.best)
+        end = workers.spent + (1 - workers.spent) / rounds
+        Cycle(workers, end, HEATS[-1], pool, recombine=recombine).run(workers.best)
 
 
 @dataclass
 class Cycle:
-    crew: Crew
+    workers: Workers
     end: float
     heat: float
-    pool: Pool | None = None
+    pool: RoutePool | None = None
     meetings: int = 1
     sharing: bool = False
     lenient: bool = False
@@ -86,81 +86,81 @@ class Cycle:
     recombine: Recombiner | None = None
 
     def __post_init__(self) -> None:
-        crew, setup = self.crew, self.crew.setup
-        self._began = crew.spent
+        workers, setup = self.workers, self.workers.setup
+        self._began = workers.spent
         self._cooled = self.end - QUENCH * (self.end - self._began)
-        iterations = max(self.end - self._began, 0) * crew.members[0].effort.whole
-        if (requests := setup.day.requests) > LARGE_DAY:
+        iterations = max(self.end - self._began, 0) * workers.threads[0].budget.whole
+        if (requests := setup.data.requests) > LARGE_DAY:
             scale = (requests / LARGE_DAY) ** 0.3
         else:
             scale = min(1.0, iterations / requests / UNHURRIED) ** 0.3
         self._hot = max(setup.hot * self.heat * scale, 1e-6)
         self._cold = min(setup.cold, self._hot / 4)
 
-    def run(self, start: Found) -> Found:
+    def run(self, start: Snapshot) -> Snapshot:
         """The best plan of this cycle."""
-        crew, best = self.crew, start
-        if crew.job.over or self._cooled <= self._began:
+        workers, best = self.workers, start
+        if workers.job.over or self._cooled <= self._began:
             return best
-        crew.each(lambda member: self._take(member, start.routes))
+        workers.each(lambda thread: self._take(thread, start.routes))
         for meeting in range(1, self.meetings + 1):
             until = self._began + (self._cooled - self._began) * meeting / self.meetings
             best = min(best, self._stretch(until))
-            if crew.job.over:
+            if workers.job.over:
                 return best
             if self.sharing:
                 self._follow_leader()
         if self.sharing:
-            crew.each(lambda member: self._take(member, best.routes))
+            workers.each(lambda thread: self._take(thread, best.routes))
         return min(best, self._stretch(self.end))
 
-    def _stretch(self, until: float) -> Found:
-        unit = self.crew.stop_cost
-        plans = self.crew.each(lambda member: self._anneal(member, until, unit))
+    def _stretch(self, until: float) -> Snapshot:
+        unit = self.workers.stop_cost
+        plans = self.workers.each(lambda thread: self._anneal(thread, until, unit))
         if self.pool:
             for found in plans:
                 self.pool.add(found)
-        self.crew.offer(min(plans))
+        self.workers.offer(min(plans))
         return min(plans)
 
-    def _anneal(self, member: Member, until: float, unit: float) -> Found:
-        if member is self.crew.members[0]:
-            self._recombine(member, until)
-        while member.has_time(until):
-            along = (member.effort.spent - self._began) / (self._cooled - self._began)
+    def _anneal(self, thread: SearchThread, until: float, unit: float) -> Snapshot:
+        if thread is self.workers.threads[0]:
+            self._recombine(thread, until)
+        while thread.has_time(until):
+            along = (thread.budget.spent - self._began) / (self._cooled - self._began)
             warmth = self._hot * (self._cold / self._hot) ** along if along < 1 else self._cold / 5
             if self.lenient:
-                _lighten(member.worker.draft.weight, unit, along)
-            batch = Batch(0, unit * warmth, impatience=unit * IMPATIENCE * self.lenient)
-            member.step(self.crew.setup.moves, batch, until)
+                _lighten(thread.worker.solution.weight, unit, along)
+            batch = Batch(0, unit * warmth, weight_growth=unit * WEIGHT_GROWTH * self.lenient)
+            thread.step(self.workers.setup.moves, batch, until)
             if self.pool and along > POOLED_FROM:
-                self.pool.add(member.worker.current())
-        return member.worker.best()
+                self.pool.add(thread.worker.current())
+        return thread.worker.best()
 
-    def _recombine(self, member: Member, until: float) -> None:
-        recombine, self.recombine, job = self.recombine, None, self.crew.job
+    def _recombine(self, thread: SearchThread, until: float) -> None:
+        recombine, self.recombine, job = self.recombine, None, self.workers.job
         if recombine and self.pool:
-            seconds = 0.95 * (until - self.crew.spent) * (job.deadline - member.effort.began)
-            if routes := recombine(self.pool, self.crew.best, job.within_seconds(seconds)):
-                self._take(member, routes)
-                found, details = member.worker.best(), job.incumbent.details
-                saved = self.crew.best.cost - found.cost if found < self.crew.best else 0.0
+            seconds = 0.95 * (until - self.workers.spent) * (job.deadline - thread.budget.began)
+            if routes := recombine(self.pool, self.workers.best, job.within_seconds(seconds)):
+                self._take(thread, routes)
+                found, details = thread.worker.best(), job.incumbent.details
+                saved = self.workers.best.cost - found.cost if found < self.workers.best else 0.0
                 details["saved_by_recombining"] = details.get("saved_by_recombining", 0) + saved
 
     def _follow_leader(self) -> None:
         """A resting thread never leads: its plan is from a colder time, or from the start."""
-        members, lent = self.crew.members, self.crew.job.lent.is_set()
-        plans = {k: m.worker.current() for k, m in enumerate(members) if not (m.lends and lent)}
+        threads, lent = self.workers.threads, self.workers.job.lent.is_set()
+        plans = {k: m.worker.current() for k, m in enumerate(threads) if not (m.lends and lent)}
         leader = min(plans.values())
-        for k, member in enumerate(members):
+        for k, thread in enumerate(threads):
             if plans.get(k) is not leader:
-                self._take(member, leader.routes)
+                self._take(thread, leader.routes)
 
-    def _take(self, member: Member, routes: Routes) -> None:
+    def _take(self, thread: SearchThread, routes: Routes) -> None:
         # Serving one more outweighs any detour, and any vehicle.
-        dearest = self.crew.setup.day.vehicles["fixed_cost"].max()
-        member.worker.draft.weight[:] = 1e4 * self.crew.stop_cost + 2 * dearest
-        member.worker.adopt(routes)
+        dearest = self.workers.setup.data.vehicles["fixed_cost"].max()
+        thread.worker.solution.weight[:] = 1e4 * self.workers.stop_cost + 2 * dearest
+        thread.worker.load_routes(routes)
 
 
 def _lighten(weight: Floats, unit: float, along: float) -> None:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.lns.day import Day
+from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.kernels.jit import inline, inner, spliced
 from paratransit.kernels.rng import Rng
 
 SHORTLIST = 512
-TRIAL, SECOND_TRIAL = -1, -2
+CANDIDATE, SECOND_CANDIDATE = -1, -2
 """Indices into `Draft.slot`."""
 
 VISIT = np.dtype(
@@ -48,7 +48,7 @@ INSERTION = np.dtype(
     align=True,
 )
 KEPT_VISIT = np.dtype([("stop", "i4"), ("time", "f8")], align=True)
-TALLY = np.dtype(
+STATE = np.dtype(
     [
         ("cost", "f8"),  # of all routes, fixed costs included
         ("fixed_cost", "f8"),
@@ -70,8 +70,8 @@ TALLY = np.dtype(
 )
 
 
-class Draft(NamedTuple):
-    tally: Any
+class Solution(NamedTuple):
+    state: Any
     rng: Rng
     slot: Any
     routes: Any
@@ -97,21 +97,21 @@ class Draft(NamedTuple):
     """By vehicle: whether its route differs from the one in `best`."""
 
 
-def longest_route(day: Day) -> int:
+def longest_route(data: SearchData) -> int:
     """Visits in a slot. With a large fleet, memory is not spent on routes that nobody needs."""
-    return min(2 * day.requests + 2, max(200, 200_000 // max(len(day.vehicles), 1)))
+    return min(2 * data.requests + 2, max(200, 200_000 // max(len(data.vehicles), 1)))
 
 
-def new_draft(day: Day, rng: Rng) -> Draft:
-    n, fleet, longest = day.requests, len(day.vehicles), longest_route(day)
+def new_solution(data: SearchData, rng: Rng) -> Solution:
+    n, fleet, longest = data.requests, len(data.vehicles), longest_route(data)
     slots = 2 * fleet + 2
-    return Draft(
-        np.zeros(4, TALLY),  # the spare records keep two threads' tallies off one cache line
+    return Solution(
+        np.zeros(4, STATE),  # the spare records keep two threads' tallies off one cache line
         rng,
         np.arange(slots, dtype=np.uint32),
         np.zeros(slots, ROUTE),
         np.zeros((slots, longest), VISIT),
-        np.zeros((slots, longest, day.load.shape[1]), np.int64),
+        np.zeros((slots, longest, data.load.shape[1]), np.int64),
         np.full(n, -1, np.int64),
         np.zeros(n),
         np.zeros(fleet, np.int64),
@@ -126,103 +126,103 @@ def new_draft(day: Day, rng: Rng) -> Draft:
 
 
 @inline
-def swap_slots(draft: Draft, a: int, b: int) -> None:
-    draft.slot[a], draft.slot[b] = draft.slot[b], draft.slot[a]
+def swap_slots(solution: Solution, a: int, b: int) -> None:
+    solution.slot[a], solution.slot[b] = solution.slot[b], solution.slot[a]
 
 
 @inline
-def is_touched(draft: Draft, vehicle: int) -> bool:
+def is_touched(solution: Solution, vehicle: int) -> bool:
     found = False
-    for k in range(draft.tally[0].touched):
-        found |= draft.touched[k] == vehicle
+    for k in range(solution.state[0].touched):
+        found |= solution.touched[k] == vehicle
     return found
 
 
 @inline
-def replace_route(day: Day, draft: Draft, vehicle: int, index: int) -> None:
+def replace_route(data: SearchData, solution: Solution, vehicle: int, index: int) -> None:
     """Give the vehicle the route at `slot[index]`, and leave its old route there."""
-    tally, old, new = (
-        draft.tally[0],
-        draft.routes[draft.slot[vehicle]],
-        draft.routes[draft.slot[index]],
+    state, old, new = (
+        solution.state[0],
+        solution.routes[solution.slot[vehicle]],
+        solution.routes[solution.slot[index]],
     )
-    tally.cost += new.cost - old.cost
-    tally.breaches += int(new.penalty > 0) - int(old.penalty > 0)
-    tally.penalty = tally.penalty + new.penalty - old.penalty if tally.breaches else 0.0
+    state.cost += new.cost - old.cost
+    state.breaches += int(new.penalty > 0) - int(old.penalty > 0)
+    state.penalty = state.penalty + new.penalty - old.penalty if state.breaches else 0.0
     if (new.size > 0) != (old.size > 0):
-        tally.fixed_cost += day.vehicles[vehicle].fixed_cost * (1 if new.size else -1)
-    swap_slots(draft, vehicle, index)
+        state.fixed_cost += data.vehicles[vehicle].fixed_cost * (1 if new.size else -1)
+    swap_slots(solution, vehicle, index)
 
 
 @inline
-def claim_requests(day: Day, draft: Draft, vehicle: int) -> None:
-    slot = draft.slot[vehicle]
-    for k in range(1, draft.routes[slot].size + 1):
-        if draft.visits[slot, k].stop < day.requests:
-            draft.vehicle_of[draft.visits[slot, k].stop] = vehicle
+def claim_requests(data: SearchData, solution: Solution, vehicle: int) -> None:
+    slot = solution.slot[vehicle]
+    for k in range(1, solution.routes[slot].size + 1):
+        if solution.visits[slot, k].stop < data.requests:
+            solution.vehicle_of[solution.visits[slot, k].stop] = vehicle
 
 
 @inner
-def settle(day: Day, draft: Draft, accepted: bool) -> None:
+def end_iteration(data: SearchData, solution: Solution, accepted: bool) -> None:
     """End an iteration. A plan that breaks a rule is never kept."""
-    if accepted and not draft.tally[0].breaches:
-        _keep(draft)
+    if accepted and not solution.state[0].breaches:
+        _keep(solution)
     else:
-        _undo(day, draft)
+        _undo(data, solution)
 
 
 @spliced
-def _undo(day: Day, draft: Draft) -> None:
+def _undo(data: SearchData, solution: Solution) -> None:
     """Go back to the plan as it was last kept."""
-    tally = draft.tally[0]
-    for k in range(tally.pending):
-        draft.vehicle_of[draft.pending[k]] = -1
-    for k in range(tally.touched):
-        vehicle = draft.touched[k]
-        replace_route(day, draft, vehicle, len(day.vehicles) + vehicle)
-        claim_requests(day, draft, vehicle)
-    tally.touched = tally.pending = 0
+    state = solution.state[0]
+    for k in range(state.pending):
+        solution.vehicle_of[solution.pending[k]] = -1
+    for k in range(state.touched):
+        vehicle = solution.touched[k]
+        replace_route(data, solution, vehicle, len(data.vehicles) + vehicle)
+        claim_requests(data, solution, vehicle)
+    state.touched = state.pending = 0
 
 
 @spliced
-def _keep(draft: Draft) -> None:
+def _keep(solution: Solution) -> None:
     """Make this iteration's changes final, and save the plan if it is the best."""
-    tally = draft.tally[0]
-    for k in range(tally.touched):
-        draft.unsaved[draft.touched[k]] = True
-    if tally.unserved or _any_left_out(draft):
-        tally.unserved = 0
-        for request in range(len(draft.vehicle_of)):
-            if draft.vehicle_of[request] < 0:
-                draft.unserved[tally.unserved] = request
-                tally.unserved += 1
-    tally.touched = tally.pending = 0
-    if tally.unserved < tally.best_unserved or (
-        tally.unserved == tally.best_unserved and tally.cost < tally.best_cost - 1e-7
+    state = solution.state[0]
+    for k in range(state.touched):
+        solution.unsaved[solution.touched[k]] = True
+    if state.unserved or _any_left_out(solution):
+        state.unserved = 0
+        for request in range(len(solution.vehicle_of)):
+            if solution.vehicle_of[request] < 0:
+                solution.unserved[state.unserved] = request
+                state.unserved += 1
+    state.touched = state.pending = 0
+    if state.unserved < state.best_unserved or (
+        state.unserved == state.best_unserved and state.cost < state.best_cost - 1e-7
     ):
-        _save_best(draft)
+        _save_best(solution)
 
 
 @spliced
-def _any_left_out(draft: Draft) -> bool:
+def _any_left_out(solution: Solution) -> bool:
     found = False
-    for k in range(draft.tally[0].pending):
-        found |= draft.vehicle_of[draft.pending[k]] < 0
+    for k in range(solution.state[0].pending):
+        found |= solution.vehicle_of[solution.pending[k]] < 0
     return found
 
 
 @spliced
-def _save_best(draft: Draft) -> None:
-    tally = draft.tally[0]
-    tally.cost = 0.0  # summed afresh, so that rounding does not build up
-    for vehicle in range(len(draft.unsaved)):
-        slot = draft.slot[vehicle]
-        tally.cost += draft.routes[slot].cost
-        if draft.unsaved[vehicle]:
-            draft.unsaved[vehicle] = False
-            count = draft.routes[slot].size + 2
+def _save_best(solution: Solution) -> None:
+    state = solution.state[0]
+    state.cost = 0.0  # summed afresh, so that rounding does not build up
+    for vehicle in range(len(solution.unsaved)):
+        slot = solution.slot[vehicle]
+        state.cost += solution.routes[slot].cost
+        if solution.unsaved[vehicle]:
+            solution.unsaved[vehicle] = False
+            count = solution.routes[slot].size + 2
             for k in range(count):
-                draft.best[vehicle, k].stop = draft.visits[slot, k].stop
-                draft.best[vehicle, k].time = draft.visits[slot, k].time
-            draft.best[vehicle, count].stop = -1
-    tally.best_cost, tally.best_unserved = tally.cost, tally.unserved
+                solution.best[vehicle, k].stop = solution.visits[slot, k].stop
+                solution.best[vehicle, k].time = solution.visits[slot, k].time
+            solution.best[vehicle, count].stop = -1
+    state.best_cost, state.best_unserved = state.cost, state.unserved

@@ -16,7 +16,7 @@ from paratransit.instances.travel.metrics import Floats
 NEIGHBOURS = 64
 CONTEMPORARIES = 3_000
 """A stop's neighbours are sought among so many stops, those nearest in time."""
-THOROUGH_REQUESTS = 8
+EXHAUSTIVE_REQUESTS = 8
 _BLOCK = 32
 
 STOP = np.dtype(
@@ -34,7 +34,7 @@ STOP = np.dtype(
 VEHICLE = np.dtype([("fixed_cost", "f8"), ("kind", "i8")], align=True)
 
 
-class Day(NamedTuple):
+class SearchData(NamedTuple):
     requests: int
     stops: Any
     vehicles: Any
@@ -55,7 +55,7 @@ class Day(NamedTuple):
     """Rows of keys by request. Each is one order in which to insert."""
     shortlist: int
     """How many insertions are shortlisted at the first try."""
-    thorough: bool
+    exhaustive: bool
     """Price every insertion. A tiny day can afford it where detours may be shortcuts."""
 
 
@@ -64,7 +64,7 @@ def fleet(instance: Instance) -> list[list[Vehicle]]:
     return [kind[: len(instance.requests)] for kind in vehicle_kinds(instance)]
 
 
-def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
+def pack_search_data(instance: Instance, length: Floats, shortlist: int = 1) -> SearchData:
     kinds, n = fleet(instance), len(instance.requests)
     vehicles = [vehicle for kind in kinds for vehicle in kind]
     given, minutes = tabulate(instance), instance.travel.minutes_table
@@ -75,7 +75,7 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
     stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, v.depot) for v in vehicles]
     stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
     direct = minutes[given.place[:n], given.place[n:]]
-    narrow_windows(
+    tighten_windows(
         stops[:n], stops[n : 2 * n], direct if instance.travel.metric_minutes else np.zeros(n)
     )
     used = given.load.any(axis=0)
@@ -83,7 +83,7 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
     capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
     capacity = capacity.reshape(len(vehicles), layouts, len(instance.spaces))
     records = [(v.fixed_cost, number) for number, kind in enumerate(kinds) for v in kind]
-    return Day(
+    return SearchData(
         n,
         stops,
         np.array(records, VEHICLE),
@@ -95,7 +95,7 @@ def pack_day(instance: Instance, length: Floats, shortlist: int = 1) -> Day:
         _neighbours(stops[: 2 * n], minutes),
         insertion_orders(stops, given.load[:n].sum(axis=1), direct, minutes),
         shortlist,
-        not instance.travel.metric and n <= THOROUGH_REQUESTS,
+        not instance.travel.metric and n <= EXHAUSTIVE_REQUESTS,
     )
 
 
@@ -108,7 +108,7 @@ def read_only(table: Floats) -> Floats:
     return view
 
 
-def narrow_windows(pickups: Any, dropoffs: Any, direct: Floats) -> None:
+def tighten_windows(pickups: Any, dropoffs: Any, direct: Floats) -> None:
     least, most = pickups["service"] + direct, pickups["service"] + pickups["ride_limit"]
     pickups["opens"] = np.maximum(pickups["earliest"], dropoffs["earliest"] - most)
     pickups["closes"] = np.minimum(pickups["latest"], dropoffs["latest"] - least)

@@ -1,0 +1,141 @@
+"""Two vehicles exchange parts of their days, cut at moments when they are empty.
+
+A part is most often the tail of the day or its head. It may also lie in the middle, or be nothing.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from paratransit.heuristics.lns.candidate import copy_stops, take_route, try_route
+from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.solution import (
+    CANDIDATE,
+    SECOND_CANDIDATE,
+    Solution,
+    claim_requests,
+)
+from paratransit.kernels.jit import inline, inner, spliced
+from paratransit.kernels.rng import below, uniform
+
+PASSED_OVER = 0.3
+"""The chance that the cheapest part to take in return gives way to the next."""
+
+Part = tuple[int, int]
+"""The stops after one position, up to another."""
+
+
+@spliced
+def swap_parts(
+    rules: Any, data: SearchData, solution: Solution, a: int, b: int, seed: int, allowance: float
+) -> None:
+    """Swap a part of a's day for the part of b's that fits best, if it adds under `allowance`."""
+    one, other, state = solution.slot[a], solution.slot[b], solution.state[0]
+    given = _part_around(data, solution, one, seed)
+    taken = _part_in_return(data, solution, one, given, other)
+    if taken[0] < 0:
+        return
+    first, second = solution.slot[CANDIDATE], solution.slot[SECOND_CANDIDATE]
+    size = _splice(solution, one, given, other, taken, first)
+    other_size = _splice(solution, other, taken, one, given, second)
+    fixed = data.vehicles[a].fixed_cost * (int(size > 0) - int(solution.routes[one].size > 0))
+    fixed += data.vehicles[b].fixed_cost * (
+        int(other_size > 0) - int(solution.routes[other].size > 0)
+    )
+    ceiling = solution.routes[one].cost + solution.routes[other].cost + allowance
+    if state.fixed_cost + fixed > state.budget:
+        return
+    ceiling -= try_route(rules, data, solution, second, b, other_size, ceiling)
+    if ceiling > 0 and try_route(rules, data, solution, first, a, size, ceiling) < ceiling:
+        take_route(rules, data, solution, CANDIDATE)
+        take_route(rules, data, solution, SECOND_CANDIDATE)
+        claim_requests(data, solution, a)
+        claim_requests(data, solution, b)
+
+
+@spliced
+def partner(data: SearchData, solution: Solution, vehicle: int, seed: int) -> int:
+    """Another vehicle: one that serves a stop near the seed, or any."""
+    near = data.neighbours[seed, below(solution.rng, data.neighbours.shape[1])]
+    other = solution.vehicle_of[near % data.requests]
+    if other < 0 or other == vehicle or uniform(solution.rng) < 0.3:
+        other = (vehicle + 1 + below(solution.rng, len(data.vehicles) - 1)) % len(data.vehicles)
+    return other
+
+
+@inner
+def _splice(solution: Solution, slot: int, out: Part, source: int, into: Part, target: int) -> int:
+    size = copy_stops(solution, slot, 1, out[0], target, 0)
+    size = copy_stops(solution, source, into[0] + 1, into[1], target, size)
+    return copy_stops(solution, slot, out[1] + 1, solution.routes[slot].size, target, size)
+
+
+@spliced
+def _part_around(data: SearchData, solution: Solution, slot: int, seed: int) -> Part:
+    """It begins or ends near the time of the seed."""
+    visits, size = solution.visits[slot], solution.routes[slot].size
+    cut = 0
+    for k in range(1, size):
+        if not visits[k].aboard and visits[k].earliest < data.stops[seed].opens:
+            cut = k
+    shape = uniform(solution.rng)
+    if shape < 0.3:
+        return cut, size
+    end = min(cut + 1, size)
+    while end < size and (visits[end].aboard or uniform(solution.rng) < 0.5):
+        end += 1
+    return (0 if shape < 0.55 else cut), end
+
+
+@spliced
+def _part_in_return(
+    data: SearchData, solution: Solution, one: int, given: Part, other: int
+) -> Part:
+    """The part that makes the shortest links, of those that look to be in time; or −1."""
+    ours, theirs = solution.visits[one], solution.visits[other]
+    size, other_size = solution.routes[one].size, solution.routes[other].size
+    before, first, last, after = (
+        ours[given[0]],
+        ours[given[0] + 1],
+        ours[given[1]],
+        ours[given[1] + 1],
+    )
+    alike = (
+        data.vehicles[solution.routes[one].vehicle].kind
+        == data.vehicles[solution.routes[other].vehicle].kind
+    )
+    count, least, best = given[1] - given[0], np.inf, (-1, -1)
+    for i in range(other_size + 1 if count else 0):
+        if theirs[i].aboard:
+            continue
+        entering = _link(data, theirs[i], first)
+        for j in range(i, other_size + 1 if entering < np.inf else 0):
+            longest = max(size - count + j - i, other_size + count - j + i)
+            if theirs[j].aboard or longest + 2 > len(ours):
+                continue
+            if alike and count == size and j - i == other_size:
+                continue
+            added = (
+                entering + _link(data, last, theirs[j + 1]) - _leg(data, theirs[i], theirs[i + 1])
+            )
+            if i == j:
+                added += _leg(data, before, after)
+            else:
+                added += _link(data, before, theirs[i + 1]) + _link(data, theirs[j], after)
+                added -= _leg(data, theirs[j], theirs[j + 1])
+            if added < least and uniform(solution.rng) > PASSED_OVER:
+                least, best = added, (i, j)
+    return best
+
+
+@inline
+def _leg(data: SearchData, origin: Any, destination: Any) -> float:
+    return data.length[origin.place, destination.place]
+
+
+@inline
+def _link(data: SearchData, origin: Any, destination: Any) -> float:
+    """A new leg's length, or infinity if it comes too late. A depot's times move to suit."""
+    arrival = origin.earliest + origin.service + data.minutes[origin.place, destination.place]
+    at_depot = max(origin.stop, destination.stop) >= 2 * data.requests
+    return _leg(data, origin, destination) if at_depot or arrival <= destination.latest else np.inf
