@@ -41,8 +41,9 @@ class Standing:
             self.worker = Worker(*self._pack(policy), *seeds)
             self.worker.load_routes(self._routes)
             # Where speeds vary, the engine may fail to time a route again. It then stays as it is.
-            sizes = self.worker.solution.routes["size"][
-                self.worker.solution.slot[: len(self.duties)]
+            solution = self.worker.solution
+            sizes = solution.routes["size"][
+solution.slot[: len(self.duties)]
             ]
             kept = [d for d, size in zip(self.duties, sizes, strict=True) if size or not d.ahead]
             if len(kept) == len(self.duties):

@@ -106,7 +106,7 @@ def test_the_sparse_graph_grows_when_stuck_and_shrinks_on_improvement(tmp_path):
     setup = granular_tabu.prepare(busy_day(tmp_path, requests=40, vehicles=6))
     worker = first_plan(setup, Job())
     memory = tabu.new_memory(setup.data, assign(setup.rules, setup.data, np.arange(6)))
-    state, sizes, bests = memory.state[0], [], []
+    state, sizes, bests = memory.counters[0], [], []
     for _ in range(150):
         tabu.search(worker.rules, worker.data, worker.solution, memory, 1, np.zeros((0, 2), int))
         sizes.append(int(state["active"]))
