@@ -4,10 +4,11 @@ import codecs
 import logging
 import os
 import re
+import shutil
 import unicodedata
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
@@ -70,7 +71,7 @@ def explain(error: OSError, path: Path, remedy: str) -> str:
             f"{error.strerror}. If the file is open in Excel or another program, close it and "
             "try again. Otherwise check its permissions."
         )
-    return f"{error.strerror}. {remedy}"
+    return f"{error.strerror or error}. {remedy}"
 
 
 def _decode(data: bytes, path: Path) -> str:
@@ -117,23 +118,77 @@ def _code_page(sample: bytes) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary file beside `path`, which takes its place once it is written whole."""
-    if path.name in ("", ".."):
-        raise InputError(f"{path}: cannot write: it is a folder. Name a file.")
-    temporary = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    with _temporary(path) as new:
+        yield new
+        _sync(new)
+        new.replace(path)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as new:
+        new.write_text(text, encoding="utf-8", newline="")
+
+
+def write_files(files: Mapping[Path, str | bytes | None]) -> None:
+    """Replace all of the files or none of them. Text is written as UTF-8, and None deletes."""
+    with ExitStack() as stack:
+        staged = []
+        for path, content in files.items():
+            new, old = stack.enter_context(_temporary(path)), stack.enter_context(_temporary(path))
+            if content is not None:
+                new.write_bytes(content.encode() if isinstance(content, str) else content)
+                _sync(new)
+            if path.exists():
+                shutil.copy2(path, old)
+            staged.append((path, new, old))
+        with ExitStack() as rollback:
+            for path, new, old in staged:
+                rollback.callback(_restore, path, old)
+                with writing(path):
+                    _move(new, path)
+            rollback.pop_all()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into an InputError with its remedy."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield temporary
-            with temporary.open("rb+") as file:
-                os.fsync(file.fileno())
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        yield
     except OSError as error:
         cause = explain(error, path, "Choose another path.")
         raise InputError(f"{path}: cannot write: {cause}") from None
 
 
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8", newline="")
+@contextmanager
+def _temporary(path: Path) -> Iterator[Path]:
+    if path.name in ("", ".."):
+        raise InputError(f"{path}: cannot write: it is a folder. Name a file.")
+    temporary = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield temporary
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _move(source: Path, path: Path) -> None:
+    """Make `path` what `source` is, which may be absent."""
+    if source.exists():
+        source.replace(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _restore(path: Path, old: Path) -> None:
+    try:
+        if not (old.exists() and path.exists() and old.read_bytes() == path.read_bytes()):
+            _move(old, path)
+    except OSError:
+        log.warning("%s could not be put back, and may not match the files beside it.", path)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.files import write_text
+from paratransit.instances.formats.files import write_files
 from paratransit.instances.formats.readers.source import read_source
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.overrides import override
@@ -112,6 +112,5 @@ def generate(
     for path, text in files.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == text.encode()):
             raise InputError(f"{path} is there already. Choose another folder, or delete it.")
-    for path, text in files.items():
-        write_text(path, text)
+    write_files(files)
     return read(out)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.files import write_text
+from paratransit.instances.formats.files import write_files
 from paratransit.running.arguments import whole
 from paratransit.studies.agenda import Agenda
 from paratransit.studies.api import AnyPath, Study
@@ -115,8 +115,8 @@ def _publish(folder: Folder, index: Index) -> tuple[Study, list[Table]]:
     own = [summary, *(laid_out(layout, rows) for layout in index.tables)]
     tables = [*own, *others]
     texts = as_csv(rows), as_markdown(index.title, tables), as_latex(index.title, tables)
-    for name, text in zip(OUTPUTS, (*texts, page(index.title, own, others, rows)), strict=True):
-        write_text(folder.path / name, text)
+    outputs = zip(OUTPUTS, (*texts, page(index.title, own, others, rows)), strict=True)
+    write_files({folder.path / name: text for name, text in outputs})
     counts = Counter(row["status"] for row in rows)
     study = Study(
         format=FORMAT,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from paratransit.instances.formats.csv_writing import records_as_csv
-from paratransit.instances.formats.files import write_text
+from paratransit.instances.formats.files import write_files
 from paratransit.instances.formats.readers.source import read_source
 
 Rows = list[dict[str, Any]]
@@ -25,8 +25,8 @@ class Case:
     def write(self, folder: Path) -> None:
         lines = [f"{key} = {json.dumps(value)}\n" for key, value in self.settings.items()]
         tables = {name: records_as_csv(rows) for name, rows in self.tables.items()}
-        for name, text in {"settings.toml": "".join(lines), **tables, **self.files}.items():
-            write_text(folder / name, text)
+        files = {"settings.toml": "".join(lines), **tables, **self.files}
+        write_files({folder / name: text for name, text in files.items()})
 
     def read(self) -> Any:
         with tempfile.TemporaryDirectory() as folder:

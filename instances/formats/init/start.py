@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.csv_writing import as_csv
-from paratransit.instances.formats.files import replacing, write_text
+from paratransit.instances.formats.files import replacing, write_files
 from paratransit.instances.formats.init.fleet import Rows
 from paratransit.instances.formats.init.guesses import guess
 from paratransit.instances.formats.init.samples import sample_tables
@@ -104,8 +104,7 @@ def _write_folder(folder: Path, tables: dict[str, Rows], lines: list[Line] | Non
     files = {folder / f"{name}.csv": _for_excel(as_csv(rows)) for name, rows in tables.items()}
     if lines:
         files[folder / "settings.toml"] = as_toml(lines)
-    for path, text in files.items():
-        write_text(path, text)
+    write_files(files)
     return list(files)
 
 
