@@ -39,15 +39,15 @@ def new_population(data: SearchData, size: int, rng: Rng) -> Population:
 
 
 @lean_kernel
-def found(router: Router, population: Population, thread: int) -> None:
+def found(router: Router, population: Population, member: int) -> None:
     """Clusters at random the requests that this member has not placed, and prices it."""
-    genes = population.genes[thread]
+    genes = population.genes[member]
     for request in range(len(genes)):
         if genes[request] < 0 or not _carries(router.data, genes[request], request):
             genes[request] = _any_cluster(router.data, population.rng, request, -1)
     for vehicle in range(population.clusters.shape[1]):
-        population.clusters[thread, vehicle].changed = True
-    _evaluate(router, population, thread)
+        population.clusters[member, vehicle].changed = True
+    _evaluate(router, population, member)
 
 
 @lean_kernel
@@ -73,13 +73,13 @@ def evolve(
 def roulette(population: Population) -> int:
     """A member, with a chance in inverse proportion to its cost."""
     size, total = len(population.fitness) - 1, 0.0
-    for thread in range(size):
-        total += _share(population, thread)
+    for member in range(size):
+        total += _share(population, member)
     left = uniform(population.rng) * total
-    for thread in range(size - 1):
-        left -= _share(population, thread)
+    for member in range(size - 1):
+        left -= _share(population, member)
         if left < 0:
-            return thread
+            return member
     return size - 1
 
 
@@ -113,31 +113,31 @@ def mutate(data: SearchData, population: Population, child: int) -> None:
 def ranked(population: Population, rank: int) -> int:
     """The member that has this many dearer than itself. Of equals, the later is the dearer."""
     fitness, size = population.fitness, len(population.fitness) - 1
-    for thread in range(size):
-        own, dearer = (fitness[thread].left_out, fitness[thread].cost, thread), 0
+    for member in range(size):
+        own, dearer = (fitness[member].left_out, fitness[member].cost, member), 0
         for other in range(size):
             dearer += (fitness[other].left_out, fitness[other].cost, other) > own
             if dearer > rank:
                 break
         if dearer == rank:
-            return thread
+            return member
     return size - 1
 
 
 @inline
-def _share(population: Population, thread: int) -> float:
-    fitness = population.fitness[thread]
+def _share(population: Population, member: int) -> float:
+    fitness = population.fitness[member]
     return 1.0 / (max(fitness.cost, 1e-9) * (1 + fitness.left_out))
 
 
 @inner
-def _evaluate(router: Router, population: Population, thread: int) -> None:
-    fitness = population.fitness[thread]
+def _evaluate(router: Router, population: Population, member: int) -> None:
+    fitness = population.fitness[member]
     fitness.cost, fitness.left_out = 0.0, 0
     for vehicle in range(population.clusters.shape[1]):
-        cluster = population.clusters[thread, vehicle]
+        cluster = population.clusters[member, vehicle]
         if cluster.changed:
-            cost, _, left_out = route_cluster(router, population.genes[thread], vehicle)
+            cost, _, left_out = route_cluster(router, population.genes[member], vehicle)
             cluster.cost, cluster.left_out, cluster.changed = cost, left_out, False
         fitness.cost += cluster.cost
         fitness.left_out += cluster.left_out
@@ -163,12 +163,12 @@ def _carries(data: SearchData, vehicle: int, request: int) -> bool:
 
 
 @inline
-def _reassign(population: Population, thread: int, request: int, vehicle: int) -> None:
-    old = population.genes[thread, request]
+def _reassign(population: Population, member: int, request: int, vehicle: int) -> None:
+    old = population.genes[member, request]
     if vehicle != old:
-        population.clusters[thread, old].changed = True
-        population.clusters[thread, vehicle].changed = True
-        population.genes[thread, request] = vehicle
+        population.clusters[member, old].changed = True
+        population.clusters[member, vehicle].changed = True
+        population.genes[member, request] = vehicle
 
 
 @inline

@@ -25,22 +25,22 @@ def route_cluster(router: Router, genes: Any, vehicle: int) -> tuple[float, int,
     `genes` gives each request's vehicle. The route is left in the sheet's moments.
     """
     data, walk, moments = router.data, router.walk, router.sheet.moments
-    layout, threads, size = _best_layout(data, genes, vehicle), 0, 0
+    layout, members, size = _best_layout(data, genes, vehicle), 0, 0
     for request in range(data.requests):
         if genes[request] == vehicle:
             size += 1
             if holds(data, vehicle, layout, request):
-                walk.next_stop[threads] = request
-                threads += 1
-    if not threads:
+                walk.next_stop[members] = request
+                members += 1
+    if not members:
         return 0.0, 0, size
     for space in range(len(walk.room)):
         walk.room[space] = data.capacity[vehicle, layout, space]
-    last = 2 * threads + 1
+    last = 2 * members + 1
     moments[0].stop = moments[last].stop = 2 * data.requests + vehicle
     moments[0].mate, moments[last].mate = last, 0
     moments[last].aim = 0.0
-    order_stops(data, router.tariff.legs, walk, threads, moments)
+    order_stops(data, router.tariff.legs, walk, members, moments)
     for k in range(1, last):
         if moments[k].stop < data.requests:
             router.boarded[moments[k].stop] = k
@@ -48,7 +48,7 @@ def route_cluster(router: Router, genes: Any, vehicle: int) -> tuple[float, int,
             mate = router.boarded[moments[k].stop - data.requests]
             moments[k].mate, moments[mate].mate = mate, k
     cost = follow_aims(router.tariff, router.sheet, last)
-    return data.vehicles[vehicle].fixed_cost + cost, threads, size - threads
+    return data.vehicles[vehicle].fixed_cost + cost, members, size - members
 
 
 @inline

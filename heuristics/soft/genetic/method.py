@@ -37,16 +37,16 @@ class Evolution:
         self.router = Router(data, tariff, sheet, walk, boarded)
         self.size = self.settings.population or POPULATION
         self.population = new_population(data, self.size, new_rng(seed))
-        self.threads = 0
+        self.members = 0
 
     def add_member(self, like: Plan | None = None) -> None:
         """One with the clusters of a plan, or with random ones."""
         sequences = to_sequences(self.instance, like) if like else {}
-        genes = self.population.genes[self.threads]
+        genes = self.population.genes[self.members]
         for row, vehicle in enumerate(self.vehicles):
             genes[[stop for stop in sequences.get(vehicle.name, ()) if stop < len(genes)]] = row
-        found(self.router, self.population, self.threads)
-        self.threads += 1
+        found(self.router, self.population, self.members)
+        self.members += 1
 
     def breed(self, iterations: int) -> None:
         """The best member always survives."""
@@ -54,14 +54,14 @@ class Evolution:
         evolve(self.router, self.population, iterations, self.settings.mutation, replaceable)
 
     def best(self) -> tuple[Plan, float]:
-        fitness = self.population.fitness[: self.threads]
-        thread = np.lexsort((fitness["cost"], fitness["left_out"]))[0]
+        fitness = self.population.fitness[: self.members]
+        member = np.lexsort((fitness["cost"], fitness["left_out"]))[0]
         moments, sequences, times = self.router.sheet.moments, {}, {}
         for row, vehicle in enumerate(self.vehicles):
-            _, served, _ = route_cluster(self.router, self.population.genes[thread], row)
+            _, served, _ = route_cluster(self.router, self.population.genes[member], row)
             sequences[vehicle.name] = moments["stop"][1 : 2 * served + 1].tolist()
             times[vehicle.name] = moments["time"][: 2 * served + 2].tolist()
-        return to_plan(self.instance, sequences, times), float(fitness["cost"][thread])
+        return to_plan(self.instance, sequences, times), float(fitness["cost"][member])
 
 
 def prepare(instance: Instance) -> None:
@@ -76,7 +76,7 @@ def run(instance: Instance, job: Job) -> None:
         return
     evolution, settings = Evolution(instance, job.seed), instance.settings.genetic
     evolution.add_member(job.start)
-    while evolution.threads < evolution.size and not job.over:
+    while evolution.members < evolution.size and not job.over:
         evolution.add_member()
     job.incumbent.post_plan(*evolution.best())
     wanted = next(n for n in (job.iterations, settings.iterations, ITERATIONS) if n is not None)

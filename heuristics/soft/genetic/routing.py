@@ -53,22 +53,22 @@ def new_walk(data: SearchData, separation: Separation) -> Walk:
 
 
 @inner
-def order_stops(data: SearchData, legs: Legs, walk: Walk, threads: int, moments: Any) -> None:
+def order_stops(data: SearchData, legs: Legs, walk: Walk, members: int, moments: Any) -> None:
     """Writes the members' stops after the depot in `moments`, and the times to aim at.
 
     Each member fits the `room` alone. The vehicle leaves late enough to wait as little as its
     range allows, and then serves each stop as soon as it can.
     """
     chosen = 0
-    for thread in range(threads):
-        if data.stops[walk.next_stop[thread]].closes < data.stops[walk.next_stop[chosen]].closes:
-            chosen = thread
+    for member in range(members):
+        if data.stops[walk.next_stop[member]].closes < data.stops[walk.next_stop[chosen]].closes:
+            chosen = member
     depot = int64(moments[0].stop)
     spot, leaves = Spot(depot, data.stops[depot].earliest, np.inf, 0.0), np.inf
-    for position in range(1, 2 * threads + 1):
+    for position in range(1, 2 * members + 1):
         least = np.inf
-        for k in range(_shortlist(data, legs, walk, threads, spot) if position > 1 else 0):
-            cost = _look_ahead(data, legs, walk, threads, spot, walk.candidates[k])
+        for k in range(_shortlist(data, legs, walk, members, spot) if position > 1 else 0):
+            cost = _look_ahead(data, legs, walk, members, spot, walk.candidates[k])
             if cost < least - 1e-9:  # a tie goes to the nearer, whatever the rounding
                 chosen, least = walk.candidates[k], cost
         spot = _move(data, legs, walk, spot, _serve(data, walk, chosen))[0]
@@ -79,15 +79,15 @@ def order_stops(data: SearchData, legs: Legs, walk: Walk, threads: int, moments:
 
 
 @inline
-def _shortlist(data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spot) -> int:
+def _shortlist(data: SearchData, legs: Legs, walk: Walk, members: int, spot: Spot) -> int:
     """Each candidate is set aside as if it were done, so that the next nearest is found."""
     count = 0
     for _ in range(CANDIDATES):
-        thread = _nearest(data, legs, walk, threads, spot)
-        if thread < 0:
+        member = _nearest(data, legs, walk, members, spot)
+        if member < 0:
             break
-        walk.candidates[count] = thread
-        walk.next_stop[thread] += 2 * data.requests
+        walk.candidates[count] = member
+        walk.next_stop[member] += 2 * data.requests
         count += 1
     for k in range(count):
         walk.next_stop[walk.candidates[k]] -= 2 * data.requests
@@ -96,15 +96,15 @@ def _shortlist(data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spo
 
 @inline
 def _look_ahead(
-    data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spot, thread: int
+    data: SearchData, legs: Legs, walk: Walk, members: int, spot: Spot, member: int
 ) -> float:
     """The cost of the nearest moves that would follow this member's stop."""
     total, moves = 0.0, 0
-    while thread >= 0:
-        spot, cost = _move(data, legs, walk, spot, _serve(data, walk, thread))
-        walk.looked[moves] = thread
+    while member >= 0:
+        spot, cost = _move(data, legs, walk, spot, _serve(data, walk, member))
+        walk.looked[moves] = member
         total, moves = total + (cost if moves else 0.0), moves + 1
-        thread = _nearest(data, legs, walk, threads, spot) if moves <= LOOK_AHEAD else -1
+        member = _nearest(data, legs, walk, members, spot) if moves <= LOOK_AHEAD else -1
     for k in range(moves):
         walk.next_stop[walk.looked[k]] -= data.requests
         for space in range(len(walk.room)):
@@ -113,16 +113,16 @@ def _look_ahead(
 
 
 @inner
-def _nearest(data: SearchData, legs: Legs, walk: Walk, threads: int, spot: Spot) -> int:
+def _nearest(data: SearchData, legs: Legs, walk: Walk, members: int, spot: Spot) -> int:
     """Lateness counts as negative, so an overdue stop is near. −1 if no stop can come next."""
     nearest, least = -1, np.inf
-    for thread in range(threads):
-        stop = walk.next_stop[thread]
+    for member in range(members):
+        stop = walk.next_stop[member]
         if stop < 2 * data.requests:
             minutes, violation = _reach(data, legs, spot, stop)
             separation = minutes + walk.separation.in_nearness * violation
             if separation < least and _fits(data, walk, stop):
-                nearest, least = thread, separation
+                nearest, least = member, separation
     return nearest
 
 
@@ -155,9 +155,9 @@ def _fits(data: SearchData, walk: Walk, stop: int) -> bool:
 
 
 @inline
-def _serve(data: SearchData, walk: Walk, thread: int) -> int:
-    stop = walk.next_stop[thread]
-    walk.next_stop[thread] += data.requests
+def _serve(data: SearchData, walk: Walk, member: int) -> int:
+    stop = walk.next_stop[member]
+    walk.next_stop[member] += data.requests
     for space in range(len(walk.room)):
         walk.room[space] -= data.load[stop, space]
     return stop
