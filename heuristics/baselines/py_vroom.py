@@ -1,55 +1,51 @@
 """`pyvroom`: VROOM at its highest level of exploration. It has no seed and no iterations."""
 
-import importlib
+import math
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.baselines.whole import WholeDay, in_whole_numbers, refuse_unfit, require
-from paratransit.instances.routing import Instance
-from paratransit.plans.job import Job
+from paratransit.heuristics.baselines.integer_problem import IntegerProblem
+from paratransit.heuristics.baselines.process import Baseline, Limits, Report
+from paratransit.instances.rules import RIDE_LIMITS, ROUTE_DURATION
 
 _EXPLORATION = 5
 
 
-def prepare(instance: Instance) -> WholeDay:
-    refuse_unfit(instance, "pyvroom", rides=False, durations=False)
-    require("vroom", "pyvroom")
-    importlib.import_module("vroom")
-    return in_whole_numbers(instance)
+def search(problem: IntegerProblem, limits: Limits, report: Report) -> None:
+    """VROOM gives its plan only at the end, and its time limit does not cover its constructions."""
+    for level in (0, _EXPLORATION) if limits.deadline < math.inf else (_EXPLORATION,):
+        model = _input(problem)
+        # The first pass only constructs, so that there is a plan if the second is cut off.
+        seconds = limits.seconds_left if level else 0.0
+        timeout = timedelta(seconds=seconds) if seconds < math.inf else None
+        routes: list[list[int]] = [[] for _ in problem.vehicles]
+        for route in model.solve(level, limits.threads, timeout).to_dict()["routes"]:
+            steps = (step for step in route["steps"] if step["type"] in ("pickup", "delivery"))
+            routes[route["vehicle"]] = [step["id"] for step in steps]
+        report(routes)
 
 
-def run(day: WholeDay, job: Job) -> None:
-    if day.post_nothing(job):
-        return
-    problem = _input(day)
-    timeout = None if job.repeatable else timedelta(seconds=job.seconds_left)
-    solution = problem.solve(_EXPLORATION, nb_threads=job.threads, timeout=timeout)
-    routes: list[list[int]] = [[] for _ in day.vehicles]
-    for route in solution.to_dict()["routes"]:
-        steps = route["steps"]
-        routes[route["vehicle"]] = [s["id"] for s in steps if s["type"] in ("pickup", "delivery")]
-    day.post(routes, job)
-
-
-def _input(day: WholeDay) -> Any:
+def _input(problem: IntegerProblem) -> Any:
     import vroom
 
     def step(stop: int) -> Any:
-        window = vroom.TimeWindow(day.earliest[stop], day.latest[stop])
-        return vroom.ShipmentStep(stop, stop, 0, day.service[stop], [window])
+        window = vroom.TimeWindow(problem.earliest[stop], problem.latest[stop])
+        return vroom.ShipmentStep(stop, stop, 0, problem.service[stop], [window])
 
-    problem, requests = vroom.Input(), day.instance.requests
-    problem.set_durations_matrix("car", np.minimum(day.ticks, day.horizon + 1).astype(np.uint32))
-    problem.set_costs_matrix("car", day.cost.astype(np.uint32))
-    for number, (vehicle, depot) in enumerate(zip(day.vehicles, day.depots, strict=True)):
-        shift = vroom.TimeWindow(*day.shift(vehicle))
-        costs, room = vroom.VehicleCosts(day.fixed_cost[number]), vehicle.layouts[0]
-        problem.add_vehicle(
-            vroom.Vehicle(number, depot, depot, "car", room, time_window=shift, costs=costs)
+    model, n = vroom.Input(), len(problem.max_ride)
+    model.set_durations_matrix("car", problem.travel)
+    model.set_costs_matrix("car", problem.cost.astype(np.uint32))
+    for number, (depot, capacity, fixed_cost, earliest, latest, _) in enumerate(problem.vehicles):
+        shift, costs = vroom.TimeWindow(earliest, latest), vroom.VehicleCosts(fixed_cost)
+        model.add_vehicle(
+            vroom.Vehicle(number, depot, depot, "car", capacity, time_window=shift, costs=costs)
         )
-    for r in day.open_requests:
-        ends = step(r), step(len(requests) + r)
-        problem.add_job(vroom.Shipment(*ends, vroom.Amount(requests[r].load)))
-    return problem
+    for r in problem.open_requests:
+        model.add_job(vroom.Shipment(step(r), step(n + r), vroom.Amount(problem.load[r])))
+    return model
+
+
+_METHOD = Baseline("pyvroom", "vroom", search, (RIDE_LIMITS, ROUTE_DURATION))
+prepare, run = _METHOD.prepare, _METHOD.run

@@ -1,74 +1,71 @@
 """`pyvrp`: PyVRP's iterated local search, with its default settings."""
 
-import importlib
-import warnings
 from itertools import count
 from typing import Any
 
-from paratransit.heuristics.baselines.whole import WholeDay, in_whole_numbers, refuse_unfit, require
-from paratransit.instances.routing import Instance
-from paratransit.plans.job import Job
+from paratransit.heuristics.baselines.integer_problem import IntegerProblem, IntegerVehicle
+from paratransit.heuristics.baselines.process import Baseline, Limits, Report
+from paratransit.instances.rules import RIDE_LIMITS
 
-_LOAD = 10_000
+_LOAD_SCALE = 10_000
 """A seat too many is penalised as a minute too late is."""
 
 
-def prepare(instance: Instance) -> WholeDay:
-    refuse_unfit(instance, "pyvrp", rides=False, durations=True)
-    require("pyvrp", "pyvrp")
-    importlib.import_module("pyvrp")
-    # Its neighbourhoods and penalties add times to costs.
-    return in_whole_numbers(instance, like_ticks=True)
-
-
-def run(day: WholeDay, job: Job) -> None:
+def search(problem: IntegerProblem, limits: Limits, report: Report) -> None:
     """Every request is required, so a day that it cannot serve whole gets the empty plan."""
     import pyvrp
 
-    if day.post_nothing(job):
-        return
-    kinds: dict[tuple[Any, ...], list[int]] = {}
-    for number, v in enumerate(day.vehicles):
-        kind = (day.depots[number], day.fixed_cost[number], *day.shift(v), v.max_duration)
-        kinds.setdefault((*kind, v.layouts[0]), []).append(number)
-    iterations = count(1)
+    kinds: dict[IntegerVehicle, list[int]] = {}
+    for number, vehicle in enumerate(problem.vehicles):
+        kinds.setdefault(vehicle, []).append(number)
+    n, requests, iterations = len(problem.max_ride), problem.open_requests, count(1)
 
     def is_over(best_cost: float) -> bool:
-        return job.over or (job.iterations is not None and next(iterations) > job.iterations)
+        spent = limits.iterations is not None and next(iterations) > limits.iterations
+        return spent or not limits.seconds_left
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=pyvrp.exceptions.PenaltyBoundWarning)
-        best = pyvrp.solve(_data(day, kinds), is_over, job.seed % 2**32, collect_stats=False).best
-    if best.is_feasible():
-        n, requests, idle = len(day.instance.requests), day.open_requests, list(kinds.values())
-        routes: list[list[int]] = [[] for _ in day.vehicles]
-        for route in best.routes():
-            stops = [requests[a.idx] + n * a.is_delivery() for a in route if a.is_shipment()]
-            routes[idle[route.vehicle_type()].pop(0)] = stops
-        day.post(routes, job)
+    class Callbacks(pyvrp.IteratedLocalSearchCallbacks):
+        def on_best(self, best: Any) -> None:
+            if not best.is_feasible():
+                return
+            idle = [iter(numbers) for numbers in kinds.values()]
+            routes: list[list[int]] = [[] for _ in problem.vehicles]
+            for route in best.routes():
+                stops = [requests[a.idx] + n * a.is_delivery() for a in route if a.is_shipment()]
+                routes[next(idle[route.vehicle_type()])] = stops
+            report(routes)
+
+    callbacks = Callbacks()
+    params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=callbacks))
+    result = pyvrp.solve(_data(problem, kinds), is_over, limits.seed % 2**32, False, params=params)
+    callbacks.on_best(result.best)  # its initial solution is never announced
 
 
-def _data(day: WholeDay, kinds: dict[tuple[Any, ...], list[int]]) -> Any:
+def _data(problem: IntegerProblem, kinds: dict[IntegerVehicle, list[int]]) -> Any:
     import pyvrp
 
     def times(stop: int) -> tuple[int, int, int]:
-        return day.earliest[stop], day.latest[stop], day.service[stop]
+        return problem.earliest[stop], problem.latest[stop], problem.service[stop]
 
-    requests, n = day.instance.requests, len(day.instance.requests)
+    n, load = len(problem.max_ride), problem.load
     shipments = [
-        pyvrp.Shipment(r, n + r, *times(r), *times(n + r), [_LOAD * k for k in requests[r].load])
-        for r in day.open_requests
+        pyvrp.Shipment(r, n + r, *times(r), *times(n + r), [_LOAD_SCALE * k for k in load[r]])
+        for r in problem.open_requests
     ]
     fleet = [
         pyvrp.VehicleType(
             len(numbers),
-            [_LOAD * k for k in room],
-            *(depot - 2 * n,) * 2,
-            *(fixed_cost, begins, ends),
-            day.down(duration),
+            [_LOAD_SCALE * places for places in v.capacity],
+            *(v.depot - 2 * n, v.depot - 2 * n, v.fixed_cost, v.earliest, v.latest, v.max_duration),
         )
-        for (depot, fixed_cost, begins, ends, duration, room), numbers in kinds.items()
+        for v, numbers in kinds.items()
     ]
-    places = [pyvrp.Location(0, 0)] * len(day.cost)
-    depots = [pyvrp.Depot(stop) for stop in range(2 * n, len(day.cost))]
-    return pyvrp.ProblemData(places, [], depots, fleet, [day.cost], [day.ticks], [], shipments)
+    places = [pyvrp.Location(0, 0)] * len(problem.cost)
+    depots = [pyvrp.Depot(stop) for stop in range(2 * n, len(problem.cost))]
+    matrices = [problem.cost], [problem.travel.astype(problem.cost.dtype)]
+    return pyvrp.ProblemData(places, [], depots, fleet, *matrices, [], shipments)
+
+
+# Its neighbourhoods and penalties add times to costs.
+_METHOD = Baseline("pyvrp", "pyvrp", search, (RIDE_LIMITS,), cost_like_time=True)
+prepare, run = _METHOD.prepare, _METHOD.run

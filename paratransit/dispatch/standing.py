@@ -42,9 +42,7 @@ class Standing:
             self.worker.load_routes(self._routes)
             # Where speeds vary, the engine may fail to time a route again. It then stays as it is.
             solution = self.worker.solution
-            sizes = solution.routes["size"][
-solution.slot[: len(self.duties)]
-            ]
+            sizes = solution.routes["size"][solution.slot[: len(self.duties)]]
             kept = [d for d, size in zip(self.duties, sizes, strict=True) if size or not d.ahead]
             if len(kept) == len(self.duties):
                 return

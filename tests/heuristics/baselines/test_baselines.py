@@ -1,9 +1,14 @@
 import math
+import threading
+import time
 from dataclasses import replace
 
 import pytest
 
 import paratransit
+from paratransit.heuristics.baselines import or_tools, process
+from paratransit.heuristics.baselines.integer_problem import to_integers
+from paratransit.plans.job import Job
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.routing import random_instance, with_rush_hour
 
@@ -43,3 +48,25 @@ def test_plans_pass_the_checker_and_mostly_reach_the_optimum(method):
 def test_a_rule_that_cannot_be_honoured_is_named(method, day, rule):
     with pytest.raises(paratransit.InputError, match=rule):
         paratransit.solve(day, method, iterations=1, bound=False)
+
+
+def test_a_stop_ends_the_library_and_keeps_the_plans_that_it_sent():
+    job = Job(deadline=time.monotonic() + 600)
+    search = threading.Thread(target=or_tools.run, args=(or_tools.prepare(plain(0)), job))
+    child = process._idle["ortools.constraint_solver.pywrapcp"]
+    search.start()
+    while search.is_alive() and not (job.incumbent.plan and job.incumbent.plan.routes):
+        time.sleep(0.01)
+    job.incumbent.stop.set()
+    search.join()
+    assert job.incumbent.plan.routes and child.process.poll() is not None
+
+
+def test_or_tools_searches_with_no_hook_in_python(monkeypatch):
+    """A `CustomLimit` is polled at every neighbour, which slows the search about three times."""
+    from ortools.constraint_solver import pywrapcp
+
+    monkeypatch.delattr(pywrapcp.Solver, "CustomLimit")
+    plans, limits = [], process.Limits(math.inf, 5, 0, 1)
+    or_tools.search(to_integers(plain(0), False), limits, plans.append)
+    assert 1 <= len(plans) <= 5

@@ -1,0 +1,127 @@
+"""Runs a baseline library in a child process, under the library's own time limit.
+
+The libraries hold the GIL, and overrun their limits while they build a first plan. A stop hook in
+Python would slow their search. The child streams each better plan, and is killed if it is late.
+"""
+
+import importlib.util
+import math
+import os
+import queue
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from paratransit.heuristics.baselines.integer_problem import IntegerProblem, to_integers
+from paratransit.instances.errors import InputError
+from paratransit.instances.routing import Instance
+from paratransit.instances.rules import SEAT_LAYOUTS, TIME_DEPENDENT_TRAVEL, Rule
+from paratransit.models.solver.process import Child
+from paratransit.plans.job import Job
+from paratransit.plans.result import SolverError
+from paratransit.plans.sequences import to_plan
+
+MAX_REQUESTS = 2_500
+GRACE_SECONDS = 1.0
+"""How long past the time limit a library's last plan is waited for."""
+
+Report = Callable[[list[list[int]]], None]
+"""Takes a plan, as each vehicle's stops."""
+
+_idle: dict[str, Child] = {}
+"""By library, a process that has imported it. It exits when its input closes."""
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+class Limits(NamedTuple):
+    deadline: float
+    """By `time.time`, which processes share. Infinite if there is no time limit."""
+    iterations: int | None
+    seed: int
+    threads: int
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.time(), 0.0)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A method whose `search` runs in the child, with the module `library` imported."""
+
+    name: str
+    library: str
+    search: Callable[[IntegerProblem, Limits, Report], None]
+    refuses: tuple[Rule, ...] = ()
+    cost_like_time: bool = False
+
+    def prepare(self, instance: Instance) -> tuple[Instance, IntegerProblem]:
+        """Starts the process too, so that its imports do not use the library's time."""
+        if (count := len(instance.requests)) > MAX_REQUESTS:
+            raise InputError(
+                f"{self.name} takes {MAX_REQUESTS:,} requests, not {count:,}. Use lns."
+            )
+        refused = (TIME_DEPENDENT_TRAVEL, SEAT_LAYOUTS, *self.refuses)
+        if rules := ", nor ".join(r.description for r in refused if r.used_by(instance)):
+            raise InputError(f"{self.name} cannot honour {rules}. Use the method lns.")
+        if importlib.util.find_spec(self.library.partition(".")[0]) is None:
+            raise InputError(
+                f"{self.name} is not installed. Install paratransit with its `peers` extra, as in "
+                "`pip install '.[peers]'`."
+            )
+        child = _idle[self.library] = self._take_child()
+        problem = to_integers(instance, self.cost_like_time)
+        child.started.wait()
+        return instance, problem
+
+    def run(self, prepared: tuple[Instance, IntegerProblem], job: Job) -> None:
+        instance, problem = prepared
+        _post(instance, [[]] * len(problem.vehicles), job)
+        if not problem.vehicles or not problem.open_requests:
+            return
+        limits = Limits(time.time() + job.seconds_left, job.iterations, job.seed, job.threads)
+        child, finished = self._take_child(), False
+        try:
+            child.send({"search": self.search, "problem": problem, "limits": limits})
+            finished = self._follow(child, instance, job)
+        finally:
+            if not finished or _idle.setdefault(self.library, child) is not child:
+                child.end()
+
+    def _take_child(self) -> Child:
+        if (child := _idle.pop(self.library, None)) is None or child.process.poll() is not None:
+            child = Child(Path(__file__).with_name("child.py"))
+            child.send({"modules": [self.library, self.search.__module__]})
+        return child
+
+    def _follow(self, child: Child, instance: Instance, job: Job) -> bool:
+        """Post the child's plans. Returns whether it finished before it had to be given up."""
+        give_up = math.inf
+        while time.monotonic() < give_up or not child.inbox.empty():
+            if give_up == math.inf and job.over:
+                give_up = time.monotonic() + (0.0 if job.seconds_left else GRACE_SECONDS)
+            try:
+                kind, content = child.inbox.get(timeout=0.02)
+            except queue.Empty:
+                continue
+            if kind == "done":
+                return True
+            if kind == "failed":
+                raise SolverError(f"{self.name} failed: {content}.")
+            _post(instance, content, job)
+        return False
+
+
+def _post(instance: Instance, routes: list[list[int]], job: Job) -> None:
+    requests, distance, cost = instance.requests, instance.travel.distance_table, 0.0
+    place = [r.pickup.place for r in requests] + [r.dropoff.place for r in requests]
+    for vehicle, stops in zip(instance.vehicles, routes, strict=True):
+        if stops:
+            places = [vehicle.depot, *(place[stop] for stop in stops), vehicle.depot]
+            cost += distance[places[:-1], places[1:]].sum() + vehicle.fixed_cost
+    names = (vehicle.name for vehicle in instance.vehicles)
+    job.incumbent.post_plan(to_plan(instance, dict(zip(names, routes, strict=True))), cost)
