@@ -4,9 +4,8 @@ Every field of a request or a vehicle belongs to a rule here, or only describes 
 methods list the rules that they support, so a new rule is refused by all until they list it.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import MISSING, dataclass, fields
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
 from typing import Any
 
 RULES: list["Rule"] = []
@@ -14,6 +13,7 @@ RULES: list["Rule"] = []
 
 DESCRIPTIVE_FIELDS = ("id", "name", "notes", "place", "pickup", "dropoff")
 """The fields that say who and where, and constrain nothing."""
+_PARTS = ("pickup", "dropoff", "facility")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +38,21 @@ class Rule:
     def used_by(self, instance: Any) -> bool:
         if self.condition is not None:
             return self.condition(instance)
-        ends = (getattr(r, end, None) for r in instance.requests for end in ("pickup", "dropoff"))
-        set_fields: dict[type, list[tuple[str, Any]]] = {type(None): []}
-        for record in chain(instance.requests, instance.vehicles, ends):
-            if (kind := type(record)) not in set_fields:
-                set_fields[kind] = self._defaults(kind)
-            for name, default in set_fields[kind]:
-                if default is MISSING or getattr(record, name) != default:
-                    return True
+        defaults: dict[type, dict[str, Any]] = {}
+        for record in _records(instance):
+            if (kind := type(record)) not in defaults:
+                ours = (f for f in fields(kind) if f"{kind.__name__}.{f.name}" in self.fields)
+                defaults[kind] = {field.name: field.default for field in ours}
+            if any(getattr(record, name) != value for name, value in defaults[kind].items()):
+                return True
         return False
 
-    def _defaults(self, kind: type) -> list[tuple[str, Any]]:
-        ours = (field for field in fields(kind) if f"{kind.__name__}.{field.name}" in self.fields)
-        return [(field.name, field.default) for field in ours]
+
+def _records(instance: Any) -> Iterator[Any]:
+    yield from instance.vehicles
+    for request in instance.requests:
+        yield request
+        yield from (getattr(request, part) for part in _PARTS if hasattr(request, part))
 
 
 def rules_used(instance: Any, without: Iterable[Rule] = ()) -> list[Rule]:
@@ -60,7 +62,9 @@ def rules_used(instance: Any, without: Iterable[Rule] = ()) -> list[Rule]:
 
 
 def _ride_limit_binds(instance: Any) -> bool:
-    return instance.problem != "two-run" and any(
+    if not hasattr(instance, "ride_limit"):  # two-run and day-ahead, whose settings limit rides
+        return True
+    return any(
         instance.ride_limit(r) < r.dropoff.latest - r.pickup.earliest - r.pickup.service
         for r in instance.requests
     )
