@@ -117,3 +117,4 @@ STANDARD = frozenset(
     }
 )
 """The textbook rules, at constant speeds. Nearly every method lists this set, so add no rule."""
+ANY_SPEEDS = STANDARD | {TIME_DEPENDENT_TRAVEL}

@@ -132,7 +132,9 @@ def _module_key(name: str) -> str:
         for key, value in sorted(vars(module).items())
         if not key.startswith("__")
     ]
-    return _digest(_COMMENTS.sub("", source).strip(), [pair for pair in constants if pair[1] is not None])
+    return _digest(
+        _COMMENTS.sub("", source).strip(), [pair for pair in constants if pair[1] is not None]
+    )
 
 
 def _frozen(value: Any) -> Any:

@@ -104,9 +104,9 @@ def register(problem: str, name: str, kind: Kind, function: Callable[..., Any]) 
     summary = (inspect.getdoc(function) or "registered by the user").splitlines()[0]
     seconds = DEFAULT_SECONDS if "time_limit" in code.wanted else None
     if kind == "model":
-        method = Method(name, "exact", code, summary, 60)
+        method = Method(name, "exact", code, summary, found.rules, default_seconds=60)
     else:
-        method = Method(name, kind, code, summary, seconds)
+        method = Method(name, kind, code, summary, found.rules, default_seconds=seconds)
     others = (m for m in found.methods if m.name != name)
     PROBLEMS[problem] = replace(found, methods=(*others, method))
 

@@ -10,6 +10,7 @@ from paratransit.plans.job import Incumbent, Job, noise
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method
 from paratransit.problems.registry import find_method, find_problem
+from paratransit.problems.selection import require_method
 from paratransit.running import runner
 from paratransit.running.arguments import Changes, Source, configured, new_job, time_allowed
 from paratransit.running.results import to_result
@@ -57,6 +58,7 @@ def formulation_for(instance: Any, method: str) -> Method:
     refusals = []
     for chosen in wanted:
         try:
+            require_method(problem, chosen, instance)
             chosen.load().prepare(instance)
         except InputError as refusal:
             refusals.append(refusal)

@@ -14,8 +14,9 @@ from paratransit.instances.travel.lazy_matrix import MOST_STORED
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.formats.reading import PlanSource, as_given
 from paratransit.plans.result import Result
-from paratransit.problems.problem import MOST_DENSE
+from paratransit.problems.problem import MAX_DENSE_REQUESTS
 from paratransit.problems.registry import find_method, find_problem
+from paratransit.problems.selection import require_method, select_bound, select_search
 from paratransit.running import runner
 from paratransit.running.arguments import Changes, Source, configured, new_job, time_allowed, whole
 from paratransit.running.results import post_start, to_result
@@ -50,15 +51,20 @@ def solve(
     instance = configured(instance, settings)
     problem = find_problem(instance.problem)
     auto = method == "auto"
-    chosen = problem.methods[0] if auto else find_method(problem, method, "heuristic", "exact")
+    chosen = (
+        select_search(problem, instance)
+        if auto
+        else find_method(problem, method, "heuristic", "exact")
+    )
+    require_method(problem, chosen, instance)
     seconds = time_allowed(chosen, time_limit, iterations, len(instance.requests))
     job = new_job(iterations, gap, seed, threads)
     beside = problem.proof if auto and seconds is not None else problem.best_bound
-    prover = problem.fitting(beside, instance).load() if bound and chosen.role != "exact" else None
+    prover = select_bound(problem, beside, instance) if bound and chosen.role != "exact" else None
     if start is not None:
         job = replace(job, start=(first := as_given(start)).plan)
         post_start(problem, instance, first, job.incumbent)
-    taken = runner.run(instance, job, seconds, chosen.load(), prover, auto)
+    taken = runner.run(instance, job, seconds, chosen.load(), prover and prover.load(), auto)
     return to_result(problem, instance, job.incumbent, method, job.seed, taken)
 
 
@@ -74,15 +80,18 @@ def bound(
     """A lower bound on every plan that serves all requests, as a result with no plan."""
     instance = configured(instance, settings)
     problem = find_problem(instance.problem)
-    auto = method == "auto"
-    chosen = problem.best_bound if auto else find_method(problem, method, "bound", "exact")
-    if (fitting := problem.fitting(chosen, instance)) is not chosen and not auto:
+    if method == "auto":
+        chosen = select_bound(problem, problem.best_bound, instance) or problem.best_bound
+    else:
+        chosen = find_method(problem, method, "bound", "exact")
+    require_method(problem, chosen, instance)
+    if not chosen.takes_size(instance):
         raise InputError(
-            f"{method} takes at most {MOST_DENSE:,} requests, at {MOST_STORED:,} places. "
-            f"Use the method auto or {fitting.name}."
+            f"{method} takes at most {MAX_DENSE_REQUESTS:,} requests, at {MOST_STORED:,} places. "
+            "Use the method auto or workload."
         )
     job, seconds = new_job(None, 0.0, seed, threads), time_allowed(chosen, time_limit, None)
-    taken = runner.run(instance, job, seconds, fitting.load())
+    taken = runner.run(instance, job, seconds, chosen.load())
     if job.incumbent.plan is not None:  # one met on the way still tests the bound
         to_result(problem, instance, job.incumbent, method, job.seed, taken)
         job.incumbent.plan = None

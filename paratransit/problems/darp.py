@@ -1,6 +1,14 @@
 """The classic dial-a-ride problem."""
 
 from paratransit.instances.routing import Instance
+from paratransit.instances.rules import (
+    ANY_SPEEDS,
+    BOOKING_TIMES,
+    RIDE_LIMITS,
+    ROUTE_DURATION,
+    SEAT_LAYOUTS,
+    STANDARD,
+)
 from paratransit.plans.checker.darp.check import check
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons import explained
@@ -15,62 +23,103 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
     return explained(instance, plan)
 
 
-_BASELINE = "paratransit.heuristics.baselines."
 _BEST = Method(
     "best",
     "bound",
-    "paratransit.bounds.darp.best",
+    "bounds.darp.best",
     "the best for the instance and the time",
+    ANY_SPEEDS,
     dense=True,
 )
 
 PROBLEM = Problem(
     name="darp",
     objective="distance, plus any fixed costs",
+    rules=ANY_SPEEDS,
     methods=(
         Method(
             "lns",
             "heuristic",
-            "paratransit.heuristics.darp.lns",
+            "heuristics.darp.lns",
             "ruin and recreate, then recombine",
+            ANY_SPEEDS,
         ),
-        Method("ortools", "heuristic", _BASELINE + "or_tools", "a baseline: OR-Tools routing"),
-        Method("pyvrp", "heuristic", _BASELINE + "py_vrp", "a baseline: PyVRP, if installed"),
-        Method("pyvroom", "heuristic", _BASELINE + "py_vroom", "a baseline: VROOM, if installed"),
         Method(
-            "three-index", "exact", "paratransit.models.darp.three_index", "the textbook MIP", 60
+            "ortools",
+            "heuristic",
+            "heuristics.baselines.or_tools",
+            "a baseline: OR-Tools routing",
+            STANDARD - {SEAT_LAYOUTS},
         ),
-        Method("event", "exact", "paratransit.models.darp.event", "the event-based MIP", 60),
         Method(
-            "cp-sat", "exact", "paratransit.models.darp.cp_sat", "a second opinion on HiGHS", 60
+            "pyvrp",
+            "heuristic",
+            "heuristics.baselines.py_vrp",
+            "a baseline: PyVRP, if installed",
+            STANDARD - {SEAT_LAYOUTS, RIDE_LIMITS},
+        ),
+        Method(
+            "pyvroom",
+            "heuristic",
+            "heuristics.baselines.py_vroom",
+            "a baseline: VROOM, if installed",
+            STANDARD - {SEAT_LAYOUTS, RIDE_LIMITS, ROUTE_DURATION},
+        ),
+        Method(
+            "three-index",
+            "exact",
+            "models.darp.three_index",
+            "the textbook MIP",
+            STANDARD,
+            default_seconds=60,
+        ),
+        Method(
+            "event",
+            "exact",
+            "models.darp.event",
+            "the event-based MIP",
+            STANDARD,
+            default_seconds=60,
+        ),
+        Method(
+            "cp-sat",
+            "exact",
+            "models.darp.cp_sat",
+            "a second opinion on HiGHS",
+            STANDARD,
+            default_seconds=60,
         ),
         Method(
             "assignment",
             "bound",
-            "paratransit.bounds.darp.assignment",
+            "bounds.darp.assignment",
             "a successor for each stop",
+            ANY_SPEEDS,
             dense=True,
         ),
         Method(
             "cuts",
             "bound",
-            "paratransit.bounds.darp.cuts",
+            "bounds.darp.cuts",
             "an LP over arcs, with cuts",
+            ANY_SPEEDS,
             dense=True,
         ),
         Method(
-            "columns", "bound", "paratransit.bounds.darp.columns", "column generation", dense=True
+            "columns", "bound", "bounds.darp.columns", "column generation", ANY_SPEEDS, dense=True
         ),
-        Method("workload", "bound", "paratransit.bounds.darp.workload", "for a day of any size"),
+        Method("workload", "bound", "bounds.darp.workload", "for a day of any size", ANY_SPEEDS),
     ),
     best_bound=_BEST,
     proof=Method(
         "proof",
         "bound",
-        "paratransit.bounds.darp.proof",
+        "bounds.darp.proof",
         "the event model, or else a bound",
+        STANDARD,
         dense=True,
     ),
+    unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.darp",

@@ -5,6 +5,15 @@ import math
 from msgspec.structs import replace
 
 from paratransit.instances.day_ahead.instance import Prices
+from paratransit.instances.rules import (
+    BOOKING_TIMES,
+    CAPACITY,
+    CLUSTERING,
+    RIDE_LIMITS,
+    SERVICE_TIMES,
+    SHIFTS,
+    TIME_WINDOWS,
+)
 from paratransit.plans.checker.day_ahead.check import check, timetabled
 from paratransit.plans.gap import gap
 from paratransit.plans.job import Incumbent
@@ -35,33 +44,77 @@ def _conclude(result: Result, incumbent: Incumbent) -> Result:
     return replace(result, gap=gap(result.objective, least, method))
 
 
-_METHODS = "paratransit.heuristics.day_ahead.methods."
-_HEURISTICS = "paratransit.heuristics.day_ahead."
-_BOUNDS = "paratransit.bounds.day_ahead."
-_BEST = Method("best", "bound", _BOUNDS + "best", "sample-average where it applies")
+_DAY_AHEAD = frozenset({TIME_WINDOWS, SERVICE_TIMES, CAPACITY, SHIFTS, RIDE_LIMITS, CLUSTERING})
+_BEST = Method(
+    "best", "bound", "bounds.day_ahead.best", "sample-average where it applies", _DAY_AHEAD
+)
 
 PROBLEM = Problem(
     name="day-ahead",
     objective="expected cost of taxis today, and of own vehicles and taxis tomorrow",
+    rules=_DAY_AHEAD,
     methods=(
         Method(
-            "local-search", "heuristic", _HEURISTICS + "local_search", "regroups, then races moves"
+            "local-search",
+            "heuristic",
+            "heuristics.day_ahead.local_search",
+            "regroups, then races moves",
+            _DAY_AHEAD,
         ),
         Method(
-            "genetic", "heuristic", _HEURISTICS + "genetic", "the paper's genetic algorithm", None
+            "genetic",
+            "heuristic",
+            "heuristics.day_ahead.genetic",
+            "the paper's genetic algorithm",
+            _DAY_AHEAD,
+            default_seconds=None,
         ),
-        Method("myopic", "heuristic", _HEURISTICS + "myopic", "ignores late requests", None),
-        Method("vehicle-index", "exact", _METHODS + "vehicle_index", "the model as printed", 60),
-        Method("mip", "exact", _METHODS + "mip", "both stages, over sampled scenarios", 60),
-        Method("sample-average", "bound", _BOUNDS + "sample_average", "mip on repeated samples"),
-        Method("wait-and-see", "bound", _BOUNDS + "wait_and_see", "each scenario known in advance"),
+        Method(
+            "myopic",
+            "heuristic",
+            "heuristics.day_ahead.myopic",
+            "ignores late requests",
+            _DAY_AHEAD,
+            default_seconds=None,
+        ),
+        Method(
+            "vehicle-index",
+            "exact",
+            "heuristics.day_ahead.methods.vehicle_index",
+            "the model as printed",
+            _DAY_AHEAD,
+            default_seconds=60,
+        ),
+        Method(
+            "mip",
+            "exact",
+            "heuristics.day_ahead.methods.mip",
+            "both stages, over sampled scenarios",
+            _DAY_AHEAD,
+            default_seconds=60,
+        ),
+        Method(
+            "sample-average",
+            "bound",
+            "bounds.day_ahead.sample_average",
+            "mip on repeated samples",
+            _DAY_AHEAD - {CLUSTERING},
+        ),
+        Method(
+            "wait-and-see",
+            "bound",
+            "bounds.day_ahead.wait_and_see",
+            "each scenario known in advance",
+            _DAY_AHEAD,
+        ),
     ),
     best_bound=_BEST,
     proof=_BEST,
+    unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=timetabled,
     generator="paratransit.instances.generators.day_ahead",
-    priced_by=(
+    own_settings=(
         *("rules.period", "grid", "late.requests", "scenarios.training", "scenarios.fresh"),
         *(f"costs.{name}" for name in Prices._fields),
     ),

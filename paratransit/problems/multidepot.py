@@ -6,6 +6,10 @@ from msgspec import structs
 
 from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.rules import (
+    ANY_SPEEDS,
+    BOOKING_TIMES,
+)
 from paratransit.instances.settings.tariff import tariff
 from paratransit.plans.checker.multidepot.check import check
 from paratransit.plans.checker.multidepot.departure import best_drive
@@ -64,35 +68,73 @@ def _conclude(result: Result, incumbent: Incumbent) -> Result:
     return structs.replace(result, details=result.details | more)
 
 
-_PAPER = "paratransit.heuristics.multidepot."
-_BOUNDS = "paratransit.bounds.multidepot."
 _COLUMNS = Method(
-    "columns", "bound", _BOUNDS + "columns", "column generation over routes", dense=True
+    "columns",
+    "bound",
+    "bounds.multidepot.columns",
+    "column generation over routes",
+    ANY_SPEEDS,
+    dense=True,
 )
 
 PROBLEM = Problem(
     name="multidepot",
     objective="money: vehicles, driving, waiting, delay and excess ride",
+    rules=ANY_SPEEDS,
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.multidepot.lns", "ruin and recreate"),
-        Method("hsi", "heuristic", _PAPER + "hsi", "the paper's sequential insertion", None),
-        Method("hpi", "heuristic", _PAPER + "hpi", "the paper's parallel insertion", None),
-        Method("hcr", "heuristic", _PAPER + "hcr", "the paper's cluster first, route second", None),
-        Method("time-indexed", "exact", _BOUNDS + "time_indexed", "the paper's MIP, on a grid", 60),
+        Method("lns", "heuristic", "heuristics.multidepot.lns", "ruin and recreate", ANY_SPEEDS),
         Method(
-            "cuts", "bound", _BOUNDS + "cuts", "an LP over arcs, on widened windows", dense=True
+            "hsi",
+            "heuristic",
+            "heuristics.multidepot.hsi",
+            "the paper's sequential insertion",
+            ANY_SPEEDS,
+            default_seconds=None,
+        ),
+        Method(
+            "hpi",
+            "heuristic",
+            "heuristics.multidepot.hpi",
+            "the paper's parallel insertion",
+            ANY_SPEEDS,
+            default_seconds=None,
+        ),
+        Method(
+            "hcr",
+            "heuristic",
+            "heuristics.multidepot.hcr",
+            "the paper's cluster first, route second",
+            ANY_SPEEDS,
+            default_seconds=None,
+        ),
+        Method(
+            "time-indexed",
+            "exact",
+            "bounds.multidepot.time_indexed",
+            "the paper's MIP, on a grid",
+            ANY_SPEEDS,
+            default_seconds=60,
+        ),
+        Method(
+            "cuts",
+            "bound",
+            "bounds.multidepot.cuts",
+            "an LP over arcs, on widened windows",
+            ANY_SPEEDS,
+            dense=True,
         ),
         _COLUMNS,
         Method(
-            "workload", "bound", "paratransit.bounds.multidepot.workload", "for a day of any size"
+            "workload", "bound", "bounds.multidepot.workload", "for a day of any size", ANY_SPEEDS
         ),
     ),
     best_bound=_COLUMNS,
     proof=_COLUMNS,
+    unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.multidepot",
-    priced_by=(
+    own_settings=(
         *("rules.max_wait", "rules.max_delay"),
         *("costs.travel", "costs.wait", "costs.delay", "costs.excess_ride"),
     ),

@@ -7,6 +7,11 @@ from msgspec.structs import replace
 from paratransit.instances.booking import all_booked
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request
+from paratransit.instances.rules import (
+    ANY_SPEEDS,
+    BOOKING_TIMES,
+    STANDARD,
+)
 from paratransit.plans.checker.online.check import check
 from paratransit.plans.checker.online.least_lost import least_lost
 from paratransit.plans.checker.structure import look_up
@@ -90,23 +95,44 @@ def _conclude(result: Result, incumbent: Incumbent) -> Result:
     return replace(result, status=status, gap=share, details=details | proven)
 
 
-_PAPER = "paratransit.heuristics.online."
+_ONLINE = ANY_SPEEDS | {BOOKING_TIMES}
 _HINDSIGHT = Method(
-    "hindsight", "bound", "paratransit.bounds.online.hindsight", "had every call been known"
+    "hindsight", "bound", "bounds.online.hindsight", "had every call been known", _ONLINE
 )
 
 PROBLEM = Problem(
     name="online",
     objective="refusals, and then minutes lost",
+    rules=_ONLINE,
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.online.lns", "ruin and recreate"),
-        Method("insertion", "heuristic", _PAPER + "insertion", "the paper's answer, alone", None),
-        Method("granular-tabu", "heuristic", _PAPER + "granular_tabu", "the paper's search"),
-        Method("mip", "exact", "paratransit.models.online.mip", "the paper's model", 60),
+        Method("lns", "heuristic", "heuristics.online.lns", "ruin and recreate", _ONLINE),
+        Method(
+            "insertion",
+            "heuristic",
+            "heuristics.online.insertion",
+            "the paper's answer, alone",
+            _ONLINE,
+            default_seconds=None,
+        ),
+        Method(
+            "granular-tabu",
+            "heuristic",
+            "heuristics.online.granular_tabu",
+            "the paper's search",
+            _ONLINE,
+        ),
+        Method(
+            "mip",
+            "exact",
+            "models.online.mip",
+            "the paper's model",
+            STANDARD | {BOOKING_TIMES},
+            default_seconds=60,
+        ),
         _HINDSIGHT,
     ),
     best_bound=_HINDSIGHT,
-    proof=Method("proof", "bound", "paratransit.bounds.online.proof", "hindsight, with plans"),
+    proof=Method("proof", "bound", "bounds.online.proof", "hindsight, with plans", _ONLINE),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.online",

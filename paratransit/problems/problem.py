@@ -1,10 +1,11 @@
-"""The entries of the registry."""
+"""What a problem and a method declare about themselves."""
 
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from paratransit.instances.rules import Rule
 from paratransit.instances.travel.lazy_matrix import is_stored
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.gap import with_bound
@@ -13,47 +14,66 @@ from paratransit.plans.plan import Plan
 from paratransit.plans.result import Result
 
 DEFAULT_SECONDS = 10.0
-MOST_DENSE = 3_000
-"""Requests."""
+MAX_DENSE_REQUESTS = 3_000
 
 Role = Literal["heuristic", "exact", "bound"]
 
 
 @dataclass(frozen=True)
 class Method:
-    """`module` has `prepare` and `run`, as `plans.job` describes.
-
-    Ours are named, and imported on first use. A user's is an object with the same two functions.
-    """
+    """A heuristic, an exact method or a bound."""
 
     name: str
     role: Role
     module: Any
+    """What has `prepare` and `run`, as `plans.job` describes.
+
+    Ours are named below `paratransit`, as "models.darp.event" or "package.module:OBJECT", and are
+    imported on first use. A user's is the object itself.
+    """
     summary: str
+    honours: frozenset[Rule]
+    """The rules that its plans keep, and that its bounds allow for."""
+    relaxes: frozenset[Rule] = frozenset()
+    """The rules that a bound leaves out, and is still valid under."""
     default_seconds: float | None = DEFAULT_SECONDS
     """The time limit when the user gives no limit. None for a method that ends by itself."""
     dense: bool = False
     """Whether it holds something for each pair of stops, and so cannot take a large day."""
 
+    def __post_init__(self) -> None:
+        for rule in self.relaxes:
+            if self.role != "bound" or not rule.relaxable:
+                raise ValueError(f"{self.name} may not relax {rule.description}.")
+
     @property
     def ours(self) -> bool:
         return isinstance(self.module, str)
 
-    def takes(self, instance: Any) -> bool:
+    def takes_size(self, instance: Any) -> bool:
         if not self.dense:
             return True
-        return len(instance.requests) <= MOST_DENSE and is_stored(instance.travel.minutes_table)
+        few = len(instance.requests) <= MAX_DENSE_REQUESTS
+        return few and is_stored(instance.travel.minutes_table)
 
     def load(self) -> Any:
-        return importlib.import_module(self.module) if self.ours else self.module
+        if not self.ours:
+            return self.module
+        name, _, attribute = self.module.partition(":")
+        module = importlib.import_module(f"paratransit.{name}")
+        return getattr(module, attribute) if attribute else module
 
 
 @dataclass(frozen=True)
 class Problem:
+    """A problem's checker and methods, and how its result is completed."""
+
     name: str
     objective: str
+    rules: frozenset[Rule]
+    """Those that its checker enforces. An instance that uses any other is refused."""
     methods: tuple[Method, ...]
-    """The first is the search that `auto` runs."""
+    """`auto` runs the first heuristic that honours the instance's rules."""
     best_bound: Method
     """Runs beside a named heuristic, and alone for `bound`."""
     proof: Method
@@ -62,17 +82,14 @@ class Problem:
     finish: Callable[[Any, Plan], Plan]
     """Adds the times and reasons that a method's plan lacks."""
     generator: str
-    """A module with a `Recipe` of settings, and `files(recipe, seed)`: each file's text."""
-    priced_by: tuple[str, ...] = ()
-    """The settings under [costs] and [rules] that only some problems read, and this one does."""
+    """A module with the `Parameters` of an instance, and `files(parameters, seed)`."""
+    unused_rules: frozenset[Rule] = frozenset()
+    """Those that are no part of the problem as it is defined. They get a warning, not a refusal."""
+    own_settings: tuple[str, ...] = ()
+    """The settings that only some problems read, and this one does."""
     conclude: Callable[[Result, Incumbent], Result] = with_bound
     """Adds the incumbent's bound, the gap and the status to a result whose plan is checked."""
     cost: Callable[[Verdict], float] = lambda verdict: verdict.objective
     """What the incumbent ranks plans by, among those that serve equally many."""
     post_bound: Callable[[Incumbent, float, str], None] = Incumbent.post_bound
     """Puts a user's bound on the objective where `conclude` looks for it."""
-
-    def fitting(self, wanted: Method, instance: Any) -> Method:
-        """The bound that is wanted, or else the first that takes so large a day."""
-        bounds = (method for method in self.methods if method.role == "bound")
-        return next(method for method in (wanted, *bounds) if method.takes(instance))

@@ -39,6 +39,6 @@ def find_method(problem: Problem, name: str, *roles: Role) -> Method:
 
 def idle_settings(settings: Settings) -> list[str]:
     """Those that are given, and that belong to other problems than the one named."""
-    foreign = {name for problem in PROBLEMS.values() for name in problem.priced_by}
-    foreign -= set(find_problem(settings.problem).priced_by)
+    foreign = {name for problem in PROBLEMS.values() for name in problem.own_settings}
+    foreign -= set(find_problem(settings.problem).own_settings)
     return sorted(name for name in foreign if attrgetter(name)(settings) is not None)

@@ -1,6 +1,11 @@
 """Soft windows and rider comfort: Jørgensen, Larsen & Bergvinsdottir (2007)."""
 
 from paratransit.instances.routing import Instance
+from paratransit.instances.rules import (
+    ANY_SPEEDS,
+    BOOKING_TIMES,
+    STANDARD,
+)
 from paratransit.instances.settings.weights import Weights
 from paratransit.plans.checker.soft.check import check, timetabled
 from paratransit.plans.plan import Plan
@@ -15,38 +20,49 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
 
 
 _COLUMNS = Method(
-    "columns", "bound", "paratransit.bounds.soft.columns", "column generation", dense=True
+    "columns", "bound", "bounds.soft.columns", "column generation", ANY_SPEEDS, dense=True
 )
 
 PROBLEM = Problem(
     name="soft",
     objective="seven weighted terms of cost and comfort, plus any fixed costs",
+    rules=ANY_SPEEDS,
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.soft.lns", "ruin and recreate"),
+        Method("lns", "heuristic", "heuristics.soft.lns", "ruin and recreate", ANY_SPEEDS),
         Method(
             "genetic",
             "heuristic",
-            "paratransit.heuristics.soft.genetic.method",
+            "heuristics.soft.genetic.method",
             "the paper's genetic algorithm",
-            None,
+            ANY_SPEEDS,
+            default_seconds=None,
         ),
-        Method("mip", "exact", "paratransit.models.soft.mip", "the paper's model, made linear", 60),
+        Method(
+            "mip",
+            "exact",
+            "models.soft.mip",
+            "the paper's model, made linear",
+            STANDARD,
+            default_seconds=60,
+        ),
         Method(
             "assignment",
             "bound",
-            "paratransit.bounds.soft.assignment",
+            "bounds.soft.assignment",
             "a successor for each stop",
+            ANY_SPEEDS,
             dense=True,
         ),
         _COLUMNS,
-        Method("workload", "bound", "paratransit.bounds.soft.workload", "for a day of any size"),
+        Method("workload", "bound", "bounds.soft.workload", "for a day of any size", ANY_SPEEDS),
     ),
     best_bound=_COLUMNS,
     proof=Method(
-        "proof", "bound", "paratransit.bounds.soft.proof", "columns, then mip if small", dense=True
+        "proof", "bound", "bounds.soft.proof", "columns, then mip if small", ANY_SPEEDS, dense=True
     ),
+    unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.soft",
-    priced_by=tuple(f"costs.{name}" for name in Weights._fields),
+    own_settings=tuple(f"costs.{name}" for name in Weights._fields),
 )

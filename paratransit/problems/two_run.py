@@ -2,6 +2,13 @@
 
 from msgspec.structs import replace
 
+from paratransit.instances.rules import (
+    CAPACITY,
+    RIDE_LIMITS,
+    RUNS,
+    SEAT_LAYOUTS,
+    TIME_WINDOWS,
+)
 from paratransit.instances.two_run.instance import Rider, TwoRun
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.checker.two_run.check import check, look_up, morning
@@ -62,28 +69,54 @@ def _conclude(result: Result, incumbent: Incumbent) -> Result:
     return replace(result, details=details | {"servable_gap": share})
 
 
-_BOUNDS = "paratransit.bounds.two_run."
-_COLUMNS = Method("columns", "bound", _BOUNDS + "columns", "capacity, with cuts that know time")
+_TWO_RUN = frozenset({RUNS, TIME_WINDOWS, CAPACITY, SEAT_LAYOUTS, RIDE_LIMITS})
+_COLUMNS = Method(
+    "columns", "bound", "bounds.two_run.columns", "capacity, with cuts that know time", _TWO_RUN
+)
 
 PROBLEM = Problem(
     name="two-run",
     objective="routes, then driving",
+    rules=_TWO_RUN,
     methods=(
-        Method("lns", "heuristic", "paratransit.heuristics.two_run.lns", "ruin and recreate"),
+        Method("lns", "heuristic", "heuristics.two_run.lns", "ruin and recreate", _TWO_RUN),
         Method(
             "damp",
             "heuristic",
-            "paratransit.heuristics.two_run.damp.method",
+            "heuristics.two_run.damp.method",
             "the thesis's method",
-            None,
+            _TWO_RUN,
+            default_seconds=None,
         ),
-        Method("mip", "exact", _BOUNDS + "mip", "the thesis's program, made linear", 60),
-        Method("capacity", "bound", _BOUNDS + "capacity", "the fewest routes that seat everyone"),
+        Method(
+            "mip",
+            "exact",
+            "bounds.two_run.mip",
+            "the thesis's program, made linear",
+            _TWO_RUN,
+            default_seconds=60,
+        ),
+        Method(
+            "capacity",
+            "bound",
+            "bounds.two_run.capacity",
+            "the fewest routes that seat everyone",
+            _TWO_RUN,
+        ),
         _COLUMNS,
-        Method("relaxation", "bound", _BOUNDS + "relaxation", "the LP of mip, for small cases", 60),
+        Method(
+            "relaxation",
+            "bound",
+            "bounds.two_run.relaxation",
+            "the LP of mip, for small cases",
+            _TWO_RUN,
+            default_seconds=60,
+        ),
     ),
     best_bound=_COLUMNS,
-    proof=Method("proof", "bound", _BOUNDS + "proof", "columns, and then mip if it is small"),
+    proof=Method(
+        "proof", "bound", "bounds.two_run.proof", "columns, and then mip if it is small", _TWO_RUN
+    ),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.two_run",

@@ -16,7 +16,8 @@ from paratransit.instances.settings import READING
 from paratransit.instances.settings.overrides import flatten, override
 from paratransit.plans.job import Job
 from paratransit.problems.problem import Method
-from paratransit.problems.registry import idle_settings
+from paratransit.problems.registry import find_problem, idle_settings
+from paratransit.problems.selection import require_problem
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,7 @@ def configured(instance: Source, changes: Changes) -> Instance:
                 "Pass problem to read()."
             )
         instance = replace(instance, settings=settings)
+    require_problem(find_problem(instance.problem), instance)
     if idle := idle_settings(instance.settings):
         log.warning("The problem %s does not use %s.", instance.problem, ", ".join(idle))
     return instance

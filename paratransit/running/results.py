@@ -10,6 +10,7 @@ from paratransit.plans.formats.reading import Given
 from paratransit.plans.job import Incumbent
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
+from paratransit.running.signals import on_interrupt
 
 log = logging.getLogger(__name__)
 
@@ -49,8 +50,9 @@ def to_result(
         details=dict(incumbent.details),
     )
     if posted is not None:
-        plan = problem.finish(instance, posted)
-        verdict = _passed(problem.check(instance, plan), method)
+        with on_interrupt(lambda: None):  # the search has ended, and its plan must not be lost
+            plan = problem.finish(instance, posted)
+            verdict = _passed(problem.check(instance, plan), method)
         vehicles = len({route.vehicle for route in plan.routes})
         result = replace(
             result,

@@ -13,6 +13,7 @@ from typing import Any
 
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Incumbent, Job
+from paratransit.running.signals import on_interrupt
 
 log = logging.getLogger(__name__)
 
@@ -130,24 +131,32 @@ def _supervise(job: Job, tasks: list[Callable[[], None]], tick: Callable[[], Non
         finally:
             end.set()
 
-    give_up = job.deadline + GRACE_SECONDS
-    try:
-        for task, end in zip(tasks, ends, strict=True):
-            threading.Thread(target=guarded, args=(task, end), daemon=True).start()
-        while (
-            waiting := [end for end in ends if not end.is_set()]
-        ) and not job.incumbent.stop.is_set():
-            if time.monotonic() > give_up:
-                break
-            waiting[0].wait(0.1)
-            tick()
-    except KeyboardInterrupt:
-        log.warning("Interrupted. This is the best found so far.")
+    def stopped() -> bool:
+        return job.incumbent.stop.is_set() or "interrupted" in job.incumbent.details
+
+    def wait_until(deadline: float, stop_early: bool) -> None:
+        for end in ends:
+            while time.monotonic() < deadline and not (stop_early and stopped()):
+                if end.wait(min(0.1, deadline - time.monotonic())):
+                    break
+                tick()
+
+    def interrupt() -> None:
+        # A signal handler may run while the main thread holds a lock, so it takes none.
         job.incumbent.details["interrupted"] = True
-    finally:
-        job.incumbent.stop.set()
-    give_up = min(give_up, time.monotonic() + GRACE_SECONDS)
-    for end in ends:
-        end.wait(max(give_up - time.monotonic(), 0.0))
+
+    with on_interrupt(interrupt):
+        try:
+            for task, end in zip(tasks, ends, strict=True):
+                threading.Thread(target=guarded, args=(task, end), daemon=True).start()
+            wait_until(job.deadline + GRACE_SECONDS, stop_early=True)
+        except KeyboardInterrupt:  # raised by a handler of the program's own
+            interrupt()
+        finally:
+            job.incumbent.stop.set()
+        with suppress(KeyboardInterrupt):
+            wait_until(min(job.deadline, time.monotonic()) + GRACE_SECONDS, stop_early=False)
+    if "interrupted" in job.incumbent.details:
+        log.warning("Interrupted. This is the best found so far.")
     if errors:
         raise errors[0]

@@ -2,31 +2,39 @@
 
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
 TERMINATION_SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
 
 
-@contextmanager
-def termination_as_interrupt() -> Iterator[None]:
-    """Within this block, a termination signal raises KeyboardInterrupt in the main thread.
+def termination_as_interrupt() -> AbstractContextManager[None]:
+    """Within this block, a termination signal raises KeyboardInterrupt in the main thread."""
+    return _handled(TERMINATION_SIGNALS, signal.default_int_handler)
 
-    A signal that the program handles or ignores, as under nohup, is left as it is. So is every
-    signal outside the main thread, where Python allows no handler to be set.
+
+def on_interrupt(callback: Callable[[], None]) -> AbstractContextManager[None]:
+    """Within this block, Ctrl-C and termination signals call `callback`, and raise nothing."""
+    return _handled([signal.SIGINT, *TERMINATION_SIGNALS], lambda *_: callback())
+
+
+@contextmanager
+def _handled(numbers: list[signal.Signals], handler: Callable[..., Any]) -> Iterator[None]:
+    """A signal that the program handles itself, or ignores as under nohup, is left as it is.
+
+    So is every signal outside the main thread, where Python allows no handler to be set.
     """
+    defaults = (signal.SIG_DFL, signal.default_int_handler)
     in_main_thread = threading.current_thread() is threading.main_thread()
-    taken = [
-        number
-        for number in TERMINATION_SIGNALS
-        if in_main_thread and signal.getsignal(number) is signal.SIG_DFL
-    ]
-    for number in taken:
-        signal.signal(number, signal.default_int_handler)
+    before = {n: signal.getsignal(n) for n in numbers if in_main_thread}
+    before = {number: old for number, old in before.items() if old in defaults}
+    for number in before:
+        signal.signal(number, handler)
     try:
         yield
     finally:
-        for number in taken:
-            signal.signal(number, signal.SIG_DFL)
+        for number, old in before.items():
+            signal.signal(number, old)

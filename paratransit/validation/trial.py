@@ -12,7 +12,7 @@ from paratransit.instances.errors import InputError
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method
 
-AUTO = Method("auto", "heuristic", "", "")
+AUTO = Method("auto", "heuristic", "", "", frozenset())
 ITERATIONS = 1000
 SECONDS = {"auto": 1.2, "bound": 2.0, "exact": 10.0}
 """Limits that a sound method seldom reaches on a tiny case."""
