@@ -1,4 +1,4 @@
-"""Offers of a next stop, which wait by period until their time comes."""
+"""A bucket queue: entries wait by period of time, and a whole period is taken out at once."""
 
 from typing import Any, NamedTuple
 
@@ -12,76 +12,82 @@ BINS = 512
 FREE, FRESH = 0, 1
 
 
-class Agenda(NamedTuple):
-    """Each period has a chain of blocks of offers, of which only the first is part empty."""
+class BucketQueue(NamedTuple):
+    """Each bucket is a chain of blocks of entries, of which only the first is part empty."""
 
-    offers: Any
+    entries: Any
     next_block: NDArray[np.int32]
     spare: NDArray[np.int32]
     """The first FREE block of a chain of them, or -1, and the first FRESH one never used."""
     head: NDArray[np.int32]
     size: NDArray[np.int32]
-    queue: Any
-    """The offers of the present period."""
+    current: Any
+    """The entries of the bucket that was taken last. No bucket can hold more."""
     bins: NDArray[np.int32]
 
 
-def reserve(offer: np.dtype, offers: int) -> Agenda:
-    """Room for so many offers, which need a `rank`. The system gives memory only as it fills."""
-    blocks = offers // BLOCK + 1024
-    nothing = np.zeros(0, np.int32)
-    return Agenda(
-        offers=np.empty(blocks * BLOCK, offer),
+def new_queue(entry: np.dtype, capacity: int, bucket_capacity: int) -> BucketQueue:
+    """A queue to be `emptied` before use. The system gives it memory only as it fills.
+
+    Args:
+        entry: the record of an entry, which needs a finite number called `rank`.
+        capacity: how many entries can wait at once, in up to 4,096 buckets.
+        bucket_capacity: how many can wait in one bucket.
+    """
+    blocks, nothing = capacity // BLOCK + 4096, np.zeros(0, np.int32)
+    return BucketQueue(
+        entries=np.empty(blocks * BLOCK, entry),
         next_block=np.empty(blocks, np.int32),
         spare=nothing,
         head=nothing,
         size=nothing,
-        queue=np.empty(offers // 4, offer),
+        current=np.empty(bucket_capacity, entry),
         bins=np.empty(BINS + 1, np.int32),
     )
 
 
-def cleared(agenda: Agenda, periods: int) -> Agenda:
-    return agenda._replace(
+def emptied(queue: BucketQueue, buckets: int) -> BucketQueue:
+    """An empty queue of so many buckets, in the memory of this one."""
+    return queue._replace(
         spare=np.array([-1, 0], np.int32),
-        head=np.full(periods, -1, np.int32),
-        size=np.zeros(periods, np.int32),
+        head=np.full(buckets, -1, np.int32),
+        size=np.zeros(buckets, np.int32),
     )
 
 
 @inline
-def book(agenda: Agenda, period: int) -> int:
-    """The place in `offers` for one more in the period, or -1 if there is no room."""
-    at, spare = agenda.size[period] % BLOCK, agenda.spare
-    if agenda.size[period] == len(agenda.queue):
+def add_entry(queue: BucketQueue, bucket: int) -> int:
+    """The place in `entries` of one more in the bucket, to be filled in. -1 if there is no room."""
+    at, spare = queue.size[bucket] % BLOCK, queue.spare
+    if queue.size[bucket] == len(queue.current):
         return -1
     if not at:
         block = spare[FREE]
         if block >= 0:
-            spare[FREE] = agenda.next_block[block]
-        elif spare[FRESH] < len(agenda.next_block):
+            spare[FREE] = queue.next_block[block]
+        elif spare[FRESH] < len(queue.next_block):
             block = spare[FRESH]
             spare[FRESH] += 1
         else:
             return -1
-        agenda.next_block[block], agenda.head[period] = agenda.head[period], block
-    agenda.size[period] += 1
-    return agenda.head[period] * BLOCK + at
+        queue.next_block[block], queue.head[bucket] = queue.head[bucket], block
+    queue.size[bucket] += 1
+    return queue.head[bucket] * BLOCK + at
 
 
 @inner
-def take(agenda: Agenda, period: int) -> int:
-    """Move a period's offers to the queue, roughly by rank, and return their number."""
-    count, bins = agenda.size[period], agenda.bins
+def take_bucket(queue: BucketQueue, bucket: int) -> int:
+    """Move a bucket's entries to `current`, roughly sorted by rank, and return their number."""
+    count, bins = queue.size[bucket], queue.bins
     used_bins = min(count, BINS)
     low, high, scale = np.inf, -np.inf, 0.0
     for b in range(used_bins + 1):
         bins[b] = 0
     for sweep in range(3):  # find the range, count by bin, place
-        block, used = agenda.head[period], (count - 1) % BLOCK + 1
+        block, used = queue.head[bucket], (count - 1) % BLOCK + 1
         while block >= 0:
             for k in range(block * BLOCK, block * BLOCK + used):
-                rank = np.float64(agenda.offers[k].rank)
+                rank = np.float64(queue.entries[k].rank)
                 if sweep == 0:
                     low, high = min(low, rank), max(high, rank)
                     continue
@@ -89,14 +95,14 @@ def take(agenda: Agenda, period: int) -> int:
                 if sweep == 1:
                     bins[b + 1] += 1
                 else:
-                    agenda.queue[bins[b]] = agenda.offers[k]
+                    queue.current[bins[b]] = queue.entries[k]
                     bins[b] += 1
-            following = agenda.next_block[block]
+            following = queue.next_block[block]
             if sweep == 2:
-                agenda.next_block[block], agenda.spare[FREE] = agenda.spare[FREE], block
+                queue.next_block[block], queue.spare[FREE] = queue.spare[FREE], block
             block, used = following, BLOCK
         scale = (used_bins - 1) / (high - low + 1e-9)
         for b in range(used_bins if sweep == 1 else 0):
             bins[b + 1] += bins[b]
-    agenda.head[period], agenda.size[period] = -1, 0
+    queue.head[bucket], queue.size[bucket] = -1, 0
     return count

@@ -1,62 +1,152 @@
-"""The master problem of column generation, on the routes met so far.
+"""The restricted master problem: a linear program over the columns generated so far.
 
-It covers each stop with routes, within the size of each class of vehicle, and with at least the
-fewest vehicles. Those are its rows, in that order.
+The master only proposes duals. No bound rests on their accuracy, since every bound is the
+Lagrangian value of an exact pricing, which is valid for any duals within their limits.
 """
 
-from typing import NamedTuple
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from paratransit.bounds.column_generation.proximal import Columns, Rows, next_prices
 from paratransit.instances.travel.metrics import Floats
+from paratransit.plans.job import Job
 
-PATIENCE = 30
-"""A route that has had no share for so many steps is dropped."""
+Sense = Literal[">=", "<=", "="]
+
+_DUAL_LIMITS = {">=": (0.0, math.inf), "<=": (-math.inf, 0.0), "=": (-math.inf, math.inf)}
 
 
 class Column(NamedTuple):
-    rows: NDArray[np.uint32]
+    """A variable of the master, from 0 to `upper`."""
+
+    rows: Any
+    """The rows of its entries. Entries in the same row add up."""
     cost: float
+    values: Any = None
+    """The coefficient of each entry. None stands for all ones."""
+    route: Any = None
+    """The caller's own record of the column, which the master does not read."""
+    upper: float = math.inf
+    key: Hashable = None
+    """Of the columns with equal keys only the cheapest is kept. By default, its entries."""
 
 
-class Master:
-    def __init__(self, needs: Floats, sizes: list[int], prices: Floats) -> None:
-        self.stops = len(needs)
-        self.needs = np.concatenate([needs, sizes, [0.0]])
-        self.prices = np.concatenate([prices, np.zeros(len(sizes) + 1)])
-        self.lowest, self.highest = np.zeros(len(self.needs)), np.full(len(self.needs), np.inf)
-        self.lowest[self.stops : -1], self.highest[self.stops : -1] = -np.inf, 0.0
-        self.columns: dict[bytes, Column] = {}
-        self.shares, self._idle = np.zeros(0), np.zeros(0, dtype=int)
+class RestrictedMaster(ABC):
+    """Minimises the columns' cost. The arrays by row may be changed between solves."""
 
-    def add(self, stops: np.ndarray, vehicle_class: int, cost: float) -> None:
-        """Of the routes of one class that visit the same stops, only the cheapest is kept."""
-        fleet = [self.stops + vehicle_class, len(self.needs) - 1]
-        rows = np.append(np.sort(stops), fleet).astype(np.uint32)
-        known = self.columns.get(key := rows.tobytes())
-        if known is None or cost < known.cost:
-            self.columns[key] = Column(rows, float(cost))
+    def __init__(self) -> None:
+        self.columns: list[Column] = []
+        self.rhs = np.zeros(0)
+        self.dual_lower, self.dual_upper = np.zeros(0), np.zeros(0)
+        """By row. A finite upper limit is the price at which the row may be left short."""
+        self.centre = np.zeros(0)
+        """By row: the stability centre, near which `solve` keeps the duals."""
+        self.step_scale = np.zeros(0)
+        """By row: a factor on the step of `solve`."""
+        self.primal = np.zeros(0)
+        """By column, as of the last solve. Columns added since have no entry."""
+        self.objective = math.inf
+        self.optimal = False
+        """Whether `objective` is the restricted program's optimum, and not just an estimate."""
+        self._positions: dict[Hashable, int] = {}
 
-    def step(self, step: float, sweeps: int, move: float = 1.0) -> Floats:
-        """The next prices to try. Those of the master `move` this share of the way to them."""
-        fresh = np.zeros(len(self.columns) - len(self.shares), dtype=int)
-        self.shares, self._idle = np.append(self.shares, fresh), np.append(self._idle, fresh)
-        met = [column.rows for column in self.columns.values()]
-        columns = Columns(
-            np.cumsum([0, *map(len, met)], dtype=np.uint64),
-            np.concatenate([np.zeros(0, np.uint32), *met]),
-            np.array([column.cost for column in self.columns.values()], dtype=float),
-            self.shares,
-        )
-        rows = Rows(self.needs, self.lowest, self.highest, np.full(len(self.needs), step))
-        trial = next_prices(columns, rows, self.prices, sweeps)
-        self.prices += move * (trial - self.prices)
-        self._idle = np.where(self.shares > 0, 0, self._idle + 1)
-        if self._idle.max(initial=0) > PATIENCE + 10:  # dropping is slow, so do it in batches
-            kept = self._idle <= PATIENCE
-            pairs = zip(self.columns.items(), kept.tolist(), strict=True)
-            self.columns = dict(item for item, stays in pairs if stays)
-            self.shares, self._idle = self.shares[kept], self._idle[kept]
-        return trial
+    def add_rows(
+        self,
+        sense: Sense,
+        rhs: ArrayLike,
+        duals: ArrayLike = 0.0,
+        coefficients: Callable[[Column], ArrayLike] | None = None,
+    ) -> slice:
+        """Append rows, and return their positions.
+
+        Args:
+            sense: how each row compares with its right-hand side.
+            rhs: one number for each row.
+            duals: a first guess, which becomes the stability centre.
+            coefficients: gives a column's coefficient in each new row. It is called for the
+                columns that are present. Without it, they have none.
+        """
+        rhs = np.atleast_1d(np.asarray(rhs, dtype=float))
+        first, (lower, upper) = len(self.rhs), _DUAL_LIMITS[sense]
+        self.rhs = np.append(self.rhs, rhs)
+        self.dual_lower = np.append(self.dual_lower, np.full(len(rhs), lower))
+        self.dual_upper = np.append(self.dual_upper, np.full(len(rhs), upper))
+        self.centre = np.append(self.centre, np.broadcast_to(duals, rhs.shape))
+        self.step_scale = np.append(self.step_scale, np.ones(len(rhs)))
+        if coefficients is not None:
+            self._keep([_extended(c, first, coefficients(c)) for c in self.columns])
+        return slice(first, len(self.rhs))
+
+    def add(self, column: Column) -> bool:
+        """Add a column. Returns whether it is new, or cheaper than the one with its key."""
+        rows = np.asarray(column.rows, dtype=np.uint32)
+        if column.values is None:
+            column = column._replace(rows=np.sort(rows))
+        else:
+            order = np.argsort(rows, kind="stable")
+            values = np.asarray(column.values, dtype=float)
+            column = column._replace(rows=rows[order], values=values[order])
+        position = self._positions.setdefault(_key(column), len(self.columns))
+        if position == len(self.columns):
+            self.columns.append(column)
+        elif column.cost < self.columns[position].cost - 1e-7:
+            self.columns[position] = column
+        else:
+            return False
+        return True
+
+    def drop(self, dropped: NDArray[np.bool_]) -> None:
+        """Remove the columns that are marked in a mask over `columns`."""
+        self.primal = self.primal[~dropped[: len(self.primal)]]
+        self._keep([c for c, gone in zip(self.columns, dropped.tolist(), strict=True) if not gone])
+
+    @abstractmethod
+    def solve(self, step: float, job: Job) -> Floats | None:
+        """Return duals by row, or None if the job ended or the program has no solution.
+
+        `step`, in units of cost, says how far from the stability centre the duals may go.
+        """
+
+    def stabilise(self, duals: Floats, improved: bool, added: bool) -> None:  # noqa: B027
+        """Learn whether pricing at `duals` raised the Lagrangian value, and found new columns."""
+
+    def _keep(self, columns: list[Column]) -> None:
+        self.columns = columns
+        self._positions = {_key(column): position for position, column in enumerate(columns)}
+
+
+def reduced_cost(column: Column, duals: Floats) -> float:
+    """The column's cost less the duals of its entries."""
+    met = duals[np.asarray(column.rows, dtype=int)]
+    return float(column.cost - (met.sum() if column.values is None else met @ column.values))
+
+
+def entries(columns: list[Column]) -> tuple[NDArray[np.int64], NDArray[np.uint32], Floats]:
+    """The number of entries of each of a master's columns, then all their rows and values."""
+    counts = np.array([len(column.rows) for column in columns], dtype=np.int64)
+    rows = np.concatenate([np.zeros(0, np.uint32), *(column.rows for column in columns)])
+    values = np.ones(len(rows))
+    for column, end in zip(columns, counts.cumsum().tolist(), strict=True):
+        if column.values is not None:
+            values[end - len(column.values) : end] = column.values
+    return counts, rows, values
+
+
+def _key(column: Column) -> Hashable:
+    if column.key is not None:
+        return column.key
+    unit = column.values is None or (column.values == 1).all()
+    return column.rows.tobytes() if unit else (column.rows.tobytes(), column.values.tobytes())
+
+
+def _extended(column: Column, first_row: int, coefficients: ArrayLike) -> Column:
+    more = np.atleast_1d(np.asarray(coefficients, dtype=float))
+    if not len(met := np.flatnonzero(more)):
+        return column
+    values = np.ones(len(column.rows)) if column.values is None else column.values
+    rows = np.append(column.rows, first_row + met).astype(np.uint32)
+    return column._replace(rows=rows, values=np.append(values, more[met]))

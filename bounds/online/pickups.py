@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.column_generation.master import Master
+from paratransit.bounds.column_generation.cover_master import Master
 from paratransit.bounds.online.steady import Steady
 from paratransit.instances.arrays.pruning import SLACK, prune
 from paratransit.instances.booking import all_booked, waits_from

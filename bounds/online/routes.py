@@ -65,7 +65,7 @@ def least_refusals(day: Instance, job: Job) -> Iterator[float]:
 def _generation(day: Instance, prizes: Floats, pricer: Pricer, job: Job) -> Generation:
     networks = Networks(day, prune(day), job, free=True)
     generation = Generation(networks, pricer, np.zeros(len(networks.classes)), 0, prizes)
-    generation.master.highest[: len(prizes)] = 1.0
+    generation.master.dual_upper[: len(prizes)] = 1.0
     generation.timed = min(own.max_duration for own in networks.classes) < networks.span
     return generation
 

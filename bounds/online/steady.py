@@ -46,7 +46,9 @@ def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
         # A leg that comes too late must not lend its speed to a path at another time of day.
         between = least[: 2 * n, : 2 * n]
         between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
-        take_shortcuts(least, lambda: job.over, vias=2 * n)
+        take_shortcuts(
+            least, lambda: job.over, np.where(np.arange(len(least)) < 2 * n, 0.0, np.inf)
+        )
         if job.over:
             return None
     requests = []

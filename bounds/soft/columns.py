@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.column_generation.master import Master
+from paratransit.bounds.column_generation.cover_master import Master
 from paratransit.bounds.soft import assignment
 from paratransit.bounds.soft.labels import new_labels
 from paratransit.bounds.soft.pricing import extend_labels

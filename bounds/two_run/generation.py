@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.bounds.column_generation.master import Master
+from paratransit.bounds.column_generation.cover_master import Master
 from paratransit.bounds.two_run.fleet import Demand
 from paratransit.bounds.two_run.network import Ending, endings_of, network_of
 from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work

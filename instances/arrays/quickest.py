@@ -11,6 +11,7 @@ import numpy as np
 
 from paratransit.instances.arrays.stops import Stops
 from paratransit.instances.travel.metrics import Floats, Travel
+from paratransit.kernels.shortest_paths import take_shortcuts
 
 Quickest = Callable[[Any, Any], Floats]
 """Minutes from origins to destinations: places, or arrays of them that broadcast."""
@@ -28,8 +29,7 @@ def quickest_times(travel: Travel, stops: Stops) -> Quickest:
     np.minimum.at(stay, stops.place, stops.service)
     if len(direct) <= CLOSURE_PLACES:
         closure = direct.copy()
-        for via in np.flatnonzero(np.isfinite(stay)):
-            np.minimum(closure, closure[:, via, None] + (stay[via] + closure[via]), out=closure)
+        take_shortcuts(closure, stay=stay)
         return lambda origins, destinations: closure[origins, destinations]
     leaving, entering = _cheapest_legs(direct, stay)
     return lambda origins, destinations: np.minimum(

@@ -83,8 +83,10 @@ def _count_vehicles(outset: Outset, pricer: Pricer, job: Job) -> None:
     guess = np.full(n, outset.arcs.fewest / n)
     generation = Generation(networks, pricer, np.ones(len(networks.classes)), 0, guess)
     generation.timed = True
-    generation.master.lowest[n:] = generation.master.highest[n:] = 0.0  # any number may be used
-    generation.master.prices[n:] = 0.0
+    generation.master.dual_lower[n:] = generation.master.dual_upper[n:] = (
+        0.0  # any number may be used
+    )
+    generation.master.centre[n:] = 0.0
     seed(generation, instance, job)
     step = 0.5
     while not job.over and not outset.infeasible and outset.arcs.fewest < _in_use(job):

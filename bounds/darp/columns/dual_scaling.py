@@ -129,9 +129,9 @@ def _raised(proof: Proof, highest: Floats, work: float, power: float) -> Floats:
 def _trimmed(generation: Generation, prizes: Floats, job: Job, width: int) -> Floats:
     """The best prizes up to these. What a route earns above its cost is lost for each vehicle."""
     master, kept = generation.master, (generation.prizes, generation.value)
-    centre, count = master.prices.copy(), len(prizes)
-    master.highest[:count] = master.prices[:count] = generation.prizes = prizes
+    centre, count = master.centre.copy(), len(prizes)
+    master.dual_upper[:count] = master.centre[:count] = generation.prizes = prizes
     generation.improve(job, 150, (0.15, 0.02), (width // 16 + 8, width))
     trimmed, (generation.prizes, generation.value) = generation.prizes, kept
-    master.highest[:count], master.prices = np.inf, centre
+    master.dual_upper[:count], master.centre = np.inf, centre
     return trimmed

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from paratransit.bounds.column_generation.master import Master
+from paratransit.bounds.column_generation.master import Column
+from paratransit.bounds.column_generation.proximal import ProximalMaster
 from paratransit.bounds.darp.columns.network import Networks
 from paratransit.bounds.darp.columns.pricing import PERIODS, Pricer, Progress, Route
 from paratransit.instances.travel.metrics import Floats
@@ -21,9 +22,12 @@ class Generation:
         """`fixed` is the cost of a vehicle of each class, and `prizes` a first guess."""
         self.networks, self.pricer, self.fixed, self.fewest = networks, pricer, fixed, fewest
         self.sizes = [len(own.names) for own in networks.classes]
-        self.master = Master(np.ones(len(prizes)), self.sizes, prizes)
-        self.master.needs[-1] = fewest
-        self.master.prices[-1] = np.sort(np.repeat(fixed, self.sizes))[max(fewest - 1, 0)]
+        self.master = ProximalMaster(_SWEEPS, _MOVE)
+        self.master.add_rows(">=", np.ones(len(prizes)), prizes)
+        self.master.add_rows("<=", self.sizes)
+        self.master.add_rows(
+            ">=", fewest, np.sort(np.repeat(fixed, self.sizes))[max(fewest - 1, 0)]
+        )
         self.prizes, self.scale = prizes, float(prizes.mean())
         self.timed = False
         """Whether routes keep their longest duration, which slows the exact search."""
@@ -49,16 +53,20 @@ class Generation:
     def step(self, share: float) -> None:
         master = self.master
         for number, cost in enumerate(self.fixed):  # a vehicle that is paid for may stay at home
-            master.add(np.zeros(0, int), number, cost)
+            self._add(np.zeros(0, int), number, cost)
         size = share * max(float(self.prizes.mean()), 0.1 * self.scale)
-        trial = master.step(size, _SWEEPS, _MOVE)
-        self.prizes, self.value = trial[: master.stops], float(trial @ master.needs)
+        trial = master.solve(size, Job())
+        self.prizes, self.value = trial[: len(self.prizes)], master.objective
 
     def learn(self, routes: list[Route], number: int) -> None:
         """Give the master routes of the class that was asked for last."""
         for route in routes:
             cost = self.fixed[number] + self.networks.length(route)
-            self.master.add(route[route < self.networks.start], number, cost)
+            self._add(route[route < self.networks.start], number, cost)
+
+    def _add(self, requests: Route, number: int, cost: float) -> None:
+        fleet = len(self.prizes) + number, len(self.master.rhs) - 1
+        self.master.add(Column(np.append(requests, fleet), cost))
 
     def _search(self, job: Job, width: int) -> None:
         """Each search after the first avoids the best routes so far, as a plan would."""

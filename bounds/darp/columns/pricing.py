@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.bounds.column_generation.bucket_queue import cleared, reserve
+from paratransit.bounds.column_generation.bucket_queue import emptied, new_queue
 from paratransit.bounds.darp.columns.dominance import NEED, NEVER, RIVAL, SLOT, Settled
 from paratransit.bounds.darp.columns.labels import LABEL, LAST_TICK, SEATS, Network
 from paratransit.bounds.darp.columns.search import OFFER, STATE, Search, advance
@@ -55,7 +55,7 @@ class Pricer:
 
     def __init__(self, labels: int) -> None:
         self._labels = np.empty(labels, LABEL)
-        self._agenda = reserve(OFFER, labels)
+        self._agenda = new_queue(OFFER, labels, labels // 4)
 
     def price(
         self, net: Network, width: int, expected: int, go_on: Callable[[Progress], bool]
@@ -86,13 +86,13 @@ class Pricer:
         state["width"], state["shift"], state["used"] = width, shift, 1
         slots = np.zeros(1 << min(max((expected // 2).bit_length(), 10), 23), SLOT)
         slots["newest"], slots["floor"] = -1, np.inf
-        agenda = cleared(self._agenda, (LAST_TICK >> shift) + 1)
+        agenda = emptied(self._agenda, (LAST_TICK >> shift) + 1)
         first, vehicle = self._labels[0], m - 1
         first["cost"], first["stop"], first["ready"] = 0.0, vehicle, net.earliest[vehicle]
         first["count"], first["served"], first["rider"] = 1, vehicle, vehicle
         first["left"] = min(net.ride[vehicle], net.latest[-1] - net.earliest[vehicle])
         first["due"] = net.latest[-1]
-        agenda.queue[0], state["queued"], state["quota"] = (0.0, -1, vehicle), 1, 1
+        agenda.current[0], state["queued"], state["quota"] = (0.0, -1, vehicle), 1, 1
         needs, fits = np.full(2 * m, NEVER, np.int32).view(NEED), np.zeros(m + 8 - m % 8, bool)
         chains, stops = np.empty(SEATS**2, np.int32), np.empty(len(fits) + SEATS, np.uint32)
         return Search(

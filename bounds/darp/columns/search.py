@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.bounds.column_generation.bucket_queue import Agenda, book, take
+from paratransit.bounds.column_generation.bucket_queue import BucketQueue, add_entry, take_bucket
 from paratransit.bounds.darp.columns.dominance import (
     BEATEN,
     Settled,
@@ -38,7 +38,7 @@ _TOUR, _PRIZES = 0.75, 0.27
 
 class Search(NamedTuple):
     state: Any
-    agenda: Agenda
+    agenda: BucketQueue
     settled: Settled
     successors: Successors
     best: NDArray[np.float64]
@@ -59,11 +59,11 @@ def advance(net: Network, search: Search, offers: int) -> bool:
                 state.period, state.quota = state.period + 1, state.width
             if state.period == len(agenda.size):
                 return True
-            state.queued, state.taken = take(agenda, state.period), 0
+            state.queued, state.taken = take_bucket(agenda, state.period), 0
             state.quota = max(state.quota, 1)
         state.taken += 1
         state.work += 1
-        _settle(net, search, agenda.queue[state.taken - 1])
+        _settle(net, search, agenda.current[state.taken - 1])
         if state.full:
             return True
     return False
@@ -113,14 +113,16 @@ def _keep(state: Any, settled: Settled, code: int) -> int:
 
 
 @spliced
-def _offer(net: Network, state: Any, agenda: Agenda, label: Any, number: int, stop: int) -> None:
+def _offer(
+    net: Network, state: Any, agenda: BucketQueue, label: Any, number: int, stop: int
+) -> None:
     ready = max(label.ready + net.ticks[label.stop, stop], net.earliest[stop]) + net.service[stop]
-    place = book(agenda, min(ready, LAST_TICK) >> state.shift)
+    place = add_entry(agenda, min(ready, LAST_TICK) >> state.shift)
     if place < 0:
         state.full = 1
         return
     rank = label.cost + net.cost[label.stop, stop] - net.prize[stop]
-    new = agenda.offers[place]
+    new = agenda.entries[place]
     new.rank = rank + _debt(net, label, stop) if state.width else rank
     new.parent, new.stop = number, stop
 

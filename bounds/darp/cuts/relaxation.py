@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from paratransit.bounds.column_generation.proximal import Columns, Rows, next_prices
+from paratransit.bounds.column_generation.proximal import Columns, Rows, proximal_step
 from paratransit.bounds.darp.arcs import ROUNDING, Arcs
 from paratransit.bounds.darp.cuts.crossings import Cut, discount, list_crossing
 from paratransit.bounds.darp.cuts.journeys import Reach, Times
@@ -120,7 +120,7 @@ class _Program:
         sweeps = min(_SWEEPS, _SWEEPS * 3_000_000 // (self.crossings + 1))  # to mind the clock
         for _ in range(_STEPS):
             if not self.job.over:
-                self.prices = next_prices(columns, rows, self.prices, max(sweeps, 2))
+                self.prices = proximal_step(columns, rows, self.prices, max(sweeps, 2))
 
     def _columns(self) -> Columns | None:
         arcs, tails, heads, depot = self.arcs, self.tails, self.heads, self.nodes - 1

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.travel.roads.graph import Integers, Roads
 from paratransit.instances.travel.speeds import Profile
+from paratransit.kernels.heap import Heap, new_heap, pop, push
 from paratransit.kernels.jit import inline, lean_kernel
 
 
@@ -41,8 +42,7 @@ class Labels(NamedTuple):
     via: Integers
     """The arc by which the node is reached."""
     wanted: NDArray[np.bool_]
-    heap_minutes: Floats
-    heap_node: Integers
+    heap: Heap
     stack: Integers
 
 
@@ -68,7 +68,7 @@ def as_speeds(profiles: Sequence[Profile]) -> Speeds:
 def new_labels(graph: Graph) -> Labels:
     nodes, room = len(graph.passing), len(graph.arcs) + 2
     found = np.empty(nodes), np.empty(nodes), np.empty(nodes, np.int64), np.zeros(nodes, np.bool_)
-    return Labels(*found, np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))
+    return Labels(*found, new_heap(room), np.empty(room, np.int64))
 
 
 @lean_kernel
@@ -81,10 +81,10 @@ def search(
     for target in targets:
         labels.wanted[target] = True
     unreached, enough = len(targets) - labels.wanted[origin], np.inf
-    size, period = _push(labels, 0, 0.0, origin), 0
+    size, period = push(labels.heap, 0, 0.0, origin), 0
     while size:
-        minutes, node = labels.heap_minutes[0], labels.heap_node[0]
-        size = _pop(labels, size)
+        minutes, node = labels.heap.keys[0], labels.heap.items[0]
+        size = pop(labels.heap, size)
         if not unreached and enough == np.inf:
             enough = 0.0
             for target in targets:
@@ -123,7 +123,7 @@ def _spread(
                     labels.stack[waiting] = head
                     waiting += 1
                 else:
-                    size = _push(labels, size, minutes, head)
+                    size = push(labels.heap, size, minutes, head)
     return size, reached
 
 
@@ -138,26 +138,3 @@ def _drive(speeds: Speeds, period: int, leave: float, minutes: float, arc: Any) 
                 return minutes + free / factor
             free, minutes = free - (ends - minutes) * factor, ends
         period += 1
-
-
-@inline
-def _push(labels: Labels, size: int, minutes: float, node: int) -> int:
-    keys, nodes, at = labels.heap_minutes, labels.heap_node, size
-    while at and keys[(at - 1) >> 1] > minutes:
-        parent = (at - 1) >> 1
-        keys[at], nodes[at], at = keys[parent], nodes[parent], parent
-    keys[at], nodes[at] = minutes, node
-    return size + 1
-
-
-@inline
-def _pop(labels: Labels, size: int) -> int:
-    keys, nodes, size, at = labels.heap_minutes, labels.heap_node, size - 1, 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        child += keys[child + 1] < keys[child]
-        if keys[child] >= keys[size]:
-            break
-        keys[at], nodes[at], at = keys[child], nodes[child], child
-    keys[at], nodes[at] = keys[size], nodes[size]
-    return size

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment, linprog
 
-from paratransit.bounds.column_generation.proximal import Columns, Rows, next_prices
+from paratransit.bounds.column_generation.proximal import Columns, Rows, proximal_step
 from paratransit.bounds.darp import assignment
 from paratransit.bounds.darp.arcs import Arcs
 from paratransit.bounds.darp.columns.network import Networks
@@ -112,7 +112,7 @@ def test_prices_converge_to_the_duals_of_the_simplex_method():
     columns = Columns(starts, np.concatenate(met).astype(np.uint32), cost, np.zeros(20))
     rows, prices = Rows(np.ones(6), np.zeros(6), np.full(6, np.inf), np.ones(6)), np.zeros(6)
     for _ in range(200):
-        prices = next_prices(columns, rows, prices, 40)
+        prices = proximal_step(columns, rows, prices, 40)
     assert prices.sum() == pytest.approx(linprog(cost, -matrix, -np.ones(6)).fun)
     assert (prices @ matrix <= cost + 1e-6).all()
 
