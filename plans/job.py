@@ -1,9 +1,9 @@
-"""What a method is given, and the incumbent on which it posts what it finds.
+"""The interface between the runner and a method: limits in, plans and bounds out.
 
-A method is a module with two functions. `prepare(instance)` compiles, loads and refuses, before
-the clock starts. `run(instance, job)` posts plans and bounds as it goes, and returns soon after
-`job.over` turns true. If `prepare` returns anything, such as packed arrays, `run` gets that in
-place of the instance. Methods that run side by side share one incumbent.
+A method has two functions. `prepare(instance)` compiles kernels, loads libraries and refuses an
+instance that is too large, before the clock starts. `run(prepared, job)` gets what `prepare`
+returned, or the instance if that was None. It posts plans and bounds to `job.incumbent` as it finds
+them, and returns soon after `job.over` turns true. Concurrent methods share one incumbent.
 """
 
 import math
@@ -16,12 +16,12 @@ from paratransit.plans.plan import Plan
 
 
 def noise(objective: float) -> float:
-    """How far a bound may lie from a plan's cost and still be the same number."""
+    """The absolute difference up to which a bound and a cost count as equal."""
     return 1e-5 + 1e-9 * abs(objective)
 
 
 class Improvement(NamedTuple):
-    """The incumbent just after a post that bettered it."""
+    """One point of the convergence history: the best plan and bound after an improvement."""
 
     seconds: float
     unserved: int
@@ -39,10 +39,12 @@ class Incumbent:
         """Holds for every plan that serves all requests. Infinite when there is no such plan."""
         self.bound_method: str | None = None
         self.details: dict[str, Any] = {}
+        """Goes into the result's `details`."""
         self.history: list[Improvement] = []
         self.began: float | None = None
         """When the clock started, by `time.monotonic`."""
         self.stop = threading.Event()
+        """Ends every job that shares this incumbent."""
         self._lock = threading.Lock()
 
     @property
@@ -52,6 +54,7 @@ class Incumbent:
             return math.inf if self.plan is None or self.plan.unserved else self.cost
 
     def would_take(self, unserved: int, cost: float) -> bool:
+        """Whether a plan with this many unserved requests, and this cost, is an improvement."""
         return self.plan is None or (unserved, cost + 1e-9) < (len(self.plan.unserved), self.cost)
 
     def post_plan(self, plan: Plan, cost: float) -> None:
@@ -62,6 +65,7 @@ class Incumbent:
                 self._record()
 
     def post_bound(self, bound: float, method: str) -> None:
+        """Keep this lower bound, credited to `method`, if it is the best so far."""
         with self._lock:
             if bound > self.bound:
                 self.bound, self.bound_method = float(bound), method
@@ -73,6 +77,7 @@ class Incumbent:
             self.details[name] = max(value, self.details.get(name, value))
 
     def within(self, gap: float) -> bool:
+        """Whether a plan that serves all is proven within this relative gap of the optimum."""
         upper = self.upper
         return math.isfinite(upper) and upper - self.bound <= gap * abs(upper) + noise(upper)
 
@@ -84,10 +89,13 @@ class Incumbent:
 
 @dataclass(frozen=True)
 class Job:
+    """A method's limits and options, and the incumbent that it reports to."""
+
     deadline: float = math.inf
     """On the clock of `time.monotonic`."""
     iterations: int | None = None
     gap: float = 0.0
+    """The relative gap at which to stop."""
     seed: int = 0
     threads: int = 1
     start: Plan | None = None

@@ -23,9 +23,17 @@ from paratransit.running.results import post_start, to_result
 
 
 def read(path: str | os.PathLike[str], *, settings: Changes = None) -> Instance:
-    """Read a folder, a benchmark file or `example:NAME`.
+    """Read an instance.
 
-    `settings` overrides settings.toml, as in `{"rules.window": 20}`.
+    Args:
+        path: A folder of tables, a workbook, a trip sheet, a benchmark file or `example:NAME`.
+        settings: Overrides of settings.toml, as in `{"rules.window": 20}`.
+
+    Returns:
+        The instance. Those of `two-run` and `day-ahead` have classes of their own.
+
+    Raises:
+        InputError: A file or a setting is wrong. The message gives the place and the remedy.
     """
     return read_source(path, settings or {})
 
@@ -43,10 +51,33 @@ def solve(
     bound: bool = True,
     settings: Changes = None,
 ) -> Result:
-    """A checked plan, a lower bound and the gap. Ctrl-C returns the best so far.
+    """Find a plan, check it, and bound its distance from the optimum.
 
-    With `iterations` and no `time_limit`, the same `seed` and `threads` give the same plan.
-    The result is never worse than a `start` that keeps the rules.
+    Ctrl-C, SIGTERM and SIGHUP end the run with the best plan so far, and set
+    `details["interrupted"]`.
+
+    Args:
+        instance: An instance, or a path that `read` takes.
+        method: A heuristic or an exact method of the instance's problem. `auto` runs the first
+            heuristic that honours the instance's rules, with a bound or an exact method beside it.
+        time_limit: Seconds, not counting reading, compiling and checking. By default the method's
+            own, or none if `iterations` is given.
+        iterations: The most iterations of a heuristic. With no `time_limit`, the same `seed` and
+            `threads` give the same plan.
+        gap: Stop once the plan is proven within this share of the optimum, as 0.05 for 5%.
+        seed: Of the random numbers.
+        threads: By default, one for each core.
+        start: A plan to start from, in any form that `check` takes. The result is never worse
+            than a start that keeps the rules.
+        bound: Whether to compute a lower bound beside a heuristic.
+        settings: Overrides, as for `read`.
+
+    Returns:
+        The plan, its cost by the checker, the lower bound, the gap and the status.
+
+    Raises:
+        InputError: The input is wrong, or the method refuses the instance's rules or size.
+        SolverError: A method failed, or gave a plan or a bound that the checker disproves.
     """
     instance = configured(instance, settings)
     problem = find_problem(instance.problem)
@@ -77,7 +108,23 @@ def bound(
     threads: int | None = None,
     settings: Changes = None,
 ) -> Result:
-    """A lower bound on every plan that serves all requests, as a result with no plan."""
+    """Compute a lower bound on the cost of every plan that serves all requests.
+
+    Args:
+        instance: An instance, or a path that `read` takes.
+        method: A bound or an exact method. `auto` is the strongest that fits the instance.
+        time_limit: Seconds, not counting reading and compiling. By default the method's own.
+        seed: Of the random numbers.
+        threads: By default, one for each core.
+        settings: Overrides, as for `read`.
+
+    Returns:
+        A result with `bound` and no plan. Its status is `infeasible` if no plan serves all.
+
+    Raises:
+        InputError: The input is wrong, or the method refuses the instance's rules or size.
+        SolverError: The method failed, or its bound lies above a plan that it found.
+    """
     instance = configured(instance, settings)
     problem = find_problem(instance.problem)
     if method == "auto":
@@ -99,9 +146,18 @@ def bound(
 
 
 def check(instance: Source, plan: PlanSource, *, settings: Changes = None) -> Verdict:
-    """Every rule that a plan breaks, and its cost.
+    """Check a plan against every rule, and price it.
 
-    `plan` is a plan, a result, either as a dictionary or a JSON file, or the drivers' sheets.
+    Args:
+        instance: An instance, or a path that `read` takes.
+        plan: A plan or a result, as an object, a dictionary or a JSON file; or the drivers' sheets.
+        settings: Overrides, as for `read`.
+
+    Returns:
+        Whether the plan is feasible, each rule that it breaks, and its cost.
+
+    Raises:
+        InputError: The instance or the plan cannot be read. A broken rule raises nothing.
     """
     instance = configured(instance, settings)
     given = as_given(plan)
@@ -111,7 +167,20 @@ def check(instance: Source, plan: PlanSource, *, settings: Changes = None) -> Ve
 def generate(
     problem: str, out: str | os.PathLike[str], *, seed: int = 0, settings: Changes = None
 ) -> Instance:
-    """Write a random instance to the folder `out`, and return it. It overwrites nothing."""
+    """Write a random instance.
+
+    Args:
+        problem: The problem's name, such as "darp".
+        out: The folder to write to. Nothing in it is overwritten.
+        seed: The same seed and settings give the same files.
+        settings: The generator's parameters, as in `{"requests": 50}`.
+
+    Returns:
+        The instance, as `read` gives it from that folder.
+
+    Raises:
+        InputError: A parameter is wrong, or another file is in the way, or writing fails.
+    """
     generator = importlib.import_module(find_problem(problem).generator)
     recipe = override(generator.Recipe(), settings or {}, "settings")
     files = {

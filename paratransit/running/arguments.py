@@ -25,11 +25,12 @@ Changes = Mapping[str, Any] | None
 Source = Instance | str | os.PathLike[str]
 
 MAX_THREADS = 256
-REQUESTS_A_SECOND = 250
+REQUESTS_PER_DEFAULT_SECOND = 250
 OWN_TABLES = {"two-run", "day-ahead"}
 
 
 def configured(instance: Source, changes: Changes) -> Instance:
+    """The instance, read if it is a path, with the settings changed and its rules admitted."""
     if isinstance(instance, str | os.PathLike):
         instance = read_source(instance, changes or {})
     else:
@@ -53,13 +54,13 @@ def configured(instance: Source, changes: Changes) -> Instance:
 def time_allowed(
     method: Method, time_limit: float | None, iterations: int | None, size: int = 0
 ) -> float | None:
-    """`size` is the number of requests, for a default that grows with very large days."""
+    """The time limit in seconds, or None. The default grows with `size`, the number of requests."""
     if iterations is not None and method.role != "heuristic":
         raise InputError(f"{method.name} does not count iterations. Give it a time limit.")
     if time_limit is None:
         if iterations is not None or method.default_seconds is None:
             return None
-        return max(method.default_seconds, size // REQUESTS_A_SECOND)
+        return max(method.default_seconds, size // REQUESTS_PER_DEFAULT_SECOND)
     if not (isinstance(time_limit, Real) and 0 <= float(time_limit) < math.inf):
         raise InputError(f"The time limit cannot be {time_limit!r}. Give 0 or more seconds.")
     return float(time_limit)
@@ -77,6 +78,7 @@ def new_job(iterations: int | None, gap: float, seed: int, threads: int | None) 
 
 
 def whole(name: str, value: int, least: int, most: int = 2**63 - 1) -> int:
+    """The argument `name` as an integer, refused if it is none or is out of range."""
     if not hasattr(value, "__index__") or not least <= value <= most:
         raise InputError(f"{name} cannot be {value!r}. Give a whole number, {least} to {most:,}.")
     return operator.index(value)

@@ -1,4 +1,4 @@
-"""From what the methods posted to a result. No plan gets past here without the checker."""
+"""Turns a run's incumbent into a result. Every plan passes the checker here."""
 
 import logging
 from typing import Any

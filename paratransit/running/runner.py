@@ -1,4 +1,4 @@
-"""Runs a method and a bound within one time limit, and minds the clock and Ctrl-C for them."""
+"""Runs a method and a bound in threads under one time limit. The main thread takes interrupts."""
 
 import logging
 import math
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 Work = Callable[[Job], None]
 Watcher = Callable[[float, float, Incumbent], None]
-"""Is told the seconds gone, the time limit and the incumbent, ten times a second."""
+"""Called ten times a second with the elapsed seconds, the time limit and the incumbent."""
 
 watching: ContextVar[Watcher | None] = ContextVar("watching", default=None)
 
@@ -37,7 +37,11 @@ def run(
     prover: Any = None,
     auto: bool = False,
 ) -> float:
-    """Fill the job's incumbent, and return the seconds taken. The methods are given as modules."""
+    """Run `main`, and `prover` beside it, on the job's incumbent. Returns the seconds taken.
+
+    Both have `prepare` and `run`, as `plans.job` describes. With `auto`, the prover may work for
+    the whole time, and otherwise for `BOUND_SHARE` of it.
+    """
     instance = _packed(instance)
     work, prove = _prepared(main, instance), prover and _prepared(prover, instance)
     began, limit = time.monotonic(), math.inf if seconds is None else seconds
@@ -46,11 +50,11 @@ def run(
     if prover is None:
         tasks = [lambda: work(job)]
     elif job.threads > 1 and not job.repeatable:
-        tasks = _side_by_side(job, work, prove, share)
+        tasks = _concurrently(job, work, prove, share)
     elif auto and not job.repeatable and job.iterations is None:
-        tasks = [lambda: _take_turns(job, work, prove)]
+        tasks = [lambda: _interleaved(job, work, prove)]
     else:
-        tasks = [lambda: _bound_afterwards(job, work, prove)]
+        tasks = [lambda: _sequentially(job, work, prove)]
     watcher = watching.get()
 
     def tick() -> None:
@@ -76,7 +80,8 @@ def _prepared(module: Any, instance: Any) -> Work:
     return partial(module.run, instance if packed is None else packed)
 
 
-def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Callable[[], None]]:
+def _concurrently(job: Job, main: Work, prover: Work, share: float) -> list[Callable[[], None]]:
+    """Two tasks: the search, and the prover, which borrows one of the search's threads."""
     ended = threading.Event()
     proving = replace(job.part(share), threads=1, iterations=None)
     if job.iterations is not None:
@@ -88,8 +93,8 @@ def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Call
 
     def prove() -> None:
         # A plan to start from and to prune with is worth a moment's wait.
-        patience = proving.part(0.1)
-        while job.incumbent.plan is None and not patience.over and not ended.wait(0.01):
+        waiting = proving.part(0.1)
+        while job.incumbent.plan is None and not waiting.over and not ended.wait(0.01):
             pass
         job.lent.set()
         prover(proving)
@@ -98,7 +103,7 @@ def _side_by_side(job: Job, main: Work, prover: Work, share: float) -> list[Call
     return [search, prove]
 
 
-def _take_turns(job: Job, search: Work, prover: Work) -> None:
+def _interleaved(job: Job, search: Work, prover: Work) -> None:
     """On one thread, a proof needs a plan to start from, and may spare the rest of the search."""
     seconds = job.seconds_left
     search(job.within_seconds(min(0.05 * seconds, 1.0)))
@@ -108,8 +113,8 @@ def _take_turns(job: Job, search: Work, prover: Work) -> None:
         search(job)
 
 
-def _bound_afterwards(job: Job, main: Work, prover: Work) -> None:
-    """With no time limit, the bound's share is of the time that the search took."""
+def _sequentially(job: Job, main: Work, prover: Work) -> None:
+    """The search, then the bound. With no time limit, the bound's share is of the search's time."""
     began, limit = time.monotonic(), job.seconds_left
     main(job.within_seconds((1 - BOUND_SHARE) * limit))
     if not job.over:
@@ -119,6 +124,7 @@ def _bound_afterwards(job: Job, main: Work, prover: Work) -> None:
 
 
 def _supervise(job: Job, tasks: list[Callable[[], None]], tick: Callable[[], None]) -> None:
+    """Run each task in a thread until all end, one fails, time is up or the user interrupts."""
     errors: list[BaseException] = []
     ends = [threading.Event() for _ in tasks]
 

@@ -41,7 +41,7 @@ def escorted(problem, escort=True):
 def supporting(rule, *names):
     """darp, where the checker and the methods named know the rule."""
     methods = tuple(
-        replace(m, honours=m.honours | {rule}) if m.name in names else m for m in DARP.methods
+        replace(m, honours=DARP.rules | {rule}) if m.name in names else m for m in DARP.methods
     )
     return replace(DARP, rules=DARP.rules | {rule}, methods=methods)
 
