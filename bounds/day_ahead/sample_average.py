@@ -12,8 +12,8 @@ import numpy as np
 
 from paratransit.bounds.day_ahead import wait_and_see
 from paratransit.bounds.day_ahead.estimate import RISK, Estimate, lower_limit, post
-from paratransit.bounds.day_ahead.pools import scenario_stages, stage
 from paratransit.heuristics.day_ahead.first_stage import FirstStage
+from paratransit.heuristics.day_ahead.route_pools import scenario_stages, stage
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError

@@ -8,9 +8,9 @@ import math
 
 from paratransit.bounds.column_generation import proximal
 from paratransit.bounds.two_run import capacity, pricing
-from paratransit.bounds.two_run.fleet import Demand
 from paratransit.bounds.two_run.generation import Generation
 from paratransit.instances.two_run.instance import TwoRun
+from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
 
 NAME = "columns"
@@ -29,14 +29,14 @@ def prepare(instance: TwoRun) -> Demand:
 
 
 def run(demand: Demand, job: Job) -> None:
-    if (fleet := capacity.seat_everyone(demand, job)) is None or demand.settled(job):
+    if (fleet := capacity.post_bound(demand, job)) is None or demand.finished(job):
         return
     runs = {run: Generation(demand, run, fleet.rooms) for run in _runs_in_reach(demand)}
     if not all(generation.reaches_all for generation in runs.values()):
         return demand.post(job, math.inf, NAME)
-    while runs and not demand.settled(job):
-        demand.post(job, bound := fleet.fewest(job), NAME)
-        if not math.isfinite(bound) or (routes := fleet.roomiest(bound, job)) is None:
+    while runs and not demand.finished(job):
+        demand.post(job, bound := fleet.fewest_routes(job), NAME)
+        if not math.isfinite(bound) or (routes := fleet.largest_layouts(bound, job)) is None:
             return
         cuts = ((run, runs[run].refute(routes[run], job)) for run in runs)
         if (found := next(((run, cut) for run, cut in cuts if cut), None)) is None:

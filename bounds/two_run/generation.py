@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from paratransit.bounds.column_generation.cover_master import Master
-from paratransit.bounds.two_run.fleet import Demand
 from paratransit.bounds.two_run.network import Ending, endings_of, network_of
 from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.two_run.instance import Need
+from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
 
 STEP, STEPS, SWEEPS = 0.03, 5, 40
@@ -68,7 +68,7 @@ class Generation:
         width, quiet = NARROW, 0
         for _ in range(MOST_ROUNDS):
             gain = max(self._step(ending, counts, width, job) for ending in self._round())
-            if self._demand.settled(job):
+            if self._demand.finished(job):
                 return None
             prices, charges = self._prices()
             short = (prices.sum() - counts @ charges) / max(counts.sum(), 1)
@@ -93,7 +93,7 @@ class Generation:
 
     def _step(self, ending: Ending, counts: Floats, width: int, job: Job) -> float:
         """Add routes, and move the prices. Returns the most that a new route gained."""
-        if self._demand.settled(job):
+        if self._demand.finished(job):
             return 0.0
         self._price(ending, 0.0, width)
         for _ in range(STEPS):

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.bounds.two_run.fleet import Party
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.two_run.instance import Facility, TwoRun
 from paratransit.instances.two_run.unservable import least_boarding
+from paratransit.models.two_run.demand import Party
 
 SLACK = 1e-3
 """Minutes added to each deadline, for plans that lean on the checker's tolerance at each stop."""

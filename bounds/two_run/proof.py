@@ -1,8 +1,8 @@
 """What `auto` runs beside the search: both bounds, and then the exact model if it is small."""
 
 from paratransit.bounds.two_run import columns
-from paratransit.bounds.two_run.fleet import Demand
 from paratransit.instances.two_run.instance import TwoRun
+from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
 
 MOST_RIDERS = 40
@@ -22,9 +22,9 @@ def run(demand: Demand, job: Job) -> None:
     columns.run(demand, job)
     if len(demand.instance.riders) > MOST_RIDERS or job.seconds_left < LEAST_SECONDS:
         return
-    if not demand.settled(job) and not demand.hopeless(job):
-        from paratransit.bounds.two_run import mip
+    if not demand.finished(job) and not demand.infeasible(job):
+        from paratransit.models.two_run import mip_method
         from paratransit.models.two_run.mip import MAX_VARIABLES, arc_variables
 
         if arc_variables(demand.instance) <= MAX_VARIABLES:
-            mip.run(demand, job)
+            mip_method.run(demand, job)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from paratransit.bounds.two_run.fleet import Demand, whole_routes
-from paratransit.bounds.two_run.mip import prepare
 from paratransit.models.solver.process import solve_program
 from paratransit.models.solver.translation import translate
 from paratransit.models.stopping import stoppable
+from paratransit.models.two_run.demand import Demand, whole_routes
 from paratransit.models.two_run.mip import build
+from paratransit.models.two_run.mip_method import prepare
 from paratransit.plans.job import Job
 
 __all__ = ["prepare", "run"]

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
-from paratransit.bounds.two_run import capacity
-from paratransit.bounds.two_run.fleet import Demand
 from paratransit.heuristics.two_run.outfit import Caps, Duty
 from paratransit.heuristics.two_run.search import search, set_up
 from paratransit.heuristics.two_run.setup import Setup
 from paratransit.instances.two_run.instance import TwoRun
 from paratransit.models.solver.process import solve_program
 from paratransit.models.solver.program import Program
+from paratransit.models.two_run import fleet
+from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
 
 SPARE = np.array([0.03, 0.06, 0.2])
@@ -32,7 +32,7 @@ class Prepared(NamedTuple):
 
 
 def prepare(instance: TwoRun) -> Prepared:
-    return Prepared(set_up(instance), capacity.prepare(instance))
+    return Prepared(set_up(instance), fleet.prepare(instance))
 
 
 def run(prepared: Prepared, job: Job) -> None:
@@ -46,7 +46,7 @@ class Outfitter:
     """
 
     def __init__(self, demand: Demand) -> None:
-        self._instance, self._fleet = demand.instance, capacity.seating(demand)[0]
+        self._instance, self._fleet = demand.instance, fleet.with_capacity_cuts(demand)[0]
         needs = (demand.instance.need(r for party in run for r in party) for run in demand.parties)
         self._needs = np.array([need[:2] for need in needs], dtype=float).ravel()
 

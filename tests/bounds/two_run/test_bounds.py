@@ -6,10 +6,10 @@ import numpy as np
 from support.two_run import morning
 
 import paratransit
-from paratransit.bounds.two_run.fleet import demand_of
 from paratransit.bounds.two_run.network import endings_of, network_of
 from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work
 from paratransit.instances.two_run.instance import Van
+from paratransit.models.two_run.demand import demand_of
 from paratransit.plans.checker.two_run.check import check
 from paratransit.plans.two_run.routes import new_plan, new_route
 from paratransit.validation.cases.two_run import draw

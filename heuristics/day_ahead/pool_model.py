@@ -1,17 +1,12 @@
-"""The two-stage model as a method, in either form of its assignment.
-
-Its optimum in one sample bounds only that sample, so the rest of the time goes to a bound.
-"""
+"""The two-stage model of `models.day_ahead`, solved over the heuristic's pools of routes."""
 
 import math
-import time
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from paratransit.bounds.day_ahead import best, wait_and_see
-from paratransit.bounds.day_ahead.pools import scenario_stages, stage
 from paratransit.heuristics.day_ahead import training
 from paratransit.heuristics.day_ahead.first_stage import Decision, FirstStage
+from paratransit.heuristics.day_ahead.route_pools import scenario_stages, stage
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, one_sample
 from paratransit.instances.errors import InputError
@@ -25,18 +20,17 @@ from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
 
 MOST_VARIABLES = 600_000
-_SOLVING = 0.8
-"""Its share of the time."""
-_LEAST_FOR_BOUND = 3.0
 
 
-class Prepared(NamedTuple):
-    training: training.Training
-    bounding: wait_and_see.Prepared
+def is_exact(instance: DayAhead) -> bool:
+    """Whether the pools hold every route and the sample every scenario."""
+    return one_sample(instance) and not instance.settings.clustering
 
 
 @dataclass(frozen=True)
-class Exact:
+class PoolModel:
+    """A method, for one `form` of the assignment and a default number of training scenarios."""
+
     name: str
     form: Form
     scenarios: int
@@ -45,33 +39,28 @@ class Exact:
     def formulation(self) -> Formulation:
         return Formulation(self.name, self._build, self._read_plan, proves=False)
 
-    def prepare(self, instance: DayAhead) -> Prepared:
+    def prepare(self, instance: DayAhead) -> training.Training:
         interface.require(instance.settings.solver.name)
-        return Prepared(self._training(instance), best.prepare(instance))
+        return self._training(instance)
 
-    def run(self, prepared: Prepared, job: Job) -> None:
-        instance, incumbent, began = prepared.training.instance, job.incumbent, time.monotonic()
-        record, offered = prepared.training.start(job), None
-        proves = one_sample(instance) and not instance.settings.clustering
+    def run(self, prepared: training.Training, job: Job) -> None:
+        instance, incumbent = prepared.instance, job.incumbent
+        best, offered = prepared.start(job), None
 
         def hear(outcome: Outcome) -> None:
             nonlocal offered
             if outcome.values is not offered:
                 offered = outcome.values
-                record.offer(_decision(record.first_stage, model))
+                best.offer(_decision(best.first_stage, model))
                 incumbent.details["model_objective"] = outcome.objective
             if math.isfinite(outcome.bound):
                 incumbent.details["model_bound"] = outcome.bound
-                if proves:
+                if is_exact(instance):
                     incumbent.post_bound(outcome.bound, self.name)
 
-        wait_and_see.post_floor(prepared.bounding, job)
-        with stoppable(solving := job if proves else job.part(_SOLVING)):
-            model = self._model(record.first_stage)
-            interface.solve(model, solving, solver=instance.settings.solver.name, listener=hear)
-        if not proves:
-            seconds = max(time.monotonic() - began, _LEAST_FOR_BOUND)
-            best.run(prepared.bounding, job.within_seconds(seconds))
+        with stoppable(job):
+            model = self._model(best.first_stage)
+            interface.solve(model, job, solver=instance.settings.solver.name, listener=hear)
 
     def _training(self, instance: DayAhead) -> training.Training:
         prepared = training.prepare(instance, affordable(instance, self.scenarios))
@@ -87,18 +76,22 @@ class Exact:
             )
         return prepared
 
-    def _model(self, today: FirstStage) -> Any:
-        scenarios = scenario_stages(today, range(len(today.data.edges) - 1))
-        return two_stage(today.instance, stage(today, today.sequences), scenarios, self.form)
+    def _model(self, first_stage: FirstStage) -> Any:
+        scenarios = scenario_stages(first_stage, range(len(first_stage.data.edges) - 1))
+        return two_stage(
+            first_stage.instance, stage(first_stage, first_stage.sequences), scenarios, self.form
+        )
 
     def _build(self, instance: DayAhead) -> Any:
         return self._model(FirstStage(instance, self._training(instance).data))
 
     def _read_plan(self, instance: DayAhead, model: Any) -> Plan:
-        today = FirstStage(instance, self._training(instance).data)
-        return today.to_plan(_decision(today, model))
+        first_stage = FirstStage(instance, self._training(instance).data)
+        return first_stage.to_plan(_decision(first_stage, model))
 
 
-def _decision(today: FirstStage, model: Any) -> Decision:
+def _decision(first_stage: FirstStage, model: Any) -> Decision:
     kept = kept_routes(model)
-    return today.decision_with([today.sequences[route] for route in kept], list(kept.values()))
+    return first_stage.decision_with(
+        [first_stage.sequences[route] for route in kept], list(kept.values())
+    )

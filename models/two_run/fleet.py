@@ -1,69 +1,33 @@
-"""The small integer program behind both bounds: how many routes of each run use each layout.
+"""The fleet program: how many routes of each run use each layout, with one layout a vehicle.
 
-Give each party any price. No route in a layout collects more than some most, so the routes of a
-run must be enough for their mosts to reach the sum of the prices. Each such cut is one row.
+Give each party any weight. No route in a layout collects more than some maximum, so the maxima of
+a run's routes must add up to the sum of the weights. Each such cut is one row.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from paratransit.instances.travel.metrics import Floats
-from paratransit.instances.two_run.instance import RUNS, Need, Rider, TwoRun
-from paratransit.instances.two_run.unservable import unservable
-from paratransit.models.solver.process import solve_program
+from paratransit.instances.two_run.instance import Need, TwoRun
+from paratransit.models.solver.process import solve_program, warm_up
 from paratransit.models.solver.program import Program
+from paratransit.models.two_run.demand import Demand, demand_of, whole_routes
 from paratransit.plans.job import Job
-from paratransit.plans.two_run.routes import SERVABLE_BOUND, proven
 
-Party = Sequence[Rider]
-
-
-@dataclass(frozen=True)
-class Demand:
-    """For each run, the parties that a plan cannot part, of the riders whom some plan may serve."""
-
-    instance: TwoRun
-    parties: tuple[list[Party], ...]
-    unservable: int
-
-    def post(self, job: Job, routes: float, method: str) -> None:
-        """With unservable riders no plan serves all, and the bound is on serving the rest."""
-        incumbent = job.incumbent
-        incumbent.post_bound(math.inf if self.unservable else routes, method)
-        if self.unservable:
-            incumbent.details["unservable_riders"] = self.unservable
-            if math.isfinite(routes):
-                incumbent.post_least(SERVABLE_BOUND, routes)
-            elif routes > 0:
-                incumbent.details.pop(SERVABLE_BOUND, None)
-
-    def hopeless(self, job: Job) -> bool:
-        """Whether it is proven that no plan serves all who could each be served."""
-        return job.incumbent.bound == math.inf and SERVABLE_BOUND not in job.incumbent.details
-
-    def settled(self, job: Job) -> bool:
-        return job.over or proven(job, self.unservable)
+_UNIT_LOADS = Need(1, 0, False), Need(1, 0, True), Need(0, 1, True)
 
 
-def demand_of(instance: TwoRun) -> Demand:
-    left_out, parties = unservable(instance), tuple[list[Party], ...]([] for _ in RUNS)
-    for (run, _), home in instance.homes.items():
-        riders = [rider for rider in home if rider.id not in left_out]
-        whole = riders and instance.some_vehicle_holds(home)
-        parties[RUNS.index(run)].extend([riders] if whole else ([rider] for rider in riders))
-    return Demand(instance, parties, len(left_out))
+def prepare(instance: TwoRun) -> Demand:
+    """Start the solver's process, and find the parties."""
+    warm_up(wait=True)
+    return demand_of(instance)
 
 
-def whole_routes(bound: float) -> float:
-    return float(math.ceil(bound - 1e-4)) if math.isfinite(bound) else bound
-
-
-class Fleet:
+class FleetProgram:
     """Its columns are the routes of A, the routes of B, and the vehicles, each by layout."""
 
     def __init__(self, instance: TwoRun) -> None:
@@ -82,6 +46,7 @@ class Fleet:
         self._least = [0.0] * (2 * count) + [-float(len(kind)) for kind in kinds]
 
     def cut(self, run: int, most: Floats, total: float) -> None:
+        """Add a row: the run's routes, each collecting the `most` of its layout, reach `total`."""
         row = np.zeros((3, len(self.rooms)))
         row[run] = most
         self._rows.append(csr_array(row.reshape(1, -1)))
@@ -99,12 +64,12 @@ class Fleet:
             np.ones(3 * count, dtype=bool),
         )
 
-    def fewest(self, job: Job) -> float:
-        """A bound on the routes."""
+    def fewest_routes(self, job: Job) -> float:
+        """A lower bound on the routes. Infinite if the program has no solution."""
         return whole_routes(solve_program(self.program(), replace(job, gap=0.0, threads=1)).bound)
 
-    def roomiest(self, routes: float, job: Job) -> Floats | None:
-        """So many routes that keep the cuts, by run and layout, with much room."""
+    def largest_layouts(self, routes: float, job: Job) -> Floats | None:
+        """By run and layout, so many routes that keep the cuts and have nearly the most places."""
         program, room = self.program(), np.array([room[:2] for room in self.rooms], dtype=float)
         worth = (room / np.maximum(room.max(axis=0), 1)).sum(axis=1)
         capped = replace(
@@ -116,3 +81,29 @@ class Fleet:
         )
         values = solve_program(capped, replace(job, gap=0.03, threads=1)).values
         return None if values is None else np.round(values).reshape(3, -1)[:2]
+
+
+def with_capacity_cuts(demand: Demand) -> tuple[FleetProgram, float]:
+    """The program with its capacity cuts, and the bound from the best single cut of each run.
+
+    Take any load as a unit. A layout holds so many copies of it and a party amounts to so many, so
+    each unit gives a cut. A seat and a wheelchair place give the plain totals. The parties' own
+    loads add what oversized wheelchairs and large homes waste.
+    """
+    fleet, bound = FleetProgram(demand.instance), 0.0
+    for run, parties in enumerate(demand.parties):
+        needs, routes = [demand.instance.need(party) for party in parties], 0.0
+        sizes = [Need(0, need.wheelchairs, True) for need in needs if need.wheelchairs]
+        for unit in dict.fromkeys([*_UNIT_LOADS, *needs, *sizes]):
+            if total := sum(_copies(unit, need) for need in needs):
+                most = np.array([_copies(unit, room) for room in fleet.rooms], dtype=float)
+                fleet.cut(run, most, total)
+                routes = max(routes, math.ceil(total / most.max()))
+        bound += routes
+    return fleet, bound
+
+
+def _copies(unit: Need, room: Need) -> int:
+    if unit.lift and not room.lift:
+        return 0
+    return min(has // takes for has, takes in zip(room[:2], unit[:2], strict=True) if takes)

@@ -2,11 +2,11 @@
 
 from itertools import pairwise
 
-from paratransit.bounds.two_run.fleet import Demand, demand_of, whole_routes
 from paratransit.instances.two_run.instance import TwoRun
 from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable
+from paratransit.models.two_run.demand import Demand, demand_of, whole_routes
 from paratransit.models.two_run.mip import NAME, refuse_unfit
 from paratransit.models.two_run.plans import FORMULATION, read_plan, set_start
 from paratransit.plans.job import Job
