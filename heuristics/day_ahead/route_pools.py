@@ -1,7 +1,7 @@
 """The routes among which the two-stage model chooses.
 
-The first stage's are the clustering heuristic's. Each scenario has those, each late request alone, and the
-routes that the heuristic makes of them under several decisions.
+The first stage has the clustering heuristic's. Each scenario has those, each late request alone,
+and the routes that the heuristic makes of them under several decisions.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -80,7 +80,7 @@ PROBLEM = Problem(
         Method(
             "vehicle-index",
             "exact",
-            "heuristics.day_ahead.methods.vehicle_index",
+            "bounds.day_ahead.model_with_bound:VEHICLE_INDEX",
             "the model as printed",
             _DAY_AHEAD,
             default_seconds=60,
@@ -88,7 +88,7 @@ PROBLEM = Problem(
         Method(
             "mip",
             "exact",
-            "heuristics.day_ahead.methods.mip",
+            "bounds.day_ahead.model_with_bound:MIP",
             "both stages, over sampled scenarios",
             _DAY_AHEAD,
             default_seconds=60,

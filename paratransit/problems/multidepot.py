@@ -110,7 +110,7 @@ PROBLEM = Problem(
         Method(
             "time-indexed",
             "exact",
-            "bounds.multidepot.time_indexed",
+            "bounds.multidepot.time_indexed_with_bound",
             "the paper's MIP, on a grid",
             ANY_SPEEDS,
             default_seconds=60,

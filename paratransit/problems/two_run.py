@@ -91,7 +91,7 @@ PROBLEM = Problem(
         Method(
             "mip",
             "exact",
-            "bounds.two_run.mip",
+            "models.two_run.mip_method",
             "the thesis's program, made linear",
             _TWO_RUN,
             default_seconds=60,

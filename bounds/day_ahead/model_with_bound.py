@@ -1,4 +1,4 @@
-"""`mip`: the two-stage model with counts of cars and vans in each period, and then a bound.
+"""`mip` and `vehicle-index`: the two-stage model, and then a bound.
 
 The model's optimum in one sample bounds only that sample, so the rest of the time goes to `best`.
 """
@@ -11,7 +11,8 @@ from paratransit.heuristics.day_ahead.pool_model import PoolModel, is_exact
 from paratransit.heuristics.day_ahead.training import Training
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import PAPER_SAMPLE
-from paratransit.models.day_ahead.assignment import by_counts
+from paratransit.models.day_ahead.assignment import by_counts, by_vehicle
+from paratransit.models.formulation import Formulation
 from paratransit.plans.job import Job
 
 _MODEL_SHARE = 0.8
@@ -22,6 +23,10 @@ _BOUND_SECONDS = 3.0
 @dataclass(frozen=True)
 class WithBound:
     model: PoolModel
+
+    @property
+    def FORMULATION(self) -> Formulation:
+        return self.model.formulation
 
     def prepare(self, instance: DayAhead) -> tuple[Training, wait_and_see.Prepared]:
         return self.model.prepare(instance), best.prepare(instance)
@@ -35,5 +40,6 @@ class WithBound:
             best.run(bounding, job.within_seconds(max(time.monotonic() - began, _BOUND_SECONDS)))
 
 
-_METHOD = WithBound(PoolModel("mip", by_counts, PAPER_SAMPLE))
-FORMULATION, prepare, run = _METHOD.model.formulation, _METHOD.prepare, _METHOD.run
+MIP = WithBound(PoolModel("mip", by_counts, PAPER_SAMPLE))
+VEHICLE_INDEX = WithBound(PoolModel("vehicle-index", by_vehicle, 5))
+"""The model as printed is large, so its sample is small."""
