@@ -12,7 +12,7 @@ import numpy as np
 from ortools.graph.python import min_cost_flow
 
 from paratransit.bounds.darp.arcs import ROUNDING, Arcs
-from paratransit.bounds.darp.preprocessing import Outset, load_tables, set_out
+from paratransit.bounds.darp.preprocessing import Preprocessed, load_tables, preprocess
 from paratransit.instances.routing import Instance
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
@@ -28,13 +28,13 @@ prepare = load_tables
 
 
 def run(instance: Instance, job: Job) -> None:
-    if outset := set_out(instance, job, NAME):
-        climb(outset, job)
+    if problem := preprocess(instance, job, NAME):
+        raise_bound(problem, job)
 
 
-def climb(outset: Outset, job: Job, method: str = NAME) -> None:
-    for bound in assignment_bounds(outset.arcs, job):
-        outset.post_by_arcs(bound, method)
+def raise_bound(problem: Preprocessed, job: Job, method: str = NAME) -> None:
+    for bound in assignment_bounds(problem.arcs, job):
+        problem.post_by_arcs(bound, method)
 
 
 def assignment_bounds(arcs: Arcs, job: Job) -> Iterator[float]:

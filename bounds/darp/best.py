@@ -1,7 +1,7 @@
 """The best bound on the classic problem for the instance and the time: the quick ones first."""
 
 from paratransit.bounds.darp import assignment, columns, cuts, workload
-from paratransit.bounds.darp.preprocessing import load_tables, set_out
+from paratransit.bounds.darp.preprocessing import load_tables, preprocess
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
@@ -18,16 +18,16 @@ def prepare(instance: Instance) -> None:
 
 
 def run(instance: Instance, job: Job) -> None:
-    if not (outset := set_out(instance, job, assignment.NAME)):
+    if not (problem := preprocess(instance, job, assignment.NAME)):
         return
-    assignment.climb(outset, job)
+    assignment.raise_bound(problem, job)
     count = len(instance.requests)
     if count > columns.most_requests(instance):
         workload.run(instance, job.part(0.2))
     if count <= columns.most_requests(instance):
-        cuts.climb(outset, job.part(CUTS_SHARE), enough=0.01)
-        columns.climb(outset, job)
+        cuts.raise_bound(problem, job.part(CUTS_SHARE), min_progress=0.01)
+        columns.raise_bound(problem, job)
         if job.incumbent.bound_method == columns.NAME:
             return
     if count <= cuts.MOST_REQUESTS:
-        cuts.climb(outset, job)
+        cuts.raise_bound(problem, job)

@@ -1,27 +1,30 @@
-"""What every bound on the classic problem begins with, and how it reports."""
+"""Preprocessing for the bounds: tightened windows, possible arcs and the fewest vehicles."""
 
 import math
 from dataclasses import dataclass
 
 from paratransit.bounds.darp.arcs import Arcs, list_arcs
 from paratransit.bounds.darp.vehicles import fewest_vehicles
-from paratransit.instances.arrays.pruning import Pruned, prune
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Incumbent, Job
 
 
 @dataclass
-class Outset:
+class Preprocessed:
+    """An instance that counting has not shown infeasible, and where its bounds are posted."""
+
     instance: Instance
     pruned: Pruned
     arcs: Arcs
     incumbent: Incumbent
-    ceiling: float
+    most_cost: float
     """No plan costs more."""
 
     def post(self, bound: float, method: str) -> None:
         """A bound above the cost of every plan proves that there is none."""
-        self.incumbent.post_bound(math.inf if bound > self.ceiling else bound, method)
+        self.incumbent.post_bound(math.inf if bound > self.most_cost else bound, method)
 
     def post_by_arcs(self, bound: float, method: str) -> None:
         """The arcs charge every route for the cheapest vehicle, which can drive only one."""
@@ -44,22 +47,22 @@ class Outset:
 
 
 def load_tables(instance: Instance) -> None:
-    """They are built on first use, which belongs before the clock starts."""
+    """Build the travel tables, which belongs before the clock starts."""
     _ = instance.travel.distance_table, instance.travel.minutes_table
 
 
-def set_out(instance: Instance, job: Job, method: str) -> Outset | None:
+def preprocess(instance: Instance, job: Job, method: str) -> Preprocessed | None:
     """Post what counting alone shows. None if that settles the matter, or if time is up."""
     incumbent, vehicles, n = job.incumbent, instance.vehicles, len(instance.requests)
     incumbent.post_bound(math.inf if n and not vehicles else 0.0, method)
     if not n or not vehicles or job.over:
         return None
-    pruned = prune(instance)
+    pruned = pack(instance).pruned
     if pruned.hopeless:
         incumbent.post_bound(math.inf, method)
         return None
     arcs = list_arcs(instance, pruned, 1)
-    dearest = (2 * n + arcs.most) * arcs.table.max() + sum(v.fixed_cost for v in vehicles)
-    outset = Outset(instance, pruned, arcs, incumbent, 1.001 * dearest + 1)
-    outset.post_vehicles(fewest_vehicles(instance, pruned, job), method)
-    return None if outset.infeasible or job.over else outset
+    most_cost = (2 * n + arcs.most) * arcs.table.max() + sum(v.fixed_cost for v in vehicles)
+    problem = Preprocessed(instance, pruned, arcs, incumbent, 1.001 * most_cost + 1)
+    problem.post_vehicles(fewest_vehicles(instance, pruned, job), method)
+    return None if problem.infeasible or job.over else problem

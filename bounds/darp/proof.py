@@ -61,11 +61,13 @@ def _prove(instance: Instance, listed: Listed, job: Job) -> bool:
     behind = threading.Event()
     job = replace(job, halts=(*job.halts, behind))
 
-    def judge() -> None:
+    def give_way_if_behind() -> None:
         if job.incumbent.bound_method != NAME:
             behind.set()
 
-    half_time = threading.Timer(min(job.seconds_left / 2, threading.TIMEOUT_MAX), judge)
+    half_time = threading.Timer(
+        min(job.seconds_left / 2, threading.TIMEOUT_MAX), give_way_if_behind
+    )
     half_time.daemon = True
     half_time.start()
     try:

@@ -11,7 +11,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from paratransit.bounds.darp.arcs import ROUNDING
-from paratransit.instances.arrays.stops import Stops, tabulate
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.stops import Stops
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.travel.metrics import Floats
@@ -19,8 +21,7 @@ from paratransit.instances.travel.roads.network import Network
 from paratransit.plans.job import Job
 
 NAME = "workload"
-_MOMENTS = 48
-_SLACK = 1e-5
+_BREAKPOINTS = 48
 _BLOCK = 500_000
 
 
@@ -30,7 +31,7 @@ def prepare(instance: Instance) -> None:
 
 def run(instance: Instance, job: Job) -> None:
     """For the classic problem."""
-    fewest, stops = fewest_vehicles(instance), tabulate(instance)
+    fewest, stops = fewest_vehicles(instance), pack(instance).stops
     if fewest > len(instance.vehicles):
         job.incumbent.post_bound(math.inf, NAME)
         return
@@ -57,7 +58,7 @@ def driving(
     First, each space carries its riders at least as far as their trips, and is at best always
     full. Then, each stop is reached from another stop that can come before it, or from a depot.
     """
-    stops, n = tabulate(instance), len(instance.requests)
+    stops, n = pack(instance).stops, len(instance.requests)
     if not n or not instance.vehicles:
         return
     yield (carried := float((trips @ _shares(instance, stops)).max())) * (1 - ROUNDING)
@@ -69,7 +70,7 @@ def driving(
         if job.over:
             return
         legs = table[places, stops.place[block, None]]
-        legs[free > stops.latest[block, None] + lateness + _SLACK] = np.inf
+        legs[free > stops.latest[block, None] + lateness + PROOF_ALLOWANCE] = np.inf
         legs[np.arange(len(block)), block] = np.inf
         if (total := total + float(legs.min(axis=1).sum())) > carried:
             yield total * (1 - ROUNDING)
@@ -77,7 +78,7 @@ def driving(
 
 def fewest_vehicles(instance: Instance) -> int:
     """The service and the full-load driving that must fall within one period, over its length."""
-    stops, n = tabulate(instance), len(instance.requests)
+    stops, n = pack(instance).stops, len(instance.requests)
     if not n or not instance.vehicles:
         return min(n, 1)
     lateness = tariff(instance.settings).max_delay if instance.problem == "multidepot" else 0.0
@@ -88,13 +89,18 @@ def fewest_vehicles(instance: Instance) -> int:
     ends = np.minimum(ends, max(vehicle.latest for vehicle in instance.vehicles))
     work = service.sum(axis=0)[:, None]
     work = work + quickest_trips(instance, stops)[:, None] * _shares(instance, stops)
-    days = sorted(min(v.max_duration, v.latest - v.earliest) + _SLACK for v in instance.vehicles)
-    fewest = int(np.searchsorted(np.cumsum(days[::-1]), work.sum(axis=0).max() - _SLACK * n)) + 1
-    for begin in np.unique(np.quantile(begins, np.linspace(0, 1, _MOMENTS), method="lower")):
+    days = sorted(
+        min(v.max_duration, v.latest - v.earliest) + PROOF_ALLOWANCE for v in instance.vehicles
+    )
+    fewest = (
+        int(np.searchsorted(np.cumsum(days[::-1]), work.sum(axis=0).max() - PROOF_ALLOWANCE * n))
+        + 1
+    )
+    for begin in np.unique(np.quantile(begins, np.linspace(0, 1, _BREAKPOINTS), method="lower")):
         later = np.flatnonzero(begins >= begin)
         later = later[np.argsort(ends[later])]
-        periods = np.maximum(ends[later] - begin, 0.0) + _SLACK
-        busy = (np.cumsum(work[later] - _SLACK, axis=0).max(axis=1) / periods).max()
+        periods = np.maximum(ends[later] - begin, 0.0) + PROOF_ALLOWANCE
+        busy = (np.cumsum(work[later] - PROOF_ALLOWANCE, axis=0).max(axis=1) / periods).max()
         fewest = max(fewest, math.ceil(busy - 1e-6))
     return fewest
 

@@ -10,7 +10,7 @@ from paratransit.bounds.darp.columns.exact import prove
 from paratransit.bounds.darp.columns.generation import Generation
 from paratransit.bounds.darp.columns.network import Networks
 from paratransit.bounds.darp.columns.pricing import Pricer, compile_search
-from paratransit.bounds.darp.preprocessing import Outset, load_tables, set_out
+from paratransit.bounds.darp.preprocessing import Preprocessed, load_tables, preprocess
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
@@ -35,18 +35,18 @@ def prepare(instance: Instance) -> None:
 
 
 def run(instance: Instance, job: Job) -> None:
-    if outset := set_out(instance, job, NAME):
-        climb(outset, job)
+    if problem := preprocess(instance, job, NAME):
+        raise_bound(problem, job)
 
 
-def climb(outset: Outset, job: Job) -> None:
-    if outset.infeasible or job.over:
+def raise_bound(problem: Preprocessed, job: Job) -> None:
+    if problem.infeasible or job.over:
         return
-    instance, pricer = outset.instance, Pricer(LABELS)
+    instance, pricer = problem.instance, Pricer(LABELS)
     if paid := any(vehicle.fixed_cost for vehicle in instance.vehicles):
-        _count_vehicles(outset, pricer, job.part(0.3))
-    networks = Networks(instance, outset.pruned, job)
-    if outset.infeasible or job.over:
+        _count_vehicles(problem, pricer, job.part(0.3))
+    networks = Networks(instance, problem.pruned, job)
+    if problem.infeasible or job.over:
         return
     fixed = np.array([own.fixed_cost for own in networks.classes])
     requests = np.arange(networks.start)
@@ -54,14 +54,14 @@ def climb(outset: Outset, job: Job) -> None:
     alone = (
         net.cost[networks.start, requests] + net.cost[requests, dropoffs] + net.cost[dropoffs, -1]
     )
-    guess = np.maximum(alone / len(alone) ** 0.28, 1e-6 * outset.ceiling / len(alone) ** 2)
-    generation = Generation(networks, pricer, fixed, outset.arcs.fewest, guess)
+    guess = np.maximum(alone / len(alone) ** 0.28, 1e-6 * problem.ceiling / len(alone) ** 2)
+    generation = Generation(networks, pricer, fixed, problem.arcs.fewest, guess)
     shortest = min(own.max_duration for own in networks.classes)
     generation.timed = shortest < (1.0 if paid else 0.55) * networks.span
     seed(generation, instance, job)
     for bound in climb_ladder(generation, job):
-        outset.post(bound, NAME)
-        if outset.infeasible:
+        problem.post(bound, NAME)
+        if problem.infeasible:
             return
 
 
@@ -76,11 +76,11 @@ def seed(generation: Generation, instance: Instance, job: Job) -> None:
         generation.learn(routes, number)
 
 
-def _count_vehicles(outset: Outset, pricer: Pricer, job: Job) -> None:
+def _count_vehicles(problem: Preprocessed, pricer: Pricer, job: Job) -> None:
     """With driving free, no route earns more than some amount, and all prizes must be earned."""
-    instance, n = outset.instance, len(outset.instance.requests)
-    networks = Networks(instance, outset.pruned, job, free=True)
-    guess = np.full(n, outset.arcs.fewest / n)
+    instance, n = problem.instance, len(problem.instance.requests)
+    networks = Networks(instance, problem.pruned, job, free=True)
+    guess = np.full(n, problem.arcs.fewest / n)
     generation = Generation(networks, pricer, np.ones(len(networks.classes)), 0, guess)
     generation.timed = True
     generation.master.dual_lower[n:] = generation.master.dual_upper[n:] = (
@@ -89,15 +89,15 @@ def _count_vehicles(outset: Outset, pricer: Pricer, job: Job) -> None:
     generation.master.centre[n:] = 0.0
     seed(generation, instance, job)
     step = 0.5
-    while not job.over and not outset.infeasible and outset.arcs.fewest < _in_use(job):
+    while not job.over and not problem.infeasible and problem.arcs.fewest < _in_use(job):
         generation.improve(job.part(0.45), 150, (step, 0.05), (8, 96))
-        if generation.value < outset.arcs.fewest + 0.02 or job.over:
+        if generation.value < problem.arcs.fewest + 0.02 or job.over:
             return
         if (proof := prove(generation, generation.prizes, job, 1e6)) is None:
             return
         most = np.cumsum(np.sort(np.repeat(-proof.least, generation.sizes))[::-1])
         fewest = int(np.searchsorted(most, proof.prizes.sum() * (1 - 1e-9))) + 1
-        outset.post_vehicles(fewest, NAME)
+        problem.post_vehicles(fewest, NAME)
         step *= 0.5
         if step < 0.05 or generation.value < fewest + 0.02:
             return

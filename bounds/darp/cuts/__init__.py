@@ -9,7 +9,7 @@ from paratransit.bounds.darp.cuts.crossings import Cut, discount, list_crossing
 from paratransit.bounds.darp.cuts.journeys import Reach, Times, list_times
 from paratransit.bounds.darp.cuts.relaxation import cut_bounds
 from paratransit.bounds.darp.cuts.separation import OUT, Flow, graph_of, separate
-from paratransit.bounds.darp.preprocessing import Outset, load_tables, set_out
+from paratransit.bounds.darp.preprocessing import Preprocessed, load_tables, preprocess
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
@@ -52,15 +52,17 @@ def compile_kernels() -> None:
 
 
 def run(instance: Instance, job: Job) -> None:
-    if outset := set_out(instance, job, NAME):
-        assignment.climb(outset, job, NAME)
-        climb(outset, job)
+    if problem := preprocess(instance, job, NAME):
+        assignment.raise_bound(problem, job, NAME)
+        raise_bound(problem, job)
 
 
-def climb(outset: Outset, job: Job, enough: float = 1e-6) -> None:
-    if outset.infeasible or job.over:
+def raise_bound(problem: Preprocessed, job: Job, min_progress: float = 1e-6) -> None:
+    if problem.infeasible or job.over:
         return
-    for bound in cut_bounds(outset.arcs, list_times(outset.instance, outset.pruned), job, enough):
-        outset.post_by_arcs(bound, NAME)
-        if outset.infeasible:
+    for bound in cut_bounds(
+        problem.arcs, list_times(problem.instance, problem.pruned), job, min_progress
+    ):
+        problem.post_by_arcs(bound, NAME)
+        if problem.infeasible:
             return

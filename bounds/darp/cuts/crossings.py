@@ -41,9 +41,9 @@ def list_crossing(
 
 @lean_kernel
 def discount(
-    times: Times, cut: Cut, price: float, reach: Reach, inside: NDArray[np.bool_], reduced: Floats
+    times: Times, cut: Cut, dual: float, reach: Reach, inside: NDArray[np.bool_], reduced: Floats
 ) -> None:
-    """Take the price off every arc that crosses, in a table by node and node."""
+    """Subtract the cut's dual from every arc that crosses, in a table by node and node."""
     measure(times, cut.journey, reach)
     for node in cut.side:
         inside[node] = True
@@ -53,6 +53,6 @@ def discount(
         for k in range(len(inside) if cut.way == OUT else len(cut.side)):
             head = k if cut.way == OUT else cut.side[k]
             if inside[head] != inside[tail] and usable(times, reach, tail, head):
-                reduced[tail, head] -= price
+                reduced[tail, head] -= dual
     for node in cut.side:
         inside[node] = False

@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.instances.arrays.pruning import Pruned
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner
 
 FETCH, CARRY, RETURN = range(3)
 """Journey 3r + FETCH is the first of request r."""
-SLACK = 1e-4
+_SLACK = 4 * PROOF_ALLOWANCE
+"""A tightened window rests on several upper limits, each of which has the allowance."""
 
 
 class Times(NamedTuple):
@@ -84,11 +86,11 @@ def measure(times: Times, journey: int, reach: Reach) -> None:
         if possible and goal < 2 * n and stop != goal:
             after = times.service[stop] + _least(times, stop, goal)
             latest = min(latest, times.latest[goal] - after)
-        possible = possible and start <= latest + SLACK
+        possible = possible and start <= latest + _SLACK
         reach.leaves[stop] = start + times.service[stop] if possible and stop != goal else np.inf
-        reach.starts[stop] = latest + SLACK if possible and stop != origin else -np.inf
+        reach.starts[stop] = latest + _SLACK if possible and stop != origin else -np.inf
         reach.ridden[stop] = before
-        reach.spare[stop] = times.ride_limit[request] - after + SLACK if carried else np.inf
+        reach.spare[stop] = times.ride_limit[request] - after + _SLACK if carried else np.inf
     reach.leaves[2 * n] = 0.0 if origin == 2 * n else np.inf
     reach.starts[2 * n] = 0.0 if goal == 2 * n else -np.inf
 

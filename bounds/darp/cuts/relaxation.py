@@ -20,21 +20,21 @@ _MOST_CROSSINGS = 4_000_000
 """Cuts are not added past so many entries in the matrix, which take about 25 bytes each."""
 
 
-def cut_bounds(arcs: Arcs, times: Times, job: Job, enough: float = 1e-5) -> Iterator[float]:
+def cut_bounds(arcs: Arcs, times: Times, job: Job, min_progress: float = 1e-5) -> Iterator[float]:
     """A valid bound after each round, until the job is over.
 
-    It also ends once the prices have settled and some rounds have each gained less than the share
-    `enough` of the distance.
+    It also ends once the duals have settled and some rounds have each gained less than the share
+    `min_progress` of the distance.
     """
-    program, best, calm = _Program(arcs, times, job), -np.inf, 0
+    program, best, stalled = _Program(arcs, times, job), -np.inf, 0
     for round in range(_ROUNDS):
         if (bound := program.price_arcs(first=not round)) is None:
             return
         yield bound
         distance = abs(bound - arcs.fewest * arcs.opening.min()) + program.leg
-        calm = calm + 1 if abs(bound - best) <= enough * distance else 0
+        stalled = stalled + 1 if abs(bound - best) <= min_progress * distance else 0
         best = max(best, bound)
-        if np.isinf(bound) or calm == _PATIENCE:
+        if np.isinf(bound) or stalled == _PATIENCE:
             return
         program.solve(program.leg * _DECAY**round)
         program.find_cuts()
@@ -51,56 +51,56 @@ class _Program:
         self.nodes = nodes = len(arcs.place) + 1
         self.fixed = 2 * nodes + 1
         self.need = np.append(np.tile(np.append(np.ones(nodes - 1), arcs.fewest), 2), arcs.most)
-        self.prices = np.zeros(self.fixed)
+        self.duals = np.zeros(self.fixed)
         self.cuts: list[Cut] = []
         self.crossings = 0
         self.tails = self.heads = np.zeros(0, np.int64)
-        self.shares = np.zeros(0)
+        self.primal = np.zeros(0)
         self.reduced = np.empty((nodes, nodes))
         self.reach, self.inside = Reach(*np.zeros((4, nodes))), np.zeros(nodes, bool)
         trip = float(arcs.table[tuple(arcs.place.reshape(2, -1))].mean())
         self.leg = max(trip, 1e-3 * float(arcs.table.max()), 1e-9) / nodes**0.5
 
     def price_arcs(self, first: bool) -> float | None:
-        """The Lagrangian bound of the present prices. The arcs that they favour are taken in."""
-        arcs, nodes, reduced, prices = self.arcs, self.nodes, self.reduced, self.prices
+        """The Lagrangian bound of the present duals. The arcs that they favour are taken in."""
+        arcs, nodes, reduced, duals = self.arcs, self.nodes, self.reduced, self.duals
         for rows in arcs.blocks():
             if self.job.over:
                 return None
             reduced[rows, :-1] = arcs.costs_from(rows)
         reduced[-1, :-1], reduced[:-1, -1], reduced[-1, -1] = arcs.opening, arcs.closing, np.inf
-        reduced -= prices[nodes : 2 * nodes]
-        for cut, price in zip(self.cuts, prices[self.fixed :].tolist(), strict=True):
+        reduced -= duals[nodes : 2 * nodes]
+        for cut, dual in zip(self.cuts, duals[self.fixed :].tolist(), strict=True):
             if self.job.over:
                 return None
-            if price:
-                discount(self.times, cut, price, self.reach, self.inside, reduced)
+            if dual:
+                discount(self.times, cut, dual, self.reach, self.inside, reduced)
         # Each stop takes its cheapest arc out, and the depot as many as suits it.
         onward, openings = reduced.min(axis=1), np.sort(reduced[-1])[: arcs.most]
         routes = max(arcs.fewest, int(np.count_nonzero(openings < 0)))
-        earned = np.append(self.need[nodes:-1] * prices[nodes : 2 * nodes], prices[self.fixed :])
-        terms = np.concatenate([onward[:-1], openings[:routes], earned])
+        constant = np.append(self.need[nodes:-1] * duals[nodes : 2 * nodes], duals[self.fixed :])
+        terms = np.concatenate([onward[:-1], openings[:routes], constant])
         if np.isinf(terms).any():
             return np.inf
         if first:
-            prices[:nodes] = onward
-        reduced -= prices[:nodes, None]
-        reduced[-1] -= prices[2 * nodes]
+            duals[:nodes] = onward
+        reduced -= duals[:nodes, None]
+        reduced[-1] -= duals[2 * nodes]
         self._choose_arcs(np.inf if first else _MARGIN * self.leg)
         return float(terms.sum() - ROUNDING * np.abs(terms).sum())
 
     def _choose_arcs(self, margin: float) -> None:
         """Keep those in use or within the margin, and add the depot's and each stop's best."""
         reduced, every = self.reduced, np.arange(self.nodes)
-        kept = (self.shares > 0) | (reduced[self.tails, self.heads] < margin)
-        self.tails, self.heads, self.shares = self.tails[kept], self.heads[kept], self.shares[kept]
+        kept = (self.primal > 0) | (reduced[self.tails, self.heads] < margin)
+        self.tails, self.heads, self.primal = self.tails[kept], self.heads[kept], self.primal[kept]
         reduced[self.tails, self.heads] = np.inf
 
         def add(tails: np.ndarray, heads: np.ndarray) -> None:
             good = reduced[tails, heads] < margin
             self.tails = np.append(self.tails, tails[good])
             self.heads = np.append(self.heads, heads[good])
-            self.shares = np.append(self.shares, np.zeros(np.count_nonzero(good)))
+            self.primal = np.append(self.primal, np.zeros(np.count_nonzero(good)))
             reduced[tails, heads] = np.inf
 
         depot = np.full(self.nodes, self.nodes - 1)
@@ -112,7 +112,7 @@ class _Program:
     def solve(self, step: float) -> None:
         if (columns := self._columns()) is None:
             return
-        count, depot = len(self.prices), [self.nodes - 1, 2 * self.nodes - 1]
+        count, depot = len(self.duals), [self.nodes - 1, 2 * self.nodes - 1]
         lowest, highest = np.zeros(count), np.full(count, np.inf)
         lowest[: self.fixed], lowest[depot], highest[self.fixed - 1] = -np.inf, 0.0, 0.0
         steps = step * np.where(np.arange(count) < self.fixed, _STEP, _CUT_STEP)
@@ -120,7 +120,7 @@ class _Program:
         sweeps = min(_SWEEPS, _SWEEPS * 3_000_000 // (self.crossings + 1))  # to mind the clock
         for _ in range(_STEPS):
             if not self.job.over:
-                self.prices = proximal_step(columns, rows, self.prices, max(sweeps, 2))
+                self.duals = proximal_step(columns, rows, self.duals, max(sweeps, 2))
 
     def _columns(self) -> Columns | None:
         arcs, tails, heads, depot = self.arcs, self.tails, self.heads, self.nodes - 1
@@ -141,18 +141,20 @@ class _Program:
         cost[tails == depot] = arcs.opening[heads[tails == depot]]
         cost[heads == depot] = arcs.closing[tails[heads == depot]]
         rows = matrix.indices.astype(np.uint32)
-        return Columns(matrix.indptr.astype(np.uint64), rows, cost, self.shares)
+        return Columns(matrix.indptr.astype(np.uint64), rows, cost, self.primal)
 
     def find_cuts(self) -> None:
-        """Cuts without a price make way for those that the present shares break."""
-        priced = self.prices[self.fixed :] > 0
-        self.cuts = [cut for cut, stays in zip(self.cuts, priced, strict=True) if stays]
-        prices = np.append(self.prices[: self.fixed], self.prices[self.fixed :][priced])
-        used = self.shares > 1e-3
-        graph, shares = graph_of(self.tails[used], self.heads[used], self.nodes), self.shares[used]
+        """Cuts with a dual of zero make way for those that the present solution violates."""
+        binding = self.duals[self.fixed :] > 0
+        self.cuts = [cut for cut, stays in zip(self.cuts, binding, strict=True) if stays]
+        duals = np.append(self.duals[: self.fixed], self.duals[self.fixed :][binding])
+        used = self.primal > 1e-3
+        graph, shares = graph_of(self.tails[used], self.heads[used], self.nodes), self.primal[used]
         flow = Flow(*np.empty((2, len(shares))), *np.empty((2, self.nodes), np.int64))
         known = {(cut.journey, cut.way, cut.side.tobytes()) for cut in self.cuts}
-        room = _MOST_CROSSINGS - self.crossings * priced.mean() if len(priced) else _MOST_CROSSINGS
+        room = (
+            _MOST_CROSSINGS - self.crossings * binding.mean() if len(binding) else _MOST_CROSSINGS
+        )
         for journey in range(3 * len(self.times.ride_limit)):
             for way in () if room < 0 or self.job.over else (OUT, IN):
                 if not (
@@ -163,4 +165,4 @@ class _Program:
                 if size <= _LARGEST_SIDE and (journey, way, side.tobytes()) not in known:
                     self.cuts.append(Cut(journey, way, side))
                     room -= size * len(self.tails) / self.nodes
-        self.prices = np.append(prices, np.zeros(self.fixed + len(self.cuts) - len(prices)))
+        self.duals = np.append(duals, np.zeros(self.fixed + len(self.cuts) - len(duals)))
