@@ -40,6 +40,10 @@ class Incumbent:
         self.bound_method: str | None = None
         self.details: dict[str, Any] = {}
         """Goes into the result's `details`."""
+        self.columns: list[tuple[str, list[int]]] = []
+        """Routes of column generation's latest solution, the most used first, for a search to
+        recombine: a vehicle's name and numbered stops. They may break a rule or repeat a request.
+        The list is replaced, never changed."""
         self.history: list[Improvement] = []
         self.began: float | None = None
         """When the clock started, by `time.monotonic`."""
