@@ -1,1 +1,1 @@
-"""The two-run search: ruin and recreate over homes, with two linked routes a vehicle."""
+"""The two-run heuristics: our ruin-and-recreate search over homes, and the thesis's `damp`."""

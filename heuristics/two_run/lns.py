@@ -1,98 +1,92 @@
-"""`lns` for two runs: the search, and a MIP that picks the vehicles and layouts it should try."""
+"""`lns` for two runs: construction, fleet minimisation, then annealing on the driving."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
-from paratransit.heuristics.two_run.outfit import Caps, Duty
-from paratransit.heuristics.two_run.search import search, set_up
-from paratransit.heuristics.two_run.setup import Setup
+from paratransit.heuristics.lns.driver import construct
+from paratransit.heuristics.two_run.data import Party, pack, with_previous_vehicles
+from paratransit.heuristics.two_run.driver import TwoRunDriver
+from paratransit.heuristics.two_run.fleet_minimisation import remove_route, serve_all
+from paratransit.heuristics.two_run.fleet_selection import FleetSelector
+from paratransit.heuristics.two_run.setup import Setup, can_ride_alone, servable_homes
+from paratransit.heuristics.two_run.worker import Snapshot, Worker
 from paratransit.instances.two_run.instance import TwoRun
-from paratransit.models.solver.process import solve_program
-from paratransit.models.solver.program import Program
+from paratransit.instances.two_run.unservable import unservable
 from paratransit.models.two_run import fleet
 from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
+from paratransit.plans.two_run.routes import vehicles_of
 
-SPARE = np.array([0.03, 0.06, 0.2])
-WORTH = np.array([9.0, 3.0, 1.0])
-"""Room to spare comes in steps, as shares of the need. The first is worth most."""
-LINK = 0.5, 3.0
-"""The range of what one more vehicle is worth, since one fewer then drives both runs. A route's
-worth of spare room is the unit."""
-NODES = 200
-
-
-class Prepared(NamedTuple):
-    setup: Setup
-    demand: Demand
+# Iterations for each party, and the most that they may be of the job.
+WARM_UP = 100, 0.2
+POLISH = 400, 0.2
+FEWEST_ITERATIONS = 5_000
+PATIENCE = 0.25
+"""The share of the job that may pass with no further rider served."""
 
 
-def prepare(instance: TwoRun) -> Prepared:
-    return Prepared(set_up(instance), fleet.prepare(instance))
+def prepare(instance: TwoRun) -> tuple[Setup, Demand]:
+    """Pack and compile. A home is one party, unless it may have to split or leave a rider."""
+    parties: list[Party] = []
+    for home in servable_homes(instance, unservable(instance)):
+        together = instance.some_vehicle_holds(instance.homes[home[0].home])
+        parties += [home] if together and can_ride_alone(instance, home) else [[r] for r in home]
+    setup = Setup(instance, parties, pack(instance, parties))
+    worker = Worker(setup.data, 0)
+    worker.load_routes({})
+    worker.insert(np.empty(0, np.int64))
+    return setup, fleet.prepare(instance)
 
 
-def run(prepared: Prepared, job: Job) -> None:
-    search(prepared.setup, job, Outfitter(prepared.demand))
+def run(prepared: tuple[Setup, Demand], job: Job) -> None:
+    setup, demand = prepared
+    numbers = {van.name: number for number, van in enumerate(setup.instance.vehicles)}
+    before = {id: numbers.get(name, -1) for id, name in vehicles_of(job.start).items()}
+    setup = replace(setup, data=with_previous_vehicles(setup.data, setup.parties, before))
+    first = _first_plan(setup, job)
+    setup.post(job, first)
+    if not setup.parties:
+        return
+    with TwoRunDriver(setup, job, first, FleetSelector(demand)) as driver:
+        _improve(driver)
+    if driver.proven:  # so that a proof which runs beside the search ends too
+        job.incumbent.stop.set()
 
 
-class Outfitter:
-    """The capacity bound's program, with the routes capped and room to spare as its aim.
+def _improve(driver: TwoRunDriver) -> None:
+    def share(each: int, most: float) -> float:
+        iterations = max(each * len(driver.setup.parties), FEWEST_ITERATIONS)
+        return min(iterations / driver.total_iterations, most)
 
-    The weights are drawn anew each time, since only the search can tell where room is short.
-    """
+    driver.measure_rate()
+    driver.anneal(driver.best, share(*WARM_UP))
+    serve_all(driver, PATIENCE)
+    reached = driver.best
+    while True:
+        last = 0.5 if driver.best.unserved else 1.0 - share(*POLISH)
+        if (found := remove_route(driver, reached, last)) is None:
+            break
+        driver.offer(reached := found)
+        if driver.moves_matter:  # fleet minimisation moved more riders than it had to
+            reached = driver.anneal(found, share(*WARM_UP))
+            if reached.cost > driver.best.cost + 1:
+                break
+    if driver.proven:  # perhaps by a plan of the exact model
+        driver.offer(_first_plan(driver.setup, driver.job))
+    driver.anneal(driver.best, share(POLISH[0], 1.0) if driver.proven else 1.0)
 
-    def __init__(self, demand: Demand) -> None:
-        self._instance, self._fleet = demand.instance, fleet.with_capacity_cuts(demand)[0]
-        needs = (demand.instance.need(r for party in run for r in party) for run in demand.parties)
-        self._needs = np.array([need[:2] for need in needs], dtype=float).ravel()
 
-    def __call__(self, caps: Caps, random: np.random.Generator, job: Job) -> list[Duty] | None:
-        job, program = replace(job, gap=0.01, threads=1), self._program(caps, random)
-        values = solve_program(program, job, options={"mip_max_nodes": NODES}).values
-        if values is None:
-            return None
-        counts = np.round(values[: 3 * len(self._fleet.rooms)]).astype(int).reshape(3, -1)
-        return list(self._duties(counts))
-
-    def _program(self, caps: Caps, random: np.random.Generator) -> Program:
-        """After the fleet's columns come the steps of spare room, by run and kind of place."""
-        base, count, needs = self._fleet.program(), len(self._fleet.rooms), self._needs
-        room = np.array([room[:2] for room in self._fleet.rooms], dtype=float).T
-        ones, each = np.ones((1, count)), eye_array(count)
-        steps = block_diag([np.ones((1, len(SPARE)))] * len(needs))
-        rows = [
-            (base.matrix, base.row_lower),
-            (-block_diag([ones, ones, csr_array((0, count))]), -np.array(caps, dtype=float)),
-            (hstack([each, each, -each]), np.zeros(count)),
-            (hstack([block_diag([room, room, csr_array((0, count))]), -steps]), needs),
-        ]
-        width, least = 3 * count + steps.shape[1], np.concatenate([least for _, least in rows])
-        padded = (hstack([m, csr_array((m.shape[0], width - m.shape[1]))]) for m, _ in rows)
-        # A place is worth its share of a route, but no more than one of the scarcer kind.
-        worth = np.minimum(np.repeat(caps, 2) / np.maximum(needs, 1), 1 / max(room.max(1).min(), 1))
-        worth *= random.uniform(0.5, 1.5, len(needs))
-        link = random.uniform(*LINK)
-        return Program(
-            np.concatenate([np.repeat([0.0, 0.0, -link], count), -np.outer(worth, WORTH).ravel()]),
-            vstack(list(padded), format="csr"),
-            least,
-            np.full(len(least), np.inf),
-            np.zeros(width),
-            np.concatenate([base.upper, np.outer(needs, SPARE).ravel()]),
-            np.arange(width) < 3 * count,
-        )
-
-    def _duties(self, counts: Any) -> Iterator[Duty]:
-        """Run A takes a layout's first vehicles and run B its last, so that few drive both."""
-        numbers = {van.name: number for number, van in enumerate(self._instance.vehicles)}
-        by_layout = iter(counts.T.tolist())
-        for kind in self._instance.kinds:
-            vans = iter(kind)
-            for layout in kind[0].layouts:
-                in_a, in_b, total = next(by_layout)
-                for k in range(total):
-                    yield Duty(numbers[next(vans).name], layout, (k < in_a, k >= total - in_b))
+def _first_plan(setup: Setup, job: Job) -> Snapshot:
+    """The feasible part of the starting plan, with the other parties inserted, the hardest
+    first."""
+    worker, parties = Worker(setup.data, job.seed), setup.data.parties
+    start = job.incumbent.plan or job.start
+    typical = float(parties["direct"].mean()) if len(parties) else 0.0
+    route = 1.5 * typical + setup.data.rules.visit + 1.0
+    move = 100 * route
+    route *= 100 * setup.instance.rules.moves_per_route if start else 1
+    worker.begin(setup.tours(start) if start else {}, route, move, 0.0, 1.0)
+    order = np.lexsort((-parties["direct"], -parties["wheelchairs"], -parties["previous_riders"]))
+    construct(job, worker.insert, order)
+    return worker.current(1 / setup.instance.rules.moves_per_route)

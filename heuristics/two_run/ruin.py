@@ -1,7 +1,7 @@
-"""How an iteration unsettles the plan: strings of nearby homes out, or routes exchanged."""
+"""Ruin operators: string removal, random removal, and exchanges between two routes."""
 
-from paratransit.heuristics.two_run.day import Day, is_barred
-from paratransit.heuristics.two_run.draft import Draft, resize, take_out, touch
+from paratransit.heuristics.two_run.data import TwoRunData, is_barred
+from paratransit.heuristics.two_run.solution import Solution, remove_stops, resize, touch
 from paratransit.kernels.jit import inline, spliced
 from paratransit.kernels.rng import below, uniform
 
@@ -10,73 +10,71 @@ _NEAR = 20
 
 
 @spliced
-def remove_strings(day: Day, draft: Draft, seed: int, strings: int, longest: int) -> None:
+def remove_strings(
+    data: TwoRunData, solution: Solution, seed: int, strings: int, longest: int
+) -> None:
     """One string from each of the routes nearest the seed (Christiaens & Vanden Berghe 2020)."""
-    tally = draft.tally[0]
-    for party in day.neighbours[seed]:
-        if party < 0 or tally.touched >= strings:
+    state = solution.state[0]
+    for party in data.neighbours[seed]:
+        if party < 0 or state.touched >= strings:
             return
-        slot = draft.slot_of[party]
-        if slot < 0 or draft.is_touched[slot >> 1]:
+        slot = solution.slot_of[party]
+        if slot < 0 or solution.is_touched[slot >> 1]:
             continue
-        size, at = draft.routes[slot].size, _position(draft, slot, party)
-        count = 1 + below(draft.rng, min(size, longest))
+        size, at = solution.routes[slot].size, _position(solution, slot, party)
+        count = 1 + below(solution.rng, min(size, longest))
         lowest, highest = max(at - count + 1, 0), min(at, size - count)
-        take_out(draft, slot, lowest + below(draft.rng, highest - lowest + 1), count)
+        remove_stops(solution, slot, lowest + below(solution.rng, highest - lowest + 1), count)
 
 
 @spliced
-def remove_scattered(draft: Draft, slot: int, share: float) -> None:
-    for k in range(draft.routes[slot].size - 1, -1, -1):
-        if uniform(draft.rng) < share:
-            take_out(draft, slot, k, 1)
+def remove_scattered(solution: Solution, slot: int, share: float) -> None:
+    for k in range(solution.routes[slot].size - 1, -1, -1):
+        if uniform(solution.rng) < share:
+            remove_stops(solution, slot, k, 1)
 
 
 @spliced
-def exchange(day: Day, draft: Draft, seed: int, whole: bool) -> None:
-    """The seed's route swaps its head with a neighbour's, or all of itself with any vehicle's."""
-    slot, near = draft.slot_of[seed], day.neighbours[seed, below(draft.rng, _NEAR)]
-    if whole:
-        other = 2 * below(draft.rng, len(day.vans)) + (slot & 1)
-        while is_barred(day, other) and other != slot:
-            other = 2 * below(draft.rng, len(day.vans)) + (slot & 1)
+def exchange(data: TwoRunData, solution: Solution, seed: int, swap_vehicles: bool) -> None:
+    """The seed's route swaps its head with a neighbour's, or its vehicle with any other."""
+    slot, near = solution.slot_of[seed], data.neighbours[seed, below(solution.rng, _NEAR)]
+    if swap_vehicles:
+        other = 2 * below(solution.rng, len(data.vans)) + (slot & 1)
+        while is_barred(data, other) and other != slot:
+            other = 2 * below(solution.rng, len(data.vans)) + (slot & 1)
     else:
-        other = draft.slot_of[near] if near >= 0 else -1
+        other = solution.slot_of[near] if near >= 0 else -1
     if other < 0 or other == slot:
         return
-    size, other_size = draft.routes[slot].size, draft.routes[other].size
+    size, other_size = solution.routes[slot].size, solution.routes[other].size
     ours, theirs = size, other_size
-    if not whole:
-        ours, theirs = _position(draft, slot, seed) + 1, _position(draft, other, near)
-    if _parts_a_home(draft, slot, ours) or _parts_a_home(draft, other, theirs):
+    if not swap_vehicles:
+        ours, theirs = _position(solution, slot, seed) + 1, _position(solution, other, near)
+    if _splits_home(solution, slot, ours) or _splits_home(solution, other, theirs):
         return
-    touch(draft, slot)
-    touch(draft, other)
+    touch(solution, slot)
+    touch(solution, other)
     for target, source, head, cut in ((slot, other, theirs, ours), (other, slot, ours, theirs)):
-        tail = draft.kept.routes[target].size - cut
+        old, tail = solution.accepted.stops, solution.accepted.routes[target].size - cut
         for k in range(head + tail):
-            old = (
-                draft.kept.stops[source, k]
-                if k < head
-                else draft.kept.stops[target, k - head + cut]
-            )
-            draft.stops[target, k].party, draft.slot_of[old.party] = old.party, target
-        resize(draft, target, head + tail)
-        if whole:  # its order of facilities goes with it
-            draft.routes[target].drops = draft.kept.routes[source].drops
-            for k in range(draft.routes[target].drops):
-                draft.drops[target, k] = draft.kept.drops[source, k]
+            party = (old[source, k] if k < head else old[target, k - head + cut]).party
+            solution.stops[target, k].party, solution.slot_of[party] = party, target
+        resize(solution, target, head + tail)
+        if swap_vehicles:  # its order of facilities goes with it
+            solution.routes[target].drops = solution.accepted.routes[source].drops
+            for k in range(solution.routes[target].drops):
+                solution.drops[target, k] = solution.accepted.drops[source, k]
 
 
 @inline
-def _position(draft: Draft, slot: int, party: int) -> int:
+def _position(solution: Solution, slot: int, party: int) -> int:
     k = 0
-    while draft.stops[slot, k].party != party:
+    while solution.stops[slot, k].party != party:
         k += 1
     return k
 
 
 @inline
-def _parts_a_home(draft: Draft, slot: int, cut: int) -> bool:
-    stops = draft.stops[slot]
-    return 0 < cut < draft.routes[slot].size and stops[cut - 1].place == stops[cut].place
+def _splits_home(solution: Solution, slot: int, cut: int) -> bool:
+    stops = solution.stops[slot]
+    return 0 < cut < solution.routes[slot].size and stops[cut - 1].place == stops[cut].place

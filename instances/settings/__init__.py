@@ -6,6 +6,7 @@ from msgspec import Meta
 
 from paratransit.instances.limits import MAX_NUMBER
 from paratransit.instances.settings.construction import ConstructionSettings
+from paratransit.instances.settings.damp import DampSettings
 from paratransit.instances.settings.day_ahead import LateSettings, ScenarioSettings
 from paratransit.instances.settings.genetic import GeneticSettings
 from paratransit.instances.settings.online import OnlineSettings
@@ -59,6 +60,7 @@ class Settings(Section, frozen=True):
     construction: ConstructionSettings = ConstructionSettings()
     online: OnlineSettings = OnlineSettings()
     two_run: TwoRunSettings = TwoRunSettings()
+    damp: DampSettings = DampSettings()
     grid: Annotated[int, Meta(ge=2, le=100)] | None = None
     """Day-ahead: places lie on a square grid with this many points a side, joined by streets."""
     clustering: bool = True

@@ -5,24 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.two_run.day import Day, Party
+from paratransit.heuristics.two_run.data import Party, TwoRunData
 from paratransit.heuristics.two_run.setup import Setup, can_ride_alone, servable_homes
 from paratransit.instances.two_run.instance import MOBILITIES, Rider, TwoRun
 from paratransit.instances.two_run.unservable import unservable
-
-KAPPA = 0.09
-"""Of the mean peripherality, as the thesis's 500 was."""
 
 
 def clusters(instance: TwoRun) -> list[Party]:
     found: list[Party] = []
     for home in servable_homes(instance, unservable(instance)):
-        for cluster in _broken_up(instance, home):
+        for cluster in _split_home(instance, home):
             found += [cluster] if can_ride_alone(instance, cluster) else [[r] for r in cluster]
     return found
 
 
-def _broken_up(instance: TwoRun, riders: list[Rider]) -> Iterator[list[Rider]]:
+def _split_home(instance: TwoRun, riders: list[Rider]) -> Iterator[list[Rider]]:
     """One rider is set apart if that is enough, and else those who add most to the overload."""
 
     def overload(group: list[Rider]) -> int:
@@ -42,10 +39,10 @@ def _broken_up(instance: TwoRun, riders: list[Rider]) -> Iterator[list[Rider]]:
         riders = rest
 
 
-def peripherality(day: Day, parties: Any, among: Any) -> Any:
+def peripherality(data: TwoRunData, parties: Any, among: Any) -> Any:
     """The minutes to each party from every rider of `among`, summed."""
-    sources, riders = day.parties["place"][among], day.parties["riders"][among]
-    return np.array([day.minutes_to[p, sources] @ riders for p in day.parties["place"][parties]])
+    sources, riders = data.parties["place"][among], data.parties["riders"][among]
+    return np.array([data.minutes_to[p, sources] @ riders for p in data.parties["place"][parties]])
 
 
 def mobility(setup: Setup, parties: Any) -> Any:
@@ -56,7 +53,8 @@ def mobility(setup: Setup, parties: Any) -> Any:
 
 def difficulty(setup: Setup, parties: Any, run: int) -> Any:
     """The bracket of (4.4), with (4.5), for the hardest rider of each party."""
-    rows = setup.day.parties[parties]
-    far = peripherality(setup.day, parties, np.flatnonzero(setup.day.parties["run"] == run))
+    rows = setup.data.parties[parties]
+    far = peripherality(setup.data, parties, np.flatnonzero(setup.data.parties["run"] == run))
     load = (rows["riders"] > 1) * (rows["seats"] + 2 * rows["wheelchairs"])
-    return far + max(KAPPA * far.mean(), 1e-9) * (mobility(setup, parties)[1] + load)
+    kappa = max(setup.instance.settings.damp.kappa * far.mean(), 1e-9)
+    return far + kappa * (mobility(setup, parties)[1] + load)

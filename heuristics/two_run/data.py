@@ -1,4 +1,7 @@
-"""A two-run instance as arrays. A party is riders of one home who are placed as one."""
+"""A two-run instance as arrays, in minutes. A party is riders of one home, inserted as one.
+
+A site is a facility in one run. Vehicle v drives slot 2v in run A, and slot 2v + 1 in run B.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,31 +15,33 @@ from paratransit.instances.two_run.instance import RUNS, Rider, TwoRun
 from paratransit.kernels.jit import inline
 
 NEIGHBOURS = 80
-EVERY_ORDER = 4
-"""Up to so many facilities, a route tries every order. Past it, each place for the last one."""
+MAX_PERMUTED = 4
+"""Up to so many facilities, a route tries every order. Past it, each position of the last."""
 
 
-def record(whole: str, real: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+def record_dtype(integers: str, floats: str = "") -> np.dtype[Any]:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)
 
 
-PARTY = record(
+PARTY = record_dtype(
     "place run riders assisted seats wheelchairs first_site last_site first_mate last_mate tied "
-    "usual regulars",
-    "boarding far",
+    "previous_vehicle previous_riders",
+    "boarding direct",
 )
-"""Its facilities are `goes_to[first_site:last_site]`, and its home's parties a like range. If
-`tied`, those that ride must share a vehicle. In the start, `regulars` of its riders had the
-vehicle `usual`."""
-SITE = record("place", "earliest latest")
-VAN = record("seats wheelchairs alt_seats alt_wheelchairs lift barred")
+"""Its facilities are `goes_to[first_site:last_site]`, and its home's parties are `first_mate` up to
+`last_mate`. If `tied`, those must share a vehicle. `direct` is the drive to its first facility. In
+the starting plan, `previous_riders` of its riders had `previous_vehicle`."""
+SITE = record_dtype("place", "earliest latest")
+VAN = record_dtype("seats wheelchairs alt_seats alt_wheelchairs lift barred")
 """Bit r of `barred` keeps it out of run r."""
 
 Party = Sequence[Rider]
 
 
 class Rules(NamedTuple):
+    """The [two_run] settings: the runs' starts, a facility visit, holding and boarding times."""
+
     a_from: float
     b_from: float
     visit: float
@@ -47,7 +52,7 @@ class Rules(NamedTuple):
     assisted_each: float
 
 
-class Day(NamedTuple):
+class TwoRunData(NamedTuple):
     parties: Any
     goes_to: Any
     sites: Any
@@ -65,23 +70,22 @@ class Day(NamedTuple):
 
 
 @inline
-def is_barred(day: Day, slot: int) -> bool:
-    return day.vans[slot >> 1].barred >> (slot & 1) & 1 == 1
+def is_barred(data: TwoRunData, slot: int) -> bool:
+    return data.vans[slot >> 1].barred >> (slot & 1) & 1 == 1
 
 
 @inline
 def boarding(rules: Rules, riders: int, assisted: int) -> float:
+    """The minutes that it takes so many housemates to board."""
     if assisted:
         return rules.assisted if assisted == 1 else assisted * rules.assisted_each
     return rules.ambulatory if riders == 1 else rules.ambulatory_group
 
 
-def pack(instance: TwoRun, parties: Sequence[Party]) -> Day:
-    """The parties of a home must come in a row."""
-    rules, table = (
-        instance.rules,
-        sealed(np.ascontiguousarray(instance.travel.minutes_table).view()),
-    )
+def pack(instance: TwoRun, parties: Sequence[Party]) -> TwoRunData:
+    """The parties of a home must be consecutive."""
+    rules = instance.rules
+    table = sealed(np.ascontiguousarray(instance.travel.minutes_table).view())
     numbers = {facility: number for number, facility in enumerate(instance.facilities)}
     rows = np.zeros(len(parties), PARTY)
     goes_to: list[int] = []
@@ -93,7 +97,7 @@ def pack(instance: TwoRun, parties: Sequence[Party]) -> Day:
         row["assisted"] = sum(mate.assisted for mate in party)
         row["seats"], row["wheelchairs"] = need.seats, need.wheelchairs
         row["boarding"] = instance.boarding(party)
-        row["far"] = table[rider.place, rider.facility.place]
+        row["direct"] = table[rider.place, rider.facility.place]
         row["first_site"] = len(goes_to)
         goes_to += list(dict.fromkeys(numbers[mate.facility] for mate in party))
         row["last_site"] = len(goes_to)
@@ -101,14 +105,14 @@ def pack(instance: TwoRun, parties: Sequence[Party]) -> Day:
         row["last_mate"] = row["first_mate"] + mates[rider.home]
         if row["first_mate"] == number:
             tied = mates[rider.home] > 1 and instance.some_vehicle_holds(instance.homes[rider.home])
-        row["tied"], row["usual"] = tied, -1
+        row["tied"], row["previous_vehicle"] = tied, -1
     sites = np.array([(f.earliest, f.latest, f.place) for f in instance.facilities], SITE)
     vans = np.array([(*v.layouts[0], *v.layouts[-1], v.lift, 0) for v in instance.vehicles], VAN)
     most_riders = max((sum(layout) for v in instance.vehicles for layout in v.layouts), default=0)
     in_a_run = Counter(facility.run for facility in instance.facilities)
     boardings = rules.board_ambulatory, rules.board_ambulatory_group, rules.board_assisted
     figures = *instance.opens.values(), rules.facility_visit, rules.max_holding, *boardings
-    return Day(
+    return TwoRunData(
         *(rows, np.array(goes_to, np.int64), sites, vans, table),
         table if np.array_equal(table, table.T) else sealed(table.T.copy()),
         _neighbours(rows, table),
@@ -118,13 +122,15 @@ def pack(instance: TwoRun, parties: Sequence[Party]) -> Day:
     )
 
 
-def with_usual_vehicles(day: Day, parties: Sequence[Party], before: Mapping[str, int]) -> Day:
-    """`before` gives the vehicle of each rider of the start, or -1 for one that is gone."""
-    rows = day.parties.copy()
+def with_previous_vehicles(
+    data: TwoRunData, parties: Sequence[Party], before: Mapping[str, int]
+) -> TwoRunData:
+    """`before` gives each rider's vehicle in the starting plan, or -1 if that is gone."""
+    rows = data.parties.copy()
     for party, row in zip(parties, rows, strict=True):
         had = Counter(before[rider.id] for rider in party if before.get(rider.id, -1) >= 0)
-        row["usual"], row["regulars"] = had.most_common(1)[0] if had else (-1, 0)
-    return day._replace(parties=rows)
+        row["previous_vehicle"], row["previous_riders"] = had.most_common(1)[0] if had else (-1, 0)
+    return data._replace(parties=rows)
 
 
 def _neighbours(parties: Any, table: Floats) -> Any:
@@ -143,7 +149,7 @@ def _neighbours(parties: Any, table: Floats) -> Any:
 def _orders(most: int) -> tuple[Any, Any]:
     ways = [
         [list(order) for order in permutations(range(k))]
-        if k <= EVERY_ORDER
+        if k <= MAX_PERMUTED
         else [[*range(at), k - 1, *range(at, k - 1)] for at in reversed(range(k))]
         for k in range(most + 1)
     ]
