@@ -1,4 +1,4 @@
-"""What can be written as JSON."""
+"""The base class of everything that is written as JSON."""
 
 import msgspec
 
@@ -7,4 +7,5 @@ _ENCODER = msgspec.json.Encoder(enc_hook=lambda number: number.tolist())  # nump
 
 class Document(msgspec.Struct, frozen=True):
     def to_json(self) -> str:
+        """The fields as indented JSON."""
         return msgspec.json.format(_ENCODER.encode(self), indent=2).decode()

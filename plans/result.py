@@ -17,7 +17,14 @@ class SolverError(RuntimeError):
 
 
 class Call(Struct, frozen=True):
-    """One call of a replayed day, and how long its answer took."""
+    """One call of a replayed day.
+
+    Attributes:
+        request: The request's id.
+        booked_at: When the call came, in minutes after midnight. None if it was known in advance.
+        accepted: Whether the dispatcher took the request.
+        milliseconds: The wall-clock time that the answer took.
+    """
 
     request: str
     booked_at: float | None
@@ -26,7 +33,28 @@ class Call(Struct, frozen=True):
 
 
 class Result(Document, frozen=True, kw_only=True):
-    """A checked plan, a lower bound and their gap. What is not known is None."""
+    """A checked plan, a lower bound and their gap. What is not known is None.
+
+    Attributes:
+        format: The version of the stored format.
+        problem: The problem's name, such as "darp".
+        method: The method that was asked for.
+        seed: The random seed of the run.
+        seconds: Wall-clock time, without reading, compiling and checking.
+        status: "optimal" if the bound meets the plan's cost; "feasible" if the plan serves every
+            request; "partial" if it leaves some out; "infeasible" if there is no plan, and it is
+            proven that none serves every request; "unknown" if there is no plan and no such proof.
+        objective: The plan's cost, as the checker computes it.
+        interval: The 95% interval of an objective that is estimated from scenarios.
+        bound: No plan that serves every request costs less. In the on-line problem it bounds the
+            refusals of any plan.
+        bound_method: The method that gave the bound.
+        gap: (objective − bound) / objective. A partial plan has none, except on-line.
+        terms: The parts of the cost, by name.
+        details: Figures that only some problems or methods have.
+        plan: The plan, with its times and with a reason for each unserved request.
+        calls: The calls of a replay, in the order in which they came.
+    """
 
     format: int = FORMAT
     problem: str
@@ -36,13 +64,10 @@ class Result(Document, frozen=True, kw_only=True):
     status: Status
     objective: float | None = None
     interval: tuple[float, float] | None = None
-    """The 95% interval of an objective that is estimated from scenarios."""
     bound: float | None = None
     bound_method: str | None = None
     gap: float | None = None
     terms: dict[str, float] = {}  # noqa: RUF012 (msgspec copies it)
     details: dict[str, Any] = {}  # noqa: RUF012
-    """Figures that only some problems or methods have."""
     plan: Plan | None = None
     calls: tuple[Call, ...] | None = None
-    """Only a replay has them."""

@@ -1,4 +1,4 @@
-"""Between plans and the numbered stops that solvers use (see `instances.stops`)."""
+"""Between plans and the numbered stops that solvers use (see `instances.arrays.stops`)."""
 
 from collections.abc import Mapping, Sequence
 

@@ -13,7 +13,7 @@ from paratransit.instances.rules import (
     STANDARD,
 )
 from paratransit.plans.checker.online.check import check
-from paratransit.plans.checker.online.least_lost import least_lost
+from paratransit.plans.checker.online.timetable import least_lost
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.gap import gap
 from paratransit.plans.job import Incumbent

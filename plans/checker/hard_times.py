@@ -17,19 +17,18 @@ from typing import NamedTuple
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request
 from paratransit.instances.travel.metrics import Travel
-from paratransit.instances.travel.speeds import ByClock
+from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.plans.checker.structure import Tour, Visit
-from paratransit.plans.checker.verdict import Violation
+from paratransit.plans.checker.verdict import UNDECIDED, Violation
+from paratransit.plans.checker.tolerance import excusing_rounded_times, slack
+from paratransit.instances.rounding import FLOAT_ERROR
 
 MIDNIGHT, START = 0, 1
-UNDECIDED = "undecided"
-"""The rule of a violation that is neither proved nor ruled out."""
 MAX_ROUNDS = 1000
-_ROUNDING = 1e-9
 
 
 class Limit(NamedTuple):
-    """time[later] − time[earlier] ≤ most."""
+    """time[later] − time[earlier] ≤ most. It is an upper limit where `earlier` < `later`."""
 
     earlier: int
     later: int
@@ -45,33 +44,37 @@ class Limit(NamedTuple):
         return later - earlier - self.most + (self.tighter(start) if self.tighter else 0.0)
 
 
-class Clock(NamedTuple):
+class VaryingSpeeds(NamedTuple):
     """Where speeds vary: if there is a timetable, there is one that ends by `horizon`."""
 
-    travel: ByClock
+    travel: TimeDependent
     horizon: float
 
 
-def broken_times(instance: Instance, tour: Tour, tolerance: float) -> Iterator[Violation]:
-    given = [0.0, tour.route.start, *(visit.time for visit in tour.visits), tour.route.end]
-    undecided = []
+def broken_times(instance: Instance, tour: Tour) -> list[Violation]:
+    """The tour's violations of windows, drives, ride limits and its vehicle's shift."""
+    return excusing_rounded_times(
+        instance.settings,
+        tour.has_times,
+        lambda tolerance: list(_violations(instance, tour, tolerance)),
+        lambda: list(_violations(instance, tour.without_times(), 0.0)),
+    )
+
+
+def _violations(instance: Instance, tour: Tour, tolerance: float) -> Iterator[Violation]:
+    given, eased = [0.0, *tour.times], []
     for limit in _limits(instance, tour):
         earlier, later = given[limit.earlier], given[limit.later]
+        rounded = any(k != MIDNIGHT and given[k] is not None for k in limit[:2])
+        allowed = slack(limit.earlier < limit.later, tolerance if rounded else 0.0)
         if earlier is None or later is None:
-            undecided.append(limit)
-        elif not (excess := limit.excess(earlier, later)) <= tolerance + _ROUNDING:
+            eased.append(limit._replace(most=limit.most + allowed - FLOAT_ERROR))
+        elif not (excess := limit.excess(earlier, later)) <= allowed:
             fault = limit.fault
             if limit.tighter and limit.visit and limit.rule == "ride":
                 fault = _long_ride(limit.visit.request, later - earlier - excess)
             yield tour.broken(limit.rule, limit.visit, f"{fault}, by {excess:.4g} min")
-    # Tolerance is for rounded times. A leg between two free moments has none, or it would add up.
-    eased = [
-        limit
-        if limit.rule == "travel" and given[limit.earlier] is given[limit.later] is None
-        else limit._replace(most=limit.most + tolerance)
-        for limit in undecided
-    ]
-    varying = _clock(instance, tour, given)
+    varying = _varying_speeds(instance, tour, given)
     if (found := _has_timetable(eased, given, varying)) is None:
         message = "no timetable was found, and none was ruled out; give the route's times"
         yield tour.broken(UNDECIDED, None, message)
@@ -88,7 +91,7 @@ def broken_times(instance: Instance, tour: Tour, tolerance: float) -> Iterator[V
 
 
 def _limits(instance: Instance, tour: Tour) -> list[Limit]:
-    """Those that only put moments off come first, so that blame falls on a deadline."""
+    """Lower limits come first, so that an infeasible route is blamed on an upper limit."""
     vehicle, visits, back = tour.vehicle, tour.visits, len(tour.visits) + 2
     early = f"it leaves before its shift starts at {clock(vehicle.earliest)}"
     delays = [Limit(START, MIDNIGHT, -vehicle.earliest, "shift", None, early)]
@@ -137,10 +140,10 @@ def _shorter(instance: Instance, request: Request, start: float) -> float:
     return instance.ride_limit(request) - instance.ride_limit(request, leave)
 
 
-def _clock(instance: Instance, tour: Tour, given: list[float | None]) -> Clock | None:
+def _varying_speeds(instance: Instance, tour: Tour, given: list[float | None]) -> VaryingSpeeds | None:
     """Once speeds have settled and every window is open, nothing is gained by waiting."""
     travel, ends = instance.travel, [visit.end for visit in tour.visits]
-    if not isinstance(travel, ByClock) or not travel.varies:
+    if not isinstance(travel, TimeDependent) or not travel.varies:
         return None
     settled = max(
         travel.last_slot * travel.interval,
@@ -149,13 +152,13 @@ def _clock(instance: Instance, tour: Tour, given: list[float | None]) -> Clock |
         *(time for time in given if time is not None),
     )
     work = sum(end.service for end in ends) + sum(travel.most_minutes(*leg) for leg in tour.legs())
-    return Clock(travel, settled + work + 1)
+    return VaryingSpeeds(travel, settled + work + 1)
 
 
 def _has_timetable(
-    limits: list[Limit], given: list[float | None], varying: Clock | None
+    limits: list[Limit], given: list[float | None], varying: VaryingSpeeds | None
 ) -> bool | None:
-    """Put free moments off as little as the limits demand, until none asks for more."""
+    """Bellman–Ford: delay the open moments as little as the limits demand. None if undecided."""
     if varying and not _has_timetable([x._replace(tighter=None) for x in limits], given, None):
         return False
     times = [-math.inf if time is None else time for time in given]
@@ -163,11 +166,11 @@ def _has_timetable(
         settled = True
         for limit in limits:
             earlier, later = times[limit.earlier], times[limit.later]
-            if later == -math.inf or limit.excess(earlier, later) <= _ROUNDING:
+            if later == -math.inf or limit.excess(earlier, later) <= FLOAT_ERROR:
                 continue
             if given[limit.earlier] is not None:
                 return False
-            times[limit.earlier], settled = _put_off(limit, earlier, later, varying), False
+            times[limit.earlier], settled = _delayed(limit, earlier, later, varying), False
             if varying and times[limit.earlier] > varying.horizon:
                 return False
         if settled:
@@ -175,7 +178,7 @@ def _has_timetable(
     return None if varying else False
 
 
-def _put_off(limit: Limit, earlier: float, later: float, varying: Clock | None) -> float:
+def _delayed(limit: Limit, earlier: float, later: float, varying: VaryingSpeeds | None) -> float:
     """The first time from `earlier` on that keeps the limit."""
     if not (limit.tighter and limit.visit and limit.rule == "ride" and varying):
         return limit.excess(0.0, later)
@@ -193,7 +196,7 @@ def _put_off(limit: Limit, earlier: float, later: float, varying: Clock | None) 
 
 
 def _longest_fit(
-    kept: list[Limit], more: list[Limit], given: list[float | None], varying: Clock | None
+    kept: list[Limit], more: list[Limit], given: list[float | None], varying: VaryingSpeeds | None
 ) -> int:
     """How many of `more`, from the first, can join `kept` before a timetable is ruled out."""
     fits, fails = 0, len(more) + 1

@@ -1,7 +1,7 @@
-"""The rules that need no clock: names, coverage, order and capacity."""
+"""The rules that do not depend on time: names, coverage, precedence and capacity."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
@@ -30,6 +30,19 @@ class Tour(NamedTuple):
     visits: list[Visit]
     route: Route
 
+    @property
+    def times(self) -> list[float | None]:
+        """The given times of leaving the depot, of each visit, and of coming back."""
+        return [self.route.start, *(visit.time for visit in self.visits), self.route.end]
+
+    @property
+    def has_times(self) -> bool:
+        return any(time is not None for time in self.times)
+
+    def without_times(self) -> "Tour":
+        visits = [visit._replace(time=None) for visit in self.visits]
+        return Tour(self.vehicle, visits, self.route.without_times())
+
     def legs(self) -> list[tuple[int, int]]:
         depot = self.vehicle.depot
         return list(pairwise([depot, *(visit.end.place for visit in self.visits), depot]))
@@ -54,17 +67,13 @@ def look_up(instance: Instance, plan: Plan) -> tuple[list[Tour], list[Violation]
     tours, faults, used = [], [], set()
     for route in plan.routes:
         name = route.vehicle
-        for id in dict.fromkeys(s.request for s in route.stops if s.request not in requests):
-            faults.append(Violation("unknown_request", name, id, f"there is no request {id}"))
+        faults += unknown_names(route, requests, vehicles)
         visits = [
             Visit(requests[stop.request], stop.kind == "pickup", stop.time)
             for stop in route.stops
             if stop.request in requests
         ]
-        if name not in vehicles:
-            message = f"there is no vehicle {name}; vehicles are named ID#K, as in van#1"
-            faults.append(Violation("unknown_vehicle", name, None, message))
-        elif visits:
+        if name in vehicles and visits:
             if name in used:
                 faults.append(Violation("vehicle_reused", name, None, f"{name} has two routes"))
             used.add(name)
@@ -73,7 +82,20 @@ def look_up(instance: Instance, plan: Plan) -> tuple[list[Tour], list[Violation]
     return tours, [*coverage((request.id for request in instance.requests), plan), *faults]
 
 
+def unknown_names(
+    route: Route, ids: Container[str], vehicles: Container[str], noun: str = "request"
+) -> Iterator[Violation]:
+    """The requests and the vehicle that a route names, and the instance lacks."""
+    name = route.vehicle
+    for id in dict.fromkeys(stop.request for stop in route.stops if stop.request not in ids):
+        yield Violation("unknown_request", name, id, f"there is no {noun} {id}")
+    if name not in vehicles:
+        message = f"there is no vehicle {name}; vehicles are named ID#K, as in van#1"
+        yield Violation("unknown_vehicle", name, None, message)
+
+
 def coverage(ids: Iterable[str], plan: Plan) -> Iterator[Violation]:
+    """Each request is picked up and then dropped off by one vehicle, or listed as unserved."""
     seen: dict[str, list[tuple[int, str]]] = {id: [] for id in ids}
     for number, route in enumerate(plan.routes):
         for stop in route.stops:

@@ -1,7 +1,7 @@
 """The two bounds of the on-line problem, as they stand on an incumbent.
 
 One is on the refusals of any plan. The other is on the minutes lost by any plan with at most so
-many refusals. `Board.bound` is that for none.
+many refusals. `Incumbent.bound` is that for none.
 """
 
 import math

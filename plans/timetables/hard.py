@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from paratransit.instances.arrays.stops import tabulate
+from paratransit.instances.rounding import ALLOWANCE, FLOAT_ERROR
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
@@ -69,10 +70,11 @@ def _cheapest(
     rows = np.tile(np.arange(len(most)), 2)
     signs = np.repeat([1.0, -1.0], len(most))
     matrix = coo_array((signs, (rows, np.concatenate([plus, minus]))), (len(most), len(weights)))
-    # A route from a MIP may keep its rules only to the solver's tolerance.
-    for slack in (0.0, 5e-7):
+    for slack in (0.0, ALLOWANCE):  # on upper limits, only for a plan that needs it
         bounds = np.array(windows) + np.array([0.0, slack])
-        answer = linprog(weights, matrix, most + slack, bounds=bounds, method="highs-ds")
+        eased = most + slack * (plus > minus)
+        options = {"primal_feasibility_tolerance": FLOAT_ERROR} if slack else {}
+        answer = linprog(weights, matrix, eased, bounds=bounds, method="highs-ds", options=options)
         if answer.status == 0:
             return [float(time) + 0.0 for time in answer.x]
     raise SolverError(f"A method gave a route that has no timetable: {answer.message}")

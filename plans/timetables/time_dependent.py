@@ -13,42 +13,45 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple, cast
 
+from paratransit.instances.rounding import ALLOWANCE, FLOAT_ERROR
 from paratransit.instances.routing import End, Instance, Request, Vehicle
-from paratransit.instances.travel.speeds import ByClock
+from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan, to_sequences
 
-_ROUNDING = 1e-9
-_SLACKS = (2e-9, 5e-7)
-"""By how much a rule may be missed. The second is for routes that keep one only just."""
+_SLACKS = (2 * FLOAT_ERROR, ALLOWANCE + FLOAT_ERROR)
+"""Minutes by which an upper limit may be passed. The second is only for a route that needs it."""
+_STEP = 1e-6
+"""Minutes. The least step past a breakpoint, so that float error cannot stall the walk."""
 
 Times = list[float]
 
 
 def timetabled_time_dependent(instance: Instance, plan: Plan) -> Plan:
+    """The same routes, with times. Raises `SolverError` if one has no timetable."""
     sequences, n = to_sequences(instance, plan), len(instance.requests)
     times = {}
     for vehicle in instance.vehicles:
         if route := sequences.get(vehicle.name):
-            run = Run(
+            timer = RouteTimer(
                 instance, vehicle, [(instance.requests[stop % n], stop < n) for stop in route]
             )
-            if (found := run.timetable()) is None:
+            if (found := timer.timetable()) is None:
                 raise SolverError(f"A method gave {vehicle.name} a route that has no timetable.")
             times[vehicle.name] = found
     return to_plan(instance, sequences, times)
 
 
 class Ride(NamedTuple):
-    """Two positions in a run. With no request it is the driver's, from depot to depot."""
+    """Two positions in a route. With no request it is the driver's, from depot to depot."""
 
     first: int
     last: int
     request: Request | None
 
 
-class Run:
+class RouteTimer:
     """One route. Times are for leaving the depot, the start of each service, and coming back."""
 
     def __init__(
@@ -56,7 +59,7 @@ class Run:
     ) -> None:
         """Each of the `stops` is a request, and whether this is its pickup."""
         self.instance, self.vehicle = instance, vehicle
-        self.travel, self.slack = cast(ByClock, instance.travel), _SLACKS[0]
+        self.travel, self.slack = cast(TimeDependent, instance.travel), _SLACKS[0]
         depot = End(vehicle.depot, vehicle.earliest, vehicle.latest)
         self.ends = [depot, *(r.pickup if boards else r.dropoff for r, boards in stops), depot]
         self.aboard = [0, *accumulate(1 if boards else -1 for _, boards in stops), 0]
@@ -65,13 +68,18 @@ class Run:
             Ride(position[r.id, True], position[r.id, False], r) for r, boards in stops if boards
         ]
 
-    def timetable(self) -> Times | None:
-        opens = [end.earliest for end in self.ends]
+    def earliest(self) -> Times | None:
+        """The earliest timetable, or None if the route has none."""
         for self.slack in _SLACKS:
-            if times := self._earliest(opens):
-                break
-        else:
+            if times := self._earliest([end.earliest for end in self.ends]):
+                return times
+        return None
+
+    def timetable(self) -> Times | None:
+        """The earliest timetable with its waits moved to empty legs. None if there is none."""
+        if not (times := self.earliest()):
             return None
+        opens = [end.earliest for end in self.ends]
         pickups, last = {ride.first for ride in self.rides}, len(opens) - 1
         emptied = {k for k in range(1, last + 1) if not self.aboard[k]}
         # The shortest day that ends as early, and then the shortest rides within it.
@@ -79,7 +87,7 @@ class Run:
             late = self._latest(times, held_late)
             floor = [late[k] if k in held_early else opens[k] for k in range(last + 1)]
             eased = self._earliest(floor)
-            if eased and eased[last] <= times[last] + _SLACKS[1]:
+            if eased and eased[last] <= times[last] + ALLOWANCE / 2:
                 times = eased
         return times
 
@@ -93,7 +101,7 @@ class Run:
                 return None
             moved = None
             for ride in reversed(self.rides):
-                if times[ride.last] > self._due(ride, times[ride.first]) + self.slack + _ROUNDING:
+                if times[ride.last] > self._due(ride, times[ride.first]) + self.slack + FLOAT_ERROR:
                     start = self._first_start(ride, times[ride.first], times[ride.last])
                     if start <= times[ride.first]:  # too small a step for a float
                         start = math.nextafter(times[ride.first], math.inf)
@@ -112,7 +120,7 @@ class Run:
             settled = True
             for ride in self.rides:
                 due = max(early[ride.last], self._due(ride, times[ride.first]))
-                if times[ride.last] > due + _ROUNDING:
+                if times[ride.last] > due + FLOAT_ERROR:
                     times[ride.last], settled = due, False
             if settled:
                 break
@@ -123,34 +131,34 @@ class Run:
         start, closes = max(start, dropoff - self._longest(ride) - self.slack), math.inf
         for k in reversed(range(ride.first, ride.last)):
             closes = self._start(k, min(closes, self.ends[k + 1].latest + self.slack))
-        drive, kink = self._drive(ride, start)
+        drive, knot = self._drive(ride, start)
         while start <= min(closes, self.ends[ride.first].latest + self.slack):
-            if max(dropoff, drive) <= self._due(ride, start) + self.slack + _ROUNDING / 2:
+            if max(dropoff, drive) <= self._due(ride, start) + self.slack + FLOAT_ERROR / 2:
                 return start
-            end = kink if kink < math.inf else start + max(dropoff - start, 0.0) + 1
-            next_drive, next_kink = self._drive(ride, end)
+            end = knot if knot < math.inf else start + max(dropoff - start, 0.0) + 1
+            next_drive, next_knot = self._drive(ride, end)
             due, next_due = (self._due(ride, time) + self.slack for time in (start, end))
-            standing = _not_above_zero(dropoff - due, dropoff - next_due)
+            waited = _not_above_zero(dropoff - due, dropoff - next_due)
             driven = _not_above_zero(drive - due, next_drive - next_due)
-            if (share := max(standing[0], driven[0])) <= min(standing[1], driven[1]):
+            if (share := max(waited[0], driven[0])) <= min(waited[1], driven[1]):
                 return start + share * (end - start)
-            if kink == math.inf:
+            if knot == math.inf:
                 break
-            start, drive, kink = end, next_drive, next_kink
+            start, drive, knot = end, next_drive, next_knot
         return math.inf
 
     def _drive(self, ride: Ride, start: float) -> tuple[float, float]:
-        """When the ride would end with no waiting, and the next start at which that has a kink."""
+        """When the ride would end with no waiting, and the next start at which that has a breakpoint."""
         times, interval = [start], self.travel.interval
         for k in range(ride.first, ride.last):
             times.append(self._arrival(k, times[-1]))
-        kink = math.inf
+        knot = math.inf
         for k in reversed(range(ride.first, ride.last)):
             service = self.ends[k].service
-            slot = math.floor((times[k - ride.first] + service + 1e-6) / interval) + 1
+            slot = math.floor((times[k - ride.first] + service + _STEP) / interval) + 1
             own = slot * interval - service if slot <= self.travel.last_slot else math.inf
-            kink = min(own, self._start(k, kink))
-        return times[-1], max(kink, start + 1e-6)
+            knot = min(own, self._start(k, knot))
+        return times[-1], max(knot, start + _STEP)
 
     def _longest(self, ride: Ride) -> float:
         if ride.request is None:

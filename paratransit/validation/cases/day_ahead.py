@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from paratransit.instances.day_ahead.instance import CAR, VAN, DayAhead
-from paratransit.plans.checker.day_ahead.pricing import Pricing
-from paratransit.plans.checker.day_ahead.routes import Halt, Ride
+from paratransit.plans.checker.day_ahead.expected_cost import Evaluator
+from paratransit.plans.checker.day_ahead.routes import TripEnd, Cluster
 from paratransit.plans.result import Result
 from paratransit.validation.case import Case
 
@@ -77,9 +77,9 @@ def _trip(rng: random.Random, on_matrix: bool) -> dict[str, Any]:
 
 def optimum(instance: DayAhead) -> float:
     """Over every set of routes, in every order of stops, that the fleet can drive."""
-    pricing = Pricing(instance)
-    decisions = [kept for kept in _decisions(pricing, pricing.early) if _fits(pricing, kept)]
-    return float(pricing.costs(decisions).sum(axis=2).mean(axis=1).min())
+    evaluator = Evaluator(instance)
+    decisions = [kept for kept in _decisions(evaluator, evaluator.early) if _fits(evaluator, kept)]
+    return float(evaluator.costs(decisions).sum(axis=2).mean(axis=1).min())
 
 
 def exact_on(instance: DayAhead, method: str) -> bool:
@@ -97,33 +97,33 @@ def faults(instance: DayAhead, result: Result) -> Iterator[str]:
         yield f"It prices its plan at {claimed:.6f}, and the checker at {result.objective:.6f}."
 
 
-def _decisions(pricing: Pricing, singles: list[Ride]) -> Iterator[list[Ride]]:
+def _decisions(evaluator: Evaluator, singles: list[Cluster]) -> Iterator[list[Cluster]]:
     if not singles:
         yield []
         return
     first, *others = singles
-    yield from _decisions(pricing, others)
-    for size in range(len(others) + 1 if pricing.instance.settings.clustering else 1):
+    yield from _decisions(evaluator, others)
+    for size in range(len(others) + 1 if evaluator.instance.settings.clustering else 1):
         for company in itertools.combinations(others, size):
             taxi = sum(ride.taxi for ride in (first, *company))
-            for halts in _orders((), [ride.halts for ride in (first, *company)]):
-                if any((route := pricing.clusterer.ride(halts, taxi)).fits):
+            for ends in _orders((), [ride.ends for ride in (first, *company)]):
+                if any((route := evaluator.clusterer.ride(ends, taxi)).fits):
                     rest = [ride for ride in others if ride not in company]
-                    yield from ([route, *kept] for kept in _decisions(pricing, rest))
+                    yield from ([route, *kept] for kept in _decisions(evaluator, rest))
 
 
-def _orders(made: tuple[Halt, ...], left: list[tuple[Halt, ...]]) -> Iterator[tuple[Halt, ...]]:
+def _orders(made: tuple[TripEnd, ...], left: list[tuple[TripEnd, ...]]) -> Iterator[tuple[TripEnd, ...]]:
     """Those in which the vehicle is never empty on the way."""
     if not any(left):
         yield made
-    elif not made or any(len(halts) == 1 for halts in left):
-        for k, halts in enumerate(left):
-            if halts:
-                yield from _orders((*made, halts[0]), [*left[:k], halts[1:], *left[k + 1 :]])
+    elif not made or any(len(ends) == 1 for ends in left):
+        for k, ends in enumerate(left):
+            if ends:
+                yield from _orders((*made, ends[0]), [*left[:k], ends[1:], *left[k + 1 :]])
 
 
-def _fits(pricing: Pricing, kept: list[Ride]) -> bool:
-    assigner = pricing.assigner
+def _fits(evaluator: Evaluator, kept: list[Cluster]) -> bool:
+    assigner = evaluator.assigner
     for kinds in itertools.product(*([k for k in (CAR, VAN) if ride.fits[k]] for ride in kept)):
         given = zip(kept, kinds, strict=True)
         busy = Counter((kind, period) for ride, kind in given for period in assigner.periods(ride))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from paratransit.instances.day_ahead.instance import CAR, VAN, DayAhead
-from paratransit.plans.checker.day_ahead.routes import SLACK, Ride, fixed
+from paratransit.plans.checker.day_ahead.routes import Cluster, sort_key
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.plans.result import SolverError
 
 Kinds = list[int | None]
@@ -18,27 +19,27 @@ class Assigner:
         self.available, self.period = instance.available.tolist(), instance.period
         self.rates = instance.prices.car, instance.prices.van
 
-    def periods(self, ride: Ride) -> range:
+    def periods(self, ride: Cluster) -> range:
         """A route that ends as a period begins does not take that period."""
         final = len(self.available[CAR]) - 1
-        first = min(math.floor((ride.start + SLACK) / self.period), final)
-        last = min(math.floor((ride.start + ride.minutes - SLACK) / self.period), final)
+        first = min(math.floor((ride.start + ALLOWANCE) / self.period), final)
+        last = min(math.floor((ride.start + ride.minutes - ALLOWANCE) / self.period), final)
         return range(first, max(first, last) + 1)
 
-    def greedy(self, rides: Sequence[Ride], factor: float) -> Kinds:
+    def greedy(self, rides: Sequence[Cluster], factor: float) -> Kinds:
         """Those that save most go first, to a car if they can. `factor` multiplies the fares."""
 
         def rank(k: int) -> tuple[float, int, int]:
             ride = rides[k]
             own = self.rates[CAR if ride.fits[CAR] else VAN] * ride.distance
-            return -fixed(factor * ride.taxi - own), spans[k].start, ride.lead
+            return -sort_key(factor * ride.taxi - own), spans[k].start, ride.lead
 
         spans, free = [self.periods(ride) for ride in rides], [list(row) for row in self.available]
         kinds: Kinds = [None] * len(rides)
         for k in sorted(range(len(rides)), key=rank):
             ride, span = rides[k], spans[k]
             for kind in (CAR, VAN):
-                pays = self.rates[kind] * ride.distance <= factor * ride.taxi + SLACK
+                pays = self.rates[kind] * ride.distance <= factor * ride.taxi + ALLOWANCE
                 if ride.fits[kind] and pays and all(free[kind][span.start : span.stop]):
                     kinds[k] = kind
                     for period in span:
@@ -46,7 +47,7 @@ class Assigner:
                     break
         return kinds
 
-    def optimal(self, days: Sequence[Sequence[Ride]], factor: float) -> list[Kinds]:
+    def optimal(self, days: Sequence[Sequence[Cluster]], factor: float) -> list[Kinds]:
         """Most days have a whole solution in one LP over them all. The rest get a MIP each."""
         return [
             self._solve([rides], factor, True)[0] or [] if kinds is None else kinds
@@ -54,7 +55,7 @@ class Assigner:
         ]
 
     def _solve(
-        self, days: Sequence[Sequence[Ride]], factor: float, whole: bool
+        self, days: Sequence[Sequence[Cluster]], factor: float, whole: bool
     ) -> list[Kinds | None]:
         from scipy.optimize import LinearConstraint, milp
         from scipy.sparse import csr_array

@@ -13,29 +13,31 @@ from paratransit.instances.day_ahead.instance import KINDS, DayAhead, Distributi
 from paratransit.instances.day_ahead.scenarios import one_sample, tabulate
 from paratransit.plans.checker import structure
 from paratransit.plans.checker.day_ahead.assignment import Assigner
-from paratransit.plans.checker.day_ahead.pricing import TERMS, Pricing, interval
-from paratransit.plans.checker.day_ahead.routes import SLACK, Clusterer, Halt, Ride
+from paratransit.plans.checker.day_ahead.expected_cost import TERMS, Evaluator, interval
+from paratransit.plans.checker.day_ahead.routes import Clusterer, TripEnd, Cluster
+from paratransit.instances.rounding import ALLOWANCE
+from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Unserved
 
 
-class Kept(NamedTuple):
+class KeptRoute(NamedTuple):
     route: Route
     kind: int
-    ride: Ride
+    ride: Cluster
 
 
 def check(instance: DayAhead, plan: Plan) -> Verdict:
-    """A request that a broken plan leaves without a sound route is priced as a route by itself."""
-    pricing = Pricing(instance)
-    sound, faults = first_stage(instance, plan, pricing.clusterer, pricing.early)
-    kept = [entry.ride for entry in sound]
-    settled = {instance.requests[halt.trip].id for ride in kept for halt in ride.halts}
+    """A request that a broken plan leaves without a valid route is priced as a route by itself."""
+    evaluator = Evaluator(instance)
+    valid, faults = first_stage(instance, plan, evaluator.clusterer, evaluator.early)
+    kept = [entry.ride for entry in valid]
+    settled = {instance.requests[end.trip].id for ride in kept for end in ride.ends}
     settled.update(plan.subcontracted)
-    kept += [ride for ride in pricing.early if instance.requests[ride.lead].id not in settled]
-    myopic = pricing.myopic()
-    same = {ride.halts for ride in myopic} == {ride.halts for ride in kept}
-    costs = pricing.costs([kept] if same else [kept, myopic])
+    kept += [ride for ride in evaluator.early if instance.requests[ride.lead].id not in settled]
+    myopic = evaluator.myopic()
+    same = {ride.ends for ride in myopic} == {ride.ends for ride in kept}
+    costs = evaluator.costs([kept] if same else [kept, myopic])
     ours, theirs = costs[0].sum(axis=1), costs[-1].sum(axis=1)
     objective = float(ours.mean())
     measures: dict[str, Any] = {
@@ -56,39 +58,34 @@ def timetabled(instance: DayAhead, plan: Plan) -> Plan:
     """With the times that follow from its stops. A broken plan is left for `check` to fail."""
     clusterer = Clusterer(instance)
     early = clusterer.singles(tabulate(instance, instance.requests), 0)
-    sound, faults = first_stage(instance, plan, clusterer, early)
+    valid, faults = first_stage(instance, plan, clusterer, early)
     routes = []
-    for route, _, ride in sound:
-        times = _times(clusterer, ride.halts)
+    for route, _, ride in valid:
+        times = _times(clusterer, ride.ends)
         stops = tuple(replace(s, time=time) for s, time in zip(route.stops, times, strict=True))
-        routes.append(Route(route.vehicle, stops, times[0], times[-1] + ride.halts[-1].service))
+        routes.append(Route(route.vehicle, stops, times[0], times[-1] + ride.ends[-1].service))
     return plan if faults else replace(plan, routes=tuple(routes))
 
 
 def first_stage(
-    instance: DayAhead, plan: Plan, clusterer: Clusterer, early: list[Ride]
-) -> tuple[list[Kept], list[Violation]]:
-    """The routes that are sound in themselves, and every rule that the plan breaks."""
+    instance: DayAhead, plan: Plan, clusterer: Clusterer, early: list[Cluster]
+) -> tuple[list[KeptRoute], list[Violation]]:
+    """The routes that are valid in themselves, and every rule that the plan breaks."""
     by_id = {request.id: ride for request, ride in zip(instance.requests, early, strict=True)}
     kinds = {vehicle.name: vehicle.kind for vehicle in instance.vehicles}
-    faults, sound = list(_coverage(instance, plan)), []
-    muddled = {fault.request for fault in faults}
+    faults, valid = list(_coverage(instance, plan)), []
+    miscovered = {fault.request for fault in faults}
     for route in plan.routes:
         name, ids = route.vehicle, list(dict.fromkeys(stop.request for stop in route.stops))
-        for id in (id for id in ids if id not in by_id):
-            faults.append(Violation("unknown_request", name, id, f"there is no request {id}"))
-        if name not in kinds:
-            message = f"there is no vehicle {name}; vehicles are named ID#K, as in van#1"
-            faults.append(Violation("unknown_vehicle", name, None, message))
-        elif ids and all(id in by_id and id not in muddled for id in ids):
-            halts = tuple(by_id[s.request].halts[s.kind == "dropoff"] for s in route.stops)
-            broken = list(_route_faults(instance, clusterer, route, halts, kinds[name]))
+        faults += structure.unknown_names(route, by_id, kinds)
+        if name in kinds and ids and all(id in by_id and id not in miscovered for id in ids):
+            ends = tuple(by_id[s.request].ends[s.kind == "dropoff"] for s in route.stops)
+            broken = list(_route_faults(instance, clusterer, route, ends, kinds[name]))
             faults += [Violation(rule, name, id, message) for rule, id, message in broken]
             if all(rule == "timetable" for rule, _, _ in broken):
-                slack = max(instance.settings.tolerance, SLACK)
-                ride = clusterer.ride(halts, sum(by_id[id].taxi for id in ids), slack)
-                sound.append(Kept(route, kinds[name], ride))
-    return sound, [*faults, *_fleet_faults(instance, sound)]
+                ride = clusterer.ride(ends, sum(by_id[id].taxi for id in ids))
+                valid.append(KeptRoute(route, kinds[name], ride))
+    return valid, [*faults, *_fleet_faults(instance, valid)]
 
 
 def _coverage(instance: DayAhead, plan: Plan) -> Iterator[Violation]:
@@ -100,43 +97,43 @@ def _coverage(instance: DayAhead, plan: Plan) -> Iterator[Violation]:
         yield Violation("unserved", None, entry.request, message)
 
 
-def _times(clusterer: Clusterer, halts: tuple[Halt, ...]) -> list[float]:
-    steps = (a.service + clusterer.legs[a.place, b.place][1] for a, b in pairwise(halts))
+def _times(clusterer: Clusterer, ends: tuple[TripEnd, ...]) -> list[float]:
+    steps = (a.service + clusterer.legs[a.place, b.place][1] for a, b in pairwise(ends))
     offsets = list(accumulate(steps, initial=0.0))
-    start = max(halt.earliest - offset for halt, offset in zip(halts, offsets, strict=True))
+    start = max(end.earliest - offset for end, offset in zip(ends, offsets, strict=True))
     return [start + offset for offset in offsets]
 
 
 def _route_faults(
-    instance: DayAhead, clusterer: Clusterer, route: Route, halts: tuple[Halt, ...], kind: int
+    instance: DayAhead, clusterer: Clusterer, route: Route, ends: tuple[TripEnd, ...], kind: int
 ) -> Iterator[tuple[str, str | None, str]]:
-    tolerance, times = max(instance.settings.tolerance, SLACK), _times(clusterer, halts)
-    if len(halts) > 2 and not instance.settings.clustering:
+    tolerance, times = given_tolerance(instance.settings), _times(clusterer, ends)
+    if len(ends) > 2 and not instance.settings.clustering:
         yield "clustering", None, "a route has several requests, and clustering is false"
     aboard: dict[int, float] = {}
     load = np.zeros(2, dtype=int)
-    for stop, halt, time in zip(route.stops, halts, times, strict=True):
+    for stop, end, time in zip(route.stops, ends, times, strict=True):
         id, what = (
             stop.request,
-            f"the {'pickup' if halt.is_pickup else 'drop-off'} of {stop.request}",
+            f"the {'pickup' if end.is_pickup else 'drop-off'} of {stop.request}",
         )
-        if time > halt.latest + tolerance:
-            yield "window", id, f"{what} is at {clock(time)} at best, after {clock(halt.latest)}"
+        if time > end.latest + ALLOWANCE:
+            yield "window", id, f"{what} is at {clock(time)} at best, after {clock(end.latest)}"
         if stop.time is not None and not abs(stop.time - time) <= tolerance:
             yield "timetable", id, f"{what} {_mistimed(stop.time, time)}"
-        load += (halt.seats, halt.wheelchairs)
-        if not halt.is_pickup:
-            if (ride := time - aboard.pop(halt.trip)) > halt.max_ride + tolerance:
-                yield "ride", id, f"{id} rides {ride:.2f} minutes; the limit is {halt.max_ride:.2f}"
+        load += (end.seats, end.wheelchairs)
+        if not end.is_pickup:
+            if (ride := time - aboard.pop(end.trip)) > end.max_ride + ALLOWANCE:
+                yield "ride", id, f"{id} rides {ride:.2f} minutes; the limit is {end.max_ride:.2f}"
             continue
-        if not aboard and halt is not halts[0]:
+        if not aboard and end is not ends[0]:
             yield "empty", id, f"the vehicle is empty before {what}; begin a new route there"
-        aboard[halt.trip] = time + halt.service
+        aboard[end.trip] = time + end.service
         rooms = zip(("seats", "wheelchairs"), load, instance.capacities[kind], strict=True)
         for space, needed, room in rooms:
-            if needed > room and getattr(halt, space):
+            if needed > room and getattr(end, space):
                 yield "capacity", id, f"after {what}, {space} needed: {needed}; available: {room}"
-    ends = ("start", route.start, times[0]), ("end", route.end, times[-1] + halts[-1].service)
+    ends = ("start", route.start, times[0]), ("end", route.end, times[-1] + ends[-1].service)
     for name, given, time in ends:
         if given is not None and not abs(given - time) <= tolerance:
             yield "timetable", None, f"the route's {name} {_mistimed(given, time)}"
@@ -149,9 +146,9 @@ def _mistimed(given: float, time: float) -> str:
     )
 
 
-def _fleet_faults(instance: DayAhead, sound: list[Kept]) -> Iterator[Violation]:
+def _fleet_faults(instance: DayAhead, valid: list[KeptRoute]) -> Iterator[Violation]:
     assigner = Assigner(instance)
-    taken = [(entry, period) for entry in sound for period in assigner.periods(entry.ride)]
+    taken = [(entry, period) for entry in valid for period in assigner.periods(entry.ride)]
     for (kind, period), count in sorted(Counter((e.kind, period) for e, period in taken).items()):
         if count > (room := assigner.available[kind][period]):
             when = clock(period * instance.period)

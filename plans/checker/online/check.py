@@ -13,22 +13,24 @@ from msgspec import structs
 from paratransit.instances.booking import as_booked, waits_from
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import End, Instance, Request
-from paratransit.plans.checker.hard_times import UNDECIDED, broken_times
-from paratransit.plans.checker.online.least_lost import least_lost
+from paratransit.plans.checker.hard_times import broken_times
+from paratransit.plans.checker.tolerance import given_tolerance
+from paratransit.plans.checker.online.timetable import least_lost
 from paratransit.plans.checker.structure import Tour, Visit, look_up
-from paratransit.plans.checker.verdict import Verdict, Violation
+from paratransit.plans.checker.verdict import Verdict, Violation, decide
 from paratransit.plans.plan import Plan
 
-_ROUNDING = 1e-9
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
-    instance, tolerance = _without_cancelled_riders(instance, plan), instance.settings.tolerance
+    """Every rule that the plan breaks, its refusals, and the minutes that its riders lose."""
+    instance = _without_cancelled_riders(instance, plan)
+    tolerance = given_tolerance(instance.settings)
     tours, violations = _tours(instance, plan)
     wait = excess = 0.0
     for tour in tours:
         faults = [*_too_soon(instance, tour, tolerance)]
-        faults += broken_times(instance, _from_booking(tour), tolerance)
+        faults += broken_times(instance, _from_booking(tour, tolerance))
         violations += faults
         times = [visit.time for visit in tour.visits]
         if None in times and not faults and (best := least_lost(instance, tour)):
@@ -37,8 +39,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         wait, excess = wait + waited, excess + rode
     terms = {"minutes_lost": wait + excess, "wait": wait, "excess_ride": excess}
     unserved = (*(entry.request for entry in plan.unserved), *sorted(_cancelled(plan)))
-    proved = tuple(violation for violation in violations if violation.rule != UNDECIDED)
-    feasible = None if violations and not proved else not proved
+    feasible, proved = decide(violations)
     known = {} if math.isnan(wait + excess) else terms
     return Verdict(feasible, float(len(unserved)), known, proved, unserved)
 
@@ -77,15 +78,14 @@ def _tours(instance: Instance, plan: Plan) -> tuple[list[Tour], list[Violation]]
     return tours, faults
 
 
-def _from_booking(tour: Tour) -> Tour:
-    """A pickup that has no time yet cannot be given one before its call."""
-    visits = [
-        Visit(as_booked(visit.request), True, None)
-        if visit.is_pickup and visit.time is None
-        else visit
-        for visit in tour.visits
-    ]
-    return tour._replace(visits=visits)
+def _from_booking(tour: Tour, tolerance: float) -> Tour:
+    """With pickup windows that open no sooner than the call, unless `_too_soon` reports that."""
+
+    def booked(visit: Visit) -> Visit:
+        early = visit.time is not None and visit.time < (visit.request.booked_at or 0) - tolerance
+        return visit if early else visit._replace(request=as_booked(visit.request))
+
+    return tour._replace(visits=[booked(v) if v.is_pickup else v for v in tour.visits])
 
 
 def _too_soon(instance: Instance, tour: Tour, tolerance: float) -> Iterator[Violation]:
@@ -94,22 +94,21 @@ def _too_soon(instance: Instance, tour: Tour, tolerance: float) -> Iterator[Viol
     if driven and not tour.route.timed:
         yield tour.broken("left_at", None, "a route with left_at needs its start, end and times")
         return
-    most = tolerance + _ROUNDING
     for visit, stop, leg in zip(tour.visits, tour.route.stops, tour.legs(), strict=False):
         if visit.time is None:
             continue
         booked = visit.request.booked_at or 0.0
-        if visit.request.booked_at is not None and visit.time < booked - most:
+        if visit.request.booked_at is not None and visit.time < booked - tolerance:
             yield tour.broken("booked_at", visit, f"{visit} is before its call at {clock(booked)}")
         elif driven and free is not None:
             left = max(free, booked) if stop.left_at is None else stop.left_at
-            if (early := booked - left) > most:
+            if (early := booked - left) > tolerance:
                 fault = f"it sets off for {visit} {early:.4g} min before its call"
                 yield tour.broken("booked_at", visit, f"{fault} at {clock(booked)}")
-            if (early := free - left) > most:
+            if (early := free - left) > tolerance:
                 fault = f"it sets off for {visit} {early:.4g} min before it is free to"
                 yield tour.broken("left_at", visit, fault)
-            if not (late := left + instance.travel.minutes(*leg, left) - visit.time) <= most:
+            if not (late := left + instance.travel.minutes(*leg, left) - visit.time) <= tolerance:
                 fault = f"setting off at {clock(left)}, it reaches {visit} {late:.4g} min late"
                 yield tour.broken("left_at", visit, fault)
         free = visit.time + visit.end.service

@@ -8,14 +8,14 @@ from msgspec.structs import replace
 
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
-from paratransit.plans.checker.soft.minutes import earliest_times, given_times, minutes
+from paratransit.plans.checker.soft.minutes import earliest_times, minutes
+from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.structure import Tour, look_up
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route
 
 log = logging.getLogger(__name__)
 
-_ROUNDING = 1e-9
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
@@ -50,7 +50,7 @@ def timetabled(instance: Instance, plan: Plan) -> Plan:
 
 
 def _times(instance: Instance, tour: Tour) -> list[float]:
-    given = given_times(tour)
+    given = tour.times
     if None not in given:
         return [time for time in given if time is not None]
     from paratransit.plans.checker.soft.timetable import cheapest_times
@@ -59,9 +59,9 @@ def _times(instance: Instance, tour: Tour) -> list[float]:
 
 
 def _too_soon(instance: Instance, tour: Tour) -> Iterator[Violation]:
-    """No price buys a faster vehicle, or a start before midnight."""
-    tolerance = instance.settings.tolerance + _ROUNDING
-    moments = zip(given_times(tour), earliest_times(instance, tour), strict=True)
+    """Drives and services take their time, and no route starts before midnight."""
+    tolerance = given_tolerance(instance.settings)
+    moments = zip(tour.times, earliest_times(instance, tour), strict=True)
     for k, (given, earliest) in enumerate(moments):
         if given is None or (short := earliest - given) <= tolerance:
             continue
@@ -78,7 +78,7 @@ def _measures(total: Counter[str], tours: list[Tour]) -> dict[str, float]:
     stops = sum(len(tour.visits) for tour in tours)
     counted = {
         "route_duration": (total["duration"], len(tours)),
-        "waiting_time": (total["standing"], stops),
+        "waiting_time": (total["vehicle_wait"], stops),
         "ride_time": (total["ride"], stops // 2),
     }
     measures = {}

@@ -16,10 +16,6 @@ def ends(tour: Tour) -> list[End]:
     return [depot, *(visit.end for visit in tour.visits), depot]
 
 
-def given_times(tour: Tour) -> list[float | None]:
-    return [tour.route.start, *(visit.time for visit in tour.visits), tour.route.end]
-
-
 def arrival(instance: Instance, origin: End, destination: End, time: float) -> float:
     """When the vehicle reaches `destination`, if service at `origin` starts at `time`."""
     leave = time + origin.service
@@ -28,7 +24,7 @@ def arrival(instance: Instance, origin: End, destination: End, time: float) -> f
 
 def earliest_times(instance: Instance, tour: Tour) -> list[float]:
     """How soon each moment can come, after those given before it."""
-    places, given, earliest = ends(tour), given_times(tour), [0.0]
+    places, given, earliest = ends(tour), tour.times, [0.0]
     for k, time in enumerate(given[:-1]):
         start = earliest[k] if time is None else time
         earliest.append(arrival(instance, places[k], places[k + 1], start))
@@ -46,13 +42,13 @@ def riders_aboard(instance: Instance, tour: Tour) -> list[int]:
 
 
 def minutes(instance: Instance, tour: Tour, times: list[float]) -> dict[str, float]:
-    """By the name of each weight, and then the vehicle's `standing` and the whole `ride`."""
+    """By the name of each weight, and then `vehicle_wait` and the whole `ride`."""
     places, aboard = ends(tour), riders_aboard(instance, tour)
-    travel = wait = standing = 0.0
+    travel = wait = vehicle_wait = 0.0
     for k in range(1, len(times)):
         arrives = arrival(instance, places[k - 1], places[k], times[k - 1])
         travel += arrives - times[k - 1] - places[k - 1].service
-        standing += max(times[k] - arrives, 0.0)
+        vehicle_wait += max(times[k] - arrives, 0.0)
         wait += max(times[k] - arrives, 0.0) * aboard[k]
     ride = excess = overlong = 0.0
     for boards, leaves in tour.rides():
@@ -72,7 +68,7 @@ def minutes(instance: Instance, tour: Tour, times: list[float]) -> dict[str, flo
         "window_violation": sum(outside),
         "ride_violation": overlong,
         "duration_violation": max(duration - tour.vehicle.max_duration, 0.0),
-        "standing": standing,
+        "vehicle_wait": vehicle_wait,
         "ride": ride,
     }
 

@@ -13,30 +13,30 @@ from scipy.sparse import coo_array
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
 from paratransit.plans.checker.soft import minutes
-from paratransit.plans.checker.soft.minutes import arrival, earliest_times, ends, given_times
+from paratransit.plans.checker.soft.minutes import arrival, earliest_times, ends
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.plans.checker.structure import Tour
 from paratransit.plans.result import SolverError
 
 _ROUNDS = 5
-_ROUNDING = 1e-9
 
 Row = tuple[dict[int, float], float]
 """Coefficients by column, and the most that their sum may be."""
 
 
 def cheapest_times(instance: Instance, tour: Tour) -> list[float]:
-    moments = zip(given_times(tour), earliest_times(instance, tour), strict=True)
-    hurried = [earliest if given is None else given for given, earliest in moments]
-    tried = [hurried]
+    moments = zip(tour.times, earliest_times(instance, tour), strict=True)
+    no_wait = [earliest if given is None else given for given, earliest in moments]
+    tried = [no_wait]
     for _ in range(_ROUNDS if instance.travel.varies else 1):
-        tried.append(_driven(instance, tour, *_solve(instance, tour, tried[-1], hurried)))
-    least = _shortfall(instance, tour, hurried) + _ROUNDING
+        tried.append(_driven(instance, tour, *_solve(instance, tour, tried[-1], no_wait)))
+    least = _shortfall(instance, tour, no_wait) + FLOAT_ERROR
     possible = (times for times in reversed(tried) if _shortfall(instance, tour, times) <= least)
     return min(possible, key=lambda times: minutes.cost(instance, tour, times))
 
 
 def _solve(
-    instance: Instance, tour: Tour, frozen: list[float], hurried: list[float]
+    instance: Instance, tour: Tour, frozen: list[float], no_wait: list[float]
 ) -> tuple[list[float], list[float]]:
     """The best times with trips as they are at `frozen`, and the wait before each."""
     places, weight, last = ends(tour), weights(instance), len(frozen) - 1
@@ -51,12 +51,12 @@ def _solve(
             rows.append((excess | {len(costs): -1.0}, past))
             costs.append(price)
 
-    given, needs = given_times(tour), [0.0]
+    given, needs = tour.times, [0.0]
     for k, aboard in enumerate(minutes.riders_aboard(instance, tour)[1:], start=1):
         need = arrival(instance, places[k - 1], places[k], frozen[k - 1]) - frozen[k - 1]
         # A given time may come too soon. That is a violation, and the rest is priced all the same.
         if any(time is not None for time in given[k:]):
-            need = min(need, hurried[k] - hurried[k - 1])
+            need = min(need, no_wait[k] - no_wait[k - 1])
         needs.append(need)
         rows.append(({k - 1: 1.0, k: -1.0}, -need))
         charge(k - 1, k, weight.wait * aboard)
@@ -94,9 +94,9 @@ def _minimise(
 def _driven(instance: Instance, tour: Tour, aims: list[float], waits: list[float]) -> list[float]:
     """At the true speeds: wait for the time aimed at where the program waits, and nowhere else."""
     places, times = ends(tour), list[float]()
-    for k, given in enumerate(given_times(tour)):
+    for k, given in enumerate(tour.times):
         arrives = arrival(instance, places[k - 1], places[k], times[-1]) if k else max(aims[0], 0.0)
-        free = max(arrives, aims[k]) if waits[k] > _ROUNDING else arrives
+        free = max(arrives, aims[k]) if waits[k] > FLOAT_ERROR else arrives
         times.append(free if given is None else given)
     return times
 

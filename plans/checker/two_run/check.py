@@ -6,8 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from paratransit.instances.two_run.instance import RUNS, Rider, TwoRun, Van
-from paratransit.plans.checker.structure import coverage
-from paratransit.plans.checker.two_run.times import Morning, Visit
+from paratransit.plans.checker.structure import coverage, unknown_names
+from paratransit.plans.checker.tolerance import given_tolerance
+from paratransit.plans.checker.two_run.times import Timetable, Visit
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route
 
@@ -28,6 +29,7 @@ class Tour(NamedTuple):
 
 
 def check(instance: TwoRun, plan: Plan) -> Verdict:
+    """Every rule that the plan breaks, and its number of routes."""
     days, unknown = look_up(instance, plan)
     tours = [tour for day in days for tour in day]
     faults = [
@@ -40,12 +42,12 @@ def check(instance: TwoRun, plan: Plan) -> Verdict:
             faults += _order(tour)
         faults += _capacity(instance, day)
         if len({tour.run for tour in day}) == len(day):
-            faults += morning(instance, day).faults()
+            faults += timetable_of(instance, day).faults()
             continue
         name = day[0].van.name
         faults.append(Violation("vehicle_reused", name, None, f"{name} has two routes in one run"))
         for tour in day:
-            faults += morning(instance, [tour]).faults()
+            faults += timetable_of(instance, [tour]).faults()
     legs = (leg for tour in tours for leg in pairwise(visit.place for visit in tour.visits))
     measures: dict[str, float] = {
         **{f"routes_{run.lower()}": sum(tour.run == run for tour in tours) for run in RUNS},
@@ -55,8 +57,8 @@ def check(instance: TwoRun, plan: Plan) -> Verdict:
     return Verdict(not faults, routes, {"routes": routes}, tuple(faults), unserved, measures)
 
 
-def morning(instance: TwoRun, day: list[Tour]) -> Morning:
-    return Morning(instance, day[0].van.name, [visit for tour in day for visit in tour.visits])
+def timetable_of(instance: TwoRun, day: list[Tour]) -> Timetable:
+    return Timetable(instance, day[0].van.name, [visit for tour in day for visit in tour.visits])
 
 
 def look_up(instance: TwoRun, plan: Plan) -> tuple[list[list[Tour]], list[Violation]]:
@@ -66,16 +68,12 @@ def look_up(instance: TwoRun, plan: Plan) -> tuple[list[list[Tour]], list[Violat
     days, faults = defaultdict(list), []
     for route in plan.routes:
         name = route.vehicle
-        for id in dict.fromkeys(s.request for s in route.stops if s.request not in riders):
-            faults.append(Violation("unknown_request", name, id, f"there is no rider {id}"))
+        faults += unknown_names(route, riders, vans, "rider")
         if route.run not in (None, *RUNS):
             faults.append(
                 Violation("run", name, None, f"there is no run {route.run}; write A or B")
             )
-        if name not in vans:
-            message = f"there is no vehicle {name}; vehicles are named ID#K, as in van#1"
-            faults.append(Violation("unknown_vehicle", name, None, message))
-        elif visits := _visits(route, riders, instance.settings.tolerance):
+        if name in vans and (visits := _visits(route, riders, given_tolerance(instance.settings))):
             run = route.run if route.run in RUNS else visits[0].riders[0].run
             days[name].append(Tour(vans[name], run, visits))
     return [sorted(day, key=lambda tour: tour.run) for day in days.values()], faults

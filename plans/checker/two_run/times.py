@@ -5,12 +5,13 @@ until nothing moves gives the least timetable, which keeps the rules if any time
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from paratransit.instances.clock import clock
 from paratransit.instances.two_run.instance import Rider, TwoRun
+from paratransit.plans.checker.tolerance import excusing_rounded_times, slack
 from paratransit.plans.checker.verdict import Violation
 
 
@@ -38,8 +39,8 @@ class _Ride(NamedTuple):
     """The holding time if the vehicle never waits."""
 
 
-class Morning:
-    """A vehicle's visits, those of run A first."""
+class Timetable:
+    """The times of a vehicle's visits, those of run A first."""
 
     def __init__(self, instance: TwoRun, vehicle: str, visits: list[Visit]) -> None:
         self._instance, self._vehicle, self.visits = instance, vehicle, visits
@@ -58,18 +59,29 @@ class Morning:
                 times[k] = max(times[k], times[k + 1] - self._steps[k])
         return times
 
-    def faults(self) -> Iterator[Violation]:
-        slack, limit = self._instance.settings.tolerance, self._instance.rules.max_holding
+    def faults(self) -> list[Violation]:
+        """The violations of windows, drives and holding times."""
+        untimed = [replace(visit, given=None) for visit in self.visits]
+        return excusing_rounded_times(
+            self._instance.settings,
+            any(visit.given is not None for visit in self.visits),
+            lambda tolerance: list(self._faults(tolerance)),
+            lambda: Timetable(self._instance, self._vehicle, untimed).faults(),
+        )
+
+    def _faults(self, tolerance: float) -> Iterator[Violation]:
+        lower, upper = slack(False, tolerance), slack(True, tolerance)
+        limit = self._instance.rules.max_holding
         for k, (visit, time) in enumerate(zip(self.visits, self.times, strict=True)):
             first, starts = visit.riders[0], f"{visit} starts at {clock(time)}"
-            if k and (short := self.times[k - 1] + self._steps[k - 1] - time) > slack:
+            if k and (short := self.times[k - 1] + self._steps[k - 1] - time) > lower:
                 linking = self.visits[k - 1].riders[0].run != first.run
                 message = f"{starts}, {short:.3g} min before the vehicle can be there"
                 yield self._broken("link" if linking else "travel_time", first, message)
-            if not (early := self._opens(visit) - time) <= slack:
+            if not (early := self._opens(visit) - time) <= lower:
                 message = f"{starts}, {early:.3g} min before {clock(self._opens(visit))}"
                 yield self._broken("window", first, message)
-            if not visit.is_pickup and (late := time - first.facility.latest) > slack:
+            if not visit.is_pickup and (late := time - first.facility.latest) > upper:
                 soonest = " at the earliest" if visit.given is None else ""
                 closes = f"{first.facility.id} closes at {clock(first.facility.latest)}"
                 yield self._broken(
@@ -77,8 +89,8 @@ class Morning:
                 )
         for ride in self._rides:
             held = self.times[ride.dropoff] + self.stays[ride.dropoff] - self.times[ride.pickup]
-            if held > limit + slack:
-                held = ride.least if self._unmendable(ride) else held
+            if held > limit + upper:
+                held = ride.least if self._too_long_anyway(ride) else held
                 message = f"{ride.rider.id} is held for {held:.2f} min, and the limit is {limit:g}"
                 yield self._broken("holding", ride.rider, message)
 
@@ -94,15 +106,15 @@ class Morning:
                     yield _Ride(rider, pickup, k, now + self.stays[k] - since)
             now += self._steps[k] if k < len(self._steps) else 0.0
 
-    def _unmendable(self, ride: _Ride) -> bool:
+    def _too_long_anyway(self, ride: _Ride) -> bool:
         """Too long even with no wait, and so no reason to put off its pickup."""
-        limit = self._instance.rules.max_holding + self._instance.settings.tolerance
+        limit = self._instance.rules.max_holding + slack(True)
         return self.visits[ride.pickup].given is None and ride.least > limit
 
     def _least_times(self) -> list[float]:
         times = [self._opens(v) if v.given is None else v.given for v in self.visits]
         free = [visit.given is None for visit in self.visits]
-        pulling = [r for r in self._rides if free[r.pickup] and not self._unmendable(r)]
+        pulling = [r for r in self._rides if free[r.pickup] and not self._too_long_anyway(r)]
         limit = self._instance.rules.max_holding
         for _ in range(len(times) + 1):  # a chain of pushes meets no visit twice
             before = list(times)

@@ -8,7 +8,7 @@ from paratransit.bounds.day_ahead.fleet import fleet_bound
 from paratransit.bounds.day_ahead.partition import Column, Master, Partition
 from paratransit.bounds.day_ahead.relaxations import RELAXATIONS
 from paratransit.bounds.day_ahead.wait_and_see import prepare
-from paratransit.plans.checker.day_ahead.pricing import Pricing
+from paratransit.plans.checker.day_ahead.expected_cost import Pricing
 from paratransit.plans.job import Job
 from paratransit.validation.cases import day_ahead as cases
 

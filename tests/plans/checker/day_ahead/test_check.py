@@ -11,7 +11,7 @@ from support.day_ahead import generated, trip, written
 
 import paratransit
 from paratransit import Plan, Route, Stop
-from paratransit.plans.checker.day_ahead.pricing import Pricing, interval
+from paratransit.plans.checker.day_ahead.expected_cost import Evaluator, interval
 
 REQUESTS = [
     trip("a", 1, 5, "08:00"),
@@ -110,8 +110,8 @@ def test_a_result_checks_to_its_own_cost_and_its_times_cannot_be_moved():
 
 def test_optimal_assignment_against_every_assignment():
     for seed in range(6):
-        pricing = Pricing(generated(seed, requests=7, late=0, cars=1, vans=1))
-        rides, assigner = pricing.early, pricing.assigner
+        evaluator = Evaluator(generated(seed, requests=7, late=0, cars=1, vans=1))
+        rides, assigner = evaluator.early, evaluator.assigner
 
         def cost(kinds, rides=rides, assigner=assigner):
             given = list(zip(rides, kinds, strict=True))

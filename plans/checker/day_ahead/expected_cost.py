@@ -10,7 +10,7 @@ from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, requests_a_day, sample, tabulate
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.checker.day_ahead.assignment import Assigner
-from paratransit.plans.checker.day_ahead.routes import Clusterer, Ride
+from paratransit.plans.checker.day_ahead.routes import Clusterer, Cluster
 
 TERMS = ("taxis_today", "own_vehicles", "taxis_tomorrow")
 FRESH = 500
@@ -18,7 +18,9 @@ _BATCH = 2_000
 """Requests, over the scenarios that are assigned together."""
 
 
-class Pricing:
+class Evaluator:
+    """Prices first-stage decisions by clustering and assigning each scenario's routes."""
+
     def __init__(self, instance: DayAhead) -> None:
         self.instance = instance
         self.clusterer, self.assigner = Clusterer(instance), Assigner(instance)
@@ -26,17 +28,17 @@ class Pricing:
         self.fresh = sample(instance, "fresh", affordable(instance, FRESH))
         self._step = _BATCH // (requests_a_day(instance) + 1) + 1
 
-    def myopic(self) -> list[Ride]:
+    def myopic(self) -> list[Cluster]:
         """The routes that are kept if nobody thinks of late requests (5.3)."""
         routes = self.clusterer.cluster(self.early)
         kinds = self.assigner.greedy(routes, 1.0)
         return [route for route, kind in zip(routes, kinds, strict=True) if kind is not None]
 
-    def costs(self, decisions: Sequence[Sequence[Ride]]) -> Floats:
+    def costs(self, decisions: Sequence[Sequence[Cluster]]) -> Floats:
         """By decision, scenario and term. A decision is the routes that it keeps."""
         costs = np.zeros((len(decisions), self.fresh.size, len(TERMS)))
         for number, kept in enumerate(decisions):
-            own = {halt.trip for route in kept for halt in route.halts}
+            own = {end.trip for route in kept for end in route.ends}
             costs[number, :, 0] = sum(ride.taxi for ride in self.early if ride.lead not in own)
         for first, end in pairwise([*range(0, self.fresh.size, self._step), self.fresh.size]):
             late = [
@@ -47,7 +49,7 @@ class Pricing:
             costs[:, first:end, 1:] = np.reshape(self._tomorrow(days), (-1, end - first, 2))
         return costs
 
-    def _tomorrow(self, days: list[list[Ride]]) -> list[tuple[float, float]]:
+    def _tomorrow(self, days: list[list[Cluster]]) -> list[tuple[float, float]]:
         beta, rates = self.instance.prices.beta, self.assigner.rates
         if self.instance.settings.recourse == "optimal":
             chosen = self.assigner.optimal(days, beta)
