@@ -47,6 +47,8 @@ class Incumbent:
         self.history: list[Improvement] = []
         self.began: float | None = None
         """When the clock started, by `time.monotonic`."""
+        self.timed_out = False
+        """Whether the time limit stopped the main method."""
         self.stop = threading.Event()
         """Ends every job that shares this incumbent."""
         self._lock = threading.Lock()

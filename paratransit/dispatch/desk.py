@@ -17,8 +17,7 @@ from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.travel.metrics import Plane
-from paratransit.plans.plan import Plan, Unserved
-from paratransit.problems.online import with_reasons
+from paratransit.plans.reasons.online import refusal
 
 
 class Desk:
@@ -48,9 +47,8 @@ class Desk:
         if routes is None or not standing.take(routes.routes):
             ledger.release(2 * call, 2 * call + 1)
             alone = replace(ledger.bare, requests=(request,), vehicles=self._kinds)
-            (refusal,) = with_reasons(alone, Plan((), (Unserved(request.id),))).unserved
-            ledger.refused[call] = refusal.reason
-            return Answer(request.id, False, reason=refusal.reason)
+            ledger.refused[call] = reason = refusal(alone, request)
+            return Answer(request.id, False, reason=reason)
         duty, n, r = self._duty_of(call), len(standing.calls), standing.index[call]
         assert duty is not None
         times = [duty.times[duty.ahead.index(stop)] for stop in (2 * call, 2 * call + 1)]

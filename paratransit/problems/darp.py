@@ -11,7 +11,7 @@ from paratransit.instances.rules import (
 )
 from paratransit.plans.checker.darp.check import check
 from paratransit.plans.plan import Plan
-from paratransit.plans.reasons import explained
+from paratransit.plans.reasons.darp import explained
 from paratransit.problems.problem import Method, Problem
 
 

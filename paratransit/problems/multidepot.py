@@ -1,23 +1,20 @@
 """Several depots, rush hours, and windows that may be missed at a price (Kim & Haghani 2011)."""
 
-from dataclasses import replace
-
 from msgspec import structs
 
-from paratransit.instances.arrays.stops import vehicle_kinds
-from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.routing import Instance
 from paratransit.instances.rules import (
     ANY_SPEEDS,
     BOOKING_TIMES,
 )
 from paratransit.instances.settings.tariff import tariff
 from paratransit.plans.checker.multidepot.check import check
-from paratransit.plans.checker.multidepot.departure import best_drive
+from paratransit.plans.checker.multidepot.departure import best_schedule
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.gap import with_bound
 from paratransit.plans.job import Incumbent, noise
-from paratransit.plans.plan import Plan, Route, Stop, Unserved
-from paratransit.plans.reasons import CROWDED_OUT, explained
+from paratransit.plans.plan import Plan, Route, Stop
+from paratransit.plans.reasons.multidepot import explained
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method, Problem
 
@@ -25,32 +22,12 @@ from paratransit.problems.problem import Method, Problem
 def _finish(instance: Instance, plan: Plan) -> Plan:
     routes, prices = [], tariff(instance.settings)
     for tour in look_up(instance, plan)[0]:
-        day, _ = best_drive(instance, prices, tour)
-        *times, end = day.times
+        schedule, _ = best_schedule(instance, prices, tour)
+        *times, end = schedule.times
         timed = zip(tour.route.stops, times, strict=True)
         stops = tuple(Stop(stop.request, stop.kind, time) for stop, time in timed)
-        routes.append(Route(tour.vehicle.name, stops, day.start, end))
-    requests = {request.id: request for request in instance.requests}
-    fleet = [kind[0] for kind in vehicle_kinds(instance)]
-    unserved = (
-        Unserved(entry.request, _why_not_alone(instance, requests[entry.request], fleet))
-        if entry.reason == CROWDED_OUT
-        else entry
-        for entry in explained(instance, plan, hard_times=False).unserved
-    )
-    return Plan(tuple(routes), tuple(unserved))
-
-
-def _why_not_alone(instance: Instance, request: Request, fleet: list[Vehicle]) -> str:
-    stops, reason = (Stop(request.id, "pickup"), Stop(request.id, "dropoff")), CROWDED_OUT
-    for vehicle in fleet:
-        alone = replace(instance, requests=(request,), vehicles=(vehicle,))
-        faults = check(alone, Plan((Route(vehicle.name, stops),))).violations
-        if not faults:
-            return CROWDED_OUT
-        if all(fault.rule != "capacity" for fault in faults):
-            reason = f"no vehicle can serve it on its own: with {vehicle.name}, {faults[0].message}"
-    return reason
+        routes.append(Route(tour.vehicle.name, stops, schedule.start, end))
+    return explained(instance, Plan(tuple(routes), plan.unserved))
 
 
 def _conclude(result: Result, incumbent: Incumbent) -> Result:

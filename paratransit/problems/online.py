@@ -5,8 +5,7 @@ import math
 from msgspec.structs import replace
 
 from paratransit.instances.booking import all_booked
-from paratransit.instances.clock import clock
-from paratransit.instances.routing import Instance, Request
+from paratransit.instances.routing import Instance
 from paratransit.instances.rules import (
     ANY_SPEEDS,
     BOOKING_TIMES,
@@ -23,8 +22,8 @@ from paratransit.plans.online.refusals import (
     least_refusals,
     post_refusals,
 )
-from paratransit.plans.plan import Plan, Route, Stop, Unserved
-from paratransit.plans.reasons import explained
+from paratransit.plans.plan import Plan, Route, Stop
+from paratransit.plans.reasons.online import explained
 from paratransit.plans.result import Result, SolverError, Status
 from paratransit.problems.problem import Method, Problem
 
@@ -33,7 +32,7 @@ def _finish(instance: Instance, plan: Plan) -> Plan:
     routes = (
         route if route.timed else _timed(instance, route) for route in plan.routes if route.stops
     )
-    return with_reasons(instance, replace(plan, routes=tuple(routes)))
+    return explained(instance, replace(plan, routes=tuple(routes)))
 
 
 def _timed(instance: Instance, route: Route) -> Route:
@@ -49,25 +48,6 @@ def _timed(instance: Instance, route: Route) -> Route:
     timed = zip(route.stops, times[1:-1], strict=True)
     stops = tuple(Stop(stop.request, stop.kind, time) for stop, time in timed)
     return Route(route.vehicle, stops, times[0], times[-1])
-
-
-def with_reasons(instance: Instance, plan: Plan) -> Plan:
-    """The plan, with a reason for each refusal that lacks one."""
-    requests = {request.id: request for request in instance.requests}
-    unserved = tuple(
-        Unserved(entry.request, entry.reason or _too_late(requests[entry.request]))
-        for entry in plan.unserved
-    )
-    return explained(all_booked(instance), replace(plan, unserved=unserved))
-
-
-def _too_late(request: Request) -> str:
-    closes = min(request.pickup.latest, request.dropoff.latest)
-    if request.booked_at is None or request.booked_at <= closes:
-        return ""
-    return (
-        f"it was booked at {clock(request.booked_at)}, after its window closed at {clock(closes)}"
-    )
 
 
 def _conclude(result: Result, incumbent: Incumbent) -> Result:

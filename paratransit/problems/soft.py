@@ -9,14 +9,14 @@ from paratransit.instances.rules import (
 from paratransit.instances.settings.weights import Weights
 from paratransit.plans.checker.soft.check import check, timetabled
 from paratransit.plans.plan import Plan
-from paratransit.plans.reasons import explained
+from paratransit.plans.reasons.soft import explained
 from paratransit.problems.problem import Method, Problem
 
 
 def _finish(instance: Instance, plan: Plan) -> Plan:
     if not all(route.timed for route in plan.routes):
         plan = timetabled(instance, plan)
-    return explained(instance, plan, hard_times=False)
+    return explained(instance, plan)
 
 
 _COLUMNS = Method(

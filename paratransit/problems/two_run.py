@@ -9,22 +9,21 @@ from paratransit.instances.rules import (
     SEAT_LAYOUTS,
     TIME_WINDOWS,
 )
-from paratransit.instances.two_run.instance import Rider, TwoRun
-from paratransit.instances.two_run.unservable import unservable
-from paratransit.plans.checker.two_run.check import check, look_up, morning
+from paratransit.instances.two_run.instance import TwoRun
+from paratransit.plans.checker.two_run.check import check, look_up, timetable_of
 from paratransit.plans.gap import gap, with_bound
 from paratransit.plans.job import Incumbent
-from paratransit.plans.plan import Plan, Route, Stop, Unserved
-from paratransit.plans.reasons import CROWDED_OUT
+from paratransit.plans.plan import Plan, Route, Stop
+from paratransit.plans.reasons.two_run import explained
 from paratransit.plans.result import Result
-from paratransit.plans.two_run.routes import SERVABLE_BOUND, new_plan, new_route, rank
+from paratransit.plans.two_run.routes import SERVABLE_BOUND, new_plan, rank
 from paratransit.problems.problem import Method, Problem
 
 
 def _finish(instance: TwoRun, plan: Plan) -> Plan:
     routes = []
     for day in look_up(instance, plan)[0]:
-        timetable = morning(instance, day)
+        timetable = timetable_of(instance, day)
         times = iter(timetable.without_early_pickups())
         for tour in day:
             stops = tuple(
@@ -34,27 +33,7 @@ def _finish(instance: TwoRun, plan: Plan) -> Plan:
             )
             start, end = stops[0].time, (stops[-1].time or 0.0) + instance.rules.facility_visit
             routes.append(Route(tour.van.name, stops, start, end, tour.run))
-    plan = new_plan(instance, routes)
-    if not plan.unserved:
-        return plan
-    reasons, left = unservable(instance), {entry.request for entry in plan.unserved}
-    unserved = (
-        Unserved(rider.id, reasons.get(rider.id) or _why_not(instance, rider, left))
-        for rider in instance.riders
-        if rider.id in left
-    )
-    return replace(plan, unserved=tuple(unserved))
-
-
-def _why_not(instance: TwoRun, rider: Rider, left: set[str]) -> str:
-    home = instance.homes[rider.home]
-    if instance.some_vehicle_holds(home) and any(mate.id not in left for mate in home):
-        return "it must board with the others of its home, and no route was found for them all"
-    van = next(kind[0] for kind in instance.kinds if kind[0].holds(instance.need([rider])))
-    (day,), _ = look_up(instance, Plan((new_route(van.name, [rider], [rider]),)))
-    if fault := next(morning(instance, day).faults(), None):
-        return f"no route was found for it, and on its own {fault.message}"
-    return CROWDED_OUT
+    return explained(instance, new_plan(instance, routes))
 
 
 def _conclude(result: Result, incumbent: Incumbent) -> Result:

@@ -1,13 +1,18 @@
 """Turns a run's incumbent into a result. Every plan passes the checker here."""
 
+import dataclasses
 import logging
+from contextlib import suppress
 from typing import Any
 
 from msgspec.structs import replace
 
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.formats.reading import Given
 from paratransit.plans.job import Incumbent
+from paratransit.plans.plan import Plan, Unserved
+from paratransit.plans.reasons import INTERRUPTED, OUT_OF_TIME, stopped_early
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
 from paratransit.running.signals import on_interrupt
@@ -30,11 +35,24 @@ def post_start(problem: Problem, instance: Any, given: Given, incumbent: Incumbe
             verdict.violations[0].message,
         )
         return
-    try:
-        plan = problem.finish(instance, start)
-    except SolverError:  # it keeps the rules only within a tolerance that the user has widened
-        return
-    incumbent.post_plan(plan, problem.cost(problem.check(instance, plan)))
+    unexplained = tuple(Unserved(entry.request) for entry in start.unserved)  # they may be stale
+    with suppress(SolverError):  # on speeds that vary, the checker may not have ruled it out
+        post_given(problem, instance, replace(start, unserved=unexplained), incumbent)
+
+
+def post_given(problem: Problem, instance: Any, plan: Plan, incumbent: Incumbent) -> None:
+    """Post a user's plan that the checker has passed.
+
+    Times that pass only thanks to the setting `tolerance` are worked out afresh, so that the plan
+    is priced as the bounds price it. Raises `SolverError` if no timetable is found.
+    """
+    routes = tuple(route for route in plan.routes if route.stops)
+    if instance.settings.tolerance > ALLOWANCE:
+        instance = dataclasses.replace(instance, settings=replace(instance.settings, tolerance=0.0))
+        if not problem.check(instance, plan).feasible:
+            routes = tuple(route.without_times() for route in routes)
+    plan = problem.finish(instance, replace(plan, routes=routes))
+    incumbent.post_plan(plan, problem.cost(_passed(problem.check(instance, plan), "the user")))
 
 
 def to_result(
@@ -51,7 +69,7 @@ def to_result(
     )
     if posted is not None:
         with on_interrupt(lambda: None):  # the search has ended, and its plan must not be lost
-            plan = problem.finish(instance, posted)
+            plan = _with_cause_of_stop(problem.finish(instance, posted), incumbent)
             verdict = _passed(problem.check(instance, plan), method)
         vehicles = len({route.vehicle for route in plan.routes})
         result = replace(
@@ -64,6 +82,25 @@ def to_result(
             plan=plan,
         )
     return problem.conclude(result, incumbent)
+
+
+def _with_cause_of_stop(plan: Plan, incumbent: Incumbent) -> Plan:
+    """Requests that the method had no time for must not read as proof of too small a fleet."""
+    interrupted = incumbent.details.get("interrupted")
+    if not interrupted and not incumbent.timed_out:
+        return plan
+    cause, first_plan = (
+        INTERRUPTED if interrupted else OUT_OF_TIME,
+        not incumbent.details.get("iterations"),
+    )
+    plan = stopped_early(plan, cause, first_plan)
+    if left := sum(entry.reason == OUT_OF_TIME for entry in plan.unserved):
+        log.warning(
+            "The time ran out with %s request(s) still to place, so this does not show that the "
+            "fleet is too small. Raise --time-limit.",
+            f"{left:,}",
+        )
+    return plan
 
 
 def _passed(verdict: Verdict, method: str) -> Verdict:

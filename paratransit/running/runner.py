@@ -43,7 +43,8 @@ def run(
     the whole time, and otherwise for `BOUND_SHARE` of it.
     """
     instance = _packed(instance)
-    work, prove = _prepared(main, instance), prover and _prepared(prover, instance)
+    work = _noting_timeout(_prepared(main, instance))
+    prove = prover and _prepared(prover, instance)
     began, limit = time.monotonic(), math.inf if seconds is None else seconds
     job.incumbent.began = began
     job, share = replace(job, deadline=began + limit), 1.0 if auto else BOUND_SHARE
@@ -66,6 +67,15 @@ def run(
     with suppress(KeyboardInterrupt):  # it has nothing left to stop
         tick()
     return time.monotonic() - began
+
+
+def _noting_timeout(work: Work) -> Work:
+    def noted(job: Job) -> None:
+        job.incumbent.timed_out = not job.repeatable  # it stays so if the method is given up on
+        work(job)
+        job.incumbent.timed_out = not job.seconds_left
+
+    return noted
 
 
 def _packed(instance: Any) -> Any:

@@ -15,13 +15,13 @@ from functools import partial
 from typing import NamedTuple
 
 from paratransit.instances.clock import clock
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import Instance, Request
 from paratransit.instances.travel.metrics import Travel
 from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.plans.checker.structure import Tour, Visit
-from paratransit.plans.checker.verdict import UNDECIDED, Violation
 from paratransit.plans.checker.tolerance import excusing_rounded_times, slack
-from paratransit.instances.rounding import FLOAT_ERROR
+from paratransit.plans.checker.verdict import UNDECIDED, Violation
 
 MIDNIGHT, START = 0, 1
 MAX_ROUNDS = 1000
@@ -140,7 +140,9 @@ def _shorter(instance: Instance, request: Request, start: float) -> float:
     return instance.ride_limit(request) - instance.ride_limit(request, leave)
 
 
-def _varying_speeds(instance: Instance, tour: Tour, given: list[float | None]) -> VaryingSpeeds | None:
+def _varying_speeds(
+    instance: Instance, tour: Tour, given: list[float | None]
+) -> VaryingSpeeds | None:
     """Once speeds have settled and every window is open, nothing is gained by waiting."""
     travel, ends = instance.travel, [visit.end for visit in tour.visits]
     if not isinstance(travel, TimeDependent) or not travel.varies:

@@ -53,5 +53,3 @@ def decide(violations: list[Violation]) -> tuple[bool | None, tuple[Violation, .
     """Whether a plan is feasible, or None if that is undecided, and the violations proved."""
     proved = tuple(violation for violation in violations if violation.rule != UNDECIDED)
     return None if violations and not proved else not proved, proved
-
-

@@ -43,7 +43,7 @@ def to_plan(
 
 
 def kept_routes(instance: DayAhead, plan: Plan) -> tuple[list[StopOrder], list[int]]:
-    """The routes and their kinds. A request in a malformed route, or nowhere, gets one of its own."""
+    """The routes and their kinds. A request in a malformed route, or nowhere, gets its own."""
     number = {request.id: r for r, request in enumerate(instance.requests)}
     kinds = {vehicle.name: vehicle.kind for vehicle in instance.vehicles}
     left = set(number.values()) - {number.get(id) for id in plan.subcontracted}

@@ -148,7 +148,7 @@ class RouteTimer:
         return math.inf
 
     def _drive(self, ride: Ride, start: float) -> tuple[float, float]:
-        """When the ride would end with no waiting, and the next start at which that has a breakpoint."""
+        """When the ride would end with no waiting, and the next start where its slope changes."""
         times, interval = [start], self.travel.interval
         for k in range(ride.first, ride.last):
             times.append(self._arrival(k, times[-1]))

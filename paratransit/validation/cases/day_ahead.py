@@ -8,7 +8,7 @@ from typing import Any
 
 from paratransit.instances.day_ahead.instance import CAR, VAN, DayAhead
 from paratransit.plans.checker.day_ahead.expected_cost import Evaluator
-from paratransit.plans.checker.day_ahead.routes import TripEnd, Cluster
+from paratransit.plans.checker.day_ahead.routes import Cluster, TripEnd
 from paratransit.plans.result import Result
 from paratransit.validation.case import Case
 
@@ -112,7 +112,9 @@ def _decisions(evaluator: Evaluator, singles: list[Cluster]) -> Iterator[list[Cl
                     yield from ([route, *kept] for kept in _decisions(evaluator, rest))
 
 
-def _orders(made: tuple[TripEnd, ...], left: list[tuple[TripEnd, ...]]) -> Iterator[tuple[TripEnd, ...]]:
+def _orders(
+    made: tuple[TripEnd, ...], left: list[tuple[TripEnd, ...]]
+) -> Iterator[tuple[TripEnd, ...]]:
     """Those in which the vehicle is never empty on the way."""
     if not any(left):
         yield made

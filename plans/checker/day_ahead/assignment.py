@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from paratransit.instances.day_ahead.instance import CAR, VAN, DayAhead
-from paratransit.plans.checker.day_ahead.routes import Cluster, sort_key
 from paratransit.instances.rounding import ALLOWANCE
+from paratransit.plans.checker.day_ahead.routes import Cluster, sort_key
 from paratransit.plans.result import SolverError
 
 Kinds = list[int | None]

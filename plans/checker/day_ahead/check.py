@@ -11,11 +11,11 @@ from msgspec.structs import replace
 from paratransit.instances.clock import clock
 from paratransit.instances.day_ahead.instance import KINDS, DayAhead, Distribution
 from paratransit.instances.day_ahead.scenarios import one_sample, tabulate
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.plans.checker import structure
 from paratransit.plans.checker.day_ahead.assignment import Assigner
 from paratransit.plans.checker.day_ahead.expected_cost import TERMS, Evaluator, interval
-from paratransit.plans.checker.day_ahead.routes import Clusterer, TripEnd, Cluster
-from paratransit.instances.rounding import ALLOWANCE
+from paratransit.plans.checker.day_ahead.routes import Cluster, Clusterer, TripEnd
 from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route, Unserved
@@ -133,8 +133,8 @@ def _route_faults(
         for space, needed, room in rooms:
             if needed > room and getattr(end, space):
                 yield "capacity", id, f"after {what}, {space} needed: {needed}; available: {room}"
-    ends = ("start", route.start, times[0]), ("end", route.end, times[-1] + ends[-1].service)
-    for name, given, time in ends:
+    terminals = ("start", route.start, times[0]), ("end", route.end, times[-1] + ends[-1].service)
+    for name, given, time in terminals:
         if given is not None and not abs(given - time) <= tolerance:
             yield "timetable", None, f"the route's {name} {_mistimed(given, time)}"
 

@@ -10,7 +10,7 @@ from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, requests_a_day, sample, tabulate
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.checker.day_ahead.assignment import Assigner
-from paratransit.plans.checker.day_ahead.routes import Clusterer, Cluster
+from paratransit.plans.checker.day_ahead.routes import Cluster, Clusterer
 
 TERMS = ("taxis_today", "own_vehicles", "taxis_tomorrow")
 FRESH = 500

@@ -31,7 +31,7 @@ class TripEnd(NamedTuple):
 
 
 class Cluster(NamedTuple):
-    """One request, or several that share a route. `fits` says, by kind, whether it can be driven in such a vehicle."""
+    """One request, or several that share a route. `fits` says which kinds of vehicle can drive it."""
 
     ends: tuple[TripEnd, ...]
     fits: tuple[bool, bool]
@@ -89,9 +89,7 @@ class Clusterer:
         opens, closes = min([h.opens for h in ends]), max([h.closes for h in ends])
         return Cluster(ends, (car, van), distance, start, minutes, taxi, lead, opens, closes)
 
-    def drive(
-        self, ends: Sequence[TripEnd]
-    ) -> tuple[float, float, float, int, int] | None:
+    def drive(self, ends: Sequence[TripEnd]) -> tuple[float, float, float, int, int] | None:
         """Distance, start, minutes and the greatest loads. None if no start keeps the rules."""
         legs, at = self.legs, None
         boarded: dict[int, float] = {}
@@ -106,7 +104,9 @@ class Clusterer:
                 start = earliest - clock
             if latest - clock < deadline:
                 deadline = latest - clock
-            if start > deadline + ALLOWANCE or (not boards and clock - boarded[trip] > limit + ALLOWANCE):
+            if start > deadline + ALLOWANCE or (
+                not boards and clock - boarded[trip] > limit + ALLOWANCE
+            ):
                 return None
             at, seats, chairs = place, seats + more, chairs + wheels
             clock += service
@@ -128,7 +128,8 @@ class Clusterer:
                 kind, left = CAR if route.fits[CAR] else VAN, []
                 for other in group:
                     near = (
-                        other.opens <= route.closes + ALLOWANCE and route.opens <= other.closes + ALLOWANCE
+                        other.opens <= route.closes + ALLOWANCE
+                        and route.opens <= other.closes + ALLOWANCE
                     )
                     if near and (joined := self._join(route, other, kind)):
                         route = joined

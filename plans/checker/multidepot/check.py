@@ -7,8 +7,8 @@ from paratransit.instances.routing import Instance
 from paratransit.instances.settings.tariff import Tariff, tariff
 from paratransit.plans.checker.multidepot.departure import best_schedule
 from paratransit.plans.checker.multidepot.schedule import Schedule
-from paratransit.plans.checker.tolerance import excusing_rounded_times
 from paratransit.plans.checker.structure import Tour, look_up
+from paratransit.plans.checker.tolerance import excusing_rounded_times
 from paratransit.plans.checker.verdict import UNDECIDED, Verdict, Violation, decide
 from paratransit.plans.plan import Plan
 

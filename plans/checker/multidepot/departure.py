@@ -7,20 +7,20 @@ rule. If any departure keeps the rules, the cheapest is at a breakpoint. All are
 import math
 from collections.abc import Callable
 
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.tariff import Tariff
 from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.plans.checker.multidepot.schedule import EARLY, LATE, Schedule, schedule_from
 from paratransit.plans.checker.structure import Tour
 from paratransit.plans.checker.tolerance import given_tolerance
-from paratransit.instances.rounding import FLOAT_ERROR
 
 MOST_STOPS_DRIVEN = 200_000
 """For one route. Only a long route with no windows, on speeds that vary, has more breakpoints."""
 
 
 def best_schedule(instance: Instance, tariff: Tariff, tour: Tour) -> tuple[Schedule, bool]:
-    """The schedule that breaks fewest rules and then costs least, and whether none was overlooked."""
+    """The schedule that breaks fewest rules and then costs least, and whether that is certain."""
     if tour.route.start is not None:
         return schedule_from(instance, tariff, tour, tour.route.start), True
     interval, steady = _speed_breakpoints(instance)

@@ -98,7 +98,9 @@ def schedule_from(instance: Instance, tariff: Tariff, tour: Tour, start: float) 
         minutes = instance.travel.minutes(*leg, leave)
         schedule.minutes["travel"] += minutes
         if visit is None:
-            schedule.times.append(_as_given(schedule, tour.route.end, leave + minutes, leave + minutes, None))
+            schedule.times.append(
+                _as_given(schedule, tour.route.end, leave + minutes, leave + minutes, None)
+            )
             break
         time = _serve(schedule, tariff, visit, leave + minutes, bool(boarded))
         schedule.times.append(time)

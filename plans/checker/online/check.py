@@ -14,12 +14,11 @@ from paratransit.instances.booking import as_booked, waits_from
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import End, Instance, Request
 from paratransit.plans.checker.hard_times import broken_times
-from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.online.timetable import least_lost
 from paratransit.plans.checker.structure import Tour, Visit, look_up
+from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.verdict import Verdict, Violation, decide
 from paratransit.plans.plan import Plan
-
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:

@@ -9,13 +9,12 @@ from msgspec.structs import replace
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
 from paratransit.plans.checker.soft.minutes import earliest_times, minutes
-from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.structure import Tour, look_up
+from paratransit.plans.checker.tolerance import given_tolerance
 from paratransit.plans.checker.verdict import Verdict, Violation
 from paratransit.plans.plan import Plan, Route
 
 log = logging.getLogger(__name__)
-
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
 from paratransit.plans.checker.soft import minutes
 from paratransit.plans.checker.soft.minutes import arrival, earliest_times, ends
-from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.plans.checker.structure import Tour
 from paratransit.plans.result import SolverError
 

@@ -8,7 +8,7 @@ from paratransit.bounds.day_ahead.fleet import fleet_bound
 from paratransit.bounds.day_ahead.partition import Column, Master, Partition
 from paratransit.bounds.day_ahead.relaxations import RELAXATIONS
 from paratransit.bounds.day_ahead.wait_and_see import prepare
-from paratransit.plans.checker.day_ahead.expected_cost import Pricing
+from paratransit.plans.checker.day_ahead.expected_cost import Evaluator
 from paratransit.plans.job import Job
 from paratransit.validation.cases import day_ahead as cases
 
@@ -32,20 +32,20 @@ def test_no_route_of_the_checkers_is_missed_by_the_pricing(seed, service):
     """The bound must not exceed the LP over every route that insertion can build."""
     settings = {"rules.service": service}
     instance = generated(seed, settings, requests=16, late=0, special=0.35, cars=2, vans=1)
-    pricing, prepared = Pricing(instance), prepare(instance)
-    routes = grown = {ride.halts: ride for ride in pricing.early}
+    evaluator, prepared = Evaluator(instance), prepare(instance)
+    routes = grown = {ride.ends: ride for ride in evaluator.early}
     while grown:
         joined = (
-            pricing.clusterer._join(route, single, 1)
+            evaluator.clusterer._join(route, single, 1)
             for route in grown.values()
-            for single in pricing.early
-            if single.halts[0] not in route.halts and len(route.halts) < 10
+            for single in evaluator.early
+            if single.ends[0] not in route.ends and len(route.ends) < 10
         )
-        grown = {route.halts: route for route in joined if route and route.halts not in routes}
+        grown = {route.ends: route for route in joined if route and route.ends not in routes}
         routes = routes | grown
     master = Master(prepared.day, prepared.taxis)
     for route in routes.values():
-        span, trips = pricing.assigner.periods(route), tuple({h.trip for h in route.halts})
+        span, trips = evaluator.assigner.periods(route), tuple({h.trip for h in route.ends})
         kinds = [kind for kind in (0, 1) if route.fits[kind]]
         master.add([Column(kind, span[0], span[-1], route.distance, trips) for kind in kinds])
     listed = master.prices()[0]

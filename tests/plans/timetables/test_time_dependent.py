@@ -9,13 +9,11 @@ import pytest
 from support.routing import plan, route
 from support.rush_hours import random_plan, rush_hour_instance
 
-from paratransit import Instance, Plan, check
+from paratransit import Instance, check
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.settings import Rules, Settings
 from paratransit.instances.travel.metrics import Plane
 from paratransit.instances.travel.speeds import Profile, Scaled
-from paratransit.plans.plan import Unserved
-from paratransit.plans.reasons import CROWDED_OUT, explained
 from paratransit.plans.result import SolverError
 from paratransit.plans.timetables.hard import timetabled
 
@@ -113,13 +111,3 @@ def test_nobody_waits_aboard_or_leaves_the_depot_early():
     (timed,) = timetabled(Instance(requests, (VAN,), RUSH), shared).routes
     times = [timed.start, *(stop.time for stop in timed.stops), timed.end]
     assert times == pytest.approx([540, 560, 560, 600, 600, 780, 800, 830])
-
-
-def test_reasons_know_the_time_of_day():
-    def reason(instance):
-        return explained(instance, Plan((), (Unserved("a"),))).unserved[0].reason
-
-    assert reason(trip(490, 620, max_ride=30)) == CROWDED_OUT
-    assert reason(trip(490, 520, max_ride=30)) == (
-        "the direct trip takes 40.0 min, and its ride limit is 30.0, at the speeds of 08:10"
-    )

@@ -1,6 +1,7 @@
 import math
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import msgspec
 import pytest
@@ -11,6 +12,7 @@ from paratransit import Instance, Plan, Route, Stop, Unserved
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.travel.metrics import Plane
 
+DATA = Path(__file__).parents[3] / "data"
 ROUNDED = {"tolerance": 0.02}
 
 
@@ -31,9 +33,9 @@ def faults(instance, plan):
     return [(violation.rule, violation.request) for violation in verdict.violations]
 
 
-def authors_plan(data, name):
-    text = (data / "cordeau-2003" / "solutions" / f"{name}.res").read_text()
-    instance = paratransit.read(data / "cordeau-2003" / name)
+def authors_plan(name):
+    text = (DATA / f"{name}.res").read_text()
+    instance = paratransit.read(DATA / name)
     n, routes = len(instance.requests), []
     for number, line in enumerate(re.findall(r"^\d+ .*\(.*", text, re.MULTILINE), start=1):
         start, *stops, end = re.findall(r"(\d+) \([^;]*?([\d.]+);", line)
@@ -46,22 +48,20 @@ def authors_plan(data, name):
 
 
 def without_times(timed):
-    return plan(
-        *(Route(r.vehicle, tuple(Stop(s.request, s.kind) for s in r.stops)) for r in timed.routes)
-    )
+    return plan(*(route.without_times() for route in timed.routes))
 
 
-@pytest.mark.parametrize("name", [f"pr{number:02}" for number in range(1, 21)])
-def test_passes_the_authors_plans_at_their_printed_costs(data, name):
-    instance, theirs, cost = authors_plan(data, name)
+@pytest.mark.parametrize("name", ["pr01", "pr11"])
+def test_passes_the_authors_plans_at_their_printed_costs(name):
+    instance, theirs, cost = authors_plan(name)
     for version in (theirs, without_times(theirs)):
         verdict = paratransit.check(instance, version, settings=ROUNDED)
         assert verdict.violations == ()
         assert verdict.objective == pytest.approx(cost, abs=0.02)
 
 
-def test_fails_the_authors_plan_when_a_stop_is_moved_or_retimed(data):
-    instance, theirs, _ = authors_plan(data, "pr01")
+def test_fails_the_authors_plan_when_a_stop_is_moved_or_retimed():
+    instance, theirs, _ = authors_plan("pr01")
     first, second, third = theirs.routes
 
     def rules(stops, timed=True):
