@@ -39,6 +39,8 @@ class Timing(NamedTuple):
     stops: Any
     legs: Legs
     tariff: Tariff
+    max_wait_aboard: float = 0.0
+    """Minutes. Only a proof allows any, for rounding."""
 
 
 class Drive(NamedTuple):
@@ -94,7 +96,8 @@ def drive(timing: Timing, route: Any, size: int, marks: Any, start: float) -> Dr
             marks[number] = k
         else:
             cost += _price_ride(timing, route[marks[number - n]], route[k])
-        if cost == np.inf or delay > prices.max_delay + ROUNDING or (aboard and wait > ROUNDING):
+        held = aboard and wait > timing.max_wait_aboard + ROUNDING
+        if cost == np.inf or delay > prices.max_delay + ROUNDING or held:
             return Drive(start, np.inf, slack, fault if fault else k, waited, 0.0, 0.0)
         if wait > prices.max_wait + ROUNDING:
             slack, fault = slack + wait - prices.max_wait, fault if fault else k
@@ -145,7 +148,8 @@ def earliest_start(timing: Timing, route: Any, size: int, first: float, later: f
         else:
             needed = -np.inf
         if needed <= stop.earliest:
-            needed = stop.earliest - (0.0 if aboard else first if k == 1 else later)
+            wait = timing.max_wait_aboard if aboard else first if k == 1 else later
+            needed = stop.earliest - wait
         after = stop
     depot = stops[route[0].stop]
     return max(depot.earliest, latest_departure(timing.legs, depot.place, after.place, needed))
