@@ -26,11 +26,14 @@ def write_model(model: Any, path: Path) -> None:
             names[id(part)] = name if uses[name] == 1 else f"{name}.{uses[name]}"
         return names[id(part)]
 
-    with replacing(path) as draft:
+    form = path.suffix[1:].lower()
+    # GLPK rejects an OBJSENSE section. Without one the format minimises, as all our models do.
+    options = {"skip_objective_sense": True} if form == "mps" else {}
+    # Integer markers are the only way to declare an integer that every reader knows.
+    writer = WriterFactory(form, **({"int_marker": True} if form == "mps" else {}))
+    with replacing(path) as temporary:
         # model.write would print a warning about the suffix on standard output.
-        WriterFactory(path.suffix[1:].lower())(
-            model, str(draft), lambda _: True, {"labeler": label}
-        )
+        writer(model, str(temporary), lambda _: True, options | {"labeler": label})
 
 
 def _name(part: Any) -> str:

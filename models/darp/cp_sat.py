@@ -14,6 +14,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from paratransit.instances.arrays.pruning import Pruned, prune
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
 from paratransit.models.stopping import checkpoint, stoppable
@@ -60,7 +61,8 @@ def _down(minutes: float) -> int:
 
 
 def _up(minutes: float) -> int:
-    return math.ceil(minutes * TICKS)
+    """An upper limit in ticks."""
+    return math.ceil((minutes + PROOF_ALLOWANCE) * TICKS)
 
 
 class Circuits:
@@ -71,7 +73,7 @@ class Circuits:
         self.fleet, self.n = _fleet(pruned), len(instance.requests)
         model, stops, n = self.model, pruned.stops, self.n
         windows = zip(stops.earliest, stops.latest, strict=True)
-        self.time = [model.new_int_var(_down(a), _up(b), "") for a, b in windows]
+        self.time = [model.new_int_var(_down(a - PROOF_ALLOWANCE), _up(b), "") for a, b in windows]
         self.owner = [model.new_int_var(0, len(self.fleet) - 1, "") for _ in range(n)]
         most = np.max([layout for v in self.fleet for layout in v.layouts], axis=0).tolist()
         self.load = [[model.new_int_var(0, room, "") for room in most] for _ in range(2 * n)]

@@ -10,12 +10,14 @@ import pyomo.environ as pyo
 
 from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.routing import Instance, Vehicle
+from paratransit.models.solver.translation import mark_time_limits
 from paratransit.models.stopping import checkpoint
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
 
 INSTANT = 0.01
 """Minutes. Over legs shorter than this, the clock is not trusted to put stops in order."""
+_TIME_LIMITS = "time ride shift_end duration event_opens event_closes".split()
 
 
 class DepotLeg(NamedTuple):
@@ -58,6 +60,7 @@ def add_times(
     earliest, latest = stops.earliest.tolist(), stops.latest.tolist()
     windows = dict(zip(names, zip(earliest, latest, strict=True), strict=True))
     model.time = pyo.Var(names, bounds=windows)
+    mark_time_limits(model, *_TIME_LIMITS)
     time, legs = list(model.time.values()), leg_minutes(instance, pruned, list(driven))
     travel = {}
     for (i, j), leg in legs.items():

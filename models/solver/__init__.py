@@ -1,1 +1,1 @@
-"""The one place that calls a MIP solver: `door` for Pyomo models, `process` for matrices."""
+"""The one place that calls a MIP solver: `interface` for Pyomo models, `process` for matrices."""

@@ -1,4 +1,4 @@
-"""HiGHS, as driven inside the solver's process. See `child` for the messages."""
+"""Drives HiGHS inside the solver's process. See `server` for the messages."""
 
 import math
 import time
@@ -9,33 +9,39 @@ from typing import Any
 import highspy
 import numpy as np
 
-Ended = highspy.HighsModelStatus
+ModelStatus = highspy.HighsModelStatus
 Send = Callable[[str, Any], None]
 
-_NO_SOLUTION = (Ended.kInfeasible, Ended.kUnboundedOrInfeasible)
-_STOPPED = (Ended.kTimeLimit, Ended.kInterrupt, Ended.kSolutionLimit, Ended.kIterationLimit)
+_NO_SOLUTION = (ModelStatus.kInfeasible, ModelStatus.kUnboundedOrInfeasible)
+_STOPPED = (ModelStatus.kTimeLimit, ModelStatus.kInterrupt, ModelStatus.kSolutionLimit, ModelStatus.kIterationLimit)
 _STRICT = {"mip_feasibility_tolerance": 1e-9}
+_EXACT_LP = {"primal_feasibility_tolerance": 1e-10}
 _START_NODES = 200
+_ALLOWANCES = 3
+"""A deadline may be missed by the allowance, and so may the rides or the duration behind it."""
 
 
 def solve(search: "Search") -> tuple[str, Any]:
     task = search.task
     if task.relax_first and task.integer.any():
         search.relax()
-    ended = search.run({})
+    # HiGHS rules a solution out only past its tolerance, so that must cover the allowances.
+    allowed = _ALLOWANCES * float(np.max(task.allowance))
+    lenient = {"mip_feasibility_tolerance": allowed} if allowed else {}
+    ended = search.run(lenient)
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
-        ended = search.run({"presolve": "off"})
-    if ended == Ended.kOptimal and not search.closed:  # it leant on the tolerance of a big M
-        ended = search.run(_STRICT)
-    if ended in (Ended.kUnbounded, Ended.kUnboundedOrInfeasible):
+        ended = search.run(lenient | {"presolve": "off"})
+    if ended == ModelStatus.kOptimal and not search.closed:  # its solution leant on that tolerance
+        ended = search.run(_STRICT, eased=search.borderline)
+    if ended in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):
         return "refused", "The model's objective has no limit. Give its variables bounds."
-    if ended == Ended.kInfeasible:
+    if ended == ModelStatus.kInfeasible:
         if search.values is not None:
             return "failed", "it called a model infeasible that has a solution"
         search.send("bound", math.inf)
-    elif ended != Ended.kOptimal and ended not in _STOPPED:
+    elif ended != ModelStatus.kOptimal and ended not in _STOPPED:
         return "failed", f"it ended with the status {ended.name}"
-    return "done", ended == Ended.kInfeasible or (ended == Ended.kOptimal and search.closed)
+    return "done", ended == ModelStatus.kInfeasible or (ended == ModelStatus.kOptimal and search.closed)
 
 
 class Search:
@@ -46,6 +52,8 @@ class Search:
         self.deadline = time.monotonic() + task.seconds
         self.values: Any = None
         self.objective, self.bound = math.inf, -math.inf
+        self.borderline = False
+        """Whether the last solution offered breaks a limit, unless that is eased."""
         self._offered: Any = None
         highspy.Highs.resetGlobalScheduler(True)  # or the first task's thread count would stay
         if task.start is not None:
@@ -53,35 +61,43 @@ class Search:
 
     @property
     def closed(self) -> bool:
+        """Whether the bound is within the task's gap of the best solution."""
         allowed = 1e-5 + (1e-9 + self.task.gap) * abs(self.objective)
         return self.values is not None and self.objective - self.bound <= allowed
 
-    def run(self, options: dict[str, Any]) -> Any:
+    def limits(self, eased: bool = False) -> list[Any]:
+        """The columns' lower and upper bounds and then the rows'. `eased` adds the allowances."""
         task = self.task
-        highs = self._loaded(task.lower, task.upper, task.integer, task.options | options)
+        column, row = (task.allowance, task.row_allowance) if eased else (0.0, 0.0)
+        return [task.lower, task.upper + column, task.row_lower, task.row_upper + row]
+
+    def run(self, options: dict[str, Any], eased: bool = False) -> Any:
+        """Run HiGHS from the best solution, and return its status."""
+        task = self.task
+        highs = self._loaded(self.limits(eased), task.integer, task.options | options)
         if self.values is not None:
             solution = highspy.HighsSolution()
             solution.col_value = self.values
             highs.setSolution(solution)
         highs.cbMipImprovingSolution.subscribe(lambda e: self.offer(e.data_out.mip_solution))
-        highs.cbMipInterrupt.subscribe(self._look_up)
+        highs.cbMipInterrupt.subscribe(self._on_interrupt_check)
         highs.run()
         ended, info = highs.getModelStatus(), highs.getInfo()
         if _has_solution(highs):
             found = np.array(highs.getSolution().col_value)
             (self.offer if task.integer.any() else self._keep)(found)
-        if task.integer.any() and (ended == Ended.kOptimal or ended in _STOPPED):
+        if task.integer.any() and (ended == ModelStatus.kOptimal or ended in _STOPPED):
             self.raise_bound(info.mip_dual_bound)
-        elif ended == Ended.kOptimal:  # an LP that was stopped has an objective, but no bound
+        elif ended == ModelStatus.kOptimal:  # an LP that was stopped has an objective, but no bound
             self.raise_bound(info.objective_function_value)
         return ended
 
     def relax(self) -> None:
         """A bound from the LP, which HiGHS would give only after a presolve that can take long."""
         task, interior = self.task, {"solver": "ipm", "run_crossover": "off"}
-        highs = self._loaded(task.lower, task.upper, np.zeros_like(task.integer), interior)
+        highs = self._loaded(self.limits(eased=True), np.zeros_like(task.integer), interior)
         highs.run()
-        if highs.getModelStatus() == Ended.kOptimal:
+        if highs.getModelStatus() == ModelStatus.kOptimal:
             value = highs.getInfo().objective_function_value
             self.raise_bound(value - 1e-6 * (1 + abs(value)))  # an interior point lies above
 
@@ -98,15 +114,18 @@ class Search:
             return
         if ((whole < task.lower - 1e-6) | (whole > task.upper + 1e-6))[fixed].any():
             return
-        lower, upper = np.where(fixed, whole, task.lower), np.where(fixed, whole, task.upper)
         free = task.integer & ~fixed
         # A solution that comes in the last moment is still worth its LP.
-        limits = {"mip_max_nodes": _START_NODES} if free.any() else {"time_limit": math.inf}
-        highs = self._loaded(lower, upper, free, limits)
-        highs.run()
-        if _has_solution(highs):
-            found = np.array(highs.getSolution().col_value)
-            (self.offer if free.any() else self._keep)(found)
+        options = {"mip_max_nodes": _START_NODES} if free.any() else {"time_limit": math.inf}
+        for eased in (False, True) if np.any(task.allowance) else (False,):
+            limits, self.borderline = self.limits(eased), eased
+            limits[:2] = [np.where(fixed, whole, bounds) for bounds in limits[:2]]
+            highs = self._loaded(limits, free, options | (_EXACT_LP if eased else {}))
+            highs.run()
+            if _has_solution(highs):
+                found = np.array(highs.getSolution().col_value)
+                (self.offer if free.any() else self._keep)(found)
+                return
 
     def _keep(self, values: Any) -> None:
         objective = float(self.task.cost @ values + self.task.offset)
@@ -119,11 +138,11 @@ class Search:
             self.bound = bound
             self.send("bound", bound)
 
-    def _look_up(self, event: Any) -> None:
+    def _on_interrupt_check(self, event: Any) -> None:
         self.raise_bound(event.data_out.mip_dual_bound)
         event.interrupt(self.task.stop.is_set())
 
-    def _loaded(self, lower: Any, upper: Any, integer: Any, options: dict[str, Any]) -> Any:
+    def _loaded(self, limits: list[Any], integer: Any, options: dict[str, Any]) -> Any:
         task, highs = self.task, highspy.Highs()
         settings = {
             "output_flag": False,
@@ -138,7 +157,7 @@ class Search:
         status = highs.passModel(
             *(len(task.cost), len(task.row_lower), len(task.data)),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), task.offset),
-            *(task.cost, lower, upper, task.row_lower, task.row_upper),
+            *(task.cost, *limits),
             *(task.indptr, task.indices, task.data, integer.astype(np.int32)),
         )
         if status == highspy.HighsStatus.kError:

@@ -6,13 +6,14 @@ and the other sends unset variables as zero and passes off a stopped LP's object
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from paratransit.instances.errors import InputError
-from paratransit.models.solver.process import Listener, solve_program, warm_up
+from paratransit.models.solver.process import Listener, installed_name, solve_program, warm_up
 from paratransit.models.solver.program import Outcome
 from paratransit.models.solver.translation import translate
 from paratransit.models.stopping import stoppable
@@ -24,10 +25,7 @@ SLOW_TO_PRESOLVE = 50_000
 
 def require(solver: str) -> None:
     """Refuse a solver that is not installed, and start the process that will run one that is."""
-    if solver != "highs" and not _available(solver):
-        raise InputError(
-            f"solver.name: Pyomo cannot find the solver {solver!r}. Install it, or use highs."
-        )
+    installed_name(solver)
     warm_up(wait=True)
 
 
@@ -38,19 +36,23 @@ def solve(
     solver: str = "highs",
     listener: Listener | None = None,
     options: Mapping[str, Any] | None = None,
+    relax: bool = False,
 ) -> Outcome:
     """Solve within the job's time, gap and threads, and leave the best solution in the model.
 
-    The integer variables that have a value are the warm start. The `listener` hears of each
-    better solution or bound, and finds the solution in the model. The outcome is that of a
-    minimum: where the model maximises, its objective and bound have the opposite sign.
+    The integer variables that have a value are the warm start. The `listener` is called with
+    each better solution or bound, and finds the solution in the model. The outcome is that of a
+    minimum: where the model maximises, its objective and bound have the opposite sign. With
+    `relax`, integer variables may take fractions. `solve_program` lists the errors.
     """
     with stoppable(job):
         program, variables = translate(model)
+        if relax:
+            program = replace(program, integer=np.zeros_like(program.integer))
         start = np.array([variable.value for variable in variables], dtype=float)
         loaded = None
 
-        def hear(outcome: Outcome) -> None:
+        def on_progress(outcome: Outcome) -> None:
             nonlocal loaded
             if outcome.values is not None and outcome.values is not loaded:
                 loaded = outcome.values
@@ -65,21 +67,9 @@ def solve(
             program,
             job,
             start=given,
-            listener=hear,
+            listener=on_progress,
             options=options,
             solver=solver,
             relax_first=large,
         )
     return Outcome()
-
-
-def _available(solver: str) -> bool:
-    log = logging.getLogger("pyomo.opt")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # Pyomo prints a traceback for a name that it does not know
-    try:
-        return solver in pyo.SolverFactory and bool(pyo.SolverFactory(solver).available(False))
-    except Exception:  # each plug-in fails in a way of its own
-        return False
-    finally:
-        log.setLevel(level)

@@ -25,10 +25,15 @@ class Program:
     upper: Floats
     integer: NDArray[np.bool_]
     offset: float = 0.0
+    allowance: Floats | float = 0.0
+    """By column, how far a solution may pass its upper bound, as the checker lets a time do."""
+    row_allowance: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The best solution and bound so far."""
+
     values: Floats | None = None
     objective: float = math.inf
     bound: float = -math.inf

@@ -9,8 +9,9 @@ from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
 from paratransit.instances.errors import InputError
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.models.solver.program import Program
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked
 
 _UNDERSTOOD = {
     *(pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression),
@@ -19,7 +20,13 @@ _UNDERSTOOD = {
 }
 
 
+def mark_time_limits(model: Any, *names: str) -> None:
+    """Name the variables and constraints whose upper bounds may be passed by `ALLOWANCE`."""
+    model._time_limits = names
+
+
 def the_objective(model: Any) -> Any:
+    """The model's one active objective."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError(
@@ -58,12 +65,17 @@ def translate(model: Any) -> tuple[Program, list[Any]]:
             variables.append(variable)
         return number
 
-    for variable in model.component_data_objects(pyo.Var):
+    time_limits = {id(model.component(name)) for name in getattr(model, "_time_limits", ())}
+
+    def allowance(part: Any) -> float:
+        return ALLOWANCE if id(part.parent_component()) in time_limits else 0.0
+
+    for variable in checked(model.component_data_objects(pyo.Var)):
         if not variable.fixed:
             column(variable)
-    starts, indices, data, row_lower, row_upper = [0], [], [], [], []
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        checkpoint()
+    starts, indices, data, row_lower, row_upper, row_allowance = [0], [], [], [], [], []
+    for row in checked(model.component_data_objects(pyo.Constraint, active=True)):
+        row_allowance.append(allowance(row))
         least, body, most = row.to_bounded_expression(evaluate_bounds=True)
         terms = linear(body, row)
         indices += [column(variable) for variable in terms.linear_vars]
@@ -76,7 +88,7 @@ def translate(model: Any) -> tuple[Program, list[Any]]:
     priced = [column(variable) for variable in terms.linear_vars]
     cost = np.zeros(len(variables))
     cost[priced] = terms.linear_coefs
-    bounds = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2)
+    bounds = np.array([x.bounds for x in checked(variables)], dtype=float).reshape(-1, 2)
     program = Program(
         cost=sign * cost,
         matrix=csr_array((data, indices, starts), (len(row_lower), len(variables)), dtype=float),
@@ -84,8 +96,10 @@ def translate(model: Any) -> tuple[Program, list[Any]]:
         row_upper=np.array(row_upper, dtype=float),
         lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
         upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
-        integer=np.array([_is_integer(variable) for variable in variables], dtype=bool),
+        integer=np.array([_is_integer(variable) for variable in checked(variables)], dtype=bool),
         offset=sign * float(terms.constant),
+        allowance=np.array([allowance(variable) for variable in checked(variables)]),
+        row_allowance=np.array(row_allowance),
     )
     return program, variables
 

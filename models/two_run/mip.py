@@ -16,6 +16,7 @@ from paratransit.instances.two_run.instance import RUNS, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.models.darp.hard_rules import rows
 from paratransit.models.darp.refusals import TooLarge
+from paratransit.models.solver.translation import mark_time_limits
 from paratransit.models.stopping import checkpoint
 from paratransit.models.two_run.graph import DEPOT, Graph, Node, horizon_of
 
@@ -57,6 +58,7 @@ def build(instance: TwoRun) -> Any:
     graphs, kinds = graphs_of(instance), kinds_of(instance)
     fleet = [van for kind in kinds for van in kind]
     model = pyo.ConcreteModel("two-run")
+    mark_time_limits(model, "time", "holding", "pickup_span")
     for name in ("drive", "layout", "boards", "group"):
         model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.Binary))
     for name in ("time", "route_in_layout", "position"):

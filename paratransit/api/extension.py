@@ -28,7 +28,7 @@ _OFFERED = ("time_limit", "iterations", "seed", "threads")
 
 @dataclass(frozen=True)
 class Registered:
-    """Stands in for a method's module."""
+    """A user's function, with the `prepare` and `run` of a method's module."""
 
     problem: str
     name: str
@@ -87,9 +87,18 @@ class Registered:
 def register(problem: str, name: str, kind: Kind, function: Callable[..., Any]) -> None:
     """Add a method of your own, for `solve`, `bound`, `validate` and `study`.
 
-    `function` takes the instance, and any of `time_limit`, `iterations`, `seed` and `threads` that
-    it names. A "heuristic" returns a plan and a "bound" a number, or they yield better and better
-    ones. A "model" returns a changed model from `build_model`.
+    Args:
+        problem: The problem that it solves, such as `darp`.
+        name: Its name, of letters, digits and hyphens. It replaces a method that was registered
+            under the same name.
+        kind: A `heuristic` returns a plan and a `bound` a number, or they yield better and better
+            ones. A `model` returns a changed model from `build_model`.
+        function: Takes the instance, and any of `time_limit` (seconds), `iterations`, `seed` and
+            `threads` that it names. The first line of its docstring describes the method.
+
+    Raises:
+        InputError: The problem or kind is unknown, the name is malformed or is that of a built-in
+            method, or `function` cannot be called.
     """
     found = find_problem(problem)
     if kind not in _KINDS:
@@ -112,6 +121,7 @@ def register(problem: str, name: str, kind: Kind, function: Callable[..., Any]) 
 
 
 def registered() -> list[Registered]:
+    """The users' methods of every problem."""
     return [m.load() for problem in PROBLEMS.values() for m in problem.methods if not m.ours]
 
 

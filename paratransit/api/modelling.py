@@ -15,6 +15,8 @@ from paratransit.running import runner
 from paratransit.running.arguments import Changes, Source, configured, new_job, time_allowed
 from paratransit.running.results import to_result
 
+_INTEGRALITY = 1e-9
+
 
 @dataclass(frozen=True)
 class _Origin:
@@ -28,10 +30,21 @@ class _Origin:
 
 
 def build_model(instance: Source, method: str = "auto", *, settings: Changes = None) -> Any:
-    """The Pyomo model of an exact method, to change and then pass to `solve_model`.
+    """Build the Pyomo model of an exact method, to change and then pass to `solve_model`.
 
-    `model.symmetry`, where there is one, is switched off: it would be wrong beside a constraint
-    that tells alike vehicles apart.
+    Args:
+        instance: An instance, or whatever `read` takes.
+        method: The exact method. `auto` is the strongest that accepts the instance.
+        settings: Changes to the instance's settings, by dotted name.
+
+    Returns:
+        A `ConcreteModel`, with the components that the problem's page lists. `plan_cost` is the
+        objective as an expression. `symmetry`, where there is one, is deactivated: it would be
+        wrong beside a constraint that tells identical vehicles apart.
+
+    Raises:
+        InputError: The instance or a setting is wrong, the method has no Pyomo model, or it
+            refuses the instance for a rule or for its size.
     """
     import pyomo.environ as pyo
 
@@ -44,11 +57,12 @@ def build_model(instance: Source, method: str = "auto", *, settings: Changes = N
         symmetry.deactivate()
     model.plan_cost = pyo.Expression(expr=the_objective(model).expr)
     model._paratransit = _Origin(instance, chosen)
+    model._binaries = [x for x in model.component_data_objects(pyo.Var) if x.is_binary()]
     return model
 
 
 def formulation_for(instance: Any, method: str) -> Method:
-    """The method, once it has taken the instance. `auto` is the last listed that will."""
+    """The exact method, prepared for the instance. `auto` is the last listed that accepts it."""
     problem = find_problem(instance.problem)
     exact = [m for m in problem.methods if m.role == "exact" and hasattr(m.load(), "FORMULATION")]
     wanted = exact[::-1] if method == "auto" else [find_method(problem, method, "exact")]
@@ -74,12 +88,30 @@ def solve_model(
     gap: float = 0.0,
     seed: int = 0,
     threads: int | None = None,
+    relax: bool = False,
 ) -> Result:
     """Solve a model from `build_model`, and check its plan, with its times, against the instance.
 
-    `bound`, `gap`, `optimal` and `infeasible` speak of the plans that the changed model allows.
-    `objective` is always the plan's cost, so a model with another objective gives no `bound`.
-    `details` has the model's own `model_status`, `model_objective` and `model_bound`.
+    Args:
+        model: The model or a clone of it. It must stay linear. The values of its integer
+            variables are the warm start, and the solution is left in its variables.
+        time_limit: Seconds. The default is 60.
+        gap: The relative gap at which to stop.
+        seed: The solver's random seed.
+        threads: The solver's threads. The default is every core.
+        relax: Whether to solve the linear relaxation, which gives a bound and no plan.
+
+    Returns:
+        A result as from `solve`. Its `bound`, `gap`, `optimal` and `infeasible` speak of the plans
+        that the changed model allows. `objective` is always the plan's cost, so a model with
+        another objective gives no `bound`. `details` has the model's own `model_status`,
+        `model_objective` and `model_bound`. Where relaxed binaries take fractions there is no
+        plan: the status is `unknown`, and `details` has `relaxed`.
+
+    Raises:
+        InputError: The model is not from `build_model`, is not linear, is unbounded, or allows a
+            plan that breaks a rule; an argument is out of range; or the solver is not installed.
+        SolverError: The solver failed.
     """
     from paratransit.models.solver import interface
     from paratransit.models.solver.program import Outcome
@@ -89,11 +121,12 @@ def solve_model(
     instance, method, outcomes = origin.instance, origin.method, [Outcome()]
     module = SimpleNamespace(
         prepare=lambda _: interface.require(instance.settings.solver.name),
-        run=lambda _, job: outcomes.append(_solve(model, origin, job)),
+        run=lambda _, job: outcomes.append(_solve(model, origin, job, relax)),
     )
     job, seconds = new_job(None, gap, seed, threads), time_allowed(method, time_limit, None)
     taken = runner.run(instance, job, seconds, module)
-    if fault := _post(model, origin, outcomes[-1], job.incumbent, f"{method.name}, as changed"):
+    name = f"{method.name}, {'relaxed' if relax else 'as changed'}"
+    if fault := _post(model, origin, outcomes[-1], job.incumbent, name, relax):
         raise InputError(
             f"The changed model allows a plan that breaks a rule: {fault}. Keep the model's own "
             "constraints and bounds; to ease a rule, change the instance."
@@ -114,15 +147,22 @@ def _origin(model: Any) -> _Origin | None:
     return origin if isinstance(origin := getattr(model, "_paratransit", None), _Origin) else None
 
 
-def _solve(model: Any, origin: _Origin, job: Job) -> Any:
+def _solve(model: Any, origin: _Origin, job: Job, relax: bool = False) -> Any:
     from paratransit.models.solver import interface
 
     options = origin.method.load().FORMULATION.options
-    return interface.solve(model, job, solver=origin.instance.settings.solver.name, options=options)
+    solver = origin.instance.settings.solver.name
+    return interface.solve(model, job, solver=solver, options=options, relax=relax)
 
 
-def _post(model: Any, origin: _Origin, outcome: Any, incumbent: Incumbent, name: str) -> str | None:
-    """Returns the first rule that the model's plan breaks, if any."""
+def _is_fractional(model: Any) -> bool:
+    """Whether a variable that was built as a binary holds anything but 0 or 1."""
+    values = (x.value or 0 for x in model._binaries)
+    return any(min(abs(value), abs(value - 1)) > _INTEGRALITY for value in values)
+
+
+def _post(model: Any, origin: _Origin, outcome: Any, incumbent: Incumbent, name: str, relaxed: bool = False) -> str | None:
+    """Post the model's plan and bound. Returns the first rule that the plan breaks, if any."""
     from paratransit.models.solver.translation import same_terms, the_objective
 
     objective, formulation = the_objective(model), origin.method.load().FORMULATION
@@ -131,7 +171,9 @@ def _post(model: Any, origin: _Origin, outcome: Any, incumbent: Incumbent, name:
         if math.isfinite(value):
             incumbent.details[key] = int(objective.sense) * value
     bounds_cost = objective.is_minimizing() and same_terms(objective, model.plan_cost)
-    if outcome.values is not None:
+    if relaxed or (outcome.values is not None and _is_fractional(model)):
+        incumbent.details["relaxed"] = True
+    elif outcome.values is not None:
         plan = formulation.read_plan(origin.instance, model)
         problem = find_problem(origin.instance.problem)
         verdict = problem.check(origin.instance, plan)
