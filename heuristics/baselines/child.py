@@ -1,37 +1,29 @@
-"""The script of a baseline's process. Messages are pickled.
+"""The script of a baseline's process. Its arguments are the modules to import, and their paths.
 
-In come the modules to import, then tasks. Out go (kind, content): `ready` once, and for each task
-any number of `plan`, then `done` or `failed`.
+For each task, the parent gets any number of `plan` messages, and then `done` or `failed`.
 """
 
 import importlib
-import os
-import pickle
+import queue
 import sys
 from functools import partial
 from typing import Any
 
 
 def main() -> None:
-    sys.path += sys.argv[1:]
-    out = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not get among the messages
+    modules, *paths = sys.argv[1:]
+    sys.path += paths
+    from paratransit.models.processes.child import connect
 
-    def send(kind: str, content: Any = None) -> None:
-        try:
-            pickle.dump((kind, content), out)
-            out.flush()
-        except OSError:  # the parent is gone, and a library might swallow an exception
-            os._exit(1)
-
-    for module in pickle.load(sys.stdin.buffer)["modules"]:
+    for module in modules.split(","):
         importlib.import_module(module)
-    send("ready")
-    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+    tasks: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+    send = connect(tasks.put)
+    while True:
+        task = tasks.get()
         try:
-            task = pickle.load(sys.stdin.buffer)
             task.pop("search")(task.pop("problem"), task["limits"], partial(send, "plan"))
-            send("done")
+            send("done", None)
         except Exception as error:
             send("failed", f"{type(error).__name__}: {error}")
 

@@ -6,9 +6,6 @@ Python would slow their search. The child streams each better plan, and is kille
 
 import importlib.util
 import math
-import os
-import queue
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +16,7 @@ from paratransit.heuristics.baselines.integer_problem import IntegerProblem, to_
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.instances.rules import SEAT_LAYOUTS, TIME_DEPENDENT_TRAVEL, Rule
-from paratransit.models.solver.process import Child
+from paratransit.models.processes.parent import EXITED, ChildProcess, import_path
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan
@@ -31,10 +28,8 @@ GRACE_SECONDS = 1.0
 Report = Callable[[list[list[int]]], None]
 """Takes a plan, as each vehicle's stops."""
 
-_idle: dict[str, Child] = {}
+_idle: dict[str, ChildProcess] = {}
 """By library, a process that has imported it. It exits when its input closes."""
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_idle.clear)
 
 
 class Limits(NamedTuple):
@@ -90,24 +85,30 @@ class Baseline:
             finished = self._follow(child, instance, job)
         finally:
             if not finished or _idle.setdefault(self.library, child) is not child:
-                child.end()
+                child.kill()
 
-    def _take_child(self) -> Child:
-        if (child := _idle.pop(self.library, None)) is None or child.process.poll() is not None:
-            child = Child(Path(__file__).with_name("child.py"))
-            child.send({"modules": [self.library, self.search.__module__]})
+    def _take_child(self) -> ChildProcess:
+        if (child := _idle.pop(self.library, None)) is None or not child.alive:
+            script, modules = (
+                Path(__file__).with_name("child.py"),
+                (self.library, self.search.__module__),
+            )
+            child = ChildProcess(
+                [str(script), ",".join(modules), *import_path()], {"OPENBLAS_NUM_THREADS": "1"}
+            )
         return child
 
-    def _follow(self, child: Child, instance: Instance, job: Job) -> bool:
+    def _follow(self, child: ChildProcess, instance: Instance, job: Job) -> bool:
         """Post the child's plans. Returns whether it finished before it had to be given up."""
         give_up = math.inf
-        while time.monotonic() < give_up or not child.inbox.empty():
+        while (message := child.receive(0.02)) or time.monotonic() < give_up:
             if give_up == math.inf and job.over:
                 give_up = time.monotonic() + (0.0 if job.seconds_left else GRACE_SECONDS)
-            try:
-                kind, content = child.inbox.get(timeout=0.02)
-            except queue.Empty:
+            if message is None:
                 continue
+            kind, content = message
+            if kind == EXITED:
+                kind, content = "failed", "its process ended, perhaps for lack of memory"
             if kind == "done":
                 return True
             if kind == "failed":

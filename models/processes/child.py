@@ -29,9 +29,12 @@ def connect(on_message: Callable[[Any], None]) -> Send:
     lock = threading.Lock()
 
     def send(kind: str, content: Any) -> None:
-        with lock:
-            pickle.dump((kind, content), outgoing, pickle.HIGHEST_PROTOCOL)
-            outgoing.flush()
+        try:
+            with lock:
+                pickle.dump((kind, content), outgoing, pickle.HIGHEST_PROTOCOL)
+                outgoing.flush()
+        except OSError:  # the parent is gone, and a library might swallow an exception
+            _exit()
 
     def listen() -> None:
         try:

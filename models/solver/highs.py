@@ -13,7 +13,12 @@ ModelStatus = highspy.HighsModelStatus
 Send = Callable[[str, Any], None]
 
 _NO_SOLUTION = (ModelStatus.kInfeasible, ModelStatus.kUnboundedOrInfeasible)
-_STOPPED = (ModelStatus.kTimeLimit, ModelStatus.kInterrupt, ModelStatus.kSolutionLimit, ModelStatus.kIterationLimit)
+_STOPPED = (
+    ModelStatus.kTimeLimit,
+    ModelStatus.kInterrupt,
+    ModelStatus.kSolutionLimit,
+    ModelStatus.kIterationLimit,
+)
 _STRICT = {"mip_feasibility_tolerance": 1e-9}
 _EXACT_LP = {"primal_feasibility_tolerance": 1e-10}
 _START_NODES = 200
@@ -41,7 +46,9 @@ def solve(search: "Search") -> tuple[str, Any]:
         search.send("bound", math.inf)
     elif ended != ModelStatus.kOptimal and ended not in _STOPPED:
         return "failed", f"it ended with the status {ended.name}"
-    return "done", ended == ModelStatus.kInfeasible or (ended == ModelStatus.kOptimal and search.closed)
+    return "done", ended == ModelStatus.kInfeasible or (
+        ended == ModelStatus.kOptimal and search.closed
+    )
 
 
 class Search:

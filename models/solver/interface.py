@@ -4,15 +4,12 @@ Pyomo's own interfaces to HiGHS are not used: one takes no warm start and raises
 and the other sends unset variables as zero and passes off a stopped LP's objective as a bound.
 """
 
-import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
-from paratransit.instances.errors import InputError
 from paratransit.models.solver.process import Listener, installed_name, solve_program, warm_up
 from paratransit.models.solver.program import Outcome
 from paratransit.models.solver.translation import translate

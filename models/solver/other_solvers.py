@@ -44,7 +44,12 @@ _TIME_SHARE = 0.9
 _PRINTED = 1e-3
 """The rounding error of a figure that was read from a solver's log or solution file."""
 _SOLVER_INFINITY = 1e19
-_FAILED = (Termination.infeasible, Termination.error, Termination.solverFailure, Termination.licensingProblems)
+_FAILED = (
+    Termination.infeasible,
+    Termination.error,
+    Termination.solverFailure,
+    Termination.licensingProblems,
+)
 _UNBOUNDED = "The model's objective has no limit. Give its variables bounds."
 
 

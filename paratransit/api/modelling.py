@@ -161,7 +161,14 @@ def _is_fractional(model: Any) -> bool:
     return any(min(abs(value), abs(value - 1)) > _INTEGRALITY for value in values)
 
 
-def _post(model: Any, origin: _Origin, outcome: Any, incumbent: Incumbent, name: str, relaxed: bool = False) -> str | None:
+def _post(
+    model: Any,
+    origin: _Origin,
+    outcome: Any,
+    incumbent: Incumbent,
+    name: str,
+    relaxed: bool = False,
+) -> str | None:
     """Post the model's plan and bound. Returns the first rule that the plan breaks, if any."""
     from paratransit.models.solver.translation import same_terms, the_objective
 

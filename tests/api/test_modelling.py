@@ -92,7 +92,7 @@ def test_another_solver_is_named_by_a_setting():
 
 
 def read_back(instance, method, path, monkeypatch):
-    monkeypatch.setattr(export.api, "read", lambda *_, **__: instance)
+    monkeypatch.setattr(export.solving, "read", lambda *_, **__: instance)
     export.export("instance", path, method, as_json=True)
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
@@ -145,3 +145,51 @@ def test_the_example_in_the_docs(tmp_path, monkeypatch):
     assert before.status == after.status == "optimal"
     assert after.objective > before.objective + 0.01
     assert paratransit.check(names["instance"], after).feasible
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "size"),
+    [
+        ("darp", "three-index", {"requests": 4}),
+        ("darp", "event", {"requests": 4}),
+        ("soft", "mip", {"requests": 2}),
+        ("online", "mip", {"requests": 3}),
+        ("two-run", "mip", {"riders": 6}),
+    ],
+)
+def test_no_plan_is_read_from_fractions(problem, method, size, tmp_path):
+    model = build_model(paratransit.generate(problem, tmp_path / "day", settings=size), method)
+    optimum = solve_model(model.clone()).details["model_objective"]
+    asked = solve_model(model.clone(), relax=True)
+    assert (asked.status, asked.plan) == ("unknown", None)
+    assert asked.details["model_bound"] <= optimum + 1e-6
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    model.half = pyo.Var(bounds=(0.5, 0.5))
+    drives = [x for index, x in model.drive.items() if x.value is None]
+    for drive in drives:
+        model.fraction = pyo.Constraint(expr=drive == model.half)
+        if (result := solve_model(model)).status != "infeasible":
+            break
+        model.del_component(model.fraction)
+    assert (result.status, result.plan, result.details["relaxed"]) == ("unknown", None, True)
+    assert result.details["model_bound"] >= asked.details["model_bound"] - 1e-6
+    if problem != "online":  # whose bound counts refusals
+        assert result.bound == result.details["model_bound"]
+
+
+@pytest.mark.parametrize("method", ["three-index", "event", "cp-sat"])
+@pytest.mark.parametrize("limit", ["pickup", "dropoff", "ride", "shift", "duration"])
+def test_a_proof_is_as_lenient_as_the_checker(method, limit):
+    """The one plan picks up at 10 and 11, sets down at 20 and 21, and is back at 42."""
+    for late, status in ((0, "optimal"), (9e-7, "optimal"), (2.5e-6, "infeasible")):
+        limits = {"pickup": 11, "dropoff": 20, "ride": 10, "shift": 42, "duration": 42}
+        most = dict.fromkeys(limits, 99) | {limit: limits[limit] - late}
+        requests = (
+            Request("a", End(1, 0, 10), End(3, 0, most["dropoff"]), max_ride=most["ride"]),
+            Request("b", End(2, 0, min(most["pickup"], 11)), End(4), max_ride=30),
+        )
+        van = Vehicle("van", 0, ((9,),), latest=most["shift"], max_duration=most["duration"])
+        day = Instance(requests, (van,), Plane(tuple((x, 0.0) for x in (0.0, 10, 11, 20, 21))))
+        assert paratransit.solve(day, method, threads=1).status == status, late
+        if method != "cp-sat":
+            assert solve_model(build_model(day, method)).status == status, late

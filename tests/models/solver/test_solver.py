@@ -7,47 +7,22 @@ import sys
 import threading
 import time
 from dataclasses import replace
-from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from scipy.sparse import csr_array
+from support.programs import BEST, knapsack, market_split
 
 from paratransit import InputError, SolverError
+from paratransit.models.processes import parent
 from paratransit.models.solver import highs, interface, process
 from paratransit.models.solver.process import solve_program
 from paratransit.models.solver.program import Outcome, Program
 from paratransit.plans.job import Job
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
-
-WORTH, WEIGHT = [10, 13, 7, 8, 4, 9], [5, 7, 4, 5, 3, 6]
-BEST = max(np.dot(x, WORTH) for x in product((0, 1), repeat=6) if np.dot(x, WEIGHT) <= 15)
-
-
-def knapsack(constant=0.0):
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(6), domain=pyo.Binary)
-    model.room = pyo.Constraint(expr=sum(w * model.x[i] for i, w in enumerate(WEIGHT)) <= 15)
-    model.cost = pyo.Objective(expr=constant - sum(w * model.x[i] for i, w in enumerate(WORTH)))
-    return model
-
-
-def market_split(slack=True):
-    """No solver ends on it. With slack any point is a solution; without, none is found."""
-    weights = np.random.default_rng(0).integers(0, 100, (6, 50))
-    half, spare = weights.sum(axis=1) // 2, np.inf if slack else 0.0
-    return Program(
-        cost=np.r_[np.zeros(50), np.ones(12)],
-        matrix=csr_array(np.hstack([weights, np.eye(6), -np.eye(6)])),
-        row_lower=half,
-        row_upper=half,
-        lower=np.zeros(62),
-        upper=np.r_[np.ones(50), np.full(12, spare)],
-        integer=np.arange(62) < 50,
-    )
 
 
 def in_this_process(program):
@@ -58,16 +33,13 @@ def in_this_process(program):
     return messages
 
 
-@pytest.mark.parametrize("solver", ["highs", "appsi_highs", "cbc", "glpk"])
-def test_optimal_and_infeasible(solver):
-    if "highs" not in solver and not interface._available(solver):
-        pytest.skip(f"{solver} is not installed")
+def test_optimal_and_infeasible():
     model = knapsack(constant=100.0)
-    outcome = interface.solve(model, Job().within_seconds(600), solver=solver)
+    outcome = interface.solve(model, Job())
     assert outcome.status == "optimal"
     assert [outcome.objective, outcome.bound, model.cost()] == pytest.approx([100 - BEST] * 3)
     model.all = pyo.Constraint(expr=sum(model.x.values()) >= 5)
-    outcome = interface.solve(model, Job(), solver=solver)
+    outcome = interface.solve(model, Job())
     assert (outcome.status, outcome.bound) == ("infeasible", math.inf)
 
 
@@ -123,7 +95,7 @@ def test_a_solver_that_dies_is_an_error():
 
 @posix
 def test_a_process_that_is_slow_to_start_is_kept_for_the_next_call():
-    process.end_idle()
+    parent.kill_all()
     process.warm_up()
     child = process._idle[-1]
     child.process.send_signal(signal.SIGSTOP)
@@ -179,8 +151,12 @@ def test_a_stopped_lp_gives_no_bound():
 def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
     run = highs.Search.run
 
-    def wrong_presolve(search, options):
-        return run(search, options) if options.get("presolve") == "off" else highs.Ended.kInfeasible
+    def wrong_presolve(search, options, eased=False):
+        return (
+            run(search, options)
+            if options.get("presolve") == "off"
+            else highs.ModelStatus.kInfeasible
+        )
 
     monkeypatch.setattr(highs.Search, "run", wrong_presolve)
     messages = in_this_process(interface.translate(knapsack())[0])
@@ -258,14 +234,14 @@ def test_the_process_is_out_of_reach_of_ctrl_c_and_dies_with_its_parent(tmp_path
     (tmp_path / "script.py").write_text(UNGUARDED)
     (tmp_path / "highspy.py").write_text("raise ImportError")
     command, pipe = [sys.executable, "script.py"], subprocess.PIPE
-    with subprocess.Popen(command, cwd=tmp_path, stdin=pipe, stdout=pipe) as parent:
+    with subprocess.Popen(command, cwd=tmp_path, stdin=pipe, stdout=pipe) as script:
         try:
-            parent.stdin.write(pickle.dumps(market_split()))
-            parent.stdin.flush()
-            child = int(parent.stdout.readline())
-            assert os.getpgid(child) != os.getpgid(parent.pid)
+            script.stdin.write(pickle.dumps(market_split()))
+            script.stdin.flush()
+            child = int(script.stdout.readline())
+            assert os.getpgid(child) != os.getpgid(script.pid)
         finally:
-            parent.kill()
+            script.kill()
     for _ in range(600):
         try:
             with open(f"/proc/{child}/stat") as stat:
