@@ -1,4 +1,4 @@
-"""The largest input that is read."""
+"""Limits on the size of input."""
 
 from paratransit.instances.errors import InputError
 

@@ -107,9 +107,9 @@ def draw(
     late: Distribution, travel: Travel, rules: Rules, rng: np.random.Generator, size: int
 ) -> Sample:
     """Half the trips have their window at the pickup, and half a direct trip later."""
-    luck = rng.random((size, 1 + late.most, 5))
-    counts = late.fewest + (luck[:, 0, 0] * (late.most - late.fewest + 1)).astype(np.int64)
-    origin, destination, time, outbound, wheelchair = luck[:, 1:][
+    uniforms = rng.random((size, 1 + late.most, 5))
+    counts = late.fewest + (uniforms[:, 0, 0] * (late.most - late.fewest + 1)).astype(np.int64)
+    origin, destination, time, outbound, wheelchair = uniforms[:, 1:][
         np.arange(late.most) < counts[:, None]
     ].T
     trips = np.zeros(len(origin), dtype=TRIP)

@@ -30,23 +30,23 @@ class Parameters(Section, frozen=True):
     fixed_cost: Amount = 0.0
 
 
-def files(parameters: Parameters, seed: int) -> dict[str, str]:
+def files(params: Parameters, seed: int) -> dict[str, str]:
     rng = random.Random(seed)
     requests = []
-    for number in range(1, parameters.requests + 1):
+    for number in range(1, params.requests + 1):
         places = [rng.uniform(-_HALF_SIDE, _HALF_SIDE) for _ in range(4)]
         opens = rng.randint(_FIRST, _LAST)
-        window, blank = [clock(opens), clock(opens + parameters.window)], ["", ""]
-        windows = blank + window if number <= parameters.requests // 2 else window + blank
-        load = (0, 1) if rng.random() < parameters.wheelchairs else (1, 0)
-        requests.append([number, *places, *windows, *load, parameters.max_ride])
-    count = min(math.ceil(parameters.requests / 10) + 1, MAX_VEHICLES)
-    count = count if parameters.vehicles is None else parameters.vehicles
-    margin = 45 + 2 * parameters.service
-    shift = clock(_FIRST - margin), clock(_LAST + parameters.window + margin)
+        window, blank = [clock(opens), clock(opens + params.window)], ["", ""]
+        windows = blank + window if number <= params.requests // 2 else window + blank
+        load = (0, 1) if rng.random() < params.wheelchairs else (1, 0)
+        requests.append([number, *places, *windows, *load, params.max_ride])
+    count = min(math.ceil(params.requests / 10) + 1, MAX_VEHICLES)
+    count = count if params.vehicles is None else params.vehicles
+    margin = 45 + 2 * params.service
+    shift = clock(_FIRST - margin), clock(_LAST + params.window + margin)
     return {
         "settings.toml": (
-            f'problem = "darp"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {parameters.service}\n'
+            f'problem = "darp"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {params.service}\n'
         ),
         "requests.csv": csv_text(
             "id pickup_x pickup_y dropoff_x dropoff_y pickup_earliest pickup_latest "
@@ -55,7 +55,7 @@ def files(parameters: Parameters, seed: int) -> dict[str, str]:
         ),
         "vehicles.csv": csv_text(
             "id count depot_x depot_y seats wheelchairs earliest latest fixed_cost".split(),
-            [["van", count, 0, 0, parameters.seats, 2, *shift, parameters.fixed_cost]],
+            [["van", count, 0, 0, params.seats, 2, *shift, params.fixed_cost]],
         ),
     }
 

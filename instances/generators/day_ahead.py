@@ -54,8 +54,8 @@ beta = 1.2          # the factor on a taxi that is ordered on the day
 requests = "{late}"
 earliest = "07:00"  # of their pickups
 latest = "10:00"
-wheelchair = {parameters.wheelchair}
-special = {parameters.special:<9} # the chance of each special place
+wheelchair = {params.wheelchair}
+special = {params.special:<9} # the chance of each special place
 special_places = {places}
 """
 
@@ -70,13 +70,13 @@ class Parameters(Section, frozen=True):
     """None: 10 cars and 3 vans for every 50 requests. Two cars in five stay on after 10:00."""
 
 
-def files(parameters: Parameters, seed: int) -> dict[str, str]:
-    late = "{}-{}".format(*count_range(parameters.late, "settings: late"))
+def files(params: Parameters, seed: int) -> dict[str, str]:
+    late = "{}-{}".format(*count_range(params.late, "settings: late"))
     grid, rng = Grid(tuple(grid_points(SIDE)), SPEED), np.random.default_rng([seed, 0])
     like = LateSettings(
-        requests=parameters.requests,
-        wheelchair=parameters.wheelchair,
-        special=parameters.special,
+        requests=params.requests,
+        wheelchair=params.wheelchair,
+        special=params.special,
         special_places=SPECIAL_PLACES,
     )
     early = distribution(like, list(range(SIDE**2)), special_places(like, grid))
@@ -90,12 +90,12 @@ def files(parameters: Parameters, seed: int) -> dict[str, str]:
         ]
         for number, trip in enumerate(draw(early, grid, RULES, rng, 1).trips, start=1)
     ]
-    cars = math.ceil(parameters.requests / 5) if parameters.cars is None else parameters.cars
-    vans = math.ceil(3 * parameters.requests / 50) if parameters.vans is None else parameters.vans
+    cars = math.ceil(params.requests / 5) if params.cars is None else params.cars
+    vans = math.ceil(3 * params.requests / 50) if params.vans is None else params.vans
     places = [list(place) for place in SPECIAL_PLACES]
     return {
         "settings.toml": _SETTINGS.format(
-            side=SIDE, speed=SPEED, rules=RULES, late=late, parameters=parameters, places=places
+            side=SIDE, speed=SPEED, rules=RULES, late=late, params=params, places=places
         ),
         "requests.csv": csv_text(
             "id pickup_x pickup_y dropoff_x dropoff_y pickup_earliest pickup_latest "

@@ -53,13 +53,13 @@ class Parameters(Section, frozen=True):
         return self.start + self.intervals * self.interval
 
 
-def files(parameters: Parameters, seed: int) -> dict[str, str]:
-    area, rng = _Grid() if parameters.roads else _Open(), random.Random(seed)
-    count = min(parameters.requests, 15 + parameters.requests // 4, MAX_VEHICLES // 2)
-    count = count if parameters.vehicles is None else parameters.vehicles
-    shift = clock(parameters.start), clock(parameters.end), parameters.end - parameters.start
+def files(params: Parameters, seed: int) -> dict[str, str]:
+    area, rng = _Grid() if params.roads else _Open(), random.Random(seed)
+    count = min(params.requests, 15 + params.requests // 4, MAX_VEHICLES // 2)
+    count = count if params.vehicles is None else params.vehicles
+    shift = clock(params.start), clock(params.end), params.end - params.start
     fleet = [
-        [f"{name}-{kind}", share, *area.cells(depot), *_FLEET[kind], *shift, parameters.fixed_cost]
+        [f"{name}-{kind}", share, *area.cells(depot), *_FLEET[kind], *shift, params.fixed_cost]
         for name, depot in _DEPOTS.items()
         for kind, share in (("van", count - count // 2), ("bus", count // 2))
     ]
@@ -69,14 +69,14 @@ def files(parameters: Parameters, seed: int) -> dict[str, str]:
     terms = "seats wheelchairs earliest latest max_duration fixed_cost".split()
     return area.files() | {
         "settings.toml": (
-            f'problem = "multidepot"\n\n[travel]\n{area.setting}\ninterval = {parameters.interval}\n\n'
+            f'problem = "multidepot"\n\n[travel]\n{area.setting}\ninterval = {params.interval}\n\n'
             "[rules]\nride_constant = 20\nride_factor = 1.5\n"
-            f"max_wait = {parameters.max_wait}\nmax_delay = {parameters.max_delay}\n\n"
+            f"max_wait = {params.max_wait}\nmax_delay = {params.max_delay}\n\n"
             "[costs]\ntravel = 1.0\nwait = 0.5\ndelay = 0.5\nexcess_ride = 0.5\n"
         ),
         "requests.csv": csv_text(
             ["id", *ends, *windows, "seats", "wheelchairs", "service"],
-            ([k + 1, *_request(parameters, area, rng)] for k in range(parameters.requests)),
+            ([k + 1, *_request(params, area, rng)] for k in range(params.requests)),
         ),
         "vehicles.csv": csv_text(["id", "count", *depot, *terms], fleet),
     }
@@ -160,24 +160,22 @@ def _speeds(slowing: dict[str, float]) -> str:
     return csv_text(["road_class", "from", "factor"], rows)
 
 
-def _request(parameters: Parameters, area: _Open, rng: random.Random) -> list[object]:
+def _request(params: Parameters, area: _Open, rng: random.Random) -> list[object]:
     """The drop-off window is the pickup window, moved on by the trip on empty roads."""
-    wheelchairs = int(rng.random() < parameters.wheelchairs)
+    wheelchairs = int(rng.random() < params.wheelchairs)
     seats, service = (rng.randint(0, 3), 6) if wheelchairs else (rng.choice([1, 1, 1, 2, 2, 3]), 2)
     for _ in range(_DRAWS):
         a, b = area.draw(rng), area.draw(rng)
         depot = min(_DEPOTS.values(), key=lambda depot: math.dist(depot, a))
         quick, slow = math.floor(area.quickest(a, b)), area.slowest(a, b)
-        first = math.ceil(parameters.start + area.slowest(depot, a))
-        last = math.floor(parameters.end - area.slowest(b, depot) - slow - 2 * service)
-        if a != b and first <= last and slow - quick <= parameters.window + parameters.max_delay:
+        first = math.ceil(params.start + area.slowest(depot, a))
+        last = math.floor(params.end - area.slowest(b, depot) - slow - 2 * service)
+        if a != b and first <= last and slow - quick <= params.window + params.max_delay:
             opens = rng.randint(first, last)
-            times = [
-                opens + on + off for on in (0, service + quick) for off in (0, parameters.window)
-            ]
+            times = [opens + on + off for on in (0, service + quick) for off in (0, params.window)]
             return [*area.cells(a), *area.cells(b), *map(clock, times), seats, wheelchairs, service]
     raise InputError(
-        f"settings: no trip fits a day of {parameters.end - parameters.start} minutes with these windows. "
+        f"settings: no trip fits a day of {params.end - params.start} minutes with these windows. "
         "Give more intervals, or a wider window."
     )
 

@@ -48,28 +48,24 @@ class Parameters(Section, frozen=True):
     """The share of riders who booked before the day."""
 
 
-def files(parameters: Parameters, seed: int) -> dict[str, str]:
-    if parameters.most_notice < parameters.least_notice:
+def files(params: Parameters, seed: int) -> dict[str, str]:
+    if params.most_notice < params.least_notice:
         raise InputError("settings: most_notice is below least_notice. Raise it.")
-    area = (
-        _Square(parameters.side) if parameters.network is None else _City(Path(parameters.network))
-    )
+    area = _Square(params.side) if params.network is None else _City(Path(params.network))
     rng = random.Random(seed)
-    calls = sorted(
-        (_call(parameters, area, rng) for _ in range(parameters.requests)), key=lambda c: c[0]
-    )
-    count = math.ceil(parameters.requests / _CALLS_A_VEHICLE)
-    count = count if parameters.vehicles is None else parameters.vehicles
+    calls = sorted((_call(params, area, rng) for _ in range(params.requests)), key=lambda c: c[0])
+    count = math.ceil(params.requests / _CALLS_A_VEHICLE)
+    count = count if params.vehicles is None else params.vehicles
     shift = (
-        clock(max(parameters.start - 120, 0)),
-        clock(parameters.start + parameters.minutes + 180),
+        clock(max(params.start - 120, 0)),
+        clock(params.start + params.minutes + 180),
     )
     ends = [f"{end}_{axis}" for end in ("pickup", "dropoff") for axis in area.axes]
     depot = [f"depot_{axis}" for axis in area.axes]
     speeds = csv_text(["road_class", "from", "factor"], (["", *r] for r in (_RUSH | _CALM).items()))
-    return ({"speeds.csv": speeds} if parameters.rush_hours else {}) | {
+    return ({"speeds.csv": speeds} if params.rush_hours else {}) | {
         "settings.toml": (
-            f'problem = "online"\n\n[travel]\n{area.setting}\n\n[rules]\nwindow = {parameters.window}\n'
+            f'problem = "online"\n\n[travel]\n{area.setting}\n\n[rules]\nwindow = {params.window}\n'
             "service = 1\nride_constant = 10\nride_factor = 1.5\n"
         ),
         "requests.csv": csv_text(
@@ -81,7 +77,7 @@ def files(parameters: Parameters, seed: int) -> dict[str, str]:
         ),
         "vehicles.csv": csv_text(
             ["id", "count", *depot, "seats", "earliest", "latest"],
-            [["van", count, *area.depot, parameters.seats, *shift]],
+            [["van", count, *area.depot, params.seats, *shift]],
         ),
     }
 
@@ -125,16 +121,14 @@ class _City(_Square):
         return [str(self.roads.names[node])]
 
 
-def _call(parameters: Parameters, area: _Square, rng: random.Random) -> tuple[int, list[object]]:
+def _call(params: Parameters, area: _Square, rng: random.Random) -> tuple[int, list[object]]:
     """When it is booked, or −1, and its cells. Notice is counted back from the first pickup."""
     cells, km = area.trip(rng)
-    time, arrives = parameters.start + rng.randint(0, parameters.minutes), rng.random() < 0.5
-    ready = time - (parameters.window + _RIDERS_PACE * km if arrives else parameters.window / 2)
-    booked = max(
-        math.floor(ready) - rng.randint(parameters.least_notice, parameters.most_notice), 0
-    )
+    time, arrives = params.start + rng.randint(0, params.minutes), rng.random() < 0.5
+    ready = time - (params.window + _RIDERS_PACE * km if arrives else params.window / 2)
+    booked = max(math.floor(ready) - rng.randint(params.least_notice, params.most_notice), 0)
     named = [None, clock(time)] if arrives else [clock(time), None]
-    return -1 if rng.random() < parameters.in_advance else booked, [*cells, *named]
+    return -1 if rng.random() < params.in_advance else booked, [*cells, *named]
 
 
 Recipe = Parameters

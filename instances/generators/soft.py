@@ -33,22 +33,22 @@ class Parameters(Section, frozen=True):
     max_duration: Amount = 480.0
 
 
-def files(parameters: Parameters, seed: int) -> dict[str, str]:
+def files(params: Parameters, seed: int) -> dict[str, str]:
     rng = random.Random(seed)
     seeds = [_anywhere(rng, _HALF_SIDE / 2) for _ in range(4)]
     requests = []
-    for number in range(1, parameters.requests + 1):
+    for number in range(1, params.requests + 1):
         places = [*_near(rng, seeds), *_near(rng, seeds)]
         opens = rng.randint(_FIRST, _LAST)
-        window = [clock(opens), clock(opens + rng.randint(*_WIDTHS[parameters.windows]))]
-        windows = ["", "", *window] if number <= parameters.requests // 2 else [*window, "", ""]
-        requests.append([number, *places, *windows, parameters.max_ride])
-    count = min(math.ceil(parameters.requests / 12) + 1, MAX_VEHICLES)
-    count = count if parameters.vehicles is None else parameters.vehicles
+        window = [clock(opens), clock(opens + rng.randint(*_WIDTHS[params.windows]))]
+        windows = ["", "", *window] if number <= params.requests // 2 else [*window, "", ""]
+        requests.append([number, *places, *windows, params.max_ride])
+    count = min(math.ceil(params.requests / 12) + 1, MAX_VEHICLES)
+    count = count if params.vehicles is None else params.vehicles
     depot = fmean(x for x, _ in seeds), fmean(y for _, y in seeds)
     return {
         "settings.toml": (
-            f'problem = "soft"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {parameters.service}\n'
+            f'problem = "soft"\n\n[travel]\nspeed = 1.0\n\n[rules]\nservice = {params.service}\n'
         ),
         "requests.csv": csv_text(
             "id pickup_x pickup_y dropoff_x dropoff_y pickup_earliest pickup_latest "
@@ -57,7 +57,7 @@ def files(parameters: Parameters, seed: int) -> dict[str, str]:
         ),
         "vehicles.csv": csv_text(
             "id count depot_x depot_y seats max_duration".split(),
-            [["van", count, *depot, parameters.seats, parameters.max_duration]],
+            [["van", count, *depot, params.seats, params.max_duration]],
         ),
     }
 

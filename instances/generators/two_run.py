@@ -48,30 +48,28 @@ class Parameters(Section, frozen=True):
     """Minutes from the centre to a typical home."""
 
 
-def files(parameters: Parameters, seed: int) -> dict[str, str]:
+def files(params: Parameters, seed: int) -> dict[str, str]:
     rng = random.Random(seed)
-    sites = [
-        _point(rng, _CORE * math.sqrt(rng.random())) for _ in range(2 * parameters.facilities - 1)
-    ]
+    sites = [_point(rng, _CORE * math.sqrt(rng.random())) for _ in range(2 * params.facilities - 1)]
     numbers = {
-        "A": range(parameters.facilities),
-        "B": [0, *range(parameters.facilities, len(sites))],
+        "A": range(params.facilities),
+        "B": [0, *range(params.facilities, len(sites))],
     }
     facilities = [
         [f"F{k + 1}", run, *sites[k], "08:00" if run == "A" and k else None, closes]
         for run, closes in (("A", "08:30"), ("B", "09:30"))
         for k in numbers[run]
     ]
-    in_a = round(parameters.run_a * parameters.riders)
+    in_a = round(params.run_a * params.riders)
     riders = [
         row
-        for run, count in (("A", in_a), ("B", parameters.riders - in_a))
-        for row in itertools.islice(_riders(rng, parameters, run, list(numbers[run])), count)
+        for run, count in (("A", in_a), ("B", params.riders - in_a))
+        for row in itertools.islice(_riders(rng, params, run, list(numbers[run])), count)
     ]
     rng.shuffle(riders)
-    size = parameters.vehicles
+    size = params.vehicles
     if size is None:
-        size = math.ceil(parameters.riders / _RIDERS_A_VEHICLE) + 2
+        size = math.ceil(params.riders / _RIDERS_A_VEHICLE) + 2
     fleet = [_VANS[k % len(_VANS)] for k in range(size)]
     return {
         "settings.toml": 'problem = "two-run"\n\n[travel]\nspeed = 1.0\n',
@@ -88,11 +86,11 @@ def files(parameters: Parameters, seed: int) -> dict[str, str]:
 
 
 def _riders(
-    rng: random.Random, parameters: Parameters, run: str, sites: list[int]
+    rng: random.Random, params: Parameters, run: str, sites: list[int]
 ) -> Iterator[list[Any]]:
     """Home after home, without end. Most housemates go to the same facility."""
     while True:
-        while (radius := rng.gammavariate(2, parameters.distance / 2)) > _FARTHEST:
+        while (radius := rng.gammavariate(2, params.distance / 2)) > _FARTHEST:
             pass
         home, usual = _point(rng, radius), rng.choices(sites, k=2)
         (size,) = rng.choices(list(_HOME_SIZES), list(_HOME_SIZES.values()))

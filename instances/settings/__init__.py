@@ -17,41 +17,65 @@ from paratransit.instances.settings.two_run import TwoRunSettings
 
 
 class Rules(Section, frozen=True):
+    """[rules]: the service that riders get. All but `ride_factor` are in minutes."""
+
     window: Amount = 30.0
+    """The width of a window, centred on a pickup_time or ending at an appointment_time."""
     service: Amount = 0.0
+    """At each end of a trip that has no service time of its own."""
     ride_constant: Amount | None = None
     ride_factor: Amount | None = None
+    """A ride without its own max_ride lasts at most constant + factor × the direct trip.
+
+    If only one is given, the constant is 0 or the factor 1. If neither is, there is no limit.
+    """
     max_wait: Amount | None = None
+    """Multidepot: how long an empty vehicle may wait for a window to open. None: 30."""
     max_delay: Amount | None = None
+    """Multidepot: how long after a window closes a vehicle may arrive. None: 30."""
     period: Annotated[float, Meta(ge=1, le=1440)] | None = None
+    """Day-ahead: the length of the periods in which vehicles are counted. None: 15."""
 
 
 class Costs(Section, frozen=True):
-    """The price of a minute. None takes the problem's own default."""
+    """[costs]: the weights of the objective. None takes the problem's own default."""
 
     travel: Amount | None = None
+    """Soft and multidepot: for a minute of driving."""
     excess_ride: Amount | None = None
+    """Soft and multidepot: for a minute of riding beyond the direct trip."""
     wait: Amount | None = None
+    """Soft: for a minute that a rider waits aboard. Multidepot: for one that a vehicle waits."""
     delay: Amount | None = None
+    """Multidepot: for a minute of arriving after a window closes."""
     duration: Amount | None = None
+    """Soft: for a minute of a route."""
     window_violation: Amount | None = None
+    """Soft: for a minute outside a window."""
     ride_violation: Amount | None = None
+    """Soft: for a minute past a ride limit."""
     duration_violation: Amount | None = None
+    """Soft: for a minute past a route's max_duration."""
     car: Amount | None = None
     van: Amount | None = None
     taxi: Amount | None = None
-    """These three price a unit of distance, and `taxi_fee` a request."""
+    """Day-ahead: these three are for a unit of distance."""
     taxi_fee: Amount | None = None
+    """Day-ahead: for each request that goes by taxi."""
     beta: Annotated[float, Meta(ge=1, le=MAX_NUMBER)] | None = None
-    """The factor on a taxi that is ordered on the day."""
+    """Day-ahead: the factor on the price of a taxi that is ordered on the day."""
 
 
 class Settings(Section, frozen=True):
+    """All settings. A field that is a `Section` is the TOML table of that name."""
+
     problem: Literal["darp", "soft", "multidepot", "online", "two-run", "day-ahead"] = "darp"
     trips: str | None = None
+    """The file of requests or riders, as "monday.csv" or "week.xlsx#Monday"."""
     day: str | None = None
+    """The day to plan, where the table has several."""
     columns: tuple[tuple[str, str], ...] = ()
-    """Pairs of our name and the user's header, since settings must hash."""
+    """Our column names with the user's headers. They are pairs, since settings must hash."""
     travel: TravelSettings = TravelSettings()
     rules: Rules = Rules()
     costs: Costs = Costs()
@@ -64,11 +88,19 @@ class Settings(Section, frozen=True):
     grid: Annotated[int, Meta(ge=2, le=100)] | None = None
     """Day-ahead: places lie on a square grid with this many points a side, joined by streets."""
     clustering: bool = True
+    """Day-ahead: whether requests may share a ride."""
     recourse: Literal["greedy", "optimal"] = "greedy"
+    """Day-ahead: how routes are assigned to vehicles once the late requests are known."""
     late: LateSettings = LateSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
     tolerance: Amount = 1e-6
+    """Minutes by which the stated times of a given plan may be rounded."""
+    depots: Literal["file", "four"] | None = None
+    """Heterogeneous benchmarks: the file's own depot, or the standard four. None: guessed."""
 
 
-READING = ("trips", "day", "columns", "travel", "rules.window", "rules.service", "grid", "late")
-"""Settings that are spent in reading an instance, and so cannot be changed afterwards."""
+READING = (
+    *("trips", "day", "columns", "depots", "travel"),
+    *("rules.window", "rules.service", "grid", "late"),
+)
+"""The settings and sections that apply while an instance is read, and cannot change after."""

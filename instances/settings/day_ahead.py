@@ -16,17 +16,19 @@ class LateSettings(Section, frozen=True):
     """How many a day: a number, or a range such as "20-25"."""
     earliest: Amount | str = "07:00"
     latest: Amount | str = "10:00"
-    """The earliest time of each pickup lies between the two."""
+    """The earliest time of each pickup lies between the two: HH:MM, or minutes after midnight."""
     wheelchair: Share = 0.125
+    """The probability that a late request has a wheelchair."""
     special: Share = 0.05
-    """The chance that an end of a trip is at one given special place."""
+    """The probability that an end of a trip is at one given special place."""
     special_places: tuple[tuple[float, float] | int | str, ...] = ()
     """Points or nodes."""
 
 
 class ScenarioSettings(Section, frozen=True):
     training: Annotated[int, Meta(ge=1, le=MAX_SCENARIOS)] | None = None
-    """Those that choose the decision. None: each method's own number."""
+    """How many scenarios the decision is chosen on. None: each method's own number."""
     fresh: Annotated[int, Meta(ge=0, le=MAX_SCENARIOS)] | None = None
-    """Those that price it. With 0, the training sample also prices and bounds."""
+    """How many it is evaluated on. With 0, the training sample also evaluates and bounds."""
     seed: Count = 0
+    """Of the sampling, apart from the seed of the search."""

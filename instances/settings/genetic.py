@@ -10,10 +10,10 @@ from paratransit.instances.settings.section import Count, Section, Share
 class GeneticSettings(Section, frozen=True):
     population: Annotated[int, Meta(ge=2, le=1000)] | None = None
     iterations: Count | None = None
-    """None: the problem's own. The day-ahead problem reads only these two."""
+    """Members, and offspring bred. None: the problem's own. Day-ahead reads only these two."""
     mutation: Share = 0.01
-    """The chance that an offspring is mutated."""
+    """The probability that an offspring is mutated."""
     replaced: Share = 0.10
-    """An offspring replaces a member of this share of the population, the dearest."""
+    """An offspring replaces a member of this share of the population, the costliest."""
     derive_windows: bool = True
     """Route by all that windows and ride limits imply. If not, by the latest pickup alone."""

@@ -6,13 +6,11 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 import msgspec
 
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.formats.files import read_text
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.section import Section
 
@@ -33,27 +31,13 @@ def override(section: S, changes: Mapping[str, Any], where: str) -> S:
         if isinstance(section, Settings) and key.split(".")[0] == "columns":
             section = _replace(section, ["columns"], _columns(section, key, value, where))
             continue
-        known = dict(_leaves(section))
+        known = dict(setting_types(section))
         if key not in known:
             homes = [name for name in known if name.split(".")[-1] == key.split(".")[-1]]
             remedy = f"Did you mean {' or '.join(homes)}?" if homes else suggest(key, known)
             raise InputError(f"{where}: there is no setting {key}. {remedy}")
         section = _replace(section, key.split("."), _convert(key, value, known[key], where))
     return section
-
-
-def read_settings(path: Path) -> Settings:
-    return parse_settings(read_text(path), str(path))
-
-
-def parse_settings(text: str, where: str) -> Settings:
-    try:
-        return override(Settings(), tomllib.loads(text.replace("\xa0", " ")), where)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{where}: {error}. Write name = value, with text in straight quotation marks "
-            "and a point in decimals. In a path, write / for \\."
-        ) from None
 
 
 def flatten(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -65,11 +49,11 @@ def flatten(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield name, value
 
 
-def _leaves(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def setting_types(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for field in msgspec.structs.fields(section):
         value = getattr(section, field.name)
         if isinstance(value, Section):
-            yield from _leaves(value, f"{prefix}{field.name}.")
+            yield from setting_types(value, f"{prefix}{field.name}.")
         else:
             yield prefix + field.name, field.type
 

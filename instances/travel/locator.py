@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from paratransit.instances.formats.readers.places import read_point
-from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.routing import Instance
 from paratransit.instances.travel.metrics import Floats, Matrix, Plane, Point, Travel
 from paratransit.instances.travel.roads.by_class import ByClass
-from paratransit.instances.travel.roads.graph import Integers, to_lat_lon
+from paratransit.instances.travel.roads.graph import Integers, Roads
 from paratransit.instances.travel.roads.network import Network
 from paratransit.instances.travel.roads.open import OpenNetwork
 from paratransit.instances.travel.speeds import Profile, Scaled
@@ -59,6 +57,13 @@ class Locator:
     """Numbers places as they are named. `travel` covers all that have a number."""
 
     symmetric = False
+    """Whether a trip takes as long in either direction."""
+    roads: Roads | None = None
+    """The road network, if places are its nodes."""
+    max_snap = MAX_SNAP
+    """Metres that a place may lie from the nearest node of `roads`."""
+    by_name = False
+    """Whether places are the named nodes of a matrix."""
 
     def __init__(self, like: Travel, free: Travel) -> None:
         self.travel = replace(like, free=free) if isinstance(like, Scaled) else free
@@ -66,10 +71,6 @@ class Locator:
         self.profiles = (like.profile,) if isinstance(like, Scaled) else profiles
         self.slowest = max(max(p.factors) / min(p.factors) for p in self.profiles)
         """No trip takes more than this many times its least minutes."""
-
-    def number(self, row: Row, prefix: str) -> int:
-        """The place in a row that has the columns of requests.csv."""
-        raise NotImplementedError
 
     def place(self, location: Location) -> int:
         """Raises KeyError for a spot that is not on this map."""
@@ -87,9 +88,6 @@ class _Coordinates(Locator):
         super().__init__(like, plane)
         self._plane, self._points = plane, np.empty((0, 2))
 
-    def number(self, row: Row, prefix: str) -> int:
-        return self.place(read_point(row, prefix, self._plane.geographic))
-
     def place(self, location: Location) -> int:
         if isinstance(location, str):
             raise KeyError(location)
@@ -105,14 +103,11 @@ class _Coordinates(Locator):
 
 
 class _Nodes(Locator):
+    by_name = True
+
     def __init__(self, like: Travel, matrix: Matrix) -> None:
         super().__init__(like, matrix)
         self._table, self._numbers = matrix.table, {name: k for k, name in enumerate(matrix.nodes)}
-
-    def number(self, row: Row, prefix: str) -> int:
-        if (node := row.required(prefix + "node")) not in self._numbers:
-            raise row.fault(prefix + "node", f"{node!r} is not a node of the matrix. Correct it.")
-        return self._numbers[node]
 
     def place(self, location: Location) -> int:
         return self._numbers[str(location)]
@@ -125,36 +120,14 @@ class _Nodes(Locator):
 class _Streets(Locator):
     def __init__(self, like: Travel, network: Network, max_snap: float) -> None:
         best = [max(p.factors) for p in like.profiles] if isinstance(like, ByClass) else [1.0]
-        self._network, self._max_snap = OpenNetwork(roads := network.roads, best), max_snap
+        self._network, self.max_snap = OpenNetwork(roads := network.roads, best), max_snap
         super().__init__(like, self._network)
+        self.roads = roads
         self._factor = max(like.profile.factors) if isinstance(like, Scaled) else 1.0
         if isinstance(like, ByClass):
             self.travel = ByClass(self._network, like.profiles, like.interval)
         self._drivable = np.isin(np.arange(len(roads.points)), roads.drivable)
         _ = roads.numbers, roads.snap(roads.points[:1])  # both are built on first use
-
-    def number(self, row: Row, prefix: str) -> int:
-        roads, column = self._network.roads, prefix + "node"
-        if name := row.text(column):
-            if name not in roads.numbers:
-                raise row.fault(column, f"{name!r} is not a node of the network. Correct it.")
-            if self._drivable[node := roads.numbers[name]]:
-                return node
-            points = roads.points[[node]]
-        else:
-            lat_lon = roads.geographic and not row.text(prefix + "x")
-            column = prefix + ("lat" if lat_lon else "x")
-            points = np.array([read_point(row, prefix, lat_lon)])
-            if roads.geographic and not lat_lon:
-                points = np.nan_to_num(to_lat_lon(points, roads.crs), posinf=0.0)
-        (node,), (metres,) = roads.snap(points)
-        if metres > self._max_snap:
-            raise row.fault(
-                column,
-                f"the place is off the map, {metres:,.0f} m from the nearest road. Check it, or "
-                f"raise travel.max_snap from {self._max_snap:,.0f} m.",
-            )
-        return int(node)
 
     def place(self, location: Location) -> int:
         if not self._drivable[node := self._network.roads.numbers[str(location)]]:

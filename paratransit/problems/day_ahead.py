@@ -115,7 +115,8 @@ PROBLEM = Problem(
     finish=timetabled,
     generator="paratransit.instances.generators.day_ahead",
     own_settings=(
-        *("rules.period", "grid", "late.requests", "scenarios.training", "scenarios.fresh"),
+        *("rules.period", "grid", "late", "scenarios", "clustering", "recourse"),
+        *("genetic.population", "genetic.iterations"),
         *(f"costs.{name}" for name in Prices._fields),
     ),
     conclude=_conclude,

@@ -116,6 +116,7 @@ PROBLEM = Problem(
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.online",
+    own_settings=("online",),
     conclude=_conclude,
     cost=lambda verdict: verdict.terms.get("minutes_lost", math.inf),
     post_bound=post_refusals,

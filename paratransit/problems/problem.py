@@ -86,7 +86,7 @@ class Problem:
     unused_rules: frozenset[Rule] = frozenset()
     """Those that are no part of the problem as it is defined. They get a warning, not a refusal."""
     own_settings: tuple[str, ...] = ()
-    """The settings that only some problems read, and this one does."""
+    """The settings, or sections of them, that only some problems read, and this one does."""
     conclude: Callable[[Result, Incumbent], Result] = with_bound
     """Adds the incumbent's bound, the gap and the status to a result whose plan is checked."""
     cost: Callable[[Verdict], float] = lambda verdict: verdict.objective

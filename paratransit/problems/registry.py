@@ -2,11 +2,11 @@
 
 import importlib
 import pkgutil
-from operator import attrgetter
+from collections.abc import Iterable
 
 from paratransit import problems
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.settings import Settings
+from paratransit.instances.settings.ineffective import among
 from paratransit.problems.problem import Method, Problem, Role
 
 _MODULES = [
@@ -37,8 +37,8 @@ def find_method(problem: Problem, name: str, *roles: Role) -> Method:
     return methods[name]
 
 
-def idle_settings(settings: Settings) -> list[str]:
-    """Those that are given, and that belong to other problems than the one named."""
-    foreign = {name for problem in PROBLEMS.values() for name in problem.own_settings}
-    foreign -= set(find_problem(settings.problem).own_settings)
-    return sorted(name for name in foreign if attrgetter(name)(settings) is not None)
+def idle_settings(problem: str, given: Iterable[str]) -> list[str]:
+    """Those of the `given` settings that only other problems read."""
+    foreign = {name for other in PROBLEMS.values() for name in other.own_settings}
+    own = among(given, find_problem(problem).own_settings)
+    return [name for name in among(given, foreign) if name not in own]

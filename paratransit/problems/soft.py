@@ -64,5 +64,5 @@ PROBLEM = Problem(
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.soft",
-    own_settings=tuple(f"costs.{name}" for name in Weights._fields),
+    own_settings=("genetic", *(f"costs.{name}" for name in Weights._fields)),
 )

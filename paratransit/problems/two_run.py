@@ -99,6 +99,7 @@ PROBLEM = Problem(
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.two_run",
+    own_settings=("two_run",),
     conclude=_conclude,
     cost=lambda verdict: rank(verdict.objective, verdict.measures["driving_minutes"]),
 )

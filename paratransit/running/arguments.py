@@ -13,6 +13,7 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.formats.readers.source import read_source
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings import READING
+from paratransit.instances.settings.ineffective import given_settings, warn_of_overridden
 from paratransit.instances.settings.overrides import flatten, override
 from paratransit.plans.job import Job
 from paratransit.problems.problem import Method
@@ -45,8 +46,9 @@ def configured(instance: Source, changes: Changes) -> Instance:
                 "Pass problem to read()."
             )
         instance = replace(instance, settings=settings)
+        warn_of_overridden(instance, dict(flatten(changes or {})))
     require_problem(find_problem(instance.problem), instance)
-    if idle := idle_settings(instance.settings):
+    if idle := idle_settings(instance.problem, given_settings(instance.settings, changes)):
         log.warning("The problem %s does not use %s.", instance.problem, ", ".join(idle))
     return instance
 

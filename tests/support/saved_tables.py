@@ -15,6 +15,15 @@ VEHICLES = (
 )
 SETTINGS = "[travel]\nspeed = 0.5\n[rules]\nservice = 2\nride_constant = 20\nride_factor = 1.5\n"
 
+PLACES = "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon"
+TRIP = "40.74,-84.1,40.75,-84.12"
+FLEET = "depot_lat,depot_lon,seats\n40.73,-84.11,4\n"
+
+
+def times(request):
+    pickup, dropoff = request.pickup, request.dropoff
+    return pickup.earliest, pickup.latest, dropoff.earliest, dropoff.latest
+
 
 def folder(path, requests=REQUESTS, vehicles=VEHICLES, settings=SETTINGS, **more):
     path.mkdir(exist_ok=True)

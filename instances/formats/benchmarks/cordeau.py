@@ -6,12 +6,13 @@ Copies differ: the header counts requests or stops, and a closing depot row may 
 import logging
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.benchmarks.numeric import (
+from paratransit.instances.formats.benchmarks.lines import (
     Line,
+    check_depot,
     end,
     fleet_size,
-    party,
     plane,
+    read_load,
     stop_rows,
 )
 from paratransit.instances.routing import Instance, Request, Vehicle
@@ -41,11 +42,10 @@ def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
             *(header.where, rows[-1].line, lines[-1].words[-1]),
         )
     travel = plane(rows, settings)
-    if travel.points[closing.count("id", 0)] != travel.points[0]:
-        raise closing.fault("x", "routes end where they start. Give the place of the first row.")
+    check_depot(rows[0], closing)
     ride = header.amount("max_ride", 0)
     requests = tuple(
-        Request(str(i), end(rows[i]), end(rows[n + i]), (party(rows[i], rows[n + i]),), ride)
+        Request(str(i), end(rows[i]), end(rows[n + i]), (read_load(rows[i], rows[n + i]),), ride)
         for i in range(1, n + 1)
     )
     layouts, duration = ((header.count("capacity", 0),),), header.amount("max_duration", 0)

@@ -2,12 +2,13 @@
 
 import math
 
-from paratransit.instances.formats.benchmarks.numeric import (
+from paratransit.instances.formats.benchmarks.lines import (
     Line,
+    check_depot,
     end,
     fleet_size,
-    party,
     plane,
+    read_load,
     stop_rows,
 )
 from paratransit.instances.formats.tables.row import Row
@@ -21,6 +22,7 @@ COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service", "pickup_id",
 def read_li_lim(lines: list[Line], settings: Settings) -> Instance:
     header, rows = lines[0].row(HEADER), stop_rows(lines[1:], COLUMNS)
     travel = plane(rows, settings)
+    check_depot(rows[0], rows[0])
     requests = []
     for row in rows[1:]:
         if row.count("pickup_id", 0):
@@ -28,7 +30,7 @@ def read_li_lim(lines: list[Line], settings: Settings) -> Instance:
         else:
             dropoff = _partner(rows, row, "delivery_id", "pickup_id")
             id = str(row.count("id", 0))
-            requests.append(Request(id, end(row), end(dropoff), (party(row, dropoff),)))
+            requests.append(Request(id, end(row), end(dropoff), (read_load(row, dropoff),)))
     # No plan drives further than a return trip to every stop, so a vehicle outweighs any distance.
     furthest = sum(2 * travel.distance(0, place) for place in range(len(rows)))
     fixed_cost = 10.0 ** math.ceil(math.log10(furthest + 1))

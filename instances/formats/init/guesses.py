@@ -20,7 +20,6 @@ from paratransit.instances.formats.init.fleet import (
     two_run_fleet,
 )
 from paratransit.instances.formats.readers.days import days_of
-from paratransit.instances.formats.readers.doubts import unread_times
 from paratransit.instances.formats.readers.places import (
     AXES,
     DEFAULT_DETOUR,
@@ -30,10 +29,11 @@ from paratransit.instances.formats.readers.places import (
 )
 from paratransit.instances.formats.readers.requests import REQUEST_COLUMNS, read_requests
 from paratransit.instances.formats.readers.statuses import without_cancelled
+from paratransit.instances.formats.readers.time_checks import unread_times
 from paratransit.instances.formats.readers.two_run import RIDER_COLUMNS
-from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.headers import underscored
 from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table, to_table
 from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.routing import Request
@@ -59,30 +59,30 @@ class Guess(NamedTuple):
 
 def guess(sheet: Path, changes: Mapping[str, Any]) -> Guess:
     """Faults in rows are listed, but do not stop it: the fleet is sized for the other rows."""
-    book, values = Book(sheet, changes), dict(flatten(changes))
-    problem = book.settings.problem
-    table = _quietly(book, problem)
+    source, values = TableSource(sheet, changes), dict(flatten(changes))
+    problem = source.settings.problem
+    table = _read_silently(source, problem)
     unsure = "problem" not in values and not any(c.startswith("dropoff_") for c in table.columns)
-    if unsure and {"run", "facility"} <= (riders := _quietly(book, "two-run")).columns:
+    if unsure and {"run", "facility"} <= (riders := _read_silently(source, "two-run")).columns:
         problem, table = "two-run", riders
     values = _columns(table) | values | {"problem": problem}
-    if problem != "two-run" and not book.settings.day and len(days := days_of(table)) > 1:
+    if problem != "two-run" and not source.settings.day and len(days := days_of(table)) > 1:
         values["day"] = days[0].name
         log.warning("%s holds %d days. The settings choose the first.", table.where, len(days))
-    book = Book(sheet, values)
-    table = book.table(*_table_of(problem))
-    places = Places(book, table, "" if problem == "two-run" else "pickup_")
+    source = TableSource(sheet, values)
+    table = source.table(*_table_of(problem))
+    places = Places(source, table, "" if problem == "two-run" else "pickup_")
     if problem == "two-run":
         tables = _for_riders(table, places)
     else:
-        tables, found = _for_requests(book, table, places)
+        tables, found = _for_requests(source, table, places)
         values = found | values
     try:
         places.travel()
     except InputError as faults:
         log.warning("To mend before you plan: %s", faults)
     return Guess(
-        problem, "network" if book.settings.travel.network else places.kind, values, tables
+        problem, "network" if source.settings.travel.network else places.kind, values, tables
     )
 
 
@@ -90,14 +90,14 @@ def _table_of(problem: str) -> tuple[str, dict[str, str]]:
     return ("riders", RIDER_COLUMNS) if problem == "two-run" else ("requests", REQUEST_COLUMNS)
 
 
-def _quietly(book: Book, problem: str) -> Table:
+def _read_silently(source: TableSource, problem: str) -> Table:
     """A first look. What there is to say is said when the table is read again."""
     name, columns = _table_of(problem)
-    recogniser, reading = book.recogniser(name, columns), logging.getLogger(_READING)
+    matcher, reading = source.matcher(name, columns), logging.getLogger(_READING)
     level = reading.level
     reading.setLevel(logging.ERROR)
     try:
-        return to_table(book.grid(name, recogniser), recogniser, MAX_ROWS)
+        return to_table(source.grid(name, matcher), matcher, MAX_ROWS)
     finally:
         reading.setLevel(level)
 
@@ -105,15 +105,17 @@ def _quietly(book: Book, problem: str) -> Table:
 def _columns(table: Table) -> dict[str, Any]:
     """Where reading would ask, the first is taken, and the planner is told to check it."""
     headers = {name: h for name, h in table.style.headers.items() if underscored(h) != name}
-    doubts = dict(table.recogniser.rivals)
-    if "pickup_time" in table.recogniser.known and (timed := unread_times(table)):
-        doubts["pickup_time"] = timed
-    for name, rivals in doubts.items():
-        headers = {key: h for key, h in headers.items() if h != rivals[0]} | {name: rivals[0]}
+    ambiguities = dict(table.matcher.candidates)
+    if "pickup_time" in table.matcher.known and (timed := unread_times(table)):
+        ambiguities["pickup_time"] = timed
+    for name, candidates in ambiguities.items():
+        headers = {key: h for key, h in headers.items() if h != candidates[0]} | {
+            name: candidates[0]
+        }
         log.warning(
             "%s: is %s the %s? It is taken so%s. Check it under [columns] in the settings.",
-            *(table.where, rivals[0], name),
-            f", and not {' or '.join(rivals[1:])}" if rivals[1:] else "",
+            *(table.where, candidates[0], name),
+            f", and not {' or '.join(candidates[1:])}" if candidates[1:] else "",
         )
     return {f"columns.{name}": header for name, header in headers.items()}
 
@@ -133,27 +135,27 @@ def _for_riders(table: Table, places: Places) -> dict[str, Rows]:
 
 
 def _for_requests(
-    book: Book, table: Table, places: Places
+    source: TableSource, table: Table, places: Places
 ) -> tuple[dict[str, Rows], dict[str, Any]]:
-    read = read_requests(table, places, book.settings, lambda request, row: (request, row))
+    read = read_requests(table, places, source.settings, lambda request, row: (request, row))
     values: dict[str, Any] = {}
     if not read:
-        book.faults.check()
+        source.faults.check()
         raise InputError(f"{table.where}: there is no trip to size a fleet for. Add some.")
     if places.kind == "node":
         minutes = [_USUAL_TRIP] * len(read)
         depot: list[Any] = [statistics.mode(row.text("pickup_node") for _, row in read)]
     else:
-        minutes, depot, values = _on_the_map(read, places.kind == "globe", book)
+        minutes, depot, values = _from_coordinates(read, places.kind == "globe", source)
     trips = [Trip(request, direct) for (request, _), direct in zip(read, minutes, strict=True)]
-    if book.settings.problem == "day-ahead":
-        values |= _late(trips, book.has("history"))
+    if source.settings.problem == "day-ahead":
+        values |= _late(trips, source.has("history"))
     named = {f"depot_{axis}": value for axis, value in zip(AXES[places.kind], depot, strict=True)}
-    return {"vehicles": routing_fleet(book.settings.problem, trips, named)}, values
+    return {"vehicles": routing_fleet(source.settings.problem, trips, named)}, values
 
 
-def _on_the_map(
-    read: list[tuple[Request, Row]], geographic: bool, book: Book
+def _from_coordinates(
+    read: list[tuple[Request, Row]], geographic: bool, source: TableSource
 ) -> tuple[list[float], list[Any], dict[str, Any]]:
     """Each trip's minutes, the pickup that is most central, and a speed if x and y need one."""
     origins, destinations = (
@@ -161,7 +163,7 @@ def _on_the_map(
         for prefix in ("pickup_", "dropoff_")
     )
     depot = origins[np.abs(origins - np.median(origins, axis=0)).sum(axis=1).argmin()].tolist()
-    travel = book.settings.travel
+    travel = source.settings.travel
     if geographic:
         km = np.linalg.norm(in_space(origins) - in_space(destinations), axis=1)
         pace = 60 * (travel.detour or DEFAULT_DETOUR) / (travel.speed_kmh or DEFAULT_SPEED_KMH)

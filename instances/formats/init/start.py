@@ -14,7 +14,7 @@ from paratransit.instances.formats.init.guesses import guess
 from paratransit.instances.formats.init.samples import sample_tables
 from paratransit.instances.formats.init.settings import Line, as_rows, as_toml, lines_for
 from paratransit.instances.formats.tables import discovery
-from paratransit.instances.formats.tables.book import Book
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import flatten, override
 
@@ -66,7 +66,7 @@ def _there(folder: Path, name: str) -> Path | None:
 
 
 def _beside(sheet: Path, changes: Mapping[str, Any]) -> Initialised:
-    book, folder = Book(sheet, changes), sheet.parent
+    book, folder = TableSource(sheet, changes), sheet.parent
     settled = book.has("settings") or _there(folder, "settings")
     if (
         book.has("vehicles")
@@ -131,7 +131,7 @@ def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
                 style = text if cells[0] in ("id", "value") else None
                 sheet.set_column(column, column, max(len(str(cell)) for cell in cells) + 3, style)
                 sheet.write_string(0, column, cells[0], bold)
-                for row, cell in enumerate(cells[1:], initialise=1):
+                for row, cell in enumerate(cells[1:], start=1):
                     (sheet.write_string if cell and isinstance(cell, str) else sheet.write)(
                         row, column, cell, style
                     )

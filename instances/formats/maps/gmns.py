@@ -1,5 +1,6 @@
 """A road network in the General Modeling Network Specification: node.csv, link.csv, config.csv."""
 
+import logging
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,8 @@ from paratransit.instances.formats.maps.gmns_units import (
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.travel.roads.graph import ARC, Roads, in_space, to_lat_lon
+
+log = logging.getLogger(__name__)
 
 NODE_COLUMNS = ("node_id", "x_coord", "y_coord")
 ENDS = ("from_node_id", "to_node_id")
@@ -104,6 +107,8 @@ def _links(
 
     links = table.each(link, filter(_is_open_to_cars, table.rows))
     table.faults.check()
+    if default_kmh and all(row.text("free_speed") for row in table.rows):
+        log.warning("settings: travel.speed_kmh has no effect: each link has its own free_speed.")
     if not links:
         raise InputError(
             f"{table.where}: the network is empty: no link is open to cars. Copy it again."

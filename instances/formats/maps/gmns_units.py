@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from paratransit.instances.errors import suggest
 from paratransit.instances.formats.tables.delimited import read_delimited
-from paratransit.instances.formats.tables.discovery import fitting_sheet, table_file
-from paratransit.instances.formats.tables.headers import Recogniser
+from paratransit.instances.formats.tables.discovery import matching_sheet, table_file
+from paratransit.instances.formats.tables.headers import HeaderMatcher
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table, to_table
 from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
@@ -41,10 +41,10 @@ class Units(NamedTuple):
 def gmns_table(folder: Path, name: str, columns: tuple[str, ...], limit: int = MAX_ROWS) -> Table:
     """The format has many columns that we do not use, so they are not announced."""
     path = table_file(folder, name) or folder / f"{name}.csv"
-    recogniser = Recogniser(dict.fromkeys(columns, ""), {})
+    matcher = HeaderMatcher(dict.fromkeys(columns, ""), {})
     if is_workbook(path):
-        return to_table(fitting_sheet(Workbook(path), name, recogniser), recogniser, limit)
-    return to_table(read_delimited(path, MAX_ROWS), recogniser, limit)
+        return to_table(matching_sheet(Workbook(path), name, matcher), matcher, limit)
+    return to_table(read_delimited(path, MAX_ROWS), matcher, limit)
 
 
 def read_units(folder: Path) -> Units:

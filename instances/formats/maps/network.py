@@ -8,7 +8,7 @@ import numpy as np
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.maps.gmns import read_gmns
 from paratransit.instances.formats.maps.osm import read_osm
-from paratransit.instances.formats.readers.strays import Mention
+from paratransit.instances.formats.readers.outliers import CellReference
 from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.travel.metrics import Floats, Point, Travel
 from paratransit.instances.travel.roads.by_class import ByClass
@@ -44,7 +44,7 @@ def on_roads(
     roads: Roads,
     kind: str,
     given: list[Point] | list[str],
-    mentions: list[Mention],
+    references: list[CellReference],
     settings: TravelSettings,
     speeds: tuple[Profile, ...] | None,
 ) -> Travel:
@@ -54,12 +54,14 @@ def on_roads(
     if kind == "node":
         nodes = np.array([roads.numbers[str(name)] for name in given], dtype=np.int64)
         points, stranded = roads.points[nodes], np.flatnonzero(~np.isin(nodes, roads.drivable))
-        nodes[stranded] = _snap(roads, points[stranded], [mentions[i] for i in stranded], most, -1)
+        nodes[stranded] = _snap(
+            roads, points[stranded], [references[i] for i in stranded], most, -1
+        )
     else:
         points = np.array(given, dtype=float).reshape(-1, 2)
         if kind == "plane" and roads.geographic:
             points = np.nan_to_num(to_lat_lon(points, roads.crs), posinf=0.0)
-        nodes = _snap(roads, points, mentions, most, NOTABLE_SNAP)
+        nodes = _snap(roads, points, references, most, NOTABLE_SNAP)
     network = Network(roads, [(a, b) for a, b in points.tolist()], nodes)
     used = {profiles[road_class] for road_class in np.unique(roads.arcs["road_class"])}
     if len(used) > 1:
@@ -68,27 +70,27 @@ def on_roads(
 
 
 def _snap(
-    roads: Roads, points: Floats, mentions: list[Mention], most: float, notable: float
+    roads: Roads, points: Floats, references: list[CellReference], most: float, notable: float
 ) -> Integers:
     nodes, metres = roads.snap(points)
     if (metres > most).any():
         raise InputError(
-            f"{_far(mentions, metres, most)}\nCheck the coordinates, use a map that covers "
+            f"{_far(references, metres, most)}\nCheck the coordinates, use a map that covers "
             f"them, or raise travel.max_snap from {most:,.0f} m."
         )
     if (metres > notable).any():
         log.warning(
             "%s\nEach is served at that road, and the way there is not counted. To refuse such "
             "places, set travel.max_snap.",
-            _far(mentions, metres, notable),
+            _far(references, metres, notable),
         )
     return nodes
 
 
-def _far(mentions: list[Mention], metres: Floats, most: float) -> str:
+def _far(references: list[CellReference], metres: Floats, most: float) -> str:
     far = sorted(np.flatnonzero(metres > most), key=lambda place: -metres[place])
     lines = [
-        f"{mentions[place]}: the place is {metres[place]:,.0f} m from the nearest road "
+        f"{references[place]}: the place is {metres[place]:,.0f} m from the nearest road "
         "that can be driven both to and from."
         for place in far[:_NAMED]
     ]

@@ -50,14 +50,14 @@ def read_osm(path: Path) -> Roads:
         raise InputError(f"{path}: {error.strerror}. Check travel.network.") from None
     if not data:
         raise InputError(f"{path}: the map file is empty. Download it again.")
-    names, points, arcs, halted = cached(
+    names, points, arcs, zero_speed_ways = cached(
         lambda: _parse(path, data), hashlib.sha256(data).hexdigest()
     )
-    if len(halted):
+    if len(zero_speed_ways):
         log.warning(
             "%s: %d way(s) have a speed limit of zero, as way %d does. "
             "They are driven at the usual speed of their class.",
-            *(path, len(halted), halted[0]),
+            *(path, len(zero_speed_ways), zero_speed_ways[0]),
         )
     return Roads(names.astype(str), points, arcs, CLASSES)
 
@@ -65,7 +65,7 @@ def read_osm(path: Path) -> Roads:
 def _parse(path: Path, data: bytes) -> Arrays:
     import osmium
 
-    streets, is_xml = _Streets(), data.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
+    streets, is_xml = _ArcBuilder(), data.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
     source = osmium.io.FileBuffer(data, "osm" if is_xml else "pbf")
     reader = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
     try:
@@ -87,12 +87,12 @@ def _parse(path: Path, data: bytes) -> Arrays:
     return streets.arrays()
 
 
-class _Streets:
+class _ArcBuilder:
     """Arcs between neighbouring nodes of ways, gathered as they are read."""
 
     def __init__(self) -> None:
         self.barriers: set[int] = set()
-        self.halted: list[int] = []
+        self.zero_speed_ways: list[int] = []
         self.ends, self.classes = array("q"), array("q")
         self.points, self.kmh = array("d"), array("d")
 
@@ -105,8 +105,8 @@ class _Streets:
         nodes = [(n.ref, n.lat, n.lon) if n.location.valid() else None for n in way.nodes]
         for direction in _directions(tags):
             kmh = _kmh(tags.get(f"maxspeed:{direction}") or tags.get("maxspeed", ""))
-            if kmh == 0 and way.id not in self.halted[-1:]:
-                self.halted.append(way.id)
+            if kmh == 0 and way.id not in self.zero_speed_ways[-1:]:
+                self.zero_speed_ways.append(way.id)
             for tail, head in pairwise(nodes if direction == "forward" else nodes[::-1]):
                 if tail and head and not {tail[0], head[0]} & self.barriers:
                     self.ends.extend((tail[0], head[0]))
@@ -121,7 +121,7 @@ class _Streets:
         arcs["tail"], arcs["head"], arcs["road_class"] = ends[::2], ends[1::2], self.classes
         arcs["km"] = np.linalg.norm(space[arcs["tail"]] - space[arcs["head"]], axis=1)
         arcs["minutes"] = 60 * arcs["km"] / self.kmh
-        return names, points, arcs, np.array(self.halted, dtype=np.int64)
+        return names, points, arcs, np.array(self.zero_speed_ways, dtype=np.int64)
 
 
 def _access(tags: Tags) -> str | None:

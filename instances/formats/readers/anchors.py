@@ -7,7 +7,7 @@ from dataclasses import replace
 from paratransit.instances.formats.tables.headers import words
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
-from paratransit.instances.formats.tables.values import shown, squeezed, unreadable
+from paratransit.instances.formats.tables.values import normalised, shown, unreadable
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ def anchor_ends(table: Table) -> Ends:
 def _ends(cells: Iterable[str]) -> Ends:
     """D is a drop-off beside P, but may be a departure beside A."""
     texts = set(cells) - {""}
-    said = {text: squeezed(text).removesuffix("time") for text in texts}
+    said = {text: normalised(text).removesuffix("time") for text in texts}
     ends = _ENDS | ({"d": _ARRIVAL} if _PICKUP in map(_ENDS.get, said.values()) else {})
     return {text: ends.get(word) for text, word in said.items()}
 
@@ -45,15 +45,15 @@ def anchored(table: Table, ends: Ends) -> Table:
     """With each time under the column that its anchor names, unless its header names an end."""
     headers = table.style.headers
     source = next((c for c in _WORDS if c in headers and not words(headers[c]) & _ONE_ENDED), None)
-    if source and not ends and "anchor" not in table.recogniser.named:
-        _mention_unread(table, source)
+    if source and not ends and "anchor" not in table.matcher.named:
+        _warn_of_unread_anchor(table, source)
     if ends and not source:
-        _mention_unmet(table, ends)
+        _warn_of_ignored_anchor(table, ends)
     if not (source and ends):
         return table
     other = _ARRIVAL if source == _PICKUP else _PICKUP
     moved = replace(table.style, headers={**headers, other: headers[source]})
-    ignore = table.recogniser.setting("anchor", "")
+    ignore = table.matcher.setting("anchor", "")
 
     def move(row: Row) -> Row:
         if not (time := row.text(source)):
@@ -75,7 +75,7 @@ def anchored(table: Table, ends: Ends) -> Table:
     return replace(table, style=style, rows=table.each(move))
 
 
-def _mention_unread(table: Table, source: str) -> None:
+def _warn_of_unread_anchor(table: Table, source: str) -> None:
     """Pickup and Dropoff under Trip Type may also mean out and back."""
     columns: dict[str, set[str]] = {header: set() for header in table.unused}
     for row in table.rows:
@@ -86,11 +86,11 @@ def _mention_unread(table: Table, source: str) -> None:
             log.warning(
                 "%s: every time under %s is read as %s. If %s says which it is, write %s.",
                 *(table.where, table.style.headers[source], source, header),
-                table.recogniser.setting("anchor", header),
+                table.matcher.setting("anchor", header),
             )
 
 
-def _mention_unmet(table: Table, ends: Ends) -> None:
+def _warn_of_ignored_anchor(table: Table, ends: Ends) -> None:
     arrivals = (row for row in table.rows if ends.get(row.text("anchor")) == _ARRIVAL)
     if rows := [
         row

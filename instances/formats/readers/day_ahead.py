@@ -2,8 +2,8 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from paratransit.instances.day_ahead.distribution import (
@@ -30,14 +30,20 @@ from paratransit.instances.formats.readers.fleet import (
     fleet_table,
 )
 from paratransit.instances.formats.readers.places import Places
-from paratransit.instances.formats.readers.requests import REQUEST_COLUMNS, read_days, read_requests
+from paratransit.instances.formats.readers.requests import (
+    REQUEST_COLUMNS,
+    read_days,
+    read_requests,
+    warn_of_unused_rules,
+)
 from paratransit.instances.formats.readers.windows import window
-from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.limits import refuse_past
 from paratransit.instances.routing import Request
 from paratransit.instances.settings import Settings
+from paratransit.instances.settings.ineffective import warn_ineffective
 from paratransit.instances.travel.lazy_matrix import MOST_STORED
 from paratransit.instances.travel.metrics import Plane, Travel
 
@@ -45,13 +51,15 @@ log = logging.getLogger(__name__)
 
 MAX_A_DAY = 5_000
 ENOUGH_DAYS = 40
+_OPENING = ("pickup_earliest", "dropoff_earliest", "pickup_time", "appointment_time")
+"""The columns that give a trip an earliest time."""
 VEHICLE_COLUMNS = {
     name: (FLEET_COLUMNS | SHIFT_COLUMNS)[name]
     for name in ("id", "count", "seats", "wheelchairs", "earliest", "latest")
 }
 
 
-class _Duty(NamedTuple):
+class _ShiftRow(NamedTuple):
     """A row of vehicles."""
 
     row: Row
@@ -65,25 +73,31 @@ class _Duty(NamedTuple):
         return VAN if self.capacity[1] else CAR
 
 
-def read(book: Book) -> DayAhead:
-    settings = book.settings
-    if book.has("speeds"):
+def read(source: TableSource) -> DayAhead:
+    settings = source.settings
+    if source.has("speeds"):
         raise InputError(
-            f"{book.path}: day-ahead has one speed all day, and cannot honour speeds.csv. "
+            f"{source.path}: day-ahead has one speed all day, and cannot honour speeds.csv. "
             "Remove it, and set the average under [travel]."
         )
-    table = book.table("requests", REQUEST_COLUMNS)
-    places = Places(book, table, "pickup_")
-    requests = tuple(read_requests(table, places, settings, partial(_timed, settings)))
+    table = source.table("requests", REQUEST_COLUMNS)
+    places = Places(source, table, "pickup_")
+    rows: list[Row] = []
+
+    def timed(request: Request, row: Row) -> Request:
+        rows.append(row)
+        return _timed(settings, request, row)
+
+    requests = tuple(read_requests(table, places, settings, timed))
     refuse_past(MAX_A_DAY, len(requests), "requests", table.where)
-    fleet = fleet_table(book, VEHICLE_COLUMNS)
-    duties = _duties(fleet)
-    vehicles = _vehicles(duties)
-    history = _history(book, places) if book.has("history") else None
+    fleet = fleet_table(source, VEHICLE_COLUMNS)
+    shift_rows = _shift_rows(fleet)
+    vehicles = _vehicles(shift_rows)
+    history = _history(source, places, timed) if source.has("history") else None
     travel = places.travel()
     usual = list(range(len(places_of(travel))))
     if settings.travel.network is not None:
-        refuse_past(MOST_STORED, len(usual), "places on a network", str(book.path))
+        refuse_past(MOST_STORED, len(usual), "places on a network", str(source.path))
     if settings.grid:
         travel = _on_grid(travel, settings.grid)
         number = {point: place for place, point in enumerate(places_of(travel))}
@@ -92,7 +106,10 @@ def read(book: Book) -> DayAhead:
     if history is None and settings.late.requests is None:
         log.warning("No late requests are expected. Add history.csv, or set late.requests.")
     late = history or distribution(settings.late, sorted({*usual, *special}), special)
-    capacities = tuple(_capacity(duties, kind, fleet.where) for kind in (CAR, VAN))
+    if history or not settings.late.requests:  # else the rules shape the sampled requests
+        deadline_only = any(not any(map(row.text, _OPENING)) for row in rows)
+        warn_of_unused_rules(source.given - ({"rules.window"} if deadline_only else set()), rows)
+    capacities = tuple(_capacity(shift_rows, kind, fleet.where) for kind in (CAR, VAN))
     return DayAhead(
         requests, vehicles, capacities, travel, late, special, with_day(settings, table)
     )
@@ -104,8 +121,7 @@ def _timed(settings: Settings, request: Request, row: Row) -> Request:
     for name, end in ends.items():
         if end.earliest > HORIZON or HORIZON < end.latest < math.inf:
             raise row.fault(f"{name}_latest", "the window is past 48:00. Plan one day at a time.")
-    opening = ("pickup_earliest", "dropoff_earliest", "pickup_time", "appointment_time")
-    if any(row.text(column) for column in opening):
+    if any(row.text(column) for column in _OPENING):
         return request
     for name, end in ends.items():
         if end.latest != math.inf:
@@ -116,22 +132,24 @@ def _timed(settings: Settings, request: Request, row: Row) -> Request:
     )
 
 
-def _history(book: Book, places: Places) -> tuple[tuple[Request, ...], ...]:
+def _history(
+    source: TableSource, places: Places, timed: Callable[[Request, Row], Request]
+) -> tuple[tuple[Request, ...], ...]:
     """A row that holds only its day stands for a day without late requests."""
-    table = book.table("history", REQUEST_COLUMNS)
+    table = source.table("history", REQUEST_COLUMNS)
     if not table.rows:
         raise InputError(
             f"{table.where}: the history is empty. List the late requests of past days, with a day "
             "column, or remove it and set late.requests."
         )
     trips = [row for row in table.rows if {*filter(row.text, row.cells)} != {"day"}]
-    listed, timed = len(days_of(table)), partial(_timed, book.settings)
-    days = read_days(replace(table, rows=trips), places, book.settings, timed)
+    listed = len(days_of(table))
+    days = read_days(replace(table, rows=trips), places, source.settings, timed)
     past = [*map(tuple, days.values()), *[()] * (listed - len(days))]
     refuse_past(MAX_A_DAY, max(map(len, past), default=0), "requests on one day", table.where)
-    if book.settings.late.requests is not None:
-        log.warning("%s gives the late requests, so late.requests is not used.", table.where)
-    if len(past) < ENOUGH_DAYS and book.settings.scenarios.fresh != 0:
+    unused = [f"late.{name}" for name in "requests earliest latest wheelchair special".split()]
+    warn_ineffective(source.given, unused, f"{table.where} gives the late requests")
+    if len(past) < ENOUGH_DAYS and source.settings.scenarios.fresh != 0:
         how = "It both chooses and prices" if len(past) == 1 else "Half choose and half price"
         log.warning(
             "%s has too few days: %d. %s the decision, so its cost is uncertain. Give %d or more.",
@@ -146,43 +164,45 @@ def _on_grid(travel: Travel, side: int) -> Grid:
     return Grid(tuple(dict.fromkeys([*travel.points, *grid_points(side)])), travel.speed)
 
 
-def _duties(table: Table) -> list[_Duty]:
+def _shift_rows(table: Table) -> list[_ShiftRow]:
     table.require("seats")
     check_fleet_size(table)
 
-    def duty(row: Row) -> _Duty:
+    def shift_row(row: Row) -> _ShiftRow:
         row.required("seats")
         capacity = row.count("seats", 0), row.count("wheelchairs", 0)
         id = row.required("id") if "id" in table.columns else f"row-{row.line}"
-        return _Duty(row, id, row.count("count", 1), capacity, window(row, ""))
+        return _ShiftRow(row, id, row.count("count", 1), capacity, window(row, ""))
 
-    return table.each(duty)
+    return table.each(shift_row)
 
 
-def _vehicles(duties: list[_Duty]) -> tuple[OwnVehicle, ...]:
+def _vehicles(shift_rows: list[_ShiftRow]) -> tuple[OwnVehicle, ...]:
     """Rows with one id give that fleet's count at different times of day."""
     vehicles: dict[str, OwnVehicle] = {}
-    for duty in sorted(duties, key=lambda duty: duty.shift):
-        opens, closes = duty.shift
-        for name in (f"{duty.id}#{k}" for k in range(1, duty.size + 1)):
-            so_far = vehicles.get(name, OwnVehicle(name, duty.kind, ()))
+    for shift_row in sorted(shift_rows, key=lambda shift_row: shift_row.shift):
+        opens, closes = shift_row.shift
+        for name in (f"{shift_row.id}#{k}" for k in range(1, shift_row.size + 1)):
+            so_far = vehicles.get(name, OwnVehicle(name, shift_row.kind, ()))
             shifts = so_far.shifts
-            if so_far.kind != duty.kind or (shifts and opens < shifts[-1][1]):
-                raise duty.row.fault(
+            if so_far.kind != shift_row.kind or (shifts and opens < shifts[-1][1]):
+                raise shift_row.row.fault(
                     "id",
-                    f"{duty.id!r} also names another kind of vehicle, or one on duty at the same "
-                    "time. Change the id, or the times.",
+                    f"{shift_row.id!r} also names another kind of vehicle, or one on duty at the "
+                    "same time. Change the id, or the times.",
                 )
             if shifts and opens == shifts[-1][1]:
                 shifts = (*shifts[:-1], (shifts[-1][0], closes))
             else:
-                shifts = (*shifts, duty.shift)
+                shifts = (*shifts, shift_row.shift)
             vehicles[name] = replace(so_far, shifts=shifts)
     return tuple(vehicles.values())
 
 
-def _capacity(duties: list[_Duty], kind: int, where: str) -> tuple[int, int]:
-    sizes = {duty.capacity for duty in duties if duty.kind == kind and duty.size}
+def _capacity(shift_rows: list[_ShiftRow], kind: int, where: str) -> tuple[int, int]:
+    sizes = {
+        shift_row.capacity for shift_row in shift_rows if shift_row.kind == kind and shift_row.size
+    }
     seats, wheelchairs = (min((size[space] for size in sizes), default=0) for space in (0, 1))
     if len(sizes) > 1:
         log.warning(

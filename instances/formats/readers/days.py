@@ -2,14 +2,16 @@
 
 import datetime
 import logging
+import re
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.tables.dates import parse_date, parse_moment
+from paratransit.instances.formats.tables.dates import WEEKDAY, parse_date, parse_moment
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.formats.tables.values import normalised, unreadable
 from paratransit.instances.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -81,7 +83,7 @@ def with_day(settings: Settings, table: Table) -> Settings:
 
 
 def _matching(days: list[Day], wanted: str, day_first: bool) -> list[Day]:
-    if same := [day for day in days if day.name.casefold() == wanted.strip().casefold()]:
+    if same := [day for day in days if _label(day.name) == _label(wanted)]:
         return same
     asked = parse_date(wanted.strip())
     written = [parse_date(day.name) for day in days]
@@ -96,6 +98,12 @@ def _matching(days: list[Day], wanted: str, day_first: bool) -> list[Day]:
     ]
 
 
+def _label(text: str) -> str:
+    """The key of a day that is no date. Tue, Tues. and Tuesday are one day."""
+    text = " ".join(text.casefold().split())
+    return text[:3] if re.fullmatch(WEEKDAY, text) else text
+
+
 def _listing(days: list[Day]) -> str:
     names = [f"{day.name} ({len(day.rows):,})" for day in days]
     if len(names) > _LISTED:
@@ -105,12 +113,15 @@ def _listing(days: list[Day]) -> str:
 
 def _by_column(table: Table) -> list[Day]:
     days: dict[object, Day] = {}
+    dated = any(any(parse_date(text)) for text in {row.text("day") for row in table.rows})
 
     def add(row: Row) -> None:
         readings = parse_date(text := row.required("day"))
         if (date := readings[table.style.day_first]) is None and any(readings):
             raise row.fault("day", row.other_order(text))
-        if (key := date or text.casefold()) not in days:
+        if date is None and (dated or not normalised(text)):
+            raise row.fault("day", unreadable(text, "a date. Write it in full, as YYYY-MM-DD."))
+        if (key := date or _label(text)) not in days:
             timed = (moment := parse_moment(text)) and moment[1] is not None
             days[key] = Day(str(date) if timed else text, date, [])
         days[key].rows.append(row)

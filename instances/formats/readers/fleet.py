@@ -1,10 +1,11 @@
 """Rows of vehicles, for every problem."""
 
 from paratransit.instances.formats.readers.statuses import SERVICE_COLUMNS, in_service
-from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.headers import Columns
 from paratransit.instances.formats.tables.row import EMPTY, Row
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.formats.tables.time_warnings import warn_of_missing_pm
 from paratransit.instances.limits import MAX_VEHICLES, refuse_past
 from paratransit.instances.routing import Load
 
@@ -26,9 +27,11 @@ SHIFT_COLUMNS = {
 }
 
 
-def fleet_table(book: Book, columns: Columns) -> Table:
+def fleet_table(source: TableSource, columns: Columns) -> Table:
     """The vehicles that are in service."""
-    return in_service(book.table("vehicles", {**columns, **SERVICE_COLUMNS}, MAX_VEHICLES))
+    table = in_service(source.table("vehicles", {**columns, **SERVICE_COLUMNS}, MAX_VEHICLES))
+    warn_of_missing_pm(table.rows, SHIFT_COLUMNS)
+    return table
 
 
 def check_fleet_size(table: Table) -> None:

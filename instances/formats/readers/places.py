@@ -8,13 +8,18 @@ import numpy as np
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.readers.matrix import read_matrix
+from paratransit.instances.formats.readers.outliers import (
+    CellReference,
+    check_outliers,
+    warn_if_degrees,
+)
 from paratransit.instances.formats.readers.speeds import SPEED_COLUMNS, read_speeds
-from paratransit.instances.formats.readers.strays import Mention, check_strays, mention_degrees
-from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.discovery import any_case
 from paratransit.instances.formats.tables.row import EMPTY, Row
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.formats.tables.values import PLAIN, shown, spreadsheet_error
+from paratransit.instances.settings.ineffective import warn_ineffective
 from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.travel.metrics import Globe, Matrix, Plane, Point, Travel
 from paratransit.instances.travel.speeds import Scaled
@@ -85,25 +90,28 @@ def read_point(row: Row, prefix: str, geographic: bool) -> Point:
 class Places:
     """Numbers each distinct place as rows name it. The first table decides how they are given."""
 
-    def __init__(self, book: Book, table: Table, prefix: str) -> None:
-        self._book, self._settings = book, book.settings.travel
+    def __init__(self, source: TableSource, table: Table, prefix: str) -> None:
+        self._source, self._settings = source, source.settings.travel
         settings, self._where = self._settings, table.where
         self.kind = kind_of_places(table, prefix, settings)
         self._points: dict[Point, int] = {}
         self._nodes: dict[str, int] = {}
-        self._mentions: list[tuple[int, Row, str]] = []
+        self._references: list[tuple[int, Row, str]] = []
         kind = self.kind if settings.network is None else "network"
         kind = kind if settings.matrix is None else "node"
-        refuse_unused(settings, kind, f"{book.path}, settings")
+        refuse_unused(settings, kind, f"{source.path}, settings")
         if settings.matrix is not None:
-            self._known, self._minutes = read_matrix(book.named(settings.matrix), book.faults)
+            self._known, self._minutes = read_matrix(source.named(settings.matrix), source.faults)
         elif settings.network is not None:
             from paratransit.instances.formats.maps.network import read_roads
 
-            path = any_case(book.folder, settings.network)
+            path = any_case(source.folder, settings.network)
             self._roads = read_roads(path, settings, self.kind == "globe")
+            if not path.is_dir():
+                reason = "an OpenStreetMap file has its own speeds"
+                warn_ineffective(source.given, ["travel.speed_kmh"], reason)
             self._known = self._roads.numbers if self.kind == "node" else {}
-        self._speeds = book.table("speeds", SPEED_COLUMNS) if book.has("speeds") else None
+        self._speeds = source.table("speeds", SPEED_COLUMNS) if source.has("speeds") else None
 
     def require(self, table: Table, *prefixes: str) -> None:
         columns = [prefix + axis for prefix in prefixes for axis in AXES[self.kind]]
@@ -120,15 +128,15 @@ class Places:
             point = read_point(row, prefix, self.kind == "globe")
             sound = not math.isnan(point[0] + point[1])
             place = self._points.setdefault(point, len(self._points)) if sound else -1
-        self._mentions.append((place, row, column))
+        self._references.append((place, row, column))
         return place
 
     def travel(self) -> Travel:
-        """Between all places so far. It first raises the faults that the book has collected."""
-        settings, points, faults = self._settings, list(self._points), self._book.faults
-        check_strays(points, self._mentions_of, self.kind == "globe", faults)
+        """Between all places so far. It first raises the faults that the source has collected."""
+        settings, points, faults = self._settings, list(self._points), self._source.faults
+        check_outliers(points, self._references_to, self.kind == "globe", faults)
         if self.kind == "plane" and settings.network is None:
-            mention_degrees(points, self._where)
+            warn_if_degrees(points, self._where)
         classes = ("",) if settings.network is None else self._roads.classes
         profiles = read_speeds(self._speeds, classes) if self._speeds else None
         faults.check()
@@ -136,24 +144,24 @@ class Places:
             from paratransit.instances.formats.maps.network import on_roads
 
             given = list(self._nodes) if self.kind == "node" else points
-            firsts = [mentions[0] for mentions in self._mentions_of(range(len(given)))]
+            firsts = [references[0] for references in self._references_to(range(len(given)))]
             return on_roads(self._roads, self.kind, given, firsts, settings, profiles)
         if profiles is None:
             return self._at_free_speed()
         return Scaled(self._at_free_speed(), profiles[0], settings.interval)
 
-    def _mentions_of(self, places: Iterable[int]) -> list[list[Mention]]:
-        found: dict[int, list[Mention]] = {place: [] for place in places}
-        for place, row, column in self._mentions if found else ():
+    def _references_to(self, places: Iterable[int]) -> list[list[CellReference]]:
+        found: dict[int, list[CellReference]] = {place: [] for place in places}
+        for place, row, column in self._references if found else ():
             if place in found:
-                found[place].append(Mention(row, column))
+                found[place].append(CellReference(row, column))
         return list(found.values())
 
     def _node(self, row: Row, column: str) -> int:
         if (node := row.text(column)) in self._known:
             return self._nodes.setdefault(node, len(self._nodes))
-        source = self._settings.matrix or self._settings.network
-        unknown = f"{shown(node)} is not a node of {source}. Correct it, or add it."
+        origin = self._settings.matrix or self._settings.network
+        unknown = f"{shown(node)} is not a node of {origin}. Correct it, or add it."
         row.refuse(column, spreadsheet_error(node) or unknown if node else EMPTY)
         return -1
 
@@ -179,7 +187,7 @@ def kind_of_places(table: Table, prefix: str, settings: TravelSettings) -> str:
     if len(filled) > 1:
         raise InputError(
             f"{table.where}: places have both x/y and lat/lon columns. Which are meant? Remove "
-            f"one pair, or write {table.recogniser.setting(prefix + 'x', '')}, and so for y."
+            f"one pair, or write {table.matcher.setting(prefix + 'x', '')}, and so for y."
         )
     if given:
         return (filled or given)[-1]

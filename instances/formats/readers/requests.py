@@ -1,36 +1,56 @@
-"""Rows of trips, for every problem that has them."""
+"""Requests from the rows of a trip table, for every problem that has one.
+
+To read a new column, add it to `REQUEST_COLUMNS` with its other spellings, and pass its value to
+`Request` in `_request`. Files, workbooks, histories and the dispatcher's calls all come through
+there. A vehicle's columns are in `routing`.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.readers.anchors import ANCHOR_COLUMNS, anchor_ends, anchored
-from paratransit.instances.formats.readers.codes import Party
-from paratransit.instances.formats.readers.days import TRIP_TIMES, chosen_day, days_of
-from paratransit.instances.formats.readers.doubts import (
-    blank_placeholders,
-    mention_doubts,
-    mention_other_days,
-    unread_times,
+from paratransit.instances.formats.readers.anchors import (
+    ANCHOR_COLUMNS,
+    Ends,
+    anchor_ends,
+    anchored,
 )
-from paratransit.instances.formats.readers.hints import mention_hints
-from paratransit.instances.formats.readers.party import (
-    PARTY_COLUMNS,
-    explain_parties,
-    party,
+from paratransit.instances.formats.readers.calls import locate
+from paratransit.instances.formats.readers.days import TRIP_TIMES, chosen_day, days_of
+from paratransit.instances.formats.readers.loads import (
+    LOAD_COLUMNS,
+    explain_loads,
+    read_load,
     with_aids,
 )
+from paratransit.instances.formats.readers.mobility_codes import SeatsAndChairs
 from paratransit.instances.formats.readers.places import Places, place_columns
 from paratransit.instances.formats.readers.statuses import STATUS_COLUMNS, without_cancelled
-from paratransit.instances.formats.readers.windows import Window, trip_windows, window_spellings
+from paratransit.instances.formats.readers.time_checks import (
+    blank_placeholders,
+    unread_times,
+    warn_of_other_days,
+    warn_of_suspect_times,
+)
+from paratransit.instances.formats.readers.unused_columns import warn_of_unused_columns
+from paratransit.instances.formats.readers.windows import (
+    Window,
+    trip_windows,
+    uses_default_window,
+    window_spellings,
+)
 from paratransit.instances.formats.tables.dates import parse_date, parse_moment
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.formats.tables.values import unreadable
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Rules, Settings
+from paratransit.instances.settings.ineffective import warn_ineffective
+
+if TYPE_CHECKING:
+    from paratransit.instances.travel.locator import Locator
 
 T = TypeVar("T")
 _Timing = tuple[Window, Window, float, float | None]
@@ -52,7 +72,7 @@ REQUEST_COLUMNS = {
     "requested arrival time, desired arrival time; dropoff time, arrival time, "
     "scheduled dropoff time, scheduled dropoff, dropoff window; dropoff",
     **ANCHOR_COLUMNS,
-    **PARTY_COLUMNS,
+    **LOAD_COLUMNS,
     "service": "service time, service minutes, dwell, dwell time, load time, loading time, "
     "boarding time",
     "max_ride": "max ride time, max ride minutes, max onboard time, max on board time, max obt",
@@ -71,14 +91,10 @@ def read_requests(
     """The trips of the day to plan. `make` may read more of a request's row, and refuse it."""
     _require(table, places)
     ends = anchor_ends(table)
-    table = without_cancelled(replace(table, rows=chosen_day(table, settings.day).rows))
-    explain_parties(table)
-    blank_placeholders(table)
-    table = anchored(table, ends)
-    mention_other_days(table)
+    table = _cleaned(replace(table, rows=chosen_day(table, settings.day).rows), ends)
+    warn_of_other_days(table)
     made, trips = _read(table, places, settings.rules, make)
-    mention_doubts(table.where, trips)
-    mention_hints(table, trips)
+    _warn(table, trips)
     return made
 
 
@@ -93,32 +109,52 @@ def read_days(
         raise InputError(
             f"{table.where}: the column {table.style.headers['day']} is empty. Fill it in."
         )
-    ends, table = anchor_ends(table), without_cancelled(table)
-    explain_parties(table)
-    blank_placeholders(table)
-    table = anchored(table, ends)
+    table = _cleaned(table, anchor_ends(table))
     kept = {row.line for row in table.rows}
     rows = {day.name: [row for row in day.rows if row.line in kept] for day in days}
     read = {
         day: _read(replace(table, rows=rows[day]), places, settings.rules, make) for day in rows
     }
-    mention_hints(table, [trip for _, trips in read.values() for trip in trips])
+    _warn(table, [trip for _, trips in read.values() for trip in trips])
     return {day: made for day, (made, _) in read.items()}
 
 
-def read_request(id: str, row: Row, places: Places, rules: Rules) -> Request:
-    return _request(id, row, places, party, partial(_timing, rules))
+def warn_of_unused_rules(given: set[str], rows: list[Row]) -> None:
+    """Warn of rules.window and rules.service, if they are `given` and no row needs them."""
+    if rows and all(row.text("service") for row in rows):
+        warn_ineffective(given, ["rules.service"], "each request read has its own service time")
+    if rows and not any(map(uses_default_window, rows)):
+        reason = "no request read has a pickup_time or appointment_time in place of a window"
+        warn_ineffective(given, ["rules.window"], reason)
+
+
+def read_request(id: str, row: Row, locator: "Locator", rules: Rules) -> Request:
+    """One request that arrives alone, as a dispatcher's call does. A fault is raised at once."""
+    return _request(id, row, partial(locate, locator), read_load, partial(_timing, rules))
+
+
+def _cleaned(table: Table, ends: Ends) -> Table:
+    """Without rows that are not to be planned, and with each time at the end where it holds."""
+    table = without_cancelled(table)
+    explain_loads(table)
+    blank_placeholders(table)
+    return anchored(table, ends)
+
+
+def _warn(table: Table, trips: list[tuple[Request, Row]]) -> None:
+    warn_of_suspect_times(table.where, trips)
+    warn_of_unused_columns(table, trips)
 
 
 def _read(
     table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]
 ) -> tuple[list[T], list[tuple[Request, Row]]]:
     """What `make` gives, and the requests and rows that it was given."""
-    load = table.remembering(party, PARTY_COLUMNS)
-    timing = table.remembering(partial(_timing, rules), (*TRIP_TIMES, "service", "max_ride"))
+    load = table.memoised(read_load, LOAD_COLUMNS)
+    timing = table.memoised(partial(_timing, rules), (*TRIP_TIMES, "service", "max_ride"))
 
     def read_row(id: str, row: Row) -> tuple[T, tuple[Request, Row]]:
-        request = _request(id, row, places, load, timing)
+        request = _request(id, row, places.number, load, timing)
         return make(request, row), (request, row)
 
     read = table.identified(read_row)
@@ -128,14 +164,21 @@ def _read(
 def _request(
     id: str,
     row: Row,
-    places: Places,
-    load: Callable[[Row], Party],
+    place: Callable[[Row, str], int],
+    load: Callable[[Row], SeatsAndChairs],
     timing: Callable[[Row], _Timing],
 ) -> Request:
-    origin, destination = places.number(row, "pickup_"), places.number(row, "dropoff_")
+    origin, destination = place(row, "pickup_"), place(row, "dropoff_")
     pickup, dropoff, service, max_ride = timing(row)
-    ends = End(origin, *pickup, service), End(destination, *dropoff, service)
-    return Request(id, *ends, load(row), max_ride, _booked_at(row), with_aids(row))
+    return Request(
+        id,
+        End(origin, *pickup, service),
+        End(destination, *dropoff, service),
+        load=load(row),
+        max_ride=max_ride,
+        booked_at=_booked_at(row),
+        notes=with_aids(row),
+    )
 
 
 def _timing(rules: Rules, row: Row) -> _Timing:
@@ -154,7 +197,7 @@ def _require(table: Table, places: Places) -> None:
             InputError(
                 f"{table.where}: no header says when the trips are, yet there are times under "
                 f"{', '.join(timed)}. Say what they are in the settings: "
-                f"{table.recogniser.setting('pickup_time', timed[0])}, or appointment_time. "
+                f"{table.matcher.setting('pickup_time', timed[0])}, or appointment_time. "
                 'For trips at any time, write pickup_time = "" there.'
             )
         )

@@ -1,4 +1,8 @@
-"""A routing instance from its requests and vehicles."""
+"""A routing instance from its tables of requests and vehicles.
+
+To read a new column of vehicles, add it to `VEHICLE_COLUMNS` with its other spellings, and pass
+its value to `Vehicle` in `_vehicles`. A request's columns are in `requests`.
+"""
 
 import math
 
@@ -11,11 +15,14 @@ from paratransit.instances.formats.readers.fleet import (
     layouts,
 )
 from paratransit.instances.formats.readers.places import Places, place_columns
-from paratransit.instances.formats.readers.requests import REQUEST_COLUMNS, read_requests
+from paratransit.instances.formats.readers.requests import (
+    REQUEST_COLUMNS,
+    read_requests,
+    warn_of_unused_rules,
+)
 from paratransit.instances.formats.readers.windows import window
-from paratransit.instances.formats.tables.book import Book
-from paratransit.instances.formats.tables.headers import underscored
 from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.routing import Instance, Vehicle
 
@@ -29,20 +36,16 @@ VEHICLE_COLUMNS = {
 }
 
 
-def read(book: Book) -> Instance:
-    return read_with_places(book)[0]
-
-
-def read_with_places(book: Book) -> tuple[Instance, Places]:
-    with book.faults.together():
-        trips = book.table("requests", REQUEST_COLUMNS)
-        places = Places(book, trips, "pickup_")
-        fleet = fleet_table(book, VEHICLE_COLUMNS)
-        requests = read_requests(trips, places, book.settings, lambda request, _: request)
-        vehicles = _fleet(fleet, places)
-        travel = places.travel()
-    settings = with_day(book.settings, trips)
-    return Instance(tuple(requests), vehicles, travel, SPACES, settings), places
+def read(source: TableSource) -> Instance:
+    """The instance of darp, soft, multidepot or online. Raises InputError with every fault."""
+    table = source.table("requests", REQUEST_COLUMNS)
+    places = Places(source, table, "pickup_")
+    fleet = fleet_table(source, VEHICLE_COLUMNS)
+    trips = read_requests(table, places, source.settings, lambda request, row: (request, row))
+    vehicles, travel = _fleet(fleet, places), places.travel()
+    warn_of_unused_rules(source.given, [row for _, row in trips])
+    requests = tuple(request for request, _ in trips)
+    return Instance(requests, vehicles, travel, SPACES, with_day(source.settings, table))
 
 
 def _fleet(table: Table, places: Places) -> tuple[Vehicle, ...]:
@@ -56,9 +59,9 @@ def _fleet(table: Table, places: Places) -> tuple[Vehicle, ...]:
 def _vehicles(id: str, row: Row, places: Places) -> list[Vehicle]:
     depot, capacities, shift = places.number(row, "depot_"), layouts(row), window(row, "")
     duration, fixed_cost = row.minutes("max_duration", math.inf), row.amount("fixed_cost", 0.0)
-    if 0 < duration <= 24 and underscored(row.header("max_duration")) != "max_duration":
-        row.refuse("max_duration", f"{duration:g} looks like hours. Write H:MM, or minutes.")
     return [
-        Vehicle(f"{id}#{k}", depot, capacities, *shift, duration, fixed_cost)
+        Vehicle(
+            f"{id}#{k}", depot, capacities, *shift, max_duration=duration, fixed_cost=fixed_cost
+        )
         for k in range(1, row.count("count", 1) + 1)
     ]

@@ -1,48 +1,83 @@
-"""From what a user names, to the reader that fits its content."""
+"""The entry point of reading: picks the reader by the content of the file or folder."""
 
 import gc
-import importlib
+import logging
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from paratransit.instances import examples
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.formats.benchmarks.cordeau import read_cordeau
-from paratransit.instances.formats.benchmarks.heterogeneous import read_heterogeneous
-from paratransit.instances.formats.benchmarks.li_lim import read_li_lim
-from paratransit.instances.formats.benchmarks.numeric import read_lines
+from paratransit.instances.formats.benchmarks.layouts import read_benchmark
 from paratransit.instances.formats.files import first_bytes
-from paratransit.instances.formats.tables.book import Book
+from paratransit.instances.formats.readers import day_ahead, routing, two_run
 from paratransit.instances.formats.tables.discovery import SUFFIXES
+from paratransit.instances.formats.tables.source import TableSource
+from paratransit.instances.formats.tables.values import PLAIN
 from paratransit.instances.formats.tables.workbook import is_workbook
-from paratransit.instances.routing import Instance
 from paratransit.instances.settings import Settings
+from paratransit.instances.settings.ineffective import (
+    given_settings,
+    warn_ineffective,
+    warn_of_overridden,
+)
 from paratransit.instances.settings.overrides import override
 
-_READERS = {"two-run": "two_run", "day-ahead": "day_ahead"}
-_BY_HEADER_WIDTH = {5: read_cordeau, 3: read_li_lim, 2: read_heterogeneous}
+log = logging.getLogger(__name__)
+
+_OWN_TABLES: dict[str, Callable[[TableSource], Any]] = {
+    "two-run": two_run.read,
+    "day-ahead": day_ahead.read,
+}
+_TIMES_OF_DAY = ("two_run.a_from", "two_run.b_from", "late.earliest", "late.latest")
 
 
 def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Any:
+    """The instance at a path or "example:NAME", with `changes` made to its settings.
+
+    Raises InputError for bad input. Settings that have no effect on it are logged as warnings.
+    """
     path = _locate(os.fspath(source))
-    if not (path.is_dir() or _is_table(path)):
-        return _read_benchmark(path, override(Settings(), changes, "settings"))
-    with _uncollected():
-        return _read_book(Book(path, changes))
+    if path.is_dir() or _is_table(path):
+        with _gc_paused():
+            tables = TableSource(path, changes)
+            with tables.faults.together():
+                instance = _OWN_TABLES.get(tables.settings.problem, routing.read)(tables)
+        given = tables.given
+        warn_ineffective(given, ["depots"], "the table of vehicles gives the depots")
+    else:
+        settings = override(Settings(), changes, "settings")
+        if settings.problem in _OWN_TABLES:
+            raise InputError(
+                f"{path}: a benchmark file cannot be read as {settings.problem}, which has tables "
+                f"of its own. `paratransit init FOLDER --set problem={settings.problem}` writes "
+                "them."
+            )
+        given = given_settings(settings, changes)
+        instance = read_benchmark(path, settings, given)
+    _warn_of_settings(instance, given)
+    return instance
 
 
-def _read_book(book: Book) -> Any:
-    name = _READERS.get(book.settings.problem, "routing")
-    with book.faults.together():
-        return importlib.import_module(f"{__package__}.{name}").read(book)
+def _warn_of_settings(instance: Any, given: set[str]) -> None:
+    warn_of_overridden(instance, given)
+    if not instance.travel.varies and instance.problem != "multidepot":
+        warn_ineffective(given, ["travel.interval"], "speeds are the same all day")
+    for name in _TIMES_OF_DAY:
+        text = str(attrgetter(name)(instance.settings))
+        if PLAIN.fullmatch(text) and 0 < float(text) <= 24:
+            log.warning(
+                "settings: %s is read as %g minutes after midnight. For hours, write H:MM.",
+                *(name, float(text)),
+            )
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
+def _gc_paused() -> Iterator[None]:
     """Reading keeps nearly all that it makes, so collecting garbage would only double its time."""
     enabled = gc.isenabled()
     gc.disable()
@@ -59,8 +94,8 @@ def _locate(source: str) -> Path:
         beside = path.name.lower() in ("settings.toml", "vehicles.csv")
         return path.parent if beside and os.path.isfile(path) else path
     name = source.removeprefix("example:")
-    shelf = Path(examples.__file__).parent
-    bundled = {path.parent.name: path.parent for path in shelf.glob("*/settings.toml")}
+    folder = Path(examples.__file__).parent
+    bundled = {path.parent.name: path.parent for path in folder.glob("*/settings.toml")}
     if name not in bundled:
         raise InputError(f"There is no example {name!r}. {suggest(name, bundled)}")
     return bundled[name]
@@ -75,22 +110,5 @@ def _is_table(path: Path) -> bool:
         return False
     if is_workbook(path) or path.suffix.lower() in set(SUFFIXES) - {".txt"}:
         return True
-    return not start.startswith(b"{") and bool(re.search(rb"[A-Za-z]{2} *[,;|\t]", start))
-
-
-def _read_benchmark(path: Path, settings: Settings) -> Instance:
-    lines = read_lines(path)
-    header = lines[0].words if lines else []
-    if len(header) not in _BY_HEADER_WIDTH or not header[0].isdigit():
-        raise InputError(
-            f"{path}, row 1: this is not the header of a benchmark file that we know. "
-            "For your own trips, name their sheet or folder. `paratransit init` writes one."
-        )
-    if settings.problem in _READERS:
-        raise InputError(
-            f"{path}: a benchmark file cannot be read as {settings.problem}, which has tables of "
-            f"its own. `paratransit init FOLDER --set problem={settings.problem}` writes them."
-        )
-    if len(lines) == 1:
-        raise InputError(f"{path}: the file ends after its header. Is it cut short? Copy it again.")
-    return _BY_HEADER_WIDTH[len(header)](lines, settings)
+    other = re.match(rb"\{|NAME\s*:", start)  # a plan, or a benchmark in the style of TSPLIB
+    return not other and bool(re.search(rb"[A-Za-z]{2} *[,;|\t]", start))

@@ -7,6 +7,7 @@ from paratransit.instances.clock import clock
 from paratransit.instances.errors import suggest
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.formats.tables.time_warnings import warn_of_missing_pm
 from paratransit.instances.travel.speeds import Profile
 
 SPEED_COLUMNS = {
@@ -33,6 +34,7 @@ def read_speeds(table: Table, classes: Sequence[str] = ("",)) -> tuple[Profile, 
             changes[name][start] = factor
 
     table.each(add)
+    warn_of_missing_pm(table.rows, ["from"])
     return tuple(Profile.of(changes[""] | changes[name]) for name in classes)
 
 

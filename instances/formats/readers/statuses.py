@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
-from paratransit.instances.formats.tables.values import shown, squeezed, unreadable, yes_or_no
+from paratransit.instances.formats.tables.values import (
+    normalised,
+    row_list,
+    shown,
+    unreadable,
+    yes_or_no,
+)
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +34,7 @@ SERVICE_COLUMNS = {
 }
 
 
-class _Marks(NamedTuple):
+class _StatusWords(NamedTuple):
     """How one kind of table says that a row is to be left out."""
 
     off: re.Pattern[str]
@@ -39,7 +45,7 @@ class _Marks(NamedTuple):
     unknown: str
 
 
-_TRIPS = _Marks(
+_TRIPS = _StatusWords(
     re.compile(
         r"(?!not|un|non).*(cancel|cxl|noshow).*|canc|ca|cl|cd|cs|cx|cn|ns|nm"
         r"|(void|denied|denial|declined|delete|refused|rejected|missed|suspended|inactive)\w*"
@@ -53,7 +59,7 @@ _TRIPS = _Marks(
     "cancelled trip(s)",
     "trips marked %s are planned. To leave one out, mark it Cancelled.",
 )
-_VEHICLES = _Marks(
+_VEHICLES = _StatusWords(
     re.compile(
         r"(outof(service|order)|oos|inactive|down|unavailable|retired|sold|disposed|broken"
         r"|decommissioned|not(inservice|active|available|operational))\w*"
@@ -69,11 +75,11 @@ _WILL_CALL = re.compile(r"(will|on)call\w*|wc|callwhenready")
 
 def without_cancelled(table: Table) -> Table:
     """It says how many were left out, and why."""
-    kept = _unmarked(table, _TRIPS)
+    kept = _rows_to_plan(table, _TRIPS)
     if waiting := [row for row in kept if _is_will_call(row)]:
         log.warning(
-            "%s: left out %d will-call trip(s), %s. To plan one, give it a time.",
-            *(table.where, len(waiting), _rows(waiting)),
+            "%s: left out %d will-call trip(s), in %s. To plan one, give it a time.",
+            *(table.where, len(waiting), row_list(row.line for row in waiting)),
         )
         kept = [row for row in kept if not _is_will_call(row)]
     return replace(table, rows=kept)
@@ -81,10 +87,10 @@ def without_cancelled(table: Table) -> Table:
 
 def in_service(fleet: Table) -> Table:
     """It says how many were left out."""
-    return replace(fleet, rows=_unmarked(fleet, _VEHICLES))
+    return replace(fleet, rows=_rows_to_plan(fleet, _VEHICLES))
 
 
-def _unmarked(table: Table, marks: _Marks) -> list[Row]:
+def _rows_to_plan(table: Table, marks: _StatusWords) -> list[Row]:
     if not table.columns & {"status", "active", marks.flag}:
         return table.rows
     is_off = partial(_is_off, marks, any(row.text("active") for row in table.rows))
@@ -92,12 +98,13 @@ def _unmarked(table: Table, marks: _Marks) -> list[Row]:
     kept, gone = [r for r, off in marked if not off], [r for r, off in marked if off]
     if gone:
         count = sum(int(n) if (n := row.text("count")).isdecimal() else 1 for row in gone)
-        log.warning("%s: left out %d %s, %s.", table.where, count, marks.left_out, _rows(gone))
-    _mention_unknown(table.where, kept, marks)
+        rows = row_list(row.line for row in gone)
+        log.warning("%s: left out %d %s, in %s.", table.where, count, marks.left_out, rows)
+    _warn_of_unknown_status(table.where, kept, marks)
     return kept
 
 
-def _is_off(marks: _Marks, ticked: bool, row: Row) -> bool:
+def _is_off(marks: _StatusWords, ticked: bool, row: Row) -> bool:
     """Where rows are `ticked` as active, a blank may mean either."""
     if (status := row.text("status")).startswith("#"):
         row.required("status")
@@ -124,16 +131,12 @@ def _is_will_call(row: Row) -> bool:
 
 @lru_cache(maxsize=512)
 def _says(words: re.Pattern[str], text: str) -> bool:
-    return bool(words.fullmatch(squeezed(text)))
+    """Whether `text` is one of `words`. Dashes count as a blank, and other symbols do not."""
+    return bool(words.fullmatch(normalised(text) or text.strip("-–— ")))
 
 
-def _mention_unknown(where: str, rows: list[Row], marks: _Marks) -> None:
+def _warn_of_unknown_status(where: str, rows: list[Row], marks: _StatusWords) -> None:
     counts = Counter(row.text("status") for row in rows)
     if unknown := [t for t in counts if not (_says(marks.on, t) or _says(_WILL_CALL, t))]:
         listed = ", ".join(f"{shown(text)} ({counts[text]})" for text in unknown[:10])
         log.warning("%s, column %s: %s", where, rows[0].header("status"), marks.unknown % listed)
-
-
-def _rows(rows: list[Row]) -> str:
-    lines = ", ".join(str(row.line) for row in rows[:20])
-    return f"in row{'s' * (len(rows) > 1)} {lines}{' and more' * (len(rows) > 20)}"

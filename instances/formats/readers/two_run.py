@@ -4,26 +4,28 @@ from collections import Counter
 from dataclasses import replace
 
 from paratransit.instances.errors import suggest
-from paratransit.instances.formats.readers.codes import (
-    CHAIR,
-    OVERSIZED,
-    SEAT,
-    described,
-    parse_codes,
-)
 from paratransit.instances.formats.readers.fleet import (
     FLEET_COLUMNS,
     check_fleet_size,
     fleet_table,
     layouts,
 )
+from paratransit.instances.formats.readers.mobility_codes import (
+    CHAIR,
+    OVERSIZED,
+    SEAT,
+    described,
+    parse_codes,
+)
 from paratransit.instances.formats.readers.places import Places, place_columns
 from paratransit.instances.formats.readers.statuses import STATUS_COLUMNS, without_cancelled
 from paratransit.instances.formats.readers.windows import window
-from paratransit.instances.formats.tables.book import Book
 from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.formats.tables.time_warnings import warn_of_missing_pm
 from paratransit.instances.formats.tables.values import yes_or_no
+from paratransit.instances.settings.ineffective import warn_ineffective
 from paratransit.instances.two_run.instance import Facility, Rider, TwoRun, Van
 
 MAX_RIDERS = 6_000
@@ -59,11 +61,11 @@ Facilities = dict[tuple[str, str], Facility]
 """By run, and by id in lower case."""
 
 
-def read(book: Book) -> TwoRun:
-    people = without_cancelled(book.table("riders", RIDER_COLUMNS, MAX_RIDERS))
-    sites = book.table("facilities", FACILITY_COLUMNS, MAX_FACILITIES)
-    fleet = fleet_table(book, FLEET_COLUMNS)
-    places = Places(book, people, "")
+def read(source: TableSource) -> TwoRun:
+    people = without_cancelled(source.table("riders", RIDER_COLUMNS, MAX_RIDERS))
+    sites = source.table("facilities", FACILITY_COLUMNS, MAX_FACILITIES)
+    fleet = fleet_table(source, FLEET_COLUMNS)
+    places = Places(source, people, "")
     for table in (people, sites):
         places.require(table, "")
     people.require("run", "facility", "mobility")
@@ -80,7 +82,9 @@ def read(book: Book) -> TwoRun:
     check_fleet_size(fleet)
     vehicles = tuple(van for row in fleet.identified(_vans) for van in row)
     travel = places.travel()
-    return TwoRun(tuple(riders), tuple(facilities.values()), vehicles, travel, book.settings)
+    reason = "two-run takes its times from the facilities and [two_run]"
+    warn_ineffective(source.given, ["rules.window", "rules.service"], reason)
+    return TwoRun(tuple(riders), tuple(facilities.values()), vehicles, travel, source.settings)
 
 
 def _facilities(table: Table, places: Places) -> Facilities:
@@ -93,6 +97,7 @@ def _facilities(table: Table, places: Places) -> Facilities:
         found[run, _key(id)] = Facility(id, run, places.number(row, ""), *window(row, ""))
 
     table.each(add)
+    warn_of_missing_pm(table.rows, ["earliest", "latest"])
     return found
 
 

@@ -81,6 +81,14 @@ def trip_windows(row: Row, rules: Rules) -> tuple[Window, Window]:
     return pickup, dropoff
 
 
+def uses_default_window(row: Row) -> bool:
+    """Whether `rules.window` sets the width of one of the row's windows."""
+    for prefix, column in (("pickup_", "pickup_time"), ("dropoff_", "appointment_time")):
+        if text := row.text(column):  # beside a pickup_time, an appointment is only a deadline
+            return not (row.text(prefix + "earliest") or _span(text))
+    return False
+
+
 def _end(
     row: Row, prefix: str, column: str, before: float, after: float, shift: float = 0.0
 ) -> Window:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
+from paratransit.instances.formats.tables.content_checks import TIMES
 from paratransit.instances.formats.tables.dates import (
     SERIALS,
     Readings,
@@ -16,10 +17,14 @@ from paratransit.instances.formats.tables.dates import (
     parse_moment,
 )
 from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.fitting import TIMES
-from paratransit.instances.formats.tables.headers import underscored
 from paratransit.instances.formats.tables.row import Row, Style
-from paratransit.instances.formats.tables.values import GROUPED, NUMBER
+from paratransit.instances.formats.tables.time_warnings import (
+    check_durations,
+    has_own_header,
+    report,
+    warn_of_zones,
+)
+from paratransit.instances.formats.tables.values import GROUPED, NUMBER, row_list
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +37,7 @@ _DAY_ZERO = re.compile(
     r"|0?1[/.]0?1[/.]19[07]0)[T ]+(.+)"
 )
 """The dates that databases put before a time that has none."""
+_DITTOS = {*'"“”„″〃', "''", '""', "’’", ",,", '-"-', "ditto", "Ditto", "DITTO"}
 _MANY = 12
 """So many counts of minutes all pass for HHMM once in some 450 tables."""
 _NUMBERS = {
@@ -40,8 +46,11 @@ _NUMBERS = {
 }
 
 
-def settle(where: str, rows: list[Row], style: Style, separator: str, faults: Faults) -> None:
+def apply_conventions(
+    where: str, rows: list[Row], style: Style, separator: str, faults: Faults
+) -> None:
     """Fill in `style`, and rewrite cells that can only be read in the light of the others."""
+    _fill_dittos(rows, style, faults)
     ids = [column for column in style.headers if _IDS.fullmatch(column)]
     times = [column for column in style.headers if TIMES.fullmatch(column)]
     values = {column: {row.cells[column] for row in rows} - {""} for column in ids + times}
@@ -55,9 +64,25 @@ def settle(where: str, rows: list[Row], style: Style, separator: str, faults: Fa
     _rewrite(rows, times, {found[0]: found[1] for found in undated if found})
     numbers = {cell for column in times for cell in values[column] if NUMBER.fullmatch(cell)}
     if numbers:
-        timed = [column for column in times if values[column] & numbers]
-        _rewrite(rows, times, _as_clocks(where, numbers, timed, style, faults))
-    _settle_dates(where, rows, times, style, faults)
+        _rewrite(rows, times, _as_clocks(where, numbers, rows, times, faults))
+    _infer_dates(where, rows, times, style, faults)
+    warn_of_zones(rows, times)
+    check_durations(rows, style, faults)
+
+
+def _fill_dittos(rows: list[Row], style: Style, faults: Faults) -> None:
+    """Replace each ditto mark by the cell above it, with a warning."""
+    for column in style.headers:
+        marked = [at for at, row in enumerate(rows) if row.cells[column] in _DITTOS]
+        for at in marked:
+            rows[at].cells[column] = above = rows[at - 1].cells[column] if at else ""
+            if not above:
+                faults.add(rows[at].fault(column, "a ditto mark has nothing above it. Fill it in."))
+        if marked:
+            log.warning(
+                "%s, column %s: a ditto mark is read as the cell above it, in %s.",
+                *(rows[0].where, style.headers[column], row_list(rows[at].line for at in marked)),
+            )
 
 
 def whole_ids(ids: set[str]) -> dict[str, str]:
@@ -88,45 +113,51 @@ def _rewrite(rows: list[Row], columns: list[str], changes: dict[str, str]) -> No
 
 
 def _as_clocks(
-    where: str, texts: set[str], columns: list[str], style: Style, faults: Faults
+    where: str, texts: set[str], rows: list[Row], times: list[str], faults: Faults
 ) -> dict[str, str]:
-    """A number is minutes after midnight, unless all in the table are plainly something else."""
+    """Clock times for the plain numbers `texts` in the columns `times`, if they are not minutes.
+
+    Fractions of a day and HHMM are converted. Numbers that look like hours, seconds or HHMM
+    without being sure are reported, and stay minutes after midnight.
+    """
     numbers = {text: float(text.replace(",", ".")) for text in texts}
     least, most = min(numbers.values()), max(numbers.values())
     if least < 0 or not math.isfinite(most):
         return {}
+    cells = [(row, column) for row in rows for column in times if row.cells[column] in texts]
+    columns = list(dict.fromkeys(column for _, column in cells))
+    headers = ", ".join(map(rows[0].header, columns))
     fractions = any(number % 1 for number in numbers.values())
-    headers = ", ".join(style.headers[column] for column in columns)
-    ours = all(underscored(style.headers[column]) == column for column in columns)
-    clock_like = all(re.fullmatch(r"([012]?\d[0-5]\d|[0-5]?\d)", text) for text in texts)
     if fractions and (most < 1.5 or (int(least) in SERIALS and int(most) in SERIALS)):
         log.warning("%s: the numbers under %s are read as days: 0.5 is noon.", where, headers)
         return {text: _from_days(number) for text, number in numbers.items()}
+    own = all(has_own_header(rows[0], column) for column in columns)
+    hhmm = all(re.fullmatch(r"([012]?\d[0-5]\d|[0-5]?\d)", text) for text in texts)
     padded = any(len(text) == 4 and text[0] == "0" for text in texts)
-    if clock_like and (padded or (not ours and len(texts) >= _MANY and 100 <= most <= 2400)):
+    many = hhmm and len(texts) >= _MANY and 100 <= most <= 2400
+    if (hhmm and padded) or (many and not own):
         log.warning("%s: the numbers under %s are read as HHMM: 0805 is 08:05.", where, headers)
         return {text: f"{int(text) // 100}:{int(text) % 100:02}" for text in texts}
-    if clock_like and least >= 100 and len(texts) >= (2 if most > 1440 else 8):
-        doubt = "times without their colons"
-    elif not ours and 0 < most <= 24:
-        doubt = "hours"
+
+    hours = [number for number in numbers.values() if 0 < number <= 24]
+    among_clocks = any(":" in row.cells[column] for row in rows for column in times)
+    example, remedy, strict = most, "Write HH:MM.", not own
+    if many or (hhmm and least >= 100 and len(texts) >= (2 if most > 1440 else 8)):
+        kind = "look like times without their colons"
+    elif hours and (most <= 24 or among_clocks):
+        kind, example, remedy = "look like hours", max(hours), "For hours, write H:MM."
+        strict = strict and most <= 24
     elif least > 2 * 1440 and not all(column.endswith("latest") for column in columns):
-        doubt = "seconds"
+        kind = "look like seconds"
+    elif hhmm and least >= 100:
+        kind, strict = "may be times without their colons", False
     else:
-        if clock_like and not ours and least >= 100:
-            log.warning(
-                "%s: the numbers under %s are read as minutes after midnight: %g is %s. "
-                "If not meant, write HH:MM.",
-                *(where, headers, most, clock(most)),
-            )
         return {}
-    message = f"{where}: the numbers under {headers} look like {doubt}, as {most:g} does."
-    if ours:
-        log.warning(
-            "%s They are read as minutes after midnight. If not meant, write HH:MM.", message
-        )
-    else:
-        faults.add(InputError(f"{message} Write HH:MM."))
+    row, column = next((r, c) for r, c in cells if numbers[r.cells[c]] == example)
+    finding = f"the numbers under {headers} {kind}, as {example:g} does."
+    if not strict:
+        finding += f" They are read as minutes after midnight: {example:g} is {clock(example)}."
+    report(row, column, f"{finding} {remedy}", faults if strict else None)
     return {}
 
 
@@ -139,7 +170,7 @@ def _from_days(days: float) -> str:
     return f"{date}{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
-def _settle_dates(
+def _infer_dates(
     where: str, rows: list[Row], times: list[str], style: Style, faults: Faults
 ) -> None:
     """Times are counted from the first date that they have, until a reader picks a day."""
@@ -154,11 +185,6 @@ def _settle_dates(
             header = style.headers[column]
             faults.add(
                 InputError(f"{where}, column {header}: it has dates, and no times. Add them.")
-            )
-        if moments and min(cells).lower().endswith(("z", "utc")):
-            log.warning(
-                "%s, column %s: its times are UTC, and are read as written. So must shifts be.",
-                *(where, style.headers[column]),
             )
     days = {row.cells[column] for column in DATES if column in style.headers for row in rows}
     style.day_first = is_day_first(readings | booked | set(map(parse_date, days)))

@@ -23,7 +23,7 @@ _FORMS = [
         rf"{_MONTH}[- ]*{_DAY}[-, ]+{_YEAR}",
     )
 ]
-_ZONE = re.compile(r"\s*(z|utc|[+-]\d\d(:?\d\d)?)$")
+_ZONE = re.compile(r"\s*(?:z|utc|([+-])(\d\d)(?::?(\d\d))?)$")
 SERIALS = range(36_526, 73_051)
 """The years 2000 to 2099, as spreadsheets count days."""
 
@@ -46,6 +46,14 @@ def parse_moment(text: str) -> tuple[Readings, float | None] | None:
     else:
         readings = (date := _date(found["y"], found["m"], found["d"])), date
     return (readings, minutes) if any(readings) and (minutes is not None or not time) else None
+
+
+def utc_offset(text: str) -> int | None:
+    """The zone of a date and time, in minutes east of UTC. None if it names no zone."""
+    moment = parse_moment(text)
+    if not (moment and moment[1] is not None and (zone := _ZONE.search(text.lower()))):
+        return None
+    return (-1 if zone[1] == "-" else 1) * (60 * int(zone[2] or 0) + int(zone[3] or 0))
 
 
 def parse_date(text: str) -> Readings:

@@ -19,6 +19,7 @@ _LONGEST_LINE = 1_000_000
 _SAMPLE = 60
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|table|style)", re.IGNORECASE)
+_NUMBER_OR_TIME = re.compile(r"\s*[+-]?\d[\d.,:/]*(\s*[ap]m)?\s*", re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'(?<![^\n,;\t|])(?:="([\w-]+)"|"=""([\w-]+)""")')
 """Exports write ="007" so that Excel keeps the zeros."""
 
@@ -73,20 +74,53 @@ def _separator(path: Path, text: str) -> str:
 
 def _records(path: Path, text: str, separator: str) -> Iterator[Record]:
     reader = csv.reader(_lines(path, text), delimiter=separator, skipinitialspace=True)
-    number, quotes_checked = 0, False
+    number, lines_read, quotes_checked = 0, 0, False
     try:
         for number, cells in enumerate(reader, start=1):
-            if not quotes_checked and reader.line_num > number:
-                quotes_checked = True
-                _check_quotes(path, text, separator)
+            if reader.line_num > lines_read + 1:
+                if not quotes_checked:
+                    quotes_checked = True
+                    _check_quotes(path, text, separator)
+                if _holds_rows(cells, separator):
+                    raise InputError(
+                        f"{path}, row {number}: a quotation mark opens a cell that runs from line "
+                        f"{lines_read + 1} to line {reader.line_num}, and what it holds looks like "
+                        "rows of the table. Remove the stray marks (ditto or inch marks, perhaps), "
+                        "or, if it is one cell, its line breaks."
+                    )
+            lines_read = reader.line_num
             if any(cells) and any(trimmed := list(map(str.strip, cells))):
                 yield number, trimmed
     except csv.Error as error:
         raise InputError(f"{path}, row {number + 1}: {error}. Check the quotation marks.") from None
 
 
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a multi-line cell is really rows, merged into one record by two stray quotes.
+
+    Such a cell holds about as many separators and numbers as the rest of its record, or more.
+    A multi-line note or address holds far fewer numbers that stand alone between separators.
+    """
+    others = [cell for cell in cells if cell and "\n" not in cell]
+    expected = _count_numbers(others)
+    for cell in cells:
+        separators = cell.count(separator)
+        if "\n" in cell and separators >= max(2, len(others) - 1):
+            numbers = _count_numbers(cell.replace("\n", separator).split(separator))
+            if expected:
+                if 2 * numbers > expected:
+                    return True
+            elif numbers > 2 or (len(others) > 1 and separators >= len(cells) - 1):
+                return True
+    return False
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER_OR_TIME.fullmatch(cell)) for cell in cells)
+
+
 def _check_quotes(path: Path, text: str, separator: str) -> None:
-    """A cell runs over a line's end: meant, or has a stray mark swallowed the rows after it?"""
+    """Refuse a quoted cell that is never closed, which would take in the rest of the file."""
     tidy = re.sub(rf'" +(?={re.escape(separator)}|\n)', '"', text)
     reader = csv.reader(_lines(path, tidy), delimiter=separator, skipinitialspace=True, strict=True)
     sound: deque[tuple[int, list[str]]] = deque([(0, [])], maxlen=1)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from paratransit.instances.errors import InputError, suggest
 from paratransit.instances.formats.tables.grid import Grid
-from paratransit.instances.formats.tables.headers import Recogniser
+from paratransit.instances.formats.tables.headers import HeaderMatcher
 from paratransit.instances.formats.tables.layout import TITLE_ROWS, find_header
 from paratransit.instances.formats.tables.workbook import Workbook
 
@@ -75,7 +75,7 @@ def named_sheet(workbook: Workbook, name: str) -> Grid:
     return workbook.grid(found[0])
 
 
-def fitting_sheet(workbook: Workbook, table: str, recogniser: Recogniser | None) -> Grid:
+def matching_sheet(workbook: Workbook, table: str, matcher: HeaderMatcher | None) -> Grid:
     """The sheet of the table's name, or else the one visible sheet that has its headers."""
     if found := called(table, workbook.sheets):
         return workbook.grid(found[0])
@@ -83,7 +83,7 @@ def fitting_sheet(workbook: Workbook, table: str, recogniser: Recogniser | None)
     if table in TRIP_TABLES:
         sheets = [sheet for sheet in sheets if not is_other_table(sheet)]
     if len(sheets) > 1:
-        hits = {sheet: _hits(workbook.grid(sheet), recogniser) for sheet in sheets}
+        hits = {sheet: _hits(workbook.grid(sheet), matcher) for sheet in sheets}
         sheets = [sheet for sheet in sheets if 3 * hits[sheet] > 2 * max(hits.values())] or sheets
         if len(sheets) == 1:
             log.info("%s: took the sheet %s for the %s.", workbook.path, sheets[0], table)
@@ -99,8 +99,8 @@ def fitting_sheet(workbook: Workbook, table: str, recogniser: Recogniser | None)
     )
 
 
-def _hits(grid: Grid, recogniser: Recogniser | None) -> int:
+def _hits(grid: Grid, matcher: HeaderMatcher | None) -> int:
     head = list(itertools.islice(grid.records, TITLE_ROWS))
-    if not head or recogniser is None:
+    if not head or matcher is None:
         return len(head) > 0
-    return recogniser.hits(find_header(head, recogniser)[1])
+    return matcher.hits(find_header(head, matcher)[1])

@@ -11,8 +11,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.formats.tables.fitting import are_weekdays, fits, is_other_word
-from paratransit.instances.formats.tables.values import squeezed
+from paratransit.instances.formats.tables.content_checks import are_weekdays, fits, is_other_word
+from paratransit.instances.formats.tables.values import normalised
 
 Columns = Mapping[str, str]
 Words = frozenset[str]
@@ -59,7 +59,7 @@ def words(header: str) -> Words:
     return frozenset(found - {""} - ({"date"} if "time" in found else set()))
 
 
-class Recogniser:
+class HeaderMatcher:
     """`named` is what the user has said under [columns]. A blank there turns a column off.
 
     `key` leads this table's names there. Those in `shared` were said of another table, and hold
@@ -70,7 +70,7 @@ class Recogniser:
         self, known: Columns, named: Mapping[str, str], key: str = "", shared: Collection[str] = ()
     ) -> None:
         self.known, self.named = known, dict(named)
-        self.rivals: dict[str, list[str]] = {}
+        self.candidates: dict[str, list[str]] = {}
         """After `match`, the headers that could each be a column."""
         self._key, self._shared = key, shared
         self._guesses: dict[Words, tuple[int, str]] = {}
@@ -83,8 +83,10 @@ class Recogniser:
 
     def hits(self, cells: Sequence[str]) -> int:
         """How many different columns a row would name, were it the header."""
-        given = {squeezed(header) for header in self.named.values()} - {""}
-        return len({squeezed(c) for c in cells if c and (self._guess(c) or squeezed(c) in given)})
+        given = {normalised(header) for header in self.named.values()} - {""}
+        return len(
+            {normalised(c) for c in cells if c and (self._guess(c) or normalised(c) in given)}
+        )
 
     def lacks(self, header: str, headers: Sequence[str]) -> bool:
         """Whether `header` would be a column of ours, and one that none of `headers` is."""
@@ -122,14 +124,14 @@ class Recogniser:
                 ranked.setdefault(guess[1], {}).setdefault(guess[0], []).append(at)
         positions = {}
         for name, ranks in ranked.items():
-            rank, rivals = _best(name, ranks, headers, cells)
-            if name == "id" and rank > 1 and len(rivals) > 1:
+            rank, candidates = _best(name, ranks, headers, cells)
+            if name == "id" and rank > 1 and len(candidates) > 1:
                 continue
-            if len(rivals) > 1:
-                self.rivals[name] = [headers[at] for at in rivals]
-                asked.append(self._which(name, self.rivals[name]))
-            if rivals:
-                positions[name] = rivals[0]
+            if len(candidates) > 1:
+                self.candidates[name] = [headers[at] for at in candidates]
+                asked.append(self._which(name, self.candidates[name]))
+            if candidates:
+                positions[name] = candidates[0]
         asked += self._misspelt(headers, positions, cells)
         return positions, [InputError(f"{where}: {question}") for question in asked]
 
@@ -180,7 +182,7 @@ def underscored(header: str) -> str:
 
 
 def _alike(header: str, named: str) -> bool:
-    return bool(named) and (header == named or squeezed(header) == squeezed(named) != "")
+    return bool(named) and (header == named or normalised(header) == normalised(named) != "")
 
 
 def _best(

@@ -3,13 +3,14 @@
 import itertools
 import logging
 import re
+from collections import Counter
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.tables.dates import parse_moment
 from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Grid, Record
-from paratransit.instances.formats.tables.headers import Recogniser
-from paratransit.instances.formats.tables.values import shown
+from paratransit.instances.formats.tables.headers import HeaderMatcher
+from paratransit.instances.formats.tables.values import row_list, shown
 from paratransit.instances.limits import refuse_past
 
 log = logging.getLogger(__name__)
@@ -25,14 +26,14 @@ _TOTAL_LIKE = re.compile(
 
 
 def header_and_body(
-    grid: Grid, recogniser: Recogniser, limit: int, faults: Faults
+    grid: Grid, matcher: HeaderMatcher, limit: int, faults: Faults
 ) -> tuple[list[str], list[Record]]:
     """The headers, and the rows of data, each as long as they."""
     records = iter(grid.records)
     head = list(itertools.islice(records, TITLE_ROWS))
     if not head:
         raise InputError(f"{grid.where}: it is empty: there is no header row. Export it again.")
-    at, headers = find_header(head, recogniser)
+    at, headers = find_header(head, matcher)
     if above := [line for line, cells in head[:at] if _is_data(cells, headers)]:
         log.warning(
             "%s: the header is taken to be row %d. Rows above it, such as row %d, are not read.",
@@ -47,18 +48,24 @@ def header_and_body(
         )
     body = without_totals(grid.where, body, len(headers))
     refuse_past(limit, len(body), "rows", grid.where)
-    return headers, [r for r in body if _is_whole(grid, r, len(headers), r is body[-1], faults)]
+    body = [r for r in body if _is_whole(grid, r, len(headers), r is body[-1], faults)]
+    if grid.separator:
+        _warn_of_uneven_rows(grid, headers, body)
+    for _, cells in body:
+        if len(cells) != len(headers):
+            cells[:] = cells[: len(headers)] + [""] * (len(headers) - len(cells))
+    return headers, body
 
 
-def find_header(head: list[Record], recogniser: Recogniser) -> tuple[int, list[str]]:
+def find_header(head: list[Record], matcher: HeaderMatcher) -> tuple[int, list[str]]:
     """The first row that names the most columns, alone or with a row of groups above it."""
     rows = [cells for _, cells in head]
     choices = list(enumerate(rows))
     for at, (above, cells) in enumerate(itertools.pairwise(rows), start=1):
         if not any(cell[:1].isdigit() for cell in cells):  # or it is data under its header
-            choices.append((at, _grouped(above, cells, recogniser)))
-    best = max(choices, key=lambda choice: recogniser.hits(choice[1]))
-    return best if recogniser.hits(best[1]) else max(choices[: len(rows)], key=_filled)
+            choices.append((at, _grouped(above, cells, matcher)))
+    best = max(choices, key=lambda choice: matcher.hits(choice[1]))
+    return best if matcher.hits(best[1]) else max(choices[: len(rows)], key=_filled)
 
 
 def is_rule(cells: list[str]) -> bool:
@@ -75,15 +82,13 @@ def _filled(choice: tuple[int, list[str]]) -> int:
     return sum(map(bool, choice[1]))
 
 
-def _grouped(above: list[str], cells: list[str], recogniser: Recogniser) -> list[str]:
+def _grouped(above: list[str], cells: list[str], matcher: HeaderMatcher) -> list[str]:
     """Lat and Lon, under a merged Pickup, as Pickup Lat and Pickup Lon."""
     headers, group = [], ""
     for top, cell in itertools.zip_longest(above, cells, fillvalue=""):
         group = top or group
         joined = f"{group} {cell}"
-        headers.append(
-            joined if cell and cell != top and recogniser.hits([joined]) else cell or top
-        )
+        headers.append(joined if cell and cell != top and matcher.hits([joined]) else cell or top)
     return headers
 
 
@@ -99,11 +104,9 @@ def without_totals(where: str, body: list[Record], width: int, alone: bool = Tru
         total = _TOTAL_LIKE.match(label) and _is_total(label, record[1], width, at == end - 1)
         (dropped if total or at >= end else kept).append(record)
     if dropped:
-        lines = ", ".join(str(line) for line, _ in dropped[:10]) + (" ..." * (len(dropped) > 10))
-        log.warning(
-            "%s, row%s %s: left out as a total or a footer (%s).",
-            *(where, "s" * (len(dropped) > 1), lines, shown(next(filter(None, dropped[0][1])))),
-        )
+        label = shown(next(filter(None, dropped[0][1])))
+        rows = row_list(line for line, _ in dropped)
+        log.warning("%s, %s: left out as a total or a footer (%s).", where, rows, label)
     return kept
 
 
@@ -121,7 +124,7 @@ def _is_total(label: str, cells: list[str], width: int, last: bool) -> bool:
 
 
 def _is_whole(grid: Grid, record: Record, width: int, last: bool, faults: Faults) -> bool:
-    """A short row is taken to end in blanks, unless the file breaks off in it."""
+    """False, with a fault, if the row overflows the header or the file breaks off inside it."""
     line, cells = record
     if len(cells) == width:
         return True
@@ -134,5 +137,27 @@ def _is_whole(grid: Grid, record: Record, width: int, last: bool, faults: Faults
             )
         )
         return False
-    cells[:] = cells[:width] + [""] * (width - len(cells))
     return True
+
+
+def _warn_of_uneven_rows(grid: Grid, headers: list[str], body: list[Record]) -> None:
+    """Warn of CSV rows with a separator too few or too many, which shifts the cells after it.
+
+    It is no fault, because some programs leave out the separators of trailing blank cells.
+    """
+    named = max((at for at, header in enumerate(headers, start=1) if header), default=0)
+    lengths = Counter(len(cells) for _, cells in body)
+    usual = max(lengths, key=lambda length: (lengths[length], length == len(headers)), default=0)
+    if usual < named:
+        uneven = [record for record in body if len(record[1]) < named]
+    else:
+        uneven = [record for record in body if len(record[1]) != usual]
+    if uneven:
+        line, cells = uneven[0]
+        log.warning(
+            "%s, row %d: there are %d cells, not %d%s. They are read from the left, and missing "
+            "ones as blank. Check that no %r is lost or added, and that the row is not cut short.",
+            *(grid.where, line, len(cells), max(usual, named)),
+            f" ({row_list(line for line, _ in uneven)} are uneven)" if len(uneven) > 1 else "",
+            grid.separator,
+        )

@@ -13,7 +13,7 @@ _ROWS = re.compile(rb'[^>]*number-rows-repeated="(\d+)"')
 _COLUMNS = re.compile(rb'number-columns-repeated="(\d+)"')
 
 
-def mend(parts: dict[str, bytes], where: str) -> int:
+def patch(parts: dict[str, bytes], where: str) -> int:
     """It returns the number of hidden rows."""
     xml = parts["content.xml"]
     cells = sum(_rectangle(table, where) for table in xml.split(b"<table:table "))

@@ -12,10 +12,10 @@ from paratransit.instances.formats.tables.dates import parse_moment
 from paratransit.instances.formats.tables.faults import CellFault, Faults
 from paratransit.instances.formats.tables.values import (
     NUMBER,
+    normalised,
     parse_number,
     shown,
     spreadsheet_error,
-    squeezed,
     unreadable,
     yes_or_no,
 )
@@ -33,6 +33,8 @@ class Style:
     """The user's header for each of our columns."""
     decimal_comma: bool = False
     day_first: bool = False
+    from_sheet: bool = False
+    """Whether the table is a sheet of a workbook, and not a text file."""
 
 
 @dataclass(slots=True)
@@ -94,9 +96,9 @@ class Row:
             return default
         if (text := self.required(column)) in choices:
             return text
-        word = squeezed(text)
+        word = normalised(text)
         for name, spellings in choices.items():
-            if word and word in map(squeezed, [name, *spellings.split(",")]):
+            if word and word in map(normalised, [name, *spellings.split(",")]):
                 return name
         raise self.fault(column, f"{shown(text)} is not known. Choose from: {', '.join(choices)}.")
 

@@ -1,4 +1,4 @@
-"""Settings as a table: a name, as --set has it, and a value in each row."""
+"""Settings from TOML text, or from a sheet with a dotted name and a value in each row."""
 
 import tomllib
 from typing import Any
@@ -8,7 +8,18 @@ from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Grid
 from paratransit.instances.formats.tables.values import spreadsheet_error
 from paratransit.instances.settings import Settings
-from paratransit.instances.settings.overrides import override, parse_settings
+from paratransit.instances.settings.overrides import override
+
+
+def parse_settings(text: str, where: str) -> Settings:
+    """Settings from TOML text. `where` names the file in the InputError for a mistake."""
+    try:
+        return override(Settings(), tomllib.loads(text.replace("\xa0", " ")), where)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{where}: {error}. Write name = value, with text in straight quotation marks "
+            "and a point in decimals. In a path, write / for \\."
+        ) from None
 
 
 def read_settings_sheet(grid: Grid) -> Settings:

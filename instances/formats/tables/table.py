@@ -7,12 +7,17 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.tables.conventions import settle
+from paratransit.instances.formats.tables.conventions import apply_conventions
+from paratransit.instances.formats.tables.coordinate_pairs import split_pairs
 from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Grid
-from paratransit.instances.formats.tables.headers import Columns, Recogniser, numbered, underscored
+from paratransit.instances.formats.tables.headers import (
+    Columns,
+    HeaderMatcher,
+    numbered,
+    underscored,
+)
 from paratransit.instances.formats.tables.layout import header_and_body
-from paratransit.instances.formats.tables.pairs import split_pairs
 from paratransit.instances.formats.tables.row import EMPTY, Row, Style
 from paratransit.instances.formats.tables.values import shown, spreadsheet_error
 
@@ -33,7 +38,7 @@ class Table:
     rows: list[Row]
     unused: tuple[str, ...]
     """The headers of the other columns that hold anything."""
-    recogniser: Recogniser
+    matcher: HeaderMatcher
     faults: Faults
 
     @property
@@ -55,7 +60,7 @@ class Table:
             return ""
         return (
             f" Or, if one of {', '.join(self.unused[:40])} is meant, write "
-            f"{self.recogniser.setting(column, 'its header')} in the settings."
+            f"{self.matcher.setting(column, 'its header')} in the settings."
         )
 
     def each(self, read: Callable[[Row], T], rows: Iterable[Row] | None = None) -> list[T]:
@@ -76,12 +81,12 @@ class Table:
             row.faults = None
         return found
 
-    def remembering(self, read: Callable[[Row], T], columns: Iterable[str]) -> Callable[[Row], T]:
+    def memoised(self, read: Callable[[Row], T], columns: Iterable[str]) -> Callable[[Row], T]:
         """`read`, which looks at `columns` alone, run once for all rows that are alike in them."""
         present = [column for column in columns if column in self.style.headers]
         known: dict[tuple[object, ...], T] = {}
 
-        def recall(row: Row) -> T:
+        def lookup(row: Row) -> T:
             if (key := (row.midnight, *map(row.cells.get, present))) in known:
                 return known[key]
             before, value = self.faults.noted, read(row)
@@ -89,7 +94,7 @@ class Table:
                 known[key] = value
             return value
 
-        return recall
+        return lookup
 
     def identified(self, read: Callable[[str, Row], T]) -> list[T]:
         """As `each`, with the rows' ids. Without an id column they are numbered from 1."""
@@ -106,7 +111,7 @@ class Table:
                 row.refuse(
                     "id",
                     f"{shown(id)} is also the id of row {lines[id]}. Change one of them, or have "
-                    f"the rows numbered: {self.recogniser.setting('id', '')}.",
+                    f"the rows numbered: {self.matcher.setting('id', '')}.",
                 )
             return read(id, row)
 
@@ -124,24 +129,24 @@ class Table:
 
 
 def to_table(
-    grid: Grid, known: Columns | Recogniser, limit: int, faults: Faults | None = None
+    grid: Grid, known: Columns | HeaderMatcher, limit: int, faults: Faults | None = None
 ) -> Table:
     """The table of at most `limit` rows. Doubts about its headers are left in its `faults`."""
-    recogniser = known if isinstance(known, Recogniser) else Recogniser(known, {})
+    matcher = known if isinstance(known, HeaderMatcher) else HeaderMatcher(known, {})
     faults = faults or Faults()
-    headers, body = header_and_body(grid, recogniser, limit, faults)
+    headers, body = header_and_body(grid, matcher, limit, faults)
     headers = [" ".join(header.split()) for header in headers]
-    split_pairs(headers, body, recogniser)
-    positions, doubts = recogniser.match(grid.where, headers, lambda at: [c[at] for _, c in body])
-    for doubt in doubts:
-        faults.add(doubt)
+    split_pairs(headers, body, matcher)
+    positions, ambiguities = matcher.match(grid.where, headers, lambda at: [c[at] for _, c in body])
+    for ambiguity in ambiguities:
+        faults.add(ambiguity)
     ours = sorted(positions.items(), key=lambda pair: pair[1])
     others = [
         (header or numbered(at), at)
         for at, header in enumerate(headers)
         if at not in positions.values() and any(cells[at] for _, cells in body)
     ]
-    style = Style({name: headers[at] for name, at in ours})
+    style = Style({name: headers[at] for name, at in ours}, from_sheet=not grid.separator)
     rows = [
         Row(
             grid.where,
@@ -153,5 +158,5 @@ def to_table(
         )
         for number, (line, cells) in enumerate(body, start=1)
     ]
-    settle(grid.where, rows, style, grid.separator, faults)
-    return Table(grid.where, style, rows, tuple(h for h, _ in others), recogniser, faults)
+    apply_conventions(grid.where, rows, style, grid.separator, faults)
+    return Table(grid.where, style, rows, tuple(h for h, _ in others), matcher, faults)

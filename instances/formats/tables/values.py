@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from paratransit.instances.formats.tables.grid import UNCALCULATED
 from paratransit.instances.limits import MAX_NUMBER
@@ -60,6 +61,13 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def squeezed(text: str) -> str:
+def row_list(lines: Iterable[int | None]) -> str:
+    """Row numbers for a message, as in "rows 3, 5". At most 20 are listed."""
+    numbers = list(map(str, lines))
+    more = " and more" * (len(numbers) > 20)
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(numbers[:20])}{more}"
+
+
+def normalised(text: str) -> str:
     """Without letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())

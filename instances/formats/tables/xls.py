@@ -1,6 +1,8 @@
 """The binary workbooks of Excel 97 to 2003. Unlike calamine, xlrd shows errors and formats."""
 
+import datetime
 import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,16 @@ from paratransit.instances.formats.tables.xlsx import zeros
 from paratransit.instances.limits import refuse_cells
 
 
-class OldBook:
+class XlsReader:
     def __init__(self, path: Path) -> None:
         self._book = book = xlrd.open_workbook(
             path, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
         )
         refuse_cells(sum(sheet.nrows * sheet.ncols for sheet in book.sheets()), str(path))
-        self._widths = [
-            zeros(book.format_map[style.format_key].format_str) for style in book.xf_list
-        ]
+        # xlrd knows that the East Asian and Thai built-in formats are dates, but has no text
+        # for them.
+        self._formats = [book.format_map[xf.format_key].format_str or "" for xf in book.xf_list]
+        self._widths = list(map(zeros, self._formats))
         self.hidden_rows = sum(r.hidden for s in book.sheets() for r in s.rowinfo_map.values())
         self.visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
 
@@ -34,6 +37,8 @@ class OldBook:
             width = self._widths[cell.xf_index]
             return f"{cell.value:0{width}.0f}" if width and cell.value.is_integer() else cell.value
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2e6:
+            if re.search(r"\[(h+|m+)\]", self._formats[cell.xf_index], re.IGNORECASE):
+                return datetime.timedelta(days=cell.value)  # elapsed time, as [h]:mm
             return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#N/A")

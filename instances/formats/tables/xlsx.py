@@ -6,6 +6,8 @@ It gives a blank for an error and for a formula with no stored value, and 7 for 
 
 import functools
 import re
+from collections.abc import Iterator
+from typing import IO
 from xml.etree import ElementTree
 
 from paratransit.instances.formats.tables.grid import UNCALCULATED
@@ -17,12 +19,18 @@ _FILLED = rb"(?:[^>]*[^/>])?>(?!</c>)"
 _FORMULA_ALONE = re.compile(
     rb"<c\b([^>/]*)>\s*<f\b(?:[^>]*/>|[^>]*>[^<]*</f>)\s*(<v ?/>|<v></v>)?\s*</c>"
 )
+_THAI_DATE = re.compile(rb'numFmtId="(7[1-9]|8[01])"')
+"""Built-in date and time formats that calamine takes for plain numbers. 22 is m/d/yy h:mm."""
+_CHUNK = 2**18
 _TYPE = re.compile(rb' t="\w+"')
 
 
-def mend(parts: dict[str, bytes], where: str) -> int:
+def patch(parts: dict[str, bytes], where: str) -> int:
     """It returns the number of hidden rows."""
-    widths = _padded_styles(parts.get("xl/styles.xml"))
+    styles = parts.get("xl/styles.xml")
+    widths = _padded_styles(styles)
+    if styles and not re.search(rb'numFmt [^>]*numFmtId="(7[1-9]|8[01])"', styles):
+        parts["xl/styles.xml"] = _THAI_DATE.sub(b'numFmtId="22"', styles)
     cells = hidden = 0
     for name, xml in parts.items():
         if not (found := _SHEET.search(xml)):
@@ -39,6 +47,23 @@ def mend(parts: dict[str, bytes], where: str) -> int:
         if b' hidden="' in xml:
             hidden += len(re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>/]*>', xml))
     return hidden
+
+
+def without_empty_rows(part: IO[bytes]) -> Iterator[bytes]:
+    """A zipped part in chunks, less those chunks of a sheet that hold only formatted blanks.
+
+    Colouring whole columns can store a million such rows. Each row states its number, so the
+    others keep theirs.
+    """
+    pending = b""
+    while chunk := part.read(_CHUNK):
+        data = pending + chunk
+        cut = data.rfind(b"<row ", 1)
+        rows, pending = (data[:cut], data[cut:]) if cut > 0 else (data, b"")
+        whole_rows = cut > 0 and rows.startswith(b'<row r="')
+        if not whole_rows or any(tag in rows for tag in (b"<v", b"<is", b"<f")):
+            yield rows
+    yield pending
 
 
 def zeros(number_format: str) -> int:

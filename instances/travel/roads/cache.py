@@ -1,6 +1,7 @@
 """Arrays that are slow to make, kept between runs under a hash of what they are made from."""
 
 import hashlib
+import tempfile
 import time
 import zipfile
 from collections.abc import Callable
@@ -12,8 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.instances.errors import InputError
-from paratransit.instances.formats.files import replacing
 from paratransit.kernels.cache import cache_folder
 
 Arrays = tuple[NDArray[Any], ...]
@@ -36,10 +35,12 @@ def cached(make: Callable[[], Arrays], *content: str | NDArray[Any]) -> Arrays:
     arrays = make()
     size = sum(array.nbytes for array in arrays)
     if time.perf_counter() - began >= SLOW_SECONDS and size <= MAX_BYTES / 2:
-        with suppress(InputError, OSError):
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
             _make_room(path.parent, size)
-            with replacing(path) as draft:
-                np.savez(draft, *arrays)
+            with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+                np.savez(written := Path(scratch, path.name), *arrays)
+                written.replace(path)
     return arrays
 
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import paratransit
@@ -57,11 +59,30 @@ def test_an_unknown_file_is_refused(tmp_path, text):
         read(tmp_path, text)
 
 
-def test_every_public_file_is_read(data):
-    for name, count in [("cordeau-2003", 20), ("cordeau-2006", 40), ("li-lim", 18)]:
-        files = [path for path in (data / name).iterdir() if path.is_file()]
-        assert len(files) == count
-        assert all(len(paratransit.read(path).requests) >= 16 for path in files)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NAME: tiny-n2-1\nCOMMENT: made up, in the layout of Sartori & Buriol\nSIZE: 3\n",
+        "C101\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n",
+        "2 4 50 4\n0 80\n0 80\n",
+        LI_LIM.replace("2 10 1", "2 10"),
+        f"3 2 400\n{STOPS}",
+    ],
+)
+def test_another_layout_is_told_which_are_known(tmp_path, text):
+    with pytest.raises(InputError, match=r"(?s)layout that we know.*Cordeau.*Li & Lim.*Malheiros"):
+        read(tmp_path, text)
+
+
+def test_service_at_the_depot_is_not_ignored(tmp_path):
+    with pytest.raises(InputError, match="row 2, column service"):
+        read(tmp_path, "3 2 400 6 30\n" + STOPS.replace("0 0 0 0 0", "0 0 0 9 0"))
+
+
+@pytest.mark.parametrize(("name", "size"), [("pr01", (3, 24)), ("b2-16.txt", (2, 16))])
+def test_published_files(name, size):
+    instance = paratransit.read(Path(__file__).parents[2] / "data" / name)
+    assert (len(instance.vehicles), len(instance.requests)) == size
 
 
 def test_a_last_value_that_may_be_cut_is_warned_of(tmp_path, caplog):

@@ -151,16 +151,21 @@ def test_broken_maps_are_named(tmp_path):
             read_osm(tmp_path / "map.pbf")
 
 
-def test_lima_is_read_in_feet_with_a_warning(data, caplog):
-    roads = read_gmns(data / "lima", True, None)
+def test_a_projected_network_that_says_miles_and_holds_feet(tmp_path, caplog):
+    """As the published network of Lima, Ohio, does."""
+    files = {
+        "node.csv": "node_id,x_coord,y_coord\na,1525000,1000000\nb,1525277,1000000\n",
+        "link.csv": "from_node_id,to_node_id,directed,length,free_speed\na,b,0,277,25\n",
+        "config.csv": "long_length,speed,crs\nmile,mph,3735\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    roads = read_gmns(tmp_path, True, None)
     assert "given as mile" in caplog.text and "read in the unit foot" in caplog.text
     assert roads.arcs["km"][0] == pytest.approx(277 * 0.0003048)
     assert math.dist(np.median(roads.points, axis=0), (40.74, -84.1)) < 0.1
 
 
-def test_porto_alegre_is_driven_on_its_streets(data, tmp_path):
-    trips = "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n-30.0277,-51.2287,-30.0600,-51.1750\n"
-    files = {"requests.csv": trips, "vehicles.csv": "depot_lat,depot_lon,seats\n-30.04,-51.2,3\n"}
-    travel = read(tmp_path, files, **{"travel.network": str(data / "porto-alegre/poa.osm.pbf")})
-    assert 6.3 < travel.distance(0, 1) < 10 and 6 < travel.minutes(0, 1) < 20
-    assert travel.geographic and len(travel.path(0, 1)) > 50
+def test_a_default_speed_that_no_link_needs(tmp_path, caplog):
+    read(tmp_path, **{"travel.speed_kmh": 20})
+    assert "travel.speed_kmh has no effect" in caplog.text

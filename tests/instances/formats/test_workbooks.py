@@ -1,7 +1,9 @@
+import datetime
 import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 from support.saved_tables import REQUESTS, SETTINGS, VEHICLES, folder, typed, workbook
 
 import paratransit
@@ -182,3 +184,65 @@ def test_a_web_page_named_xls(tmp_path):
     (tmp_path / "trips.xls").write_text("<html><table><tr><td>id</td></tr></table></html>")
     with pytest.raises(InputError, match="this is a web page"):
         paratransit.read(tmp_path / "trips.xls")
+
+
+def pickups(path, *cells):
+    """The pickup times that a sheet gives, and which `cells` hold."""
+    rows = [["pickup_x", "pickup_y", "dropoff_x", "dropoff_y", "pickup_time"]]
+    rows += [[0.0, 0.0, 1.0, 1.0, cell] for cell in cells]
+    workbook(path, {"trips": rows, "fleet": typed(VEHICLES)})
+    return [request.pickup.latest - 15 for request in paratransit.read(path).requests]
+
+
+@pytest.mark.parametrize("kind", [".xlsx", ".xls"])
+def test_times_that_are_stored_with_the_first_day_of_1900(tmp_path, caplog, kind):
+    def read(*minutes):
+        return pickups(tmp_path / f"a{kind}", *(datetime.timedelta(minutes=m) for m in minutes))
+
+    assert read(1440 + 300, 1440 + 485) == [300, 485]
+    assert read(1440 + 1410, 2880 + 20) == read(1410, 1460) == [1410, 1460]
+    assert not caplog.text
+    assert read(485, 1440 + 500) == [485, 1940]
+    assert "row 3, column 5: the time is stored with a day in it" in caplog.text
+
+
+@pytest.mark.parametrize("kind", [".xlsx", ".xls"])
+@pytest.mark.parametrize("built_in", [32, 55, 75], ids=["Chinese", "Korean", "Thai"])
+def test_built_in_formats_of_other_languages(tmp_path, monkeypatch, caplog, kind, built_in):
+    time = datetime.timedelta(minutes=485)
+    if kind == ".xls":
+        record = xlwt.BIFFRecords.XFRecord.__init__
+
+        def with_format(self, style, *rest):
+            number = built_in if style[1] == 20 else style[1]
+            record(self, (style[0], number, *style[2:]), *rest)
+
+        monkeypatch.setattr(xlwt.BIFFRecords.XFRecord, "__init__", with_format)
+    pickups(path := tmp_path / f"a{kind}", time)
+    if kind == ".xlsx":
+        rezipped(path, "xl/styles.xml", b'<xf numFmtId="164"', b'<xf numFmtId="%d"' % built_in)
+    assert paratransit.read(path).requests[0].pickup.latest == 500 and not caplog.text
+
+
+def test_empty_formatted_rows_count_towards_no_limit(tmp_path, monkeypatch, clean):
+    monkeypatch.setattr("paratransit.instances.formats.tables.workbook.MAX_FILE_BYTES", 10**6)
+    path = workbook(folder(tmp_path, None) / "requests.xlsx", {"requests": typed(REQUESTS)})
+    rows = b"".join(b'<row r="%d"><c r="A%d" s="1"/></row>' % (r, r) for r in range(4, 60_000))
+    rezipped(path, "xl/worksheets/sheet1.xml", b"</sheetData>", rows + b"</sheetData>")
+    assert paratransit.read(tmp_path) == clean
+
+
+def test_a_workbook_that_is_open_in_excel(tmp_path, monkeypatch, caplog, clean):
+    workbook(folder(tmp_path, None) / "requests.xlsx", {"requests": typed(REQUESTS)})
+    (lock := tmp_path / "~$requests.xlsx").write_bytes(b"\x03Ann")
+    assert paratransit.read(tmp_path) == clean
+    assert "requests.xlsx is open in Excel" in caplog.text
+    with pytest.raises(InputError, match=r"lock file .* Name the workbook itself, requests.xlsx"):
+        paratransit.read(lock)
+
+    def locked(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(type(lock), "open", locked)
+    with pytest.raises(InputError, match="open in Excel or another program, close it"):
+        paratransit.read(tmp_path / "requests.xlsx")

@@ -3,7 +3,11 @@
 import logging
 from functools import lru_cache
 
-from paratransit.instances.formats.readers.codes import Party, described, parse_codes
+from paratransit.instances.formats.readers.mobility_codes import (
+    SeatsAndChairs,
+    described,
+    parse_codes,
+)
 from paratransit.instances.formats.tables.headers import underscored, words
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
@@ -11,7 +15,7 @@ from paratransit.instances.formats.tables.values import NUMBER, shown, unreadabl
 
 log = logging.getLogger(__name__)
 
-PARTY_COLUMNS = {
+LOAD_COLUMNS = {
     "seats": "seat, seat count, id seats, seats needed, ambulatory, amb, ambulatory count, "
     "ambulatory seats, ambulatory riders, ambulatory passengers",
     "wheelchairs": "wc, wch, wc count, id wc, wheelchair count, id wheelchairs, wheelchair user, "
@@ -31,7 +35,7 @@ COMPANY = ("attendants", "escorts", "companions")
 _AIDS = {"mobility", "mob", "type"}
 
 
-def party(row: Row) -> Party:
+def read_load(row: Row) -> SeatsAndChairs:
     """The riders' places, and a seat for each who goes with them."""
     seats, chairs = _riders(row)
     company = sum([_company(row, column) for column in COMPANY if column in row.cells])
@@ -51,7 +55,7 @@ def with_aids(row: Row) -> tuple[tuple[str, str], ...]:
     return row.notes
 
 
-def explain_parties(table: Table) -> None:
+def explain_loads(table: Table) -> None:
     """Say how wheelchair users were counted, where the headers leave room for doubt."""
     if "wheelchairs" not in table.columns or "riders" in table.columns:
         return
@@ -60,7 +64,7 @@ def explain_parties(table: Table) -> None:
         log.info(
             "%s: %s is taken to count those in wheelchairs too. If it counts seats, write %s.",
             *(table.where, header := doubtful[0].header("passengers")),
-            table.recogniser.setting("seats", header),
+            table.matcher.setting("seats", header),
         )
     elif seated := [row for row in doubtful if _is_plain_count(row)]:
         log.warning(
@@ -70,7 +74,7 @@ def explain_parties(table: Table) -> None:
         )
 
 
-def _riders(row: Row) -> Party:
+def _riders(row: Row) -> SeatsAndChairs:
     codes, people = row.text("riders"), "passengers"
     if codes and not NUMBER.fullmatch(codes):
         return _coded(row)
@@ -90,7 +94,7 @@ def _is_plain_count(row: Row) -> bool:
     return own and bool(NUMBER.fullmatch(row.text("wheelchairs")))
 
 
-def _coded(row: Row) -> Party:
+def _coded(row: Row) -> SeatsAndChairs:
     if (found := parse_codes(row.text("riders"))) is None:
         remedy = "a list of riders. Write AM for a seat and WH for a wheelchair, as in AM2,WH1."
         row.refuse("riders", unreadable(row.text("riders"), remedy))

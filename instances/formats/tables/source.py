@@ -7,23 +7,25 @@ from pathlib import Path
 from typing import Any
 
 from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.formats.files import read_text
 from paratransit.instances.formats.tables import discovery
 from paratransit.instances.formats.tables.delimited import read_delimited
 from paratransit.instances.formats.tables.discovery import TRIP_TABLES
 from paratransit.instances.formats.tables.faults import Faults
 from paratransit.instances.formats.tables.grid import Grid
-from paratransit.instances.formats.tables.headers import Columns, Recogniser
-from paratransit.instances.formats.tables.settings_sheet import read_settings_sheet
+from paratransit.instances.formats.tables.headers import Columns, HeaderMatcher
+from paratransit.instances.formats.tables.settings_sheet import parse_settings, read_settings_sheet
 from paratransit.instances.formats.tables.table import Table, to_table
 from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
 from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.settings import Settings
-from paratransit.instances.settings.overrides import override, read_settings
+from paratransit.instances.settings.ineffective import given_settings
+from paratransit.instances.settings.overrides import override
 
 log = logging.getLogger(__name__)
 
 
-class Book:
+class TableSource:
     """`path` is a folder, a workbook, or a trip sheet with the other tables beside it."""
 
     def __init__(self, path: Path, changes: Mapping[str, Any]) -> None:
@@ -35,17 +37,19 @@ class Book:
         self._sheets = {} if own is None else {discovery.stem(sheet): sheet for sheet in own.sheets}
         self._whole = bool(discovery.called("vehicles", self._sheets))
         self.settings = override(self._settings(), changes, "settings")
+        self.given = given_settings(self.settings, changes)
+        """The dotted names of the settings that the user has set."""
 
     def has(self, name: str) -> bool:
         return bool(discovery.called(name, self._sheets) or self._file(name))
 
     def table(self, name: str, columns: Columns, limit: int = MAX_ROWS) -> Table:
-        recogniser = self.recogniser(name, columns)
-        table = to_table(self.grid(name, recogniser), recogniser, limit, self.faults)
+        matcher = self.matcher(name, columns)
+        table = to_table(self.grid(name, matcher), matcher, limit, self.faults)
         table.announce()
         return table
 
-    def grid(self, name: str, recogniser: Recogniser | None = None) -> Grid:
+    def grid(self, name: str, matcher: HeaderMatcher | None = None) -> Grid:
         if name in TRIP_TABLES:
             path, sheet = self._trips(name)
         elif discovery.called(name, self._sheets):
@@ -58,7 +62,7 @@ class Book:
             return read_delimited(path, MAX_ROWS)
         if sheet:
             return discovery.named_sheet(workbook, sheet)
-        return discovery.fitting_sheet(workbook, name, recogniser)
+        return discovery.matching_sheet(workbook, name, matcher)
 
     def named(self, name: str) -> Grid:
         """The file or sheet that a setting names."""
@@ -69,7 +73,7 @@ class Book:
             path = discovery.table_file(path.parent, discovery.stem(path.name)) or path
         if (workbook := self._workbook(path)) is None:
             return read_delimited(path)
-        return discovery.fitting_sheet(workbook, discovery.stem(path.name), None)
+        return discovery.matching_sheet(workbook, discovery.stem(path.name), None)
 
     def _workbook(self, path: Path) -> Workbook | None:
         if path not in self._workbooks and is_workbook(path):
@@ -94,7 +98,7 @@ class Book:
             return Settings()
         if self._whole:
             log.info("%s has no sheet of settings, and takes those of %s.", self.path, file)
-        return read_settings(file)
+        return parse_settings(read_text(file), str(file))
 
     def _trips(self, name: str) -> tuple[Path, str]:
         """The file that holds the trips, and their sheet if the settings name one."""
@@ -107,14 +111,14 @@ class Book:
             return self.path, sheet if file in ("", self.path.name) else ""
         if file:
             return discovery.any_case(self.folder, file), sheet
-        return self._file(name) or self._spare_file(name), ""
+        return self._file(name) or self._only_other_file(name), ""
 
-    def _spare_file(self, name: str) -> Path:
-        spoken_for = ("sheets", "readme", discovery.stem(self.settings.travel.matrix or ""))
+    def _only_other_file(self, name: str) -> Path:
+        reserved = ("sheets", "readme", discovery.stem(self.settings.travel.matrix or ""))
         spare = [
             file
             for file in discovery.table_names(self.folder)
-            if not discovery.is_other_table(file) and discovery.stem(file) not in spoken_for
+            if not discovery.is_other_table(file) and discovery.stem(file) not in reserved
         ]
         if not spare:
             raise self._missing(name)
@@ -145,7 +149,7 @@ class Book:
             f"--set problem={self.settings.problem}` writes tables to fill in."
         )
 
-    def recogniser(self, name: str, columns: Columns) -> Recogniser:
+    def matcher(self, name: str, columns: Columns) -> HeaderMatcher:
         """Plain names under [columns] are the trips'. Another table's are `vehicles.seats`."""
         plain = name in (*TRIP_TABLES, "history")
         named, given = {}, dict(self.settings.columns)
@@ -162,6 +166,6 @@ class Book:
                 if column in columns:
                     named[column] = header.strip()
         if name in TRIP_TABLES:
-            return Recogniser(columns, named)
+            return HeaderMatcher(columns, named)
         shared = {column for column in named if f"{name}.{column}" not in given}
-        return Recogniser(columns, named, f"{name}.", shared)
+        return HeaderMatcher(columns, named, f"{name}.", shared)

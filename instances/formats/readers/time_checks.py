@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 
 from paratransit.instances.clock import clock, parse_clock
 from paratransit.instances.formats.readers.days import TRIP_TIMES
@@ -10,6 +9,7 @@ from paratransit.instances.formats.readers.windows import LONGEST_TRIP
 from paratransit.instances.formats.tables.dates import parse_date, parse_moment
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.formats.tables.time_warnings import warn_of_missing_pm
 from paratransit.instances.formats.tables.values import yes_or_no
 from paratransit.instances.routing import Request
 
@@ -22,7 +22,7 @@ _ONE_EXPORT = 31
 
 def unread_times(table: Table) -> list[str]:
     """The headers over times of day, if none is known to say when the trips are."""
-    if {*table.columns, *table.recogniser.named}.intersection(TRIP_TIMES):
+    if {*table.columns, *table.matcher.named}.intersection(TRIP_TIMES):
         return []
     first = table.rows[:100]
     notes = [note for row in first for note in ((row.header("day"), row.text("day")), *row.notes)]
@@ -48,9 +48,9 @@ def blank_placeholders(table: Table) -> None:
         )
 
 
-def mention_other_days(table: Table) -> None:
+def warn_of_other_days(table: Table) -> None:
     """Trips of several days, under a header that we do not know, would be planned as one."""
-    if not table.rows or table.rows[0].midnight or "day" in table.recogniser.named:
+    if not table.rows or table.rows[0].midnight or "day" in table.matcher.named:
         return
     for header, cell in table.rows[0].notes:
         if not parse_moment(cell):
@@ -62,32 +62,23 @@ def mention_other_days(table: Table) -> None:
             log.warning(
                 "%s: all trips are planned as one day's, though %s has several dates. If they "
                 "are the trips' days, write %s.",
-                *(table.where, header, table.recogniser.setting("day", header)),
+                *(table.where, header, table.matcher.setting("day", header)),
             )
 
 
-def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
+def warn_of_suspect_times(where: str, trips: list[tuple[Request, Row]]) -> None:
     """Times that are read as written, though something else may have been meant."""
     ends = [(min(r.pickup.latest, r.dropoff.latest), r, row) for r, row in trips]
     closes = sorted(time for time, _, _ in ends if time < math.inf)
-    _mention_small_hours(where, closes, [(time, row) for time, _, row in ends if time < _DAWN])
-    _mention_midnight(where, closes, [row for _, row in trips])
-    _mention_unmarked(where, [row for _, row in trips])
+    rows = [row for _, row in trips]
+    if not _warn_of_night(where, closes, [(time, row) for time, _, row in ends if time < _DAWN]):
+        warn_of_missing_pm(rows, TRIP_TIMES)
+    _warn_of_midnight(where, closes, rows)
     untimed = (row for time, _, row in ends if time == math.inf)
     if closes and (rows := [r for r in untimed if not any(map(r.text, TRIP_TIMES))]):
         log.warning(
             "%s: %d trip(s) have no time, as in row %s, and are planned at any time of day.",
             *(where, len(rows), rows[0].line),
-        )
-    if slow := [row for r, row in trips if r.pickup.service >= 60 and _is_agencys(row, "service")]:
-        log.warning(
-            "%s is read as %s minutes at each end. If not meant, write minutes.",
-            *(slow[0].at("service"), slow[0].text("service")),
-        )
-    if short := [w for r, w in trips if _is_agencys(w, "max_ride") and 0 < (r.max_ride or 0) <= 4]:
-        log.warning(
-            "%s is read as %s minutes. For hours, write H:MM.",
-            *(short[0].at("max_ride"), short[0].text("max_ride")),
         )
     if late := [(row, r.booked_at) for time, r, row in ends if r.booked_at and r.booked_at > time]:
         log.warning(
@@ -102,29 +93,23 @@ def mention_doubts(where: str, trips: list[tuple[Request, Row]]) -> None:
         )
 
 
-def _mention_small_hours(where: str, closes: list[float], early: list[tuple[float, Row]]) -> None:
-    """They may be of the night after a late day, or of an afternoon that has lost its PM."""
-    if not early:
-        return
-    typed = [
+def _warn_of_night(where: str, closes: list[float], early: list[tuple[float, Row]]) -> bool:
+    """Warn of undated trips before 03:00 that may belong to the next night. True if it warned."""
+    undated = [
         row for _, row in early if any(parse_clock(row.text(c)) is not None for c in TRIP_TIMES)
     ]
-    bare = [r for r in typed if any(re.fullmatch(r"0?[1-3]:\d\d", r.text(c)) for c in TRIP_TIMES)]
-    if typed and closes[-1] >= 21 * 60 and all(time < 3 * 60 for time, _ in early):
-        log.warning(
-            "%s: %d trip(s) before 03:00, as in row %s, are planned at the start of the day. "
-            "For the night that ends it, write 00:20 as 24:20, or give dates.",
-            *(where, len(typed), typed[0].line),
-        )
-    elif bare and 9 * 60 <= closes[-1] < 13.5 * 60:
-        log.warning(
-            "%s: %d trip(s) are planned in the small hours, as in row %s, and none in the "
-            "afternoon. For 1:30 in the afternoon, write 1:30 PM or 13:30.",
-            *(where, len(bare), bare[0].line),
-        )
+    if not (undated and closes[-1] >= 21 * 60 and all(time < 3 * 60 for time, _ in early)):
+        return False
+    log.warning(
+        "%s: %d trip(s) before 03:00, as in row %s, are planned at the start of the day. "
+        "For the night that ends it, write 00:20 as 24:20, or give dates. For the afternoon, "
+        "add PM.",
+        *(where, len(undated), undated[0].line),
+    )
+    return True
 
 
-def _mention_midnight(where: str, closes: list[float], rows: list[Row]) -> None:
+def _warn_of_midnight(where: str, closes: list[float], rows: list[Row]) -> None:
     """On a day with no other trips at night, 00:00 and 23:59 may stand for no time."""
     odd = [row for row in rows if parse_clock(_one_time(row)) in (0, 1439)]
     at_night = sum(not LONGEST_TRIP / 2 < time < 1440 - LONGEST_TRIP / 2 for time in closes)
@@ -136,23 +121,8 @@ def _mention_midnight(where: str, closes: list[float], rows: list[Row]) -> None:
         )
 
 
-def _mention_unmarked(where: str, rows: list[Row]) -> None:
-    """Among times with AM or PM, 4:30 has lost one of the two."""
-    if 2 * sum(_one_time(row).endswith(("M", "m")) for row in rows) < len(rows):
-        return
-    if bare := [row for row in rows if re.fullmatch(r"[1-6]:\d\d", _one_time(row))]:
-        log.warning(
-            "%s: %d time(s) have no AM or PM, as %s in row %s, and are read as AM. Add it.",
-            *(where, len(bare), _one_time(bare[0]), bare[0].line),
-        )
-
-
 def _one_time(row: Row) -> str:
     return row.text("pickup_time") or row.text("appointment_time")
-
-
-def _is_agencys(row: Row, column: str) -> bool:
-    return row.header(column) != column and bool(row.text(column))
 
 
 def _is_time(text: str) -> bool:

@@ -3,14 +3,14 @@
 import re
 from functools import lru_cache
 
-from paratransit.instances.formats.tables.values import squeezed
+from paratransit.instances.formats.tables.values import normalised
 
-Party = tuple[int, int]
+SeatsAndChairs = tuple[int, int]
 """Seats and wheelchair places."""
 
 SEAT, CHAIR, OVERSIZED = (1, 0), (0, 1), (0, 2)
 
-_CODES: dict[Party, str] = {
+_CODES: dict[SeatsAndChairs, str] = {
     SEAT: "a am amb ambi ambulatory ambulant walking walk walker wk rollator cane crutches seat "
     "transfer al ambulatorylift cli client",
     CHAIR: "w wh wc wch wheelchair wheelchairs chair manual manualwheelchair mw mwc power pw pwc "
@@ -26,7 +26,7 @@ _COUNTED = re.compile(r"(?:(\d{1,3})x?)?([^\W\d]+?)(?:x?(\d{1,3}))?")
 
 
 @lru_cache(maxsize=256)
-def described(text: str) -> Party | None:
+def described(text: str) -> SeatsAndChairs | None:
     """The place of one rider, as in "Walker, oxygen" or "Wheelchair (power)". None if not clear."""
     found = re.findall(r"[^\W_]+", _spelt(text))
     spaces = {_DESCRIBING.get(word) for word in found if word not in _QUALIFIERS.split()}
@@ -38,11 +38,11 @@ def described(text: str) -> Party | None:
 
 
 @lru_cache(maxsize=256)
-def parse_codes(text: str) -> Party | None:
+def parse_codes(text: str) -> SeatsAndChairs | None:
     """AM2 is two seats, and AM1,WH1 a seat and a wheelchair. None if a code is not known."""
     seats = chairs = 0
     for part in filter(str.strip, re.split(r"[,;+/&|]", _spelt(text))):
-        for item in _items(squeezed(part)) if not re.search(r"-\s*\d|\d\.\d", part) else [""]:
+        for item in _items(normalised(part)) if not re.search(r"-\s*\d|\d\.\d", part) else [""]:
             if not (found := _COUNTED.fullmatch(item)) or found[2] not in _SPACE:
                 return None
             count = int(found[1] or found[3] or 1)
@@ -50,7 +50,7 @@ def parse_codes(text: str) -> Party | None:
                 seats + count * _SPACE[found[2]][0],
                 chairs + count * _SPACE[found[2]][1],
             )
-    return (seats, chairs) if squeezed(text) else None
+    return (seats, chairs) if normalised(text) else None
 
 
 def _spelt(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 
 from paratransit.instances.formats.tables.grid import Record
-from paratransit.instances.formats.tables.headers import Recogniser
+from paratransit.instances.formats.tables.headers import HeaderMatcher
 
 _DEGREES = r"([+-]?\d+(?:\.\d+)?(?:\s*°)?(?:\s*[NSEW])?)"
 _PAIR = re.compile(
@@ -14,14 +14,14 @@ _LON_FIRST = re.compile(r"(lon|lng).*lat", re.I)
 _SAMPLE = 100
 
 
-def split_pairs(headers: list[str], body: list[Record], recogniser: Recogniser) -> None:
+def split_pairs(headers: list[str], body: list[Record], matcher: HeaderMatcher) -> None:
     """`Pickup GPS` becomes `Pickup GPS (lat)` and `Pickup GPS (lon)`, if those are lacking."""
     for at, header in enumerate(list(headers)):
         if not any(_is_pair(cells[at]) for _, cells in body[:_SAMPLE]):
             continue
         place = re.sub(r"^[\W_]+|[\W_]+$", "", _FORM.sub("", header))
         lat, lon = (f"{place} ({axis})" if place else axis for axis in ("lat", "lon"))
-        if recogniser.lacks(lat, headers) and recogniser.lacks(lon, headers):
+        if matcher.lacks(lat, headers) and matcher.lacks(lon, headers):
             headers[at] = lat
             headers.append(lon)
             lon_first = bool(_LON_FIRST.search(header))

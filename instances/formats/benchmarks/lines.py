@@ -56,6 +56,15 @@ def stop_rows(lines: list[Line], columns: tuple[str, ...]) -> list[Row]:
     return rows
 
 
+def check_depot(first: Row, last: Row) -> None:
+    """Refuse depot rows that say what a vehicle cannot hold: another place, or a service time."""
+    if any(first.number(axis) != last.number(axis) for axis in "xy"):
+        raise last.fault("x", "routes end where they start. Give the place of the first row.")
+    for row in (first, last):
+        if row.number("service"):
+            raise row.fault("service", "time at the depot is not planned. Write 0.")
+
+
 def fleet_size(header: Row) -> int:
     size = header.count("vehicles", 0)
     refuse_past(MAX_VEHICLES, size, "vehicles", header.where)
@@ -69,7 +78,7 @@ def end(row: Row) -> End:
     return End(row.count("id", 0), earliest, latest, row.amount("service", 0))
 
 
-def party(pickup: Row, dropoff: Row, column: str = "load") -> int:
+def read_load(pickup: Row, dropoff: Row, column: str = "load") -> int:
     load = pickup.count(column, 0)
     if dropoff.number(column) != -load:
         raise dropoff.fault(column, f"this should undo the pickup in row {pickup.line}: {-load}.")

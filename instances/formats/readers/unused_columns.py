@@ -22,11 +22,11 @@ Test = Callable[[str, str, Request], bool]
 """Of a header, the cell under it and the row's trip."""
 
 
-def mention_hints(table: Table, trips: list[tuple[Request, Row]]) -> None:
+def warn_of_unused_columns(table: Table, trips: list[tuple[Request, Row]]) -> None:
     found: dict[tuple[str, str], list[Row]] = {}
     for request, row in trips:
         for header, cell in row.notes:
-            for test, message in _HINTS if _is_said(cell) else ():
+            for test, message in _HINTS if _is_affirmative(cell) else ():
                 if test(header, cell, request):
                     found.setdefault((header, message), []).append(row)
     for (header, message), rows in found.items():
@@ -34,7 +34,7 @@ def mention_hints(table: Table, trips: list[tuple[Request, Row]]) -> None:
         log.warning("%s, column %s: %s", table.where, header, finding)
 
 
-def _is_said(cell: str) -> bool:
+def _is_affirmative(cell: str) -> bool:
     return cell != "0" and yes_or_no(cell) is not False
 
 

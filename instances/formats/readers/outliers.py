@@ -18,7 +18,7 @@ _TIMES_USUAL = 10
 _NAMED = 10
 
 
-class Mention(NamedTuple):
+class CellReference(NamedTuple):
     """Where a place is given."""
 
     row: Row
@@ -31,9 +31,9 @@ class Mention(NamedTuple):
         return f"{self.row.where}, row {self.row.line}{id}, column {self.row.header(self.column)}"
 
 
-def check_strays(
+def check_outliers(
     points: Sequence[Point],
-    mentions_of: Callable[[list[int]], list[list[Mention]]],
+    references_to: Callable[[list[int]], list[list[CellReference]]],
     geographic: bool,
     faults: Faults,
 ) -> None:
@@ -51,14 +51,14 @@ def check_strays(
     far = np.flatnonzero(away > reach)
     causes = _causes(given[far], middle, reach) if geographic else [""] * len(far)
     lone = []
-    for place, cause, mentions in zip(far, causes, mentions_of(far.tolist()), strict=True):
+    for place, cause, references in zip(far, causes, references_to(far.tolist()), strict=True):
         how_far = f"{away[place]:,.0f} km" if geographic else f"{away[place]:,.4g} units"
         finding = f"{given[place, 0]:g}, {given[place, 1]:g} is {how_far} from the other places."
         if cause or (geographic and away[place] > IMPOSSIBLE_KM):
-            for row, column in mentions:
+            for row, column in references:
                 faults.add(row.fault(column, f"{finding} {cause or 'Correct the coordinates.'}"))
         else:
-            lone.append((away[place], f"{mentions[0]}: {finding}"))
+            lone.append((away[place], f"{references[0]}: {finding}"))
     if lone and len(lone) <= max(3, len(points) // 20):  # more are a second town
         lines = [line for _, line in sorted(lone, reverse=True)[:_NAMED]]
         more = f" So are {len(lone) - _NAMED} more." if len(lone) > _NAMED else ""
@@ -67,7 +67,7 @@ def check_strays(
         )
 
 
-def mention_degrees(points: Sequence[Point], where: str) -> None:
+def warn_if_degrees(points: Sequence[Point], where: str) -> None:
     """x and y that all lie within a degree or so, far from 0, are longitude and latitude."""
     given = np.abs(np.array(points).reshape(-1, 2))
     if len(given) < 4 or not (given % 1).all():
@@ -82,7 +82,7 @@ def mention_degrees(points: Sequence[Point], where: str) -> None:
 
 def _causes(far: Floats, middle: Floats, reach: float) -> list[str]:
     """For each, the slip whose undoing would bring it among the others."""
-    slips = {
+    typos = {
         "Its latitude and longitude look swapped, or else all the others' do. Swap them.": far[
             :, ::-1
         ],
@@ -91,7 +91,7 @@ def _causes(far: Floats, middle: Floats, reach: float) -> list[str]:
     }
     causes = [""] * len(far)
     distant = np.linalg.norm(in_space(far) - middle, axis=1) > 5 * reach
-    for cause, undone in slips.items():
+    for cause, undone in typos.items():
         near = np.linalg.norm(in_space(undone) - middle, axis=1) <= reach
         for at in np.flatnonzero(near & distant):
             causes[at] = causes[at] or cause
