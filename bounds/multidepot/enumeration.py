@@ -79,7 +79,7 @@ def _cheapest_routes(arrays: RouteArrays, vehicle: int, cheapest: Floats, steps:
         served = visited[size] >> n
         if visited[size] == served | served << n:
             driven = quick_drive(arrays.timing, route, size, arrays.marks)
-            if not driven.fault:
+            if not driven.violation:
                 cheapest[served] = min(cheapest[served], driven.cost)
     return size < 0
 

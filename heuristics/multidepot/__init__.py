@@ -1,1 +1,1 @@
-"""How a multi-depot route is timed, and the three heuristics of Kim & Haghani (2011)."""
+"""The multi-depot problem's route timing, its rules for `lns`, and Kim & Haghani's heuristics."""

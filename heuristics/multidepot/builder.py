@@ -1,17 +1,21 @@
-"""What the three constructions and the improvement steps have in common."""
+"""The state and the operations that the three constructions and the improvement steps share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 
 import numpy as np
 
-from paratransit.heuristics.multidepot.routes import Insertion, fill_conflicts, fill_ready
+from paratransit.heuristics.multidepot.routes import fill_ready, first_compatible_group
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
+GROUPING_SHARE = 0.2
+"""The most that grouping a depot's requests takes of the time left."""
+
 
 class Builder(Schedule):
-    """A schedule with the paper's list L, its conflict table C, and the depots' fleets."""
+    """A schedule with the paper's list L: the requests by earliest pickup time."""
 
     def __init__(self, instance: Instance, job: Job) -> None:
         super().__init__(instance)
@@ -19,36 +23,23 @@ class Builder(Schedule):
         self.random = np.random.default_rng(job.seed)
         self.earliest = np.zeros(self.n)
         fill_ready(self.timing, self.earliest)
-        self.conflicts = np.zeros((self.n, self.n), np.bool_)
-        fill_conflicts(self.timing, self.conflicts)
-        self.owner = np.full(self.n, -1)
 
     def in_order(self, requests: Iterable[int]) -> list[int]:
         return sorted(requests, key=lambda request: (self.earliest[request], request))
 
     def in_time(self, items: Iterable[int]) -> Iterator[int]:
         """The items, until the job is over."""
-        for item in items:
-            if self.job.over:
-                return
-            yield item
+        return takewhile(lambda _: not self.job.over, items)
 
     def limit_wait_and_delay(self, limited: bool) -> None:
-        """The construction does not heed the two limits. Step I brings them in."""
+        """Construction ignores the two limits. Step I brings them in."""
         lifted = self.timing.tariff._replace(max_wait=np.inf, max_delay=np.inf)
         timing = self.timing if limited else self.timing._replace(tariff=lifted)
         self.arrays = self.arrays._replace(timing=timing)
 
-    def write(self, vehicle: int, stops: Sequence[int]) -> int:
-        leaving = self.requests(vehicle)
-        self.owner[[request for request in leaving if self.owner[request] == vehicle]] = -1
-        self.owner[[stop for stop in stops if stop < self.n]] = vehicle
-        return super().write(vehicle, stops)
-
-    def cheapest(self, request: int, vehicles: Iterable[int]) -> Insertion:
-        """Among those of the routes that hold nothing in conflict with the request."""
-        barred = set(self.owner[self.conflicts[request]].tolist())
-        return super().cheapest(request, (v for v in vehicles if v not in barred))
+    def unassigned(self) -> list[int]:
+        assigned = {request for vehicle in self.used for request in self.requests(vehicle)}
+        return self.in_order(set(range(self.n)) - assigned)
 
     def place(self, request: int, vehicles: Iterable[int]) -> bool:
         return self.insert(request, self.cheapest(request, vehicles))
@@ -59,26 +50,31 @@ class Builder(Schedule):
     def by_depot(self) -> dict[int, list[int]]:
         """Each request goes to the depot that is closest to its pickup."""
         groups: dict[int, list[int]] = {vehicle.depot: [] for vehicle in self.instance.vehicles}
-        for request in self.in_order(range(self.n)) if groups else ():
-            groups[min(groups, key=lambda depot: self.distance_from(depot, request))].append(
-                request
-            )
+        for request in self.in_time(self.in_order(range(self.n)) if groups else ()):
+            closest = min(groups, key=lambda depot: self.distance_from(depot, request))
+            groups[closest].append(request)
         return groups
 
-    def compatible_groups(self, requests: Iterable[int]) -> list[list[int]]:
-        """Each request joins the first group in which it conflicts with nobody."""
-        groups: list[list[int]] = []
-        for request in requests:
-            group = next((g for g in groups if not self.conflicts[request, g].any()), None)
-            if group is None:
-                groups.append(group := [])
-            group.append(request)
-        return groups
+    def compatible_groups(self, requests: list[int]) -> list[list[int]]:
+        """Each request joins the first group in which it conflicts with nobody.
+
+        Those for which there is no time join the first. Insertion looks for conflicts anyway.
+        """
+        members, numbers = np.array(requests, np.int64), np.zeros(len(requests), np.int64)
+        job = self.job.part(GROUPING_SHARE)
+        for k in takewhile(lambda _: not job.over, range(len(members))):
+            numbers[k] = first_compatible_group(self.timing, members, numbers, k)
+        return [members[numbers == group].tolist() for group in np.unique(numbers)]
+
+    def idle(self) -> list[list[int]]:
+        """The unused vehicles, by kind."""
+        used = set(self.used)
+        return [idle for kind in self.kinds if (idle := [v for v in kind if v not in used])]
 
     def open_route(self, request: int, at_random: bool = False) -> int | None:
         """Give the request a vehicle that can serve it, from the closest depot that has one."""
-        idle = [[v for v in kind if not self.arrays.size[v]] for kind in self.kinds]
-        choices = [kind[0] for kind in idle if kind]
+        idle = self.idle()
+        choices = [kind[0] for kind in idle]
         if at_random:
             choices = self.random.permutation([v for kind in idle for v in kind]).tolist()
         depots = {self.instance.vehicles[vehicle].depot for vehicle in choices}

@@ -28,13 +28,13 @@ def cluster_then_route(builder: Builder, depot: int, requests: list[int]) -> Non
     ranked = sorted(requests, key=lambda request: -urgency[request])
     seeds = max(_first_routes(builder, requests), 1)
     clusters = [[seed] for seed in ranked[:seeds]]
-    vehicles = [builder.open_route(seed, at_random=True) for seed in ranked[:seeds]]
+    vehicles = [builder.open_route(s, at_random=True) for s in builder.in_time(ranked[:seeds])]
     place, distance = builder.timing.stops["place"], builder.instance.travel.distance_table
-    for request in ranked[seeds:]:
+    for request in builder.in_time(ranked[seeds:]):
         last = np.array([cluster[-1] for cluster in clusters])
         apart = sum(distance[place[end + request], place[end + last]] for end in (0, builder.n))
         clusters[int(np.argmin(apart))].append(request)
-    for vehicle, cluster in zip(vehicles, clusters, strict=True):
+    for vehicle, cluster in zip(vehicles, clusters, strict=False):
         others = builder.in_order(cluster[1:])
         _extract_routes(builder, others if vehicle is None else _fill(builder, vehicle, others))
 

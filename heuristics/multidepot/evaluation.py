@@ -23,35 +23,36 @@ from paratransit.heuristics.lns.solution import Solution
 from paratransit.heuristics.multidepot.insertion import shortlist
 from paratransit.heuristics.multidepot.timing import (
     Timing,
-    careful_drive,
     drive,
     earliest_start,
     quick_drive,
+    sampled_drive,
 )
 from paratransit.instances.arrays.legs import latest_departure, leg
 
-_LEAST_BREACH = 10.0
-"""Minutes added to any breach, so that mending the last of it is worth something."""
+_BASE_EXCESS = 10.0
+"""Minutes added to any excess, so that removing the last of it is worth something."""
 
 
 class MultidepotRules(NamedTuple):
     timing: Timing
     penalty: float
     """The price of a minute past a limit."""
-    careful: int
-    """A route of up to this many stops has all its departures tried."""
+    max_sampled: int
+    """A route of up to this many stops has its departures sampled across their whole range."""
 
 
 @implements(evaluate_route, MultidepotRules)
-def _price(
+def _evaluate(
     rules: MultidepotRules, data: SearchData, solution: Solution, slot: int, ceiling: float
 ) -> Any:
+    """The route's cost. Only a route that has just lost stops may gain a penalty."""
     timing, route, visits = rules.timing, solution.routes[slot], solution.visits[slot]
-    if route.size <= rules.careful:
-        driven = careful_drive(timing, visits, route.size, solution.marks)
+    if route.size <= rules.max_sampled:
+        driven = sampled_drive(timing, visits, route.size, solution.marks)
     else:
         driven = quick_drive(timing, visits, route.size, solution.marks)
-    if not driven.fault:
+    if not driven.violation:
         return driven.cost
     before = solution.routes[solution.slot[route.vehicle]]
     grows = route.size >= before.size
@@ -59,7 +60,7 @@ def _price(
         return np.inf
     start = earliest_start(timing, visits, route.size, 0.0, np.inf)
     driven = drive(timing, visits, route.size, solution.marks, start)
-    route.penalty = rules.penalty * (driven.slack + _LEAST_BREACH) if driven.fault else 0.0
+    route.penalty = rules.penalty * (driven.excess + _BASE_EXCESS) if driven.violation else 0.0
     return np.inf if grows and route.penalty > before.penalty else driven.cost + route.penalty
 
 

@@ -1,8 +1,9 @@
-"""The paper's Figure 1: construct routes depot by depot, then improve them in four steps."""
+"""`hsi`, `hpi` and `hcr` (Figure 1): construct routes depot by depot, then improve them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from paratransit.heuristics.multidepot import improvement
+from paratransit.heuristics.multidepot import construction, improvement
 from paratransit.heuristics.multidepot.builder import Builder
 from paratransit.heuristics.multidepot.routes import leave_later
 from paratransit.instances.routing import Instance
@@ -16,23 +17,33 @@ STEPS = {
 }
 
 
-def prepare(instance: Instance) -> None:
-    builder, _ = Builder(instance, Job()), instance.travel.distance_table
-    if instance.requests and instance.vehicles:
-        builder.cheapest(0, [])
-        builder.write(0, [0, builder.n])
-        leave_later(builder.arrays, 0)
+@dataclass(frozen=True)
+class Heuristic:
+    construct: Callable[[Builder, int, list[int]], None]
+
+    def prepare(self, instance: Instance) -> None:
+        """Compile the kernels, and fill the table of distances."""
+        builder, _ = Builder(instance, Job()), instance.travel.distance_table
+        if instance.requests and instance.vehicles:
+            builder.compatible_groups([0])
+            builder.cheapest(0, [])
+            builder.write(0, [0, builder.n])
+            leave_later(builder.arrays, 0)
+
+    def run(self, instance: Instance, job: Job) -> None:
+        builder, details = Builder(instance, job), job.incumbent.details
+        builder.limit_wait_and_delay(False)
+        for depot, requests in builder.by_depot().items():
+            self.construct(builder, depot, requests)
+        details["cost_after_construction"] = builder.cost
+        for name, step in STEPS.items():
+            step(builder)
+            details[name] = builder.cost
+        job.incumbent.post_plan(builder.plan(), builder.cost)
+        if improvement.use_idle_vehicles(builder):
+            job.incumbent.post_plan(builder.plan(), builder.cost)
 
 
-def run_heuristic(
-    construct: Callable[[Builder, int, list[int]], None], instance: Instance, job: Job
-) -> None:
-    builder = Builder(instance, job)
-    builder.limit_wait_and_delay(False)
-    for depot, requests in builder.by_depot().items():
-        construct(builder, depot, requests)
-    job.incumbent.details["cost_after_construction"] = builder.cost
-    for name, step in STEPS.items():
-        step(builder)
-        job.incumbent.details[name] = builder.cost
-    job.incumbent.post_plan(builder.plan(), builder.cost)
+HSI = Heuristic(construction.sequential_insertion)
+HPI = Heuristic(construction.parallel_insertion)
+HCR = Heuristic(construction.cluster_then_route)

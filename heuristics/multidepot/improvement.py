@@ -4,7 +4,7 @@ from functools import partial
 from itertools import takewhile
 
 from paratransit.heuristics.multidepot.builder import Builder
-from paratransit.heuristics.multidepot.routes import leave_later
+from paratransit.heuristics.multidepot.routes import fits, leave_best, leave_later
 
 _LEAST_SAVING = 1e-9
 
@@ -13,18 +13,21 @@ def acceptable_wait_and_delay(builder: Builder) -> None:
     """Step I: a request that waits or is delayed too long goes to another route, or a new one."""
     builder.limit_wait_and_delay(True)
     for vehicle in builder.used:
-        fault = builder.write(vehicle, builder.stops(vehicle))
-        while fault:
-            fault = builder.remove(vehicle, builder.stops(vehicle)[fault - 1] % builder.n)
-    homeless = [request for request in range(builder.n) if builder.owner[request] < 0]
-    for request in builder.in_time(builder.in_order(homeless)):
+        violation = builder.write(vehicle, builder.stops(vehicle))
+        while violation:
+            violation = builder.remove(vehicle, builder.stops(vehicle)[violation - 1] % builder.n)
+    _insert_unassigned(builder)
+
+
+def _insert_unassigned(builder: Builder) -> None:
+    for request in builder.in_time(builder.unassigned()):
         if not builder.place(request, builder.used):
             builder.open_route(request)
 
 
 def remove_one_insert_one(builder: Builder) -> None:
-    """Step II: each request moves to the other route that saves most. It runs up to twice."""
-    for _ in range(2):
+    """Step II: each request moves to the other route that saves most."""
+    for _ in range(builder.instance.settings.construction.passes):
         moved = False
         for vehicle in builder.used:
             for request in builder.in_time(builder.requests(vehicle)):
@@ -65,6 +68,24 @@ def combine_vehicles(builder: Builder) -> None:
 
 
 def adjust_starting_times(builder: Builder) -> None:
-    """Step IV."""
+    """Step IV, after another try at the unassigned, since steps II and III free vehicles."""
+    _insert_unassigned(builder)
     for vehicle in builder.used:
         leave_later(builder.arrays, vehicle)
+
+
+def use_idle_vehicles(builder: Builder) -> bool:
+    """Give each unassigned request an idle vehicle, at any departure. Returns whether any got one.
+
+    The paper's departure is the earliest that makes sense. Where speeds vary, only another may
+    keep the limits on the ride or the route's duration.
+    """
+    before = len(builder.used)
+    for request in builder.in_time(builder.unassigned() if builder.instance.travel.varies else ()):
+        for vehicle, *_ in builder.idle():
+            builder.write(vehicle, [request, builder.n + request])
+            arrays = builder.arrays
+            if fits(arrays, arrays.routes[vehicle], 2, vehicle) and not leave_best(arrays, vehicle):
+                break
+            builder.write(vehicle, [])
+    return len(builder.used) > before

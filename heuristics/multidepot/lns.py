@@ -31,7 +31,7 @@ def prepare(instance: Instance) -> Setup:
 def run(setup: Setup, job: Job) -> None:
     search(setup, job)
     if setup.instance.travel.varies and (plan := job.incumbent.plan) is not None and plan.routes:
-        worker = Worker(setup.rules._replace(careful=2 * setup.data.requests), setup.data, 0)
+        worker = Worker(setup.rules._replace(max_sampled=2 * setup.data.requests), setup.data, 0)
         worker.load_routes(setup.routes(plan))
         retimed = worker.best()
         job.incumbent.post_plan(setup.plan(retimed), retimed.cost)

@@ -1,4 +1,4 @@
-"""Every vehicle's route, as the paper's heuristics hold them, and the kernels that change one.
+"""Every vehicle's route as arrays, and the kernels of the paper's heuristics.
 
 Until step IV, a vehicle leaves so as to reach its first pickup when the window opens.
 """
@@ -11,8 +11,8 @@ from paratransit.heuristics.multidepot.timing import (
     ROUNDING,
     Drive,
     Timing,
-    careful_drive,
     drive,
+    sampled_drive,
 )
 from paratransit.instances.arrays.legs import latest_departure, leg
 from paratransit.kernels.jit import inline, inner, lean_kernel
@@ -59,12 +59,13 @@ def _ready(timing: Timing, request: int) -> float:
 
 @inner
 def fits(arrays: RouteArrays, route: Any, size: int, vehicle: int) -> bool:
+    """Whether one of the vehicle's layouts holds the load all along the route."""
     for layout in arrays.capacity[vehicle]:
         holds = True
         for space in range(len(layout)):
             aboard = 0
             for k in range(1, size + 1):
-                aboard += arrays.load[route[k].stop, space]
+                aboard += arrays.load[route[k]["stop"], space]
                 holds &= aboard <= layout[space]
         if holds:
             return True
@@ -82,27 +83,27 @@ def _drive(arrays: RouteArrays, route: Any, size: int) -> Drive:
 
 
 @lean_kernel
-def settle(arrays: RouteArrays, vehicle: int) -> int:
-    """Time and price the route as written. Returns the position of its first fault, or 0."""
+def evaluate(arrays: RouteArrays, vehicle: int) -> int:
+    """Time the route and set its cost. Returns the position of its first violation, or 0."""
     arrays.cost[vehicle] = 0.0
     if not arrays.size[vehicle]:
         return 0
     driven = _drive(arrays, arrays.routes[vehicle], arrays.size[vehicle])
     arrays.cost[vehicle] = driven.cost
-    return driven.fault
+    return driven.violation
 
 
 @lean_kernel
 def cheapest_insertion(arrays: RouteArrays, request: int, vehicles: Any) -> Insertion:
-    """No stop is put after another whose window opens too late for it, even with a delay."""
+    """The cheapest feasible insertion in those of the routes that have no conflicting request."""
     stops, trial = arrays.timing.stops, arrays.routes[TRIAL]
     pickup, dropoff = request, arrays.timing.requests + request
     best = Insertion(np.inf, -1, 0, 0)
     for vehicle in vehicles:
-        route, size = arrays.routes[vehicle], arrays.size[vehicle]
+        route, size, before = arrays.routes[vehicle], arrays.size[vehicle], best
         trial[0].stop = route[0].stop
-        first, last = _band(stops, route, size, pickup)
-        first_off, last_off = _band(stops, route, size, dropoff)
+        first, last = _positions(stops, route, size, pickup)
+        first_off, last_off = _positions(stops, route, size, dropoff)
         for i in range(first, last + 1):
             for j in range(max(i, first_off), last_off + 1):
                 for k in range(1, size + 1):
@@ -110,15 +111,20 @@ def cheapest_insertion(arrays: RouteArrays, request: int, vehicles: Any) -> Inse
                 trial[i + 1].stop, trial[j + 2].stop = pickup, dropoff
                 driven = _drive(arrays, trial, size + 2)
                 added = driven.cost - arrays.cost[vehicle]
-                better = added < best.added and not driven.fault
+                better = added < best.added and not driven.violation
                 if better and fits(arrays, trial, size + 2, vehicle):
                     best = Insertion(added, vehicle, i, j)
+        for k in range(1, size + 1 if best.vehicle == vehicle else 0):
+            other = np.int64(route[k].stop)
+            if other < arrays.timing.requests and conflict(arrays.timing, request, other):
+                best = before
+                break
     return best
 
 
 @inline
-def _band(stops: Any, route: Any, size: int, stop: int) -> tuple[int, int]:
-    """The first and last positions that the stop may follow."""
+def _positions(stops: Any, route: Any, size: int, stop: int) -> tuple[int, int]:
+    """The first and last positions that the stop may follow, going by windows and delay alone."""
     first, last = 0, size
     for k in range(1, size + 1):
         if stops[route[k].stop].closes + ROUNDING < stops[stop].opens:
@@ -135,31 +141,42 @@ def leave_later(arrays: RouteArrays, vehicle: int) -> None:
     now = _drive(arrays, route, size)
     start = now.start + min(now.margin, now.waited)
     later = drive(arrays.timing, route, size, arrays.marks, start)
-    if later.fault or later.cost > now.cost:  # it would run into slower traffic
+    if later.violation or later.cost > now.cost:  # it would run into slower traffic
         later = _drive(arrays, route, size)
     arrays.cost[vehicle] = later.cost
 
 
 @lean_kernel
 def leave_best(arrays: RouteArrays, vehicle: int) -> int:
-    """As `settle`, from the best departure that can be found. The paper does not do this."""
+    """As `evaluate`, from the best departure that can be found. The paper does not do this."""
     route, size = arrays.routes[vehicle], arrays.size[vehicle]
-    driven = careful_drive(arrays.timing, route, size, arrays.marks)
+    driven = sampled_drive(arrays.timing, route, size, arrays.marks)
     arrays.cost[vehicle] = driven.cost
-    return driven.fault
+    return driven.violation
 
 
 @lean_kernel
-def fill_conflicts(timing: Timing, conflicts: Any) -> None:
-    """Two requests conflict if no order of their stops is in time, even with the longest delay."""
+def first_compatible_group(timing: Timing, requests: Any, groups: Any, k: int) -> int:
+    """The lowest group with no conflict for request k. `groups` has those of the ones before it."""
+    group, j = 0, 0
+    while j < k:
+        clash = groups[j] == group and conflict(timing, requests[k], requests[j])
+        group, j = (group + 1, 0) if clash else (group, j + 1)
+    return group
+
+
+@inner
+def conflict(timing: Timing, a: int, b: int) -> bool:
+    """The paper's table C: whether every order of two requests' stops exceeds the longest delay.
+
+    Entries are computed on demand, since the table would grow with the square of the requests.
+    """
     n = timing.requests
-    for a in range(n):
-        for b in range(a):
-            possible = False
-            for i, j in ((a, b), (b, a)):
-                for order in ((i, n + i, j, n + j), (i, j, n + i, n + j), (i, j, n + j, n + i)):
-                    possible = possible or _in_time(timing, order)
-            conflicts[a, b] = conflicts[b, a] = not possible
+    for i, j in ((a, b), (b, a)):
+        for order in ((i, n + i, j, n + j), (i, j, n + i, n + j), (i, j, n + j, n + i)):
+            if _in_time(timing, order):
+                return False
+    return True
 
 
 @inline

@@ -1,4 +1,4 @@
-"""A roster as Python changes it: insert a request, remove one, open a route, read off the plan."""
+"""The Python interface to `RouteArrays`: insert and remove requests, and read off the plan."""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,28 +9,31 @@ from paratransit.heuristics.multidepot.routes import (
     Insertion,
     RouteArrays,
     cheapest_insertion,
+    evaluate,
     leave_best,
-    settle,
 )
 from paratransit.heuristics.multidepot.timing import pack_timing
-from paratransit.instances.arrays.stops import tabulate, vehicle_kinds
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
+
+_FIRST_WIDTH = 64
 
 
 class Schedule:
     """Vehicles are numbered as in the instance."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.n, vehicles = instance, len(instance.requests), instance.vehicles
+        self.instance = data = pack(instance)
+        self.n, vehicles = len(data.requests), data.vehicles
         layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
         capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
-        routes = np.zeros((len(vehicles) + 1, 2 * self.n + 2), VISIT)
+        routes = np.zeros((len(vehicles) + 1, min(2 * self.n + 2, _FIRST_WIDTH)), VISIT)
         routes["stop"][:, 0] = 2 * self.n + np.arange(len(routes))
         self.arrays = RouteArrays(
-            pack_timing(instance, vehicles),
-            tabulate(instance).load,
+            pack_timing(data, vehicles),
+            data.stops.load,
             capacity.reshape(len(vehicles), layouts, len(instance.spaces)),
             routes,
             np.zeros(len(vehicles), np.int64),
@@ -39,7 +42,7 @@ class Schedule:
         )
         self.fixed_cost = np.array([vehicle.fixed_cost for vehicle in vehicles], dtype=float)
         numbers = {vehicle.name: number for number, vehicle in enumerate(vehicles)}
-        self.kinds = [[numbers[v.name] for v in kind] for kind in vehicle_kinds(instance)]
+        self.kinds = [[numbers[v.name] for v in kind] for kind in data.kinds]
 
     @property
     def used(self) -> list[int]:
@@ -60,10 +63,15 @@ class Schedule:
         return [stop for stop in self.stops(vehicle) if stop < self.n]
 
     def write(self, vehicle: int, stops: Sequence[int]) -> int:
-        """Returns the position of the route's first fault of time, or 0."""
+        """Replace the route. Returns the position of its first violation of time, or 0."""
+        routes = self.arrays.routes
+        if routes.shape[1] < len(stops) + 4:  # the depot twice, and a request on trial
+            wider = np.zeros((len(routes), 2 * len(stops) + 4), VISIT)
+            wider[:, : routes.shape[1]] = routes
+            self.arrays = self.arrays._replace(routes=wider)
         self.arrays.routes["stop"][vehicle, 1 : len(stops) + 1] = stops
         self.arrays.size[vehicle] = len(stops)
-        return settle(self.arrays, vehicle)
+        return evaluate(self.arrays, vehicle)
 
     def remove(self, vehicle: int, request: int) -> int:
         """As `write`: the rest may now have to wait too long, or with riders aboard."""

@@ -1,7 +1,7 @@
-"""Driving a route from a departure, and choosing that departure.
+"""Simulates a route from a departure, and chooses that departure. Times are in minutes.
 
 A route is an array of records with a `stop` and a `time`. Its `size` stops lie between two visits
-to stop 2n + v, the depot of vehicle v. `marks` is scratch, by request.
+to stop 2n + v, the depot of vehicle v. `marks` is scratch space, by request.
 """
 
 from collections.abc import Sequence
@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.arrays.legs import CONSTANT, Legs, latest_departure, leg, tabulate_legs
-from paratransit.instances.arrays.stops import ride_terms, tabulate
+from paratransit.instances.arrays.legs import CONSTANT, Legs, latest_departure, leg
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.stops import ride_terms
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.settings.tariff import Tariff, tariff
 from paratransit.kernels.jit import inline, inner
 
 ROUNDING = 1e-8
 SAMPLES = 96
-"""Departures that `careful_drive` tries across the range that the rules leave."""
+"""Departures that `sampled_drive` tries across the range that the rules leave."""
 
 STOP = np.dtype(
     [
@@ -44,12 +45,14 @@ class Timing(NamedTuple):
 
 
 class Drive(NamedTuple):
+    """A route's outcome from the departure `start`."""
+
     start: float
     cost: float
     """Without the fixed cost. Infinite if a stop is too late, or a ride too long or held up."""
-    slack: float
-    """Minutes past the limits on waiting and on duration, which more work or less might mend."""
-    fault: int
+    excess: float
+    """Minutes past the limits on waiting and duration, which insertions or removals may repair."""
+    violation: int
     """The first position at which a rule is broken, or 0."""
     waited: float
     margin: float
@@ -59,7 +62,8 @@ class Drive(NamedTuple):
 
 
 def pack_timing(instance: Instance, vehicles: Sequence[Vehicle]) -> Timing:
-    given, prices, n = tabulate(instance), tariff(instance.settings), len(instance.requests)
+    data = pack(instance)
+    given, prices, n = data.stops, tariff(instance.settings), len(instance.requests)
     stops = np.zeros(2 * n + len(vehicles), STOP)
     for name in ("earliest", "latest", "service", "place"):
         stops[name][: 2 * n] = getattr(given, name)
@@ -73,18 +77,18 @@ def pack_timing(instance: Instance, vehicles: Sequence[Vehicle]) -> Timing:
     dropoffs["opens"] = np.maximum(dropoffs["opens"], pickups["opens"] + least)
     pickups["closes"] = np.minimum(pickups["closes"], dropoffs["closes"] - least)
     dropoffs["closes"] = np.minimum(dropoffs["closes"], pickups["closes"] + most)
-    return Timing(n, stops, tabulate_legs(instance), prices)
+    return Timing(n, stops, data.legs, prices)
 
 
 @inner
 def drive(timing: Timing, route: Any, size: int, marks: Any, start: float) -> Drive:
-    """Writes the times. After an infinite cost, those past the fault are stale."""
+    """Simulate the route, and write its times. At an infinite cost, the later ones are stale."""
     stops, prices, n = timing.stops, timing.tariff, timing.requests
     depot = stops[route[0].stop]
     place, leave, route[0].time = depot.place, start, start
-    cost = slack = waited = 0.0
-    aboard = fault = growing = 0
-    kink = room = np.inf
+    cost = excess = waited = 0.0
+    aboard = violation = growing = 0
+    next_break = room = np.inf
     for k in range(1, size + 1):
         number = route[k].stop
         stop = stops[number]
@@ -95,16 +99,16 @@ def drive(timing: Timing, route: Any, size: int, marks: Any, start: float) -> Dr
         if number < n:
             marks[number] = k
         else:
-            cost += _price_ride(timing, route[marks[number - n]], route[k])
+            cost += _ride_cost(timing, route[marks[number - n]], route[k])
         held = aboard and wait > timing.max_wait_aboard + ROUNDING
         if cost == np.inf or delay > prices.max_delay + ROUNDING or held:
-            return Drive(start, np.inf, slack, fault if fault else k, waited, 0.0, 0.0)
+            return Drive(start, np.inf, excess, violation if violation else k, waited, 0.0, 0.0)
         if wait > prices.max_wait + ROUNDING:
-            slack, fault = slack + wait - prices.max_wait, fault if fault else k
+            excess, violation = excess + wait - prices.max_wait, violation if violation else k
         # Leaving later moves this stop only once the waits before it are used up.
         spare, room = waited + max(-delay, 0.0), min(room, waited + prices.max_delay - delay)
         growing += spare <= ROUNDING
-        kink = kink if spare <= ROUNDING else min(kink, spare)
+        next_break = next_break if spare <= ROUNDING else min(next_break, spare)
         waited += max(wait, 0.0)
         aboard += 1 if number < n else -1
         place, leave = stop.place, time + stop.service
@@ -112,17 +116,21 @@ def drive(timing: Timing, route: Any, size: int, marks: Any, start: float) -> Dr
     route[size + 1].time = end = leave + minutes
     cost += prices.travel * minutes + prices.wait * waited
     if end > depot.latest + ROUNDING:
-        return Drive(start, np.inf, slack, fault if fault else size, waited, 0.0, 0.0)
-    step = kink if prices.wait > prices.delay * growing else 0.0
+        return Drive(start, np.inf, excess, violation if violation else size, waited, 0.0, 0.0)
+    step = next_break if prices.wait > prices.delay * growing else 0.0
     overtime = end - start - depot.ride_constant
     if overtime > ROUNDING:
-        slack, fault, step = slack + overtime, fault if fault else size, max(step, overtime)
-    margin = 0.0 if growing else kink
-    return Drive(start, cost, slack, fault, waited, margin, min(step, waited, room))
+        excess, violation, step = (
+            excess + overtime,
+            violation if violation else size,
+            max(step, overtime),
+        )
+    margin = 0.0 if growing else next_break
+    return Drive(start, cost, excess, violation, waited, margin, min(step, waited, room))
 
 
 @inline
-def _price_ride(timing: Timing, boards: Any, alights: Any) -> float:
+def _ride_cost(timing: Timing, boards: Any, alights: Any) -> float:
     pickup = timing.stops[boards.stop]
     left = boards.time + pickup.service
     direct = leg(timing.legs, pickup.place, timing.stops[alights.stop].place, left)
@@ -157,9 +165,9 @@ def earliest_start(timing: Timing, route: Any, size: int, first: float, later: f
 
 @inline
 def _is_better(one: Drive, other: Drive) -> bool:
-    if one.cost == np.inf or other.cost == np.inf or one.slack == other.slack:
+    if one.cost == np.inf or other.cost == np.inf or one.excess == other.excess:
         return one.cost < other.cost
-    return one.slack < other.slack
+    return one.excess < other.excess
 
 
 @inner
@@ -181,8 +189,8 @@ def quick_drive(timing: Timing, route: Any, size: int, marks: Any) -> Drive:
 
 
 @inner
-def careful_drive(timing: Timing, route: Any, size: int, marks: Any) -> Drive:
-    """Never worse than `quick_drive`. It also looks for a departure that misses the rush."""
+def sampled_drive(timing: Timing, route: Any, size: int, marks: Any) -> Drive:
+    """As `quick_drive`, or better: it also samples departures, to find one that misses the rush."""
     best, longest = quick_drive(timing, route, size, marks), timing.tariff.max_wait
     if timing.legs.kind == CONSTANT:
         return best

@@ -63,7 +63,7 @@ PROBLEM = Problem(
         Method(
             "hsi",
             "heuristic",
-            "heuristics.multidepot.hsi",
+            "heuristics.multidepot.framework:HSI",
             "the paper's sequential insertion",
             ANY_SPEEDS,
             default_seconds=None,
@@ -71,7 +71,7 @@ PROBLEM = Problem(
         Method(
             "hpi",
             "heuristic",
-            "heuristics.multidepot.hpi",
+            "heuristics.multidepot.framework:HPI",
             "the paper's parallel insertion",
             ANY_SPEEDS,
             default_seconds=None,
@@ -79,7 +79,7 @@ PROBLEM = Problem(
         Method(
             "hcr",
             "heuristic",
-            "heuristics.multidepot.hcr",
+            "heuristics.multidepot.framework:HCR",
             "the paper's cluster first, route second",
             ANY_SPEEDS,
             default_seconds=None,

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from support.multidepot import solved_day, street
@@ -18,6 +19,34 @@ from paratransit.validation.cases.multidepot import random_day
 
 PAPER = ["hsi", "hpi", "hcr"]
 TWO_VANS = tuple(Vehicle(f"v#{k}", 0, ((4,),), fixed_cost=500.0) for k in (1, 2))
+FREED_VEHICLE = {
+    "matrix.csv": """\
+node,n0,n1,n2,n3
+n0,0,9,4,8
+n1,9,0,5,7
+n2,4,5,0,6
+n3,8,7,6,0
+""",
+    "requests.csv": """\
+id,pickup_node,dropoff_node,pickup_earliest,pickup_latest,dropoff_earliest,dropoff_latest,max_ride,seats,wheelchairs
+A,n2,n2,,,08:24,08:39,,1,1
+B,n1,n0,,,08:32,08:47,10,0,1
+C,n3,n2,08:25,08:40,08:30,08:50,9,2,0
+""",
+    "vehicles.csv": """\
+id,depot_node,seats,wheelchairs,alt_seats,alt_wheelchairs,earliest,latest,max_duration,fixed_cost
+u,n0,4,0,0,1,400,550,80,7
+v,n1,1,1,1,1,470,700,80,100
+""",
+    "settings.toml": """\
+problem = "multidepot"
+[travel]
+matrix = "matrix.csv"
+[rules]
+max_wait = 30
+max_delay = 5
+""",
+}
 
 
 def search(day, iterations=300, **more):
@@ -89,8 +118,9 @@ def builder_of(*requests):
 
 def test_requests_conflict_when_no_order_is_in_time():
     here, near, far = (Request(str(k), End(k, 100, 100), End(k, 100, 100)) for k in (0, 3, 4))
-    conflicts = builder_of(here, near, far).conflicts
-    assert conflicts.tolist() == [[False, False, True], [False] * 3, [True, False, False]]
+    builder = builder_of(here, near, far)
+    assert builder.compatible_groups([0, 1, 2]) == [[0, 1], [2]]
+    assert builder.compatible_groups([2, 1, 0]) == [[2, 1], [0]]
 
 
 def test_step_one_splits_a_route_at_a_long_wait():
@@ -131,3 +161,33 @@ def test_an_unserved_request_has_its_reason():
     late, large = paratransit.solve(day, "hpi", bound=False).plan.unserved
     assert "the pickup of a, due by 00:10, is over 30 min late, by 10 min" in late.reason
     assert "room" in large.reason
+
+
+@pytest.mark.parametrize("method", PAPER)
+def test_a_vehicle_that_step_two_frees_takes_a_request_that_was_left_out(method, tmp_path):
+    for name, text in FREED_VEHICLE.items():
+        (tmp_path / name).write_text(text)
+    result = paratransit.solve(tmp_path, method, bound=False)
+    assert result.status == "feasible"
+    assert result.details["cost_after_step_4"] == pytest.approx(result.objective)
+
+
+@pytest.mark.parametrize("method", PAPER)
+def test_no_request_is_left_out_that_an_idle_vehicle_could_take(method):
+    tried = 0
+    for seed in range(40):
+        day = random_day(seed, requests=6, vehicles=5)
+        found = paratransit.solve(day, method, bound=False).plan
+        idle = {v.name for v in day.vehicles} - {r.vehicle for r in found.routes}
+        for left, vehicle in product(found.unserved, idle):
+            alone = replace(day, requests=tuple(r for r in day.requests if r.id == left.request))
+            stops = f"+{left.request} -{left.request}"
+            assert not paratransit.check(alone, plan(route(vehicle, stops))).feasible, seed
+            tried += 1
+    assert tried > 10
+
+
+def test_a_route_may_outgrow_its_first_array():
+    day = street(*(Request(str(k), End(1, 60 + k, 61 + k), End(1)) for k in range(40)))
+    (only,) = paratransit.solve(day, "hpi", bound=False).plan.routes
+    assert len(only.stops) == 80
