@@ -9,6 +9,7 @@ import typer
 from paratransit.api import solving
 from paratransit.api.modelling import formulation_for
 from paratransit.cli import options
+from paratransit.cli.terminal import show
 from paratransit.instances.errors import InputError
 
 
@@ -25,11 +26,11 @@ def export(
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"--out {out}: the name gives the format. End it with .lp or .mps.")
     read = solving.read(instance, settings=options.changes(settings))
-    with options.working():
-        chosen = formulation_for(read, method)
-        model = chosen.load().FORMULATION.build(read)
-        write_model(model, out)
+    options.prepare_methods()
+    chosen = formulation_for(read, method)
+    model = chosen.load().FORMULATION.build(read)
+    write_model(model, out)
     size = {"variables": model.nvariables(), "constraints": model.nconstraints()}
-    told = f"{size['variables']:,} variables and {size['constraints']:,} constraints"
+    counts = f"{size['variables']:,} variables and {size['constraints']:,} constraints"
     made = {"problem": read.problem, "method": chosen.name, "file": str(out), **size}
-    print(json.dumps(made) if as_json else f"Wrote the {chosen.name} model to {out}: {told}")
+    show(json.dumps(made) if as_json else f"Wrote the {chosen.name} model to {out}: {counts}")

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument
 
 from paratransit.cli import options
+from paratransit.cli.terminal import show
 from paratransit.instances.formats.init.start import Started, start
 
 
@@ -25,15 +26,12 @@ def init(
     started = start(path.expanduser(), options.changes(settings))
     files = [str(file) for file in started.files]
     if as_json:
-        print(
-            json.dumps(
-                {"problem": started.problem, "instance": str(started.instance), "files": files}
-            )
-        )
+        made = {"problem": started.problem, "instance": str(started.instance), "files": files}
+        show(json.dumps(made))
         return
-    print("\n".join(f"Wrote {file}" for file in files))
-    print(f"\n{_next_step(started)} Then run:")
-    print(f"  paratransit solve {shlex.quote(str(started.instance))} --out plan")
+    show("\n".join(f"Wrote {file}" for file in files))
+    show(f"\n{_next_step(started)} Then run:")
+    show(f"  paratransit solve {shlex.quote(str(started.instance))} --out plan")
 
 
 def _next_step(started: Started) -> str:

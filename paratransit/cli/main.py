@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import json
 import logging
 import sys
@@ -15,16 +14,25 @@ from paratransit.api import solving
 from paratransit.cli import options
 from paratransit.cli.export import export
 from paratransit.cli.init import init
-from paratransit.cli.output import deliver, deliver_result, destination, destinations
-from paratransit.cli.progress import Messages, progress_bar
+from paratransit.cli.interrupts import INTERRUPTED, interrupts
+from paratransit.cli.output import document_path, kept_on_failure, output_document, output_result
+from paratransit.cli.progress import progress
 from paratransit.cli.replay import replay
 from paratransit.cli.study import study
 from paratransit.cli.summary import aligned, describe_result, describe_verdict
+from paratransit.cli.terminal import (
+    MessageHandler,
+    answer_error,
+    guarded_streams,
+    show,
+    show_message,
+)
 from paratransit.cli.validate import validate
 from paratransit.instances.errors import InputError
 from paratransit.plans.result import SolverError
 from paratransit.problems.registry import PROBLEMS
 from paratransit.reports.api import checked_result
+from paratransit.reports.outputs import result_paths
 
 app = typer.Typer(
     help="Plan door-to-door transport, and say how good each plan is.",
@@ -40,7 +48,7 @@ def print_version(wanted: bool) -> None:
     if wanted:
         from importlib import metadata
 
-        print(f"paratransit {metadata.version('paratransit')}")
+        show(f"paratransit {metadata.version('paratransit')}")
         raise typer.Exit
 
 
@@ -50,7 +58,7 @@ def before_any_command(
         bool, typer.Option("--version", callback=print_version, help="Show the release and exit.")
     ] = False,
 ) -> None:
-    """Holds the options that belong to no command."""
+    """The options that belong to no command."""
 
 
 @app.command()
@@ -70,9 +78,10 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """A checked plan, a lower bound and the gap between them."""
-    with options.working(load), progress_bar():
-        day = solving.read(instance, settings=options.changes(settings))
-        paths = destinations(day, out)
+    options.prepare_methods(load)
+    day = solving.read(instance, settings=options.changes(settings))
+    paths = result_paths(day, out)
+    with progress():
         result = solving.solve(
             day,
             method,
@@ -84,7 +93,8 @@ def solve(
             start=start,
             bound=not no_bound,
         )
-    deliver_result(day, result, paths, as_json)
+    with kept_on_failure(result):
+        output_result(day, result, paths, as_json)
 
 
 @app.command()
@@ -100,12 +110,13 @@ def bound(
     as_json: options.Json = False,
 ) -> None:
     """A lower bound alone."""
-    path, changes = destination(out, "bound.json"), options.changes(settings)
-    with options.working(load), progress_bar():
+    path, changes = document_path(out, "bound.json"), options.changes(settings)
+    options.prepare_methods(load)
+    with progress():
         result = solving.bound(
             instance, method, time_limit=time_limit, seed=seed, threads=threads, settings=changes
         )
-    deliver(result, describe_result(result), path, as_json)
+    output_document(result, describe_result(result), path, as_json)
 
 
 @app.command()
@@ -117,10 +128,10 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Every rule that a plan breaks, by stop, and its cost."""
-    path = destination(out, "check.json")
+    path = document_path(out, "check.json")
     day = solving.read(instance, settings=options.changes(settings))
     verdict = solving.check(day, plan)
-    deliver(verdict, describe_verdict(verdict, day.problem), path, as_json)
+    output_document(verdict, describe_verdict(verdict, day.problem), path, as_json)
     raise typer.Exit(1 if verdict.violations else 0)
 
 
@@ -134,8 +145,8 @@ def write(
 ) -> None:
     """The report and drivers' sheets of a stored or edited plan."""
     day = solving.read(instance, settings=options.changes(settings))
-    paths = destinations(day, out)
-    deliver_result(day, checked_result(day, plan), paths, as_json)
+    paths = result_paths(day, out)
+    output_result(day, checked_result(day, plan), paths, as_json)
 
 
 for command in (export, init, replay, validate, study):
@@ -153,39 +164,63 @@ def generate(
     """A random instance in the paper's style."""
     solving.generate(problem, out, seed=seed, settings=options.changes(settings))
     made = {"problem": problem, "seed": seed, "folder": str(out)}
-    print(json.dumps(made) if as_json else f"Wrote a {problem} instance to {out}")
+    show(json.dumps(made) if as_json else f"Wrote a {problem} instance to {out}")
 
 
 @app.command()
 def methods(load: options.Load = None, as_json: options.Json = False) -> None:
     """What can solve or bound each problem."""
-    with options.working(load):
-        problems = dict(PROBLEMS)
+    options.prepare_methods(load)
     if as_json:
         listing = {
             name: [{"name": m.name, "kind": m.role, "summary": m.summary} for m in problem.methods]
-            for name, problem in problems.items()
+            for name, problem in PROBLEMS.items()
         }
-        print(json.dumps(listing, indent=2))
+        show(json.dumps(listing, indent=2))
         return
-    for name, problem in problems.items():
+    for name, problem in PROBLEMS.items():
         rows = [(f"  {m.name}", m.role, m.summary) for m in problem.methods]
         auto = ("  auto", "default", "picks what serves the instance best")
-        print(f"{name}: {problem.objective}\n{aligned([auto, *rows])}\n")
+        show(f"{name}: {problem.objective}\n{aligned([auto, *rows])}\n")
+
+
+def run() -> int:
+    """Run the command in `sys.argv`, and return its exit status."""
+    atexit.register(gc.freeze)  # spares the half second that collecting numba at exit takes
+    log = logging.getLogger("paratransit")
+    log.handlers, log.propagate = [MessageHandler()], False
+    log.setLevel(logging.INFO)
+    try:
+        with guarded_streams(), interrupts.handled():
+            status = _run_command()
+            interrupts.finishing = lambda: True
+            if error := answer_error():
+                show_message(f"Error: standard output: cannot write: {error.strerror}.")
+                return 2
+            return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _run_command() -> int:
+    try:
+        app(prog_name="paratransit")
+    except SystemExit as ended:
+        if isinstance(ended.code, int | None):
+            return ended.code or 0
+        raise
+    except InputError as error:
+        show_message(f"Error: {error}")
+        return 2
+    except SolverError as error:
+        show_message(f"Error: {error} This is a fault in the method or its solver.")
+        return 3
+    except (ImportError, RuntimeError, SystemError):
+        if interrupts.received:  # extension modules turn a KeyboardInterrupt into these
+            return INTERRUPTED
+        raise
+    return 0
 
 
 def main() -> None:
-    atexit.register(gc.freeze)  # spares the half second that collecting numba at exit takes
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-    log = logging.getLogger("paratransit")
-    log.handlers, log.propagate = [Messages()], False
-    log.setLevel(logging.INFO)
-    try:
-        app(prog_name="paratransit")
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
-    except SolverError as error:
-        print(f"Error: {error} This is a fault in the method or its solver.", file=sys.stderr)
-        sys.exit(3)
+    sys.exit(run())

@@ -1,18 +1,13 @@
 """The arguments and options that commands share."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from paratransit.api.extension import load_methods
+from paratransit.cli.terminal import reserve_stdout
 from paratransit.instances.errors import InputError
-
-INTERRUPTED = 130
-"""The exit status when Ctrl-C leaves the work undone."""
 
 InstanceName = Annotated[
     str,
@@ -53,6 +48,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothi
 
 
 def changes(pairs: list[str] | None) -> dict[str, str]:
+    """The settings that the KEY=VALUE words of --set give."""
     settings = {}
     for pair in pairs or []:
         key, equals, value = pair.partition("=")
@@ -62,10 +58,8 @@ def changes(pairs: list[str] | None) -> dict[str, str]:
     return settings
 
 
-@contextmanager
-def working(load: list[Path] | None = None) -> Iterator[None]:
-    """With the user's methods loaded. What they or Pyomo print is kept out of the answer."""
-    with redirect_stdout(sys.stderr):
-        for file in load or []:
-            load_methods(file)
-        yield
+def prepare_methods(load: list[Path] | None = None) -> None:
+    """Load the user's methods, and keep what any method or solver prints out of the answer."""
+    reserve_stdout()
+    for file in load or []:
+        load_methods(file)

@@ -1,48 +1,61 @@
-"""Where a command's answer goes. Paths are tried before the work, so that no work is lost."""
+"""A command's answer, written to the files of --out and then printed."""
 
-import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from paratransit.cli.interrupts import interrupts
 from paratransit.cli.summary import describe_result
+from paratransit.cli.terminal import show, show_json, show_message
+from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import write_text
 from paratransit.plans.document import Document
 from paratransit.plans.result import Result
-from paratransit.reports.delivery import files, result_files, write_files
+from paratransit.reports.outputs import RESULT, output_paths, write_result
 
 
-def destination(out: Path | None, name: str) -> Path | None:
+def document_path(out: Path | None, name: str) -> Path | None:
     """The file that --out means, for a command whose answer is one JSON document."""
-    return None if out is None else files(out, (name,))[0]
+    return None if out is None else output_paths(out, (name,))[0]
 
 
-def destinations(instance: Any, out: Path | None) -> list[Path]:
-    """The files that --out means, for a command whose answer is a plan."""
-    return [] if out is None else result_files(instance, out)
-
-
-def deliver(document: Document, summary: str, path: Path | None, as_json: bool) -> None:
-    with _shown(document, summary, as_json):
+def output_document(document: Document, summary: str, path: Path | None, as_json: bool) -> None:
+    with _printed_afterwards(document, summary, as_json):
         if path is not None:
             write_text(path, document.to_json() + "\n")
-            print(f"Wrote {path}", file=sys.stderr)
+            show_message(f"Wrote {path}")
 
 
-def deliver_result(instance: Any, result: Result, paths: list[Path], as_json: bool) -> None:
-    with _shown(result, describe_result(result), as_json):
-        for path in write_files(instance, result, paths):
-            print(f"Wrote {path}", file=sys.stderr)
+def output_result(instance: Any, result: Result, paths: list[Path], as_json: bool) -> None:
+    with _printed_afterwards(result, describe_result(result), as_json):
+        write_result(instance, result, paths)
+        for path in paths:
+            show_message(f"Wrote {path}")
 
 
 @contextmanager
-def _shown(document: Document, summary: str, as_json: bool) -> Iterator[None]:
-    """The answer reaches standard output even if its files cannot be written."""
+def kept_on_failure(result: Result) -> Iterator[None]:
+    """If the block fails, save the result in a temporary folder, so that the run is not lost."""
+    try:
+        yield
+    except BaseException:
+        with suppress(OSError, InputError):
+            path = Path(tempfile.mkdtemp(prefix="paratransit-"), RESULT)
+            write_text(path, result.to_json() + "\n")
+            show_message(f"The result is kept in {path}. `paratransit write` makes its files.")
+        raise
+
+
+@contextmanager
+def _printed_afterwards(document: Document, summary: str, as_json: bool) -> Iterator[None]:
+    """The answer is printed even if its files cannot be written."""
+    interrupts.finishing = lambda: True
     try:
         yield
     finally:
         if as_json:
-            sys.stdout.buffer.write(document.to_json().encode() + b"\n")
+            show_json(document.to_json())
         else:
-            print(summary)
+            show(summary)

@@ -1,52 +1,67 @@
-"""Messages and the progress bar, on standard error."""
+"""The best cost, the bound and the gap on standard error, while a run goes on."""
 
-import logging
 import math
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
-from paratransit.plans.job import Incumbent
+from paratransit.cli import terminal
+from paratransit.cli.interrupts import interrupts
+from paratransit.plans.job import Incumbent, noise
+from paratransit.reports.text import percent_up
 from paratransit.running.runner import watching
 
-
-class Messages(logging.Handler):
-    """Looks up standard error each time, since the bar redirects it while it is drawn."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr, flush=True)
+BAR_WIDTH = 16
+SHORT_RUN_SECONDS = 10
+"""A run this short prints no progress, unless standard error is a terminal."""
 
 
 @contextmanager
-def progress_bar() -> Iterator[None]:
-    """On a terminal, show the best cost and bound from the moment that the clock starts."""
-    if not sys.stderr.isatty():
+def progress() -> Iterator[None]:
+    """A status line on a terminal. Elsewhere, as in a log, a few plain lines of a long run."""
+    interactive, last_printed = terminal.is_interactive(), 0.0
+
+    def watch(seconds: float, limit: float, incumbent: Incumbent) -> None:
+        nonlocal last_printed
+        interrupts.finishing = incumbent.stop.is_set
+        if interrupts.received:  # it came between two runs, as before a replay's bound
+            incumbent.stop.set()
+        if interactive:
+            terminal.show_status(_bar(seconds, limit) + describe_progress(seconds, incumbent))
+        elif seconds >= _next_line(last_printed, limit) and not incumbent.stop.is_set():
+            last_printed = seconds
+            terminal.show_message(describe_progress(seconds, incumbent))
+
+    token = watching.set(watch)
+    try:
         yield
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
-
-    columns = BarColumn(bar_width=24), TextColumn("{task.description}", markup=False)
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    with ExitStack() as stack:
-
-        def draw(seconds: float, limit: float, incumbent: Incumbent) -> None:
-            if not bar.tasks:
-                stack.enter_context(bar).add_task("", total=limit if limit < math.inf else None)
-            bar.update(
-                bar.task_ids[0], completed=seconds, description=_standing(seconds, incumbent)
-            )
-
-        stack.callback(watching.reset, watching.set(draw))
-        yield
+    finally:
+        watching.reset(token)
+        terminal.show_status("")
 
 
-def _standing(seconds: float, incumbent: Incumbent) -> str:
+def describe_progress(seconds: float, incumbent: Incumbent) -> str:
+    plan, cost, bound = incumbent.plan, incumbent.upper, incumbent.bound
     parts = [f"{seconds:.0f} s"]
-    if incumbent.plan is not None:
+    if plan is not None:
         parts.append(f"best {incumbent.cost:,.2f}")
-        if incumbent.plan.unserved:
-            parts.append(f"{len(incumbent.plan.unserved)} unserved")
-    if math.isfinite(incumbent.bound):
-        parts.append(f"bound {incumbent.bound:,.2f}")
+        if plan.unserved:
+            parts.append(f"{len(plan.unserved):,} unserved")
+    if 0 < bound < math.inf:
+        parts.append(f"bound {bound:,.2f}")
+        if 0 < cost < math.inf and bound <= cost + noise(cost):
+            parts.append(f"gap {percent_up(max(1 - bound / cost, 0.0))}")
     return "  ".join(parts)
+
+
+def _bar(seconds: float, limit: float) -> str:
+    if not 0 < limit < math.inf:
+        return ""
+    return f"[{'#' * round(BAR_WIDTH * min(seconds / limit, 1)):-<{BAR_WIDTH}}] "
+
+
+def _next_line(last_printed: float, limit: float) -> float:
+    """When a line is next due, in seconds: at each fifth of the limit, or else at doubling times."""
+    if limit == math.inf:
+        return max(2 * last_printed, SHORT_RUN_SECONDS)
+    due = last_printed + limit / 5
+    return due if limit > SHORT_RUN_SECONDS and due < 0.95 * limit else math.inf

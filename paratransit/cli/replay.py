@@ -6,9 +6,10 @@ from typer import Option
 
 from paratransit.api import solving
 from paratransit.cli import options
-from paratransit.cli.output import deliver_result, destinations
-from paratransit.cli.progress import progress_bar
-from paratransit.dispatch.replay import replay as replayed
+from paratransit.cli.output import kept_on_failure, output_result
+from paratransit.cli.progress import progress
+from paratransit.dispatch.replay import replay as replay_day
+from paratransit.reports.outputs import result_paths
 
 TimeLimit = Annotated[
     float | None,
@@ -32,10 +33,11 @@ def replay(
     as_json: options.Json = False,
 ) -> None:
     """A day of calls, answered one by one."""
+    options.prepare_methods()
     day = solving.read(instance, settings=options.changes(settings))
-    paths = destinations(day, out)
-    with progress_bar():
-        result = replayed(
+    paths = result_paths(day, out)
+    with progress():
+        result = replay_day(
             day,
             method,
             time_limit=time_limit,
@@ -44,4 +46,5 @@ def replay(
             threads=threads,
             bound=not no_bound,
         )
-    deliver_result(day, result, paths, as_json)
+    with kept_on_failure(result):
+        output_result(day, result, paths, as_json)

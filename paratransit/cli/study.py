@@ -1,6 +1,5 @@
 """The `study` command."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,8 @@ import typer
 from typer import Argument, Option
 
 from paratransit.cli import options
+from paratransit.cli.interrupts import INTERRUPTED
+from paratransit.cli.terminal import show, show_json, show_message
 
 
 def study(
@@ -36,11 +37,11 @@ def study(
     from paratransit.studies.folder import OUTPUTS
     from paratransit.studies.output.formats import as_text
 
-    with options.working():  # a study loads the files itself, to send them to its workers
-        made, tables = conduct(source, out, scheduler, workers, data, retry, load or [])
+    options.prepare_methods()  # a study loads the files itself, to send them to its workers
+    made, tables = conduct(source, out, scheduler, workers, data, retry, load or [])
     if as_json:
-        sys.stdout.buffer.write(made.to_json().encode() + b"\n")
+        show_json(made.to_json())
     else:
-        print("\n\n".join(map(as_text, tables)), flush=True)
-    print(f"Wrote {', '.join(OUTPUTS)} in {made.folder}", file=sys.stderr)
-    raise typer.Exit(0 if made.finished or Path(source).is_dir() else options.INTERRUPTED)
+        show("\n\n".join(map(as_text, tables)))
+    show_message(f"Wrote {', '.join(OUTPUTS)} in {made.folder}")
+    raise typer.Exit(0 if made.finished or Path(source).is_dir() else INTERRUPTED)

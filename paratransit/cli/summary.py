@@ -5,10 +5,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from paratransit.cli.terminal import printable
 from paratransit.instances.clock import clock
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result
+from paratransit.reports.text import amount_up, counted, is_informative
 
 MOST_ROWS = 25
 
@@ -21,11 +23,13 @@ _STATUS = {
 
 
 class _Words(NamedTuple):
+    """How a problem names its objective and its route's ends, and what its bound means."""
+
     objective: str = "Cost"
     bound: str = "no full plan costs less"
     optimal: str = "no plan is cheaper"
     times: tuple[str, str] = ("Leaves", "Returns")
-    counted: bool = False
+    is_count: bool = False
 
 
 _WORDS = {
@@ -33,7 +37,7 @@ _WORDS = {
         "Refusals",
         "no plan refuses fewer",
         "no plan refuses fewer, and none as good loses fewer minutes",
-        counted=True,
+        is_count=True,
     ),
     "two-run": _Words(
         "Routes", "no full plan has fewer", "no plan has fewer routes", ("Starts", "Ends"), True
@@ -45,15 +49,15 @@ _WORDS = {
 
 
 def aligned(rows: Iterable[Sequence[str]]) -> str:
-    """Columns of text. Control characters in users' ids never reach the terminal."""
-    table = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
+    """Rows as left-aligned columns, one line to a row."""
+    table = [[printable(re.sub(r"[\t\n]", " ", cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
 
 
 def describe_result(result: Result) -> str:
     words, plan = _WORDS.get(result.problem, _Words()), result.plan or Plan()
-    parts = [aligned(_headlines(result, words))]
+    parts = [aligned(_summary_rows(result, words))]
     if plan.subcontracted:
         parts.append(_listing(("Book a taxi today for",), [(id,) for id in plan.subcontracted]))
     if plan.unserved:
@@ -66,20 +70,20 @@ def describe_result(result: Result) -> str:
 
 
 def describe_verdict(verdict: Verdict, problem: str = "darp") -> str:
-    said = "yes" if verdict.feasible else f"no: {len(verdict.violations)} broken rule(s)"
+    text = "yes" if verdict.feasible else f"no: {len(verdict.violations)} broken rule(s)"
     if verdict.feasible is None:
-        said = "undecided: no timetable was found or ruled out. Give the plan its times"
-    rows = [("Feasible", said), *_objective(verdict, _WORDS.get(problem, _Words()))]
-    rows += _figures(verdict.measures)
+        text = "undecided: no timetable was found or ruled out. Give the plan its times"
+    rows = [("Feasible", text), *_objective(verdict, _WORDS.get(problem, _Words()))]
+    rows += _detail_rows(verdict.measures)
     if verdict.unserved:
-        rows.append(("Not served", _some(verdict.unserved, MOST_ROWS)))
+        rows.append(("Not served", _abridged(verdict.unserved, MOST_ROWS)))
     faults = [(v.vehicle or "", v.request or "", v.rule, v.message) for v in verdict.violations]
     if not faults:
         return aligned(rows)
     return aligned(rows) + "\n\n" + aligned([("Vehicle", "Request", "Rule", "Fault"), *faults])
 
 
-def _headlines(result: Result, words: _Words) -> Iterator[tuple[str, str]]:
+def _summary_rows(result: Result, words: _Words) -> Iterator[tuple[str, str]]:
     if result.plan or result.bound is None:
         yield "Status", f"{result.status}: {_STATUS.get(result.status, words.optimal)}"
     if result.plan:
@@ -87,53 +91,71 @@ def _headlines(result: Result, words: _Words) -> Iterator[tuple[str, str]]:
         yield from _objective(result, words)
     details = dict(result.details)
     confidence = details.pop("bound_confidence", None)
+    fewest = details.pop("vehicles_bound", None)
     if result.bound is not None:
         means = words.bound
         if confidence:
             means = f"with {confidence:.0%} confidence, no decision costs less on average"
         yield "Bound", f"{_amount(result.bound, words)} ({result.bound_method}): {means}"
-    if result.gap and words.counted:
-        spare = math.floor(result.gap * (result.objective or 0.0) + 1e-6)
-        yield "Gap", f"{result.gap:.2%}: a better plan could have at most {spare:,} fewer"
-    elif result.gap:
-        most = "an estimate of the most" if confidence else "the most"
-        yield "Gap", f"{result.gap:.2%}: {most} that a better plan could save"
-    yield from _figures(details)
+    if result.gap:
+        yield "Gap", _gap(result, result.gap, words, is_estimate=bool(confidence))
+    if vehicles := _vehicles(result, details.pop("vehicles", None), fewest):
+        yield "Vehicles", vehicles
+    yield from _detail_rows(details)
     yield "Method", f"{result.method} for {result.problem}, {result.seconds:.1f} s"
 
 
+def _gap(result: Result, gap: float, words: _Words, is_estimate: bool) -> str:
+    saving = gap * abs(result.objective or 0.0)
+    if not is_informative(gap):
+        return "not known: the bound is too low to say how much better a plan could be"
+    if words.is_count:
+        return f"{gap:.2%}: a better plan could have at most {math.floor(saving + 1e-6):,} fewer"
+    return f"{gap:.2%}: {'by estimate, ' * is_estimate}at most {amount_up(saving)} could be saved"
+
+
+def _vehicles(result: Result, used: int | None, fewest: float | None) -> str:
+    """The vehicles in use, and the lower bound on those of a plan that serves everyone."""
+    count = "" if used is None else f"{used:,}"
+    if not fewest or not 1 < fewest < math.inf:
+        return count
+    everyone = "" if result.plan and not result.plan.unserved else " for everyone"
+    least = counted(round(fewest), "vehicle")
+    return f"{count}{': ' * bool(count)}no schedule{everyone} can do with fewer than {least}"
+
+
 def _objective(answer: Result | Verdict, words: _Words) -> Iterator[tuple[str, str]]:
-    said, terms = _amount(answer.objective or 0.0, words), answer.terms
-    if words.counted:
-        yield words.objective, said
-        yield from _figures({k: v for k, v in terms.items() if k != words.objective.lower()})
+    text, terms = _amount(answer.objective or 0.0, words), answer.terms
+    if words.is_count:
+        yield words.objective, text
+        yield from _detail_rows({k: v for k, v in terms.items() if k != words.objective.lower()})
         return
     parts = [f"{name} {value:,.2f}" for name, value in terms.items()] if len(terms) > 1 else terms
-    yield words.objective, f"{said} ({', '.join(parts).replace('_', ' ')})" if parts else said
+    yield words.objective, f"{text} ({', '.join(parts).replace('_', ' ')})" if parts else text
     if answer.interval:
         yield "95% interval", " to ".join(f"{end:,.2f}" for end in answer.interval)
 
 
 def _amount(value: float, words: _Words) -> str:
-    return f"{value:,.0f}" if words.counted and value == round(value) else f"{value:,.2f}"
+    return f"{value:,.0f}" if words.is_count and value == round(value) else f"{value:,.2f}"
 
 
-def _figures(details: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+def _detail_rows(details: Mapping[str, object]) -> Iterator[tuple[str, str]]:
     for name, value in details.items():
         label = re.sub(r" [ab]$", lambda run: run[0].upper(), name.replace("_", " ").capitalize())
         if isinstance(value, float) and ("gap" in name or "share" in name):
             yield label, f"{value:.2%}"
         elif isinstance(value, int | float):
-            yield label, _figure(value)
+            yield label, _number(value)
         elif isinstance(value, Mapping):
-            yield label, ", ".join(f"{key} {figure}" for key, figure in _figures(value)).lower()
+            yield label, ", ".join(f"{key} {figure}" for key, figure in _detail_rows(value)).lower()
         elif name.endswith("interval") and isinstance(value, Sequence) and value:
-            yield label, " to ".join(map(_figure, value))
+            yield label, " to ".join(map(_number, value))
         elif isinstance(value, str):
             yield label, value
 
 
-def _figure(value: float) -> str:
+def _number(value: float) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:,}" if isinstance(value, int) else f"{value:,.2f}"
@@ -149,10 +171,14 @@ def _served(plan: Plan) -> str:
 def _route(route: Route) -> tuple[str, ...]:
     name = f"{route.vehicle}, run {route.run}" if route.run else route.vehicle
     ids = [stop.request for stop in route.stops if stop.kind == "pickup"]
-    return name, *("" if t is None else clock(t) for t in (route.start, route.end)), _some(ids, 8)
+    return (
+        name,
+        *("" if t is None else clock(t) for t in (route.start, route.end)),
+        _abridged(ids, 8),
+    )
 
 
-def _some(ids: Sequence[str], most: int) -> str:
+def _abridged(ids: Sequence[str], most: int) -> str:
     return ", ".join(ids[:most]) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
 
 

@@ -18,8 +18,8 @@ from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
 from paratransit.problems.registry import find_problem
-from paratransit.reports.delivery import result_files, write_files
-from paratransit.reports.wording import GIVEN
+from paratransit.reports.outputs import result_paths, write_result
+from paratransit.reports.text import GIVEN
 from paratransit.running.arguments import Changes, Source, configured
 from paratransit.running.results import to_result
 
@@ -31,18 +31,32 @@ MOST_FAULTS = 20
 def write(
     instance: Source, plan: PlanSource, out: str | os.PathLike[str], *, settings: Changes = None
 ) -> list[Path]:
-    """Write the result, the report, the drivers' sheets and GeoJSON, and return their paths.
+    """Check a plan, and write its result, report, drivers' sheets and GeoJSON.
 
-    `out` is a folder, or one file ending in .json, .html, .xlsx or .geojson. `plan` is anything
-    that `check` takes. It must keep the rules, and is given the times that it lacks.
+    The files are replaced together: after a failure, all are as they were.
+
+    Args:
+        instance: An instance, or anything that `read` takes.
+        plan: A plan or a result, as an object, a dictionary or a JSON file; or the drivers'
+            sheets. Missing times are filled in. A result keeps its bound if its cost is unchanged.
+        out: A folder for all the files, or one file ending in .json, .html, .xlsx or .geojson.
+        settings: Overrides of the instance's settings, as in `{"rules.window": 20}`.
+
+    Returns:
+        The paths that were written.
+
+    Raises:
+        InputError: The instance or the plan cannot be read, the plan breaks a rule or belongs to
+            another problem, or a file cannot be written.
     """
     day = configured(instance, settings)
-    paths = result_files(day, Path(out))
-    return list(write_files(day, checked_result(day, plan), paths))
+    paths = result_paths(day, Path(out))
+    write_result(day, checked_result(day, plan), paths)
+    return paths
 
 
 def checked_result(instance: Any, source: PlanSource) -> Result:
-    """A stored result that still holds is kept, with its bound. Any other plan has no bound."""
+    """A given plan as a checked result. Only a stored result of unchanged cost keeps its bound."""
     problem, stored = find_problem(instance.problem), as_result(source)
     if stored is not None and stored.problem != problem.name:
         raise InputError(
@@ -59,7 +73,7 @@ def checked_result(instance: Any, source: PlanSource) -> Result:
             f"The plan breaks {len(verdict.violations):,} rule(s), so nothing is written. "
             f"Mend it, or have `solve --start` repair it.{faults}"
         )
-    if stored is not None and _still_holds(stored, given.plan, verdict):
+    if stored is not None and _cost_is_unchanged(stored, given.plan, verdict):
         return stored
     if stored is not None:
         log.warning(
@@ -75,7 +89,7 @@ def checked_result(instance: Any, source: PlanSource) -> Result:
         ) from None
 
 
-def _still_holds(stored: Result, plan: Plan, verdict: Verdict) -> bool:
+def _cost_is_unchanged(stored: Result, plan: Plan, verdict: Verdict) -> bool:
     """Costs that are estimated from scenarios depend on the seed, and are not compared."""
     if not all(route.timed for route in plan.routes) or stored.objective is None:
         return False
@@ -86,24 +100,26 @@ def _still_holds(stored: Result, plan: Plan, verdict: Verdict) -> bool:
 
 
 def _timed(instance: Any, problem: Problem, plan: Plan) -> Plan:
-    """Where every rule is hard, `finish` would time each route afresh.
+    """The plan with its missing times filled in, and those that it has unchanged.
 
-    So it is shown only the routes that lack times, with windows closed in on the times they have.
+    `problem.finish` would time every route afresh. So it gets only the routes that lack times,
+    in an instance whose windows are narrowed to the times that they have.
     """
-    loose = [route for route in plan.routes if route.stops and not route.timed]
-    if not loose or problem.name not in ("darp", "online"):
+    untimed = [route for route in plan.routes if route.stops and not route.timed]
+    if not untimed or problem.name not in ("darp", "online"):
         return plan
     timed = {
-        r.vehicle: r for r in problem.finish(_pinned(instance, loose), Plan(tuple(loose))).routes
+        r.vehicle: r
+        for r in problem.finish(_with_times_fixed(instance, untimed), Plan(tuple(untimed))).routes
     }
-    for route in loose:
+    for route in untimed:
         ends = {"start": route.start, "end": route.end}
         given = {name: time for name, time in ends.items() if time is not None}
         timed[route.vehicle] = replace(timed[route.vehicle], **given)
     return replace(plan, routes=tuple(timed.get(r.vehicle, r) for r in plan.routes if r.stops))
 
 
-def _pinned(instance: Instance, routes: list[Route]) -> Instance:
+def _with_times_fixed(instance: Instance, routes: list[Route]) -> Instance:
     known = {request.id: request for request in instance.requests}
     fleet = {vehicle.name: vehicle for vehicle in instance.vehicles}
     requests: dict[str, Request] = {}
@@ -119,7 +135,7 @@ def _pinned(instance: Instance, routes: list[Route]) -> Instance:
 
 
 def _shift(vehicle: Vehicle, route: Route) -> Vehicle:
-    """Any timetable within this shift may be stretched to the route's own start and end."""
+    """The vehicle, with a shift in which any timetable extends to the route's start and end."""
     earliest, latest = vehicle.earliest, vehicle.latest
     if route.start is not None:
         earliest, latest = route.start, min(latest, route.start + vehicle.max_duration)

@@ -1,4 +1,4 @@
-"""Where places are, what they are called, and the streets between them."""
+"""The coordinates and names of places, and the road network, for any kind of travel."""
 
 from collections.abc import Sequence
 from pathlib import PurePath
@@ -18,7 +18,7 @@ def _at_free_speed(travel: Travel) -> Any:
 
 
 def position(travel: Travel, place: int) -> Point | None:
-    """Lat/lon or x/y. A matrix's places have none."""
+    """Latitude and longitude, or x and y. None for the places of a matrix."""
     points = getattr(_at_free_speed(travel), "points", None)
     return None if points is None else points[place]
 
@@ -34,21 +34,21 @@ def roads_of(travel: Travel) -> Any:
     return getattr(_at_free_speed(travel), "roads", None)
 
 
-def kerb(travel: Travel, place: int) -> Point:
-    """The node of the road network at which a place is served."""
+def snapped_position(travel: Travel, place: int) -> Point:
+    """The position of the network node to which a place is snapped."""
     network = _at_free_speed(travel)
     return tuple(network.roads.points[network.nodes[place]].tolist())
 
 
 def distance_unit(travel: Travel) -> str:
-    """A matrix's minutes stand for distance, and x/y are in units that only the planner knows."""
+    """Kilometres, minutes for a matrix of travel times, or plain units for x and y of unknown scale."""
     if travel.geographic or roads_of(travel) is not None:
         return "km"
     return "units" if hasattr(_at_free_speed(travel), "points") else "min"
 
 
 def credit(travel: Travel, settings: Settings) -> str:
-    """A GMNS folder does not say where its streets came from, and many came from OpenStreetMap."""
+    """The attribution of the streets. GMNS names no source, and many come from OpenStreetMap."""
     if roads_of(travel) is None:
         return ""
     if PurePath(settings.travel.network or "").suffix:
@@ -56,10 +56,11 @@ def credit(travel: Travel, settings: Settings) -> str:
     return f"Streets of a GMNS network; any from OpenStreetMap are {OSM_CREDIT}"
 
 
-def builder(travel: Travel, places: Sequence[int]) -> Floats:
+def embed_in_plane(travel: Travel, places: Sequence[int]) -> Floats:
     """x/y in minutes for a matrix's places, so that those a short drive apart are close.
 
-    This is classical scaling on a few landmarks, from which the rest are triangulated.
+    Landmark multidimensional scaling: classical scaling of a few places, chosen farthest first,
+    from which the rest are triangulated.
     """
     free, landmarks, rows = _at_free_speed(travel), [0], []
     while True:

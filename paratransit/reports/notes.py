@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from paratransit.instances.routing import Request
 
-ROOM = 80
-"""For all these columns together, in characters."""
-WIDEST = 24
+TOTAL_WIDTH = 80
+"""Of all these columns together, in characters."""
+MAX_WIDTH = 24
 MOST_CHARACTERS = 500
-"""Of one cell. A row has a greatest height, and the riders' list has the whole text."""
-ENOUGH = 120
+"""Of one cell, since Excel limits a row's height. The sheet Riders has the whole text."""
+SHARED_CHARACTERS = 120
 """Once the shared column is this long it takes no more, or a page would hold few stops."""
 
 _SIDES = {
@@ -24,7 +24,7 @@ _SIDES = {
     "dropoff": re.compile(r"\b(drop ?-?off|d/?o|destination|dest|to|d)\b", re.IGNORECASE),
 }
 _ADDRESS = "addr|street"
-_FIRST = [
+_PRIORITIES = [
     re.compile(words, re.IGNORECASE)
     for words in (
         "name|^(client|passenger|rider|customer)$",
@@ -63,21 +63,30 @@ def rider_name(request: Request) -> str:
 
 
 def widths(requests: Iterable[Request]) -> dict[str, int]:
-    """For each header, in order of use to a driver."""
+    """Each header's column width in characters, those most useful to a driver first."""
     longest: dict[str, int] = {}
     for request in requests:
         for header, cell in labelled(request).items():
             word = max(map(len, header.split()), default=0)
             longest[header] = max(longest.get(header, word), len(cell))
-    rank = {h: next((k for k, p in enumerate(_FIRST) if p.search(h)), len(_FIRST)) for h in longest}
-    return {h: min(longest[h] + 2, WIDEST) for h in sorted(longest, key=rank.__getitem__)}
+    rank = {
+        h: next((k for k, p in enumerate(_PRIORITIES) if p.search(h)), len(_PRIORITIES))
+        for h in longest
+    }
+    return {h: min(longest[h] + 2, MAX_WIDTH) for h in sorted(longest, key=rank.__getitem__)}
 
 
 class DriverNotes:
+    """The note columns of a driver's sheet, and their cells at each stop."""
+
     def __init__(self, requests: Iterable[Request], homes: bool) -> None:
         """With `homes`, an address that does not say whose it is belongs to the pickup."""
         columns = _paired(widths(requests), homes)
-        room = ROOM if sum(column.width for column in columns) <= ROOM else ROOM - WIDEST
+        room = (
+            TOTAL_WIDTH
+            if sum(column.width for column in columns) <= TOTAL_WIDTH
+            else TOTAL_WIDTH - MAX_WIDTH
+        )
         self._own = [
             column
             for k, column in enumerate(columns)
@@ -88,10 +97,12 @@ class DriverNotes:
     @property
     def columns(self) -> list[tuple[str, int]]:
         own = [(column.title, column.width) for column in self._own]
-        return [*own, ("More", ROOM - sum(width for _, width in own))] if self._shared else own
+        return (
+            [*own, ("More", TOTAL_WIDTH - sum(width for _, width in own))] if self._shared else own
+        )
 
     def cells(self, request: Request, kind: str) -> list[str]:
-        """What the last column holds for both stops alike is given at the pickup alone."""
+        """One cell a column. In the shared one, a note on both stops shows only at the pickup."""
         notes = labelled(request)
         cells = [notes.get(getattr(column, kind), "") for column in self._own]
         more = [
@@ -100,12 +111,13 @@ class DriverNotes:
             if (header := getattr(column, kind)) in notes
             and (kind == "pickup" or header != column.pickup)
         ]
-        kept = sum(before < ENOUGH for before in accumulate(map(len, more), initial=0))
+        kept = sum(before < SHARED_CHARACTERS for before in accumulate(map(len, more), initial=0))
         cells += [" · ".join(more[:kept] + ["…"] * (kept < len(more)))] if self._shared else []
         return [c if len(c) <= MOST_CHARACTERS else c[: MOST_CHARACTERS - 1] + "…" for c in cells]
 
 
 def _paired(widths: dict[str, int], homes: bool) -> list[NoteColumn]:
+    """The columns, with a pickup's and a drop-off's on the same topic merged into one."""
     sided: dict[tuple[str, str], str] = {}
     topics = {}
     for header in widths:
@@ -122,7 +134,7 @@ def _paired(widths: dict[str, int], homes: bool) -> list[NoteColumn]:
             width = max(widths[pair[0]], widths[pair[1]])
             columns[pair[0]] = NoteColumn(topics[header] or "Address", pair[0], pair[1], width)
         elif (pair or homes) and re.search(_ADDRESS, header, re.IGNORECASE):
-            # On the other stop's row it would send the driver to the wrong door.
+            # On the other stop's row it would send the driver to the wrong address.
             pickup, dropoff = (own or "" for own in pair or [header, ""])
             columns[header] = NoteColumn(header, pickup, dropoff, width)
         else:

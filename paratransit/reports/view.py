@@ -1,4 +1,4 @@
-"""A plan as vehicles, stops and riders, whatever the problem. Its names must all be known."""
+"""A checked plan of any problem as vehicle duties, visits and riders. Times are in minutes."""
 
 import math
 import operator
@@ -11,31 +11,33 @@ from paratransit.instances.routing import End, Load, Request
 from paratransit.instances.travel.metrics import Point
 from paratransit.plans.plan import Plan, Route, Stop
 from paratransit.plans.result import Result
-from paratransit.reports.cast import Cast
-from paratransit.reports.wording import window_text
+from paratransit.reports.instance_view import InstanceView
+from paratransit.reports.text import window_text
 
 Action = Literal["start", "pickup", "dropoff", "end"]
-Fate = Literal["served", "taxi", "unserved", "cancelled"]
+Outcome = Literal["served", "taxi", "unserved", "cancelled"]
 
 
 @dataclass(frozen=True)
 class Visit:
-    """The vehicle `sets_off` for it, `arrives`, starts service at `time`, and then `leaves`."""
+    """A stop or a depot. The drive to it runs from `drive_start` to `arrival`, and its service
+    from `time` to `departure`.
+    """
 
     action: Action
     request: Request | None
     place: int
-    sets_off: float
-    arrives: float
+    drive_start: float
+    arrival: float
     time: float
-    leaves: float
+    departure: float
     load: Load
     """Aboard on leaving."""
     line: tuple[Point, ...]
-    """The way here from the visit before. Empty where places have no position."""
+    """The path from the previous visit. Empty where places have no position."""
     distance: float
     cancelled: bool
-    """The vehicle had set off for the stop when the rider called off."""
+    """The vehicle had set off for the stop when the rider cancelled."""
 
     @property
     def end(self) -> End | None:
@@ -71,7 +73,7 @@ class Duty:
 
     @property
     def span(self) -> tuple[float, float]:
-        return self.tours[0].visits[0].time, self.tours[-1].visits[-1].leaves
+        return self.tours[0].visits[0].time, self.tours[-1].visits[-1].departure
 
     @property
     def trips(self) -> int:
@@ -85,32 +87,33 @@ class Duty:
 @dataclass
 class Rider:
     request: Request
-    fate: Fate = "unserved"
+    outcome: Outcome = "unserved"
     reason: str = ""
     vehicle: str | None = None
     stops: list[Visit] = field(default_factory=list)
-    """The pickup and the drop-off of one who is served."""
+    """The pickup and the drop-off, if the rider is served."""
     direct: float | None = None
+    """The minutes of the direct trip."""
 
     @property
     def by_appointment(self) -> bool:
-        """Whether it is only the drop-off that was asked for."""
+        """Whether only the drop-off has a requested time."""
         return waits_from(self.request) is None
 
     @property
-    def wish(self) -> str:
+    def requested_window(self) -> str:
         ends = ("pickup", self.request.pickup), ("drop-off", self.request.dropoff)
         name, end = ends[self.by_appointment]
         return window_text(end) and f"{name} {window_text(end)}"
 
     @property
-    def wanted_at(self) -> float:
+    def requested_time(self) -> float:
         request = self.request
         return request.dropoff.latest if self.by_appointment else request.pickup.earliest
 
     @property
     def ride(self) -> float | None:
-        return self.stops[1].time - self.stops[0].leaves if self.stops else None
+        return self.stops[1].time - self.stops[0].departure if self.stops else None
 
     @property
     def wait(self) -> float | None:
@@ -131,73 +134,73 @@ class Rider:
 
 
 @dataclass(frozen=True)
-class View:
-    cast: Cast
+class PlanView:
+    day: InstanceView
     result: Result
     duties: list[Duty]
     riders: list[Rider]
     """In the order of the planner's file."""
 
-    def with_fate(self, fate: Fate) -> list[Rider]:
-        return [rider for rider in self.riders if rider.fate == fate]
+    def with_outcome(self, outcome: Outcome) -> list[Rider]:
+        return [rider for rider in self.riders if rider.outcome == outcome]
 
 
-def view_of(cast: Cast, result: Result) -> View:
+def plan_view(day: InstanceView, result: Result) -> PlanView:
     plan = result.plan or Plan()
-    riders = {request.id: Rider(request) for request in cast.requests}
+    riders = {request.id: Rider(request) for request in day.requests}
     for entry in plan.unserved:
         riders[entry.request].reason = entry.reason
     for id in plan.subcontracted:
-        riders[id].fate = "taxi"
+        riders[id].outcome = "taxi"
     tours: dict[str, list[Tour]] = {}
     for route in (route for route in plan.routes if route.stops):
-        visits = list(_drive(cast, route))
+        visits = list(_visits(day, route))
         tours.setdefault(route.vehicle, []).append(Tour(route.run, visits))
         for visit in visits:
             if visit.request is not None:
-                _seat(cast, riders[visit.request.id], route.vehicle, visit)
-    duties = [_duty(cast, vehicle, its) for vehicle, its in tours.items()]
-    return View(cast, result, duties, list(riders.values()))
+                _record_visit(day, riders[visit.request.id], route.vehicle, visit)
+    duties = [_duty(day, vehicle, own) for vehicle, own in tours.items()]
+    return PlanView(day, result, duties, list(riders.values()))
 
 
-def _seat(cast: Cast, rider: Rider, vehicle: str, visit: Visit) -> None:
-    rider.fate, rider.vehicle = "cancelled" if visit.cancelled else "served", vehicle
+def _record_visit(day: InstanceView, rider: Rider, vehicle: str, visit: Visit) -> None:
+    rider.outcome, rider.vehicle = "cancelled" if visit.cancelled else "served", vehicle
     if visit.cancelled:
         return
     rider.stops.append(visit)
     if visit.action == "pickup":
-        rider.direct = cast.travel.minutes(visit.place, rider.request.dropoff.place, visit.leaves)
+        rider.direct = day.travel.minutes(visit.place, rider.request.dropoff.place, visit.departure)
 
 
-def _duty(cast: Cast, vehicle: str, tours: list[Tour]) -> Duty:
+def _duty(day: InstanceView, vehicle: str, tours: list[Tour]) -> Duty:
     loads = [visit.load for tour in tours for visit in tour.visits]
     peak = tuple(map(max, zip(*loads, strict=True)))
-    roomy = (each for each in cast.fleet[vehicle].layouts if all(map(operator.le, peak, each)))
-    return Duty(vehicle, next(roomy, peak), sorted(tours, key=lambda tour: tour.visits[0].time))
+    fitting = (each for each in day.fleet[vehicle].layouts if all(map(operator.le, peak, each)))
+    return Duty(vehicle, next(fitting, peak), sorted(tours, key=lambda tour: tour.visits[0].time))
 
 
-def _drive(cast: Cast, route: Route) -> Iterator[Visit]:
-    travel, depot = cast.travel, cast.fleet[route.vehicle].depot
+def _visits(day: InstanceView, route: Route) -> Iterator[Visit]:
+    travel, depot = day.travel, day.fleet[route.vehicle].depot
     steps: list[tuple[Action, Stop | None, float | None, float]] = [
         (stop.kind, stop, stop.time, service)
-        for stop, service in zip(route.stops, cast.services(route), strict=True)
+        for stop, service in zip(route.stops, day.services(route), strict=True)
     ]
     if depot is not None:
         steps = [("start", None, route.start, 0.0), *steps, ("end", None, route.end, 0.0)]
-    load, last = (0,) * len(cast.spaces), None
+    load, last = (0,) * len(day.spaces), None
     for action, stop, time, service in steps:
-        request = cast.by_id[stop.request] if stop else None
+        request = day.by_id[stop.request] if stop else None
         place = getattr(request, action).place if request else depot
         cancelled = stop is not None and stop.cancelled
         assert place is not None and time is not None
         if request and not cancelled:
             sign = 1 if action == "pickup" else -1
             load = tuple(int(a + sign * b) for a, b in zip(load, request.load, strict=True))
-        sets_off, arrives, distance, line = time, time, 0.0, tuple[Point, ...]()
+        drive_start, arrival, distance, line = time, time, 0.0, tuple[Point, ...]()
         if last is not None and last.place != place:
-            sets_off = last.leaves if stop is None or stop.left_at is None else stop.left_at
-            arrives = min(sets_off + travel.minutes(last.place, place, sets_off), time)
-            line = travel.path(last.place, place, sets_off)
+            drive_start = last.departure if stop is None or stop.left_at is None else stop.left_at
+            arrival = min(drive_start + travel.minutes(last.place, place, drive_start), time)
+            line = travel.path(last.place, place, drive_start)
             distance = travel.distance(last.place, place)
-        times = sets_off, arrives, time, time if cancelled else time + service
+        times = drive_start, arrival, time, time if cancelled else time + service
         yield (last := Visit(action, request, place, *times, load, line, distance, cancelled))

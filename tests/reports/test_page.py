@@ -16,7 +16,7 @@ FLAGS = (
     "--disable-component-update --disable-sync"
 ).split()
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
-DESK = {"viewport": {"width": 1366, "height": 850}}
+DESKTOP = {"viewport": {"width": 1366, "height": 850}}
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def show(browser, tmp_path):
     """Opens a report. Any error, breach of policy or request for another file fails the test."""
     complaints, pages = [], []
 
-    def opened(instance, result, screen=DESK):
+    def opened(instance, result, screen=DESKTOP):
         (path,) = paratransit.write(instance, result, tmp_path / "report.html")
         pages.append(page := browser.new_page(**screen))
         page.on("pageerror", complaints.append)
@@ -74,7 +74,7 @@ def test_every_problem_on_a_phone(show, problem):
     page.locator("#dock-details").tap()
     assert chosen(page) == result.plan.routes[0].vehicle and page.locator("#chosen").is_visible()
     if problem == "day-ahead":
-        taxis = page.locator(".roll button").all_text_contents()
+        taxis = page.locator(".request-list button").all_text_contents()
         assert sorted(taxis) == sorted(result.plan.subcontracted)
         assert page.locator("#costs-chart rect").count() > 5
 
@@ -89,7 +89,7 @@ def test_a_choice_shows_in_every_view(show, tmp_path):
     page.locator("#rider-rows").get_by_text("Ben Okri").click()
     assert chosen(page) == "Rider B" and "2 Oak St" in page.locator("#chosen").inner_text()
     assert "van#1" in page.locator(".timeline.chosen").inner_text() and picture(page) != whole
-    page.locator(".roll button").click()
+    page.locator(".request-list button").click()
     assert chosen(page) == "Rider E" and "Not served" in page.locator("tr.chosen").inner_text()
 
 
@@ -149,7 +149,7 @@ def test_text_stays_text(show, tmp_path):
     for number, text in enumerate(AWKWARD):
         page.locator("#rider-rows button").nth(number).dispatch_event("click")
         assert chosen(page) == f"Rider {legible(text)}" and fits(page)
-    assert page.locator(".roll small").first.text_content() == AWKWARD[1]
+    assert page.locator(".request-list small").first.text_content() == AWKWARD[1]
     assert page.title() == "Transport plan" and page.locator("img, b, body script").count() == 2
 
 
@@ -173,7 +173,7 @@ def test_a_replay_shows_calls_and_refusals(show, tmp_path):
     page = show(instance, replace(result, calls=calls))
     assert "4 accepted and 1 refused" in page.locator(".chart").inner_text()
     assert page.locator("#calls-chart rect[fill='#b42323']:not([height='0'])").count() == 1
-    assert page.locator(".roll h2").inner_text() == "Refused, and why"
+    assert page.locator(".request-list h2").inner_text() == "Refused, and why"
 
 
 def test_a_large_day_is_paged_on_screen_and_whole_in_print(show, tmp_path):
@@ -219,7 +219,7 @@ def test_routes_follow_the_streets(show, tmp_path):
     assert "OpenStreetMap" in page.locator("#map-note").inner_text()
 
 
-@pytest.mark.parametrize("screen", [PHONE, DESK])
+@pytest.mark.parametrize("screen", [PHONE, DESKTOP])
 def test_a_vehicles_number_is_not_cut_off(show, tmp_path, screen):
     instance = day(tmp_path, vehicles=("north-garage-cutaway",))
     plan = plan_of(instance, {"north-garage-cutaway#2": "+D -D"})

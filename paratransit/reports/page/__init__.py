@@ -1,1 +1,1 @@
-"""The report: one HTML file, which holds riders' homes and so may load and send nothing."""
+"""The report: one HTML file. It holds riders' addresses, so it loads and sends nothing."""

@@ -33,7 +33,7 @@ function histogram({ width, from, to, bins, ticks, tickText, heightText, marker 
     bars,
     ticks.map((tick) => label(tickText(tick), { x: x(tick), y: floor + 17 })),
     marker !== undefined && [
-      svg("path", { d: `M${x(marker)} ${top - 5}V${floor}`, stroke: INK, "stroke-width": 2 }),
+      svg("path", { d: `M${x(marker)} ${top - 5}V${floor}`, stroke: DARK, "stroke-width": 2 }),
       label("Expected", { x: x(marker), y: 12 }),
     ],
   );

@@ -1,4 +1,4 @@
-// The card that tells of the chosen vehicle or rider.
+// The details card of the selected vehicle or rider.
 
 const ACTIONS = {
   start: "Leave depot",
@@ -23,7 +23,7 @@ function vehicleDetails(vehicle) {
         ACTIONS[visit.action],
         " ",
         visit.rider && [riderLink(visit.rider), " "],
-        html("span", { class: "aside" }, FATES[visit.rider?.fate] ?? visit.rider?.name),
+        html("span", { class: "aside" }, OUTCOMES[visit.rider?.outcome] ?? visit.rider?.name),
       ),
       html("td", { class: "number" }, visit.rider && visit.aboard),
     );
@@ -36,7 +36,7 @@ function vehicleDetails(vehicle) {
     html(
       "p",
       { class: "aside" },
-      `${clock(visits[0].time)} to ${clock(visits.at(-1).leaves)} · `,
+      `${clock(visits[0].time)} to ${clock(visits.at(-1).departure)} · `,
       `${counted(vehicle.riders.length, "trip")} · ${number(vehicle.distance, 1)} ${data.unit} driven · `,
       vehicle.layout,
     ),
@@ -67,7 +67,7 @@ function riderDetails(rider) {
       vehicle.name,
     );
   const facts = [
-    [FATES[rider.fate], rider.fate !== "served" && (rider.reason ?? "Yes")],
+    [OUTCOMES[rider.outcome], rider.outcome !== "served" && (rider.reason ?? "Yes")],
     ["Vehicle", vehicle && link()],
     ["Called", rider.booked !== undefined && clock(rider.booked)],
     ["Pickup", end(rider.pickup, 0)],
@@ -124,7 +124,7 @@ function raiseDetails(raised) {
 }
 
 function startDetails() {
-  followers.push(showDetails);
+  listeners.push(showDetails);
   byId("dock-clear").addEventListener("click", chooseNothing);
   byId("dock-details").addEventListener("click", () => {
     raiseDetails(!byId("chosen").classList.contains("raised"));

@@ -1,4 +1,4 @@
-"""The page's text, style, scripts and data, put together."""
+"""Assembles the report from its HTML, style, scripts and data."""
 
 import base64
 import hashlib
@@ -7,17 +7,17 @@ from string import Template
 
 import msgspec
 
-from paratransit.reports.answers import answers
+from paratransit.reports.headlines import headlines
 from paratransit.reports.page import sections
 from paratransit.reports.page.payload import payload
-from paratransit.reports.view import View
-from paratransit.reports.wording import title
+from paratransit.reports.text import title
+from paratransit.reports.view import PlanView
 
-SCRIPTS = "elements selection details riders timelines painting map charts start".split()
+SCRIPTS = "elements selection details riders timelines renderer map charts start".split()
 
 
-def page(view: View) -> str:
-    """The answers and lists are plain HTML, and so show even where a preview runs no scripts."""
+def page(view: PlanView) -> str:
+    """The report. Headlines and lists are plain HTML, to show in previews that run no scripts."""
     drawn = view.result.plan is not None and bool(view.riders)
     style = _asset("page.css")
     script = "\n".join(_asset(f"{name}.js") for name in SCRIPTS) if drawn else ""
@@ -30,9 +30,9 @@ def page(view: View) -> str:
         style=style,
         script=script,
         data=data.replace("<", r"\u003c"),  # so that no name can end the element
-        title=sections.text(title(view.cast.settings)),
+        title=sections.text(title(view.day.settings)),
         subtitle=sections.subtitle(view),
-        answers="".join(map(sections.answer_card, answers(view))),
+        answers="".join(map(sections.headline_card, headlines(view))),
         lists=sections.lists(view),
         rides=sections.rides(view),
         footer=sections.footer(view),

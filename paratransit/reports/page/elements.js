@@ -1,11 +1,12 @@
-// Making elements. Text only ever enters the page as text nodes, so a name cannot be markup.
+// DOM elements, number formats and paging. Text only ever enters the page as text nodes,
+// so a name cannot be markup.
 
 const byId = (id) => document.getElementById(id);
 
-function filled(node, attributes, children) {
+function populate(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name === "style")
-      Object.assign(node.style, value); // the policy bars style attributes
+      Object.assign(node.style, value); // the Content-Security-Policy forbids style attributes
     else if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
     else if (value !== undefined) node.setAttribute(name, value);
   }
@@ -14,12 +15,12 @@ function filled(node, attributes, children) {
 }
 
 const html = (tag, attributes = {}, ...children) =>
-  filled(document.createElement(tag), attributes, children);
+  populate(document.createElement(tag), attributes, children);
 
 // The HTML parser knows the namespace, so the page need hold no web address.
 const SVG = Object.assign(html("div"), { innerHTML: "<svg></svg>" }).firstChild.namespaceURI;
 const svg = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS(SVG, tag), attributes, children);
+  populate(document.createElementNS(SVG, tag), attributes, children);
 
 function clock(minutes) {
   const whole = Math.round(minutes);

@@ -1,13 +1,13 @@
-// Moving the map, and choosing on it. The whole plan is slow to paint, so its picture is kept,
-// and is only stretched until a gesture rests.
+// Panning, zooming and selecting on the map. The whole plan is slow to render, so it is cached as
+// a base layer, which is only scaled until a gesture pauses.
 
 const canvas = byId("map"),
-  backdrop = html("canvas");
-const REST_MS = 140,
+  baseLayer = html("canvas");
+const DEBOUNCE_MS = 140,
   MOST_ZOOM = 200;
-let camera, whole, backdropCamera, resting, frame;
+let camera, fullView, baseCamera, debounce, frame;
 
-function fitting(points) {
+function cameraFitting(points) {
   const range = (axis) =>
     [smallest, largest].map((pick) => pick(points.map((point) => point[axis])));
   const [[left, right], [top, bottom]] = [range(0), range(1)];
@@ -18,66 +18,66 @@ function fitting(points) {
   return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
 }
 
-function painterOn(target) {
+function rendererFor(target) {
   const { clientWidth: width, clientHeight: height } = canvas,
     ratio = devicePixelRatio;
   Object.assign(target, { width: width * ratio, height: height * ratio });
   const context = target.getContext("2d");
   context.scale(ratio, ratio);
-  return new Painter(context, camera, width, height);
+  return new MapRenderer(context, camera, width, height);
 }
 
-function paintBackdrop() {
-  const painter = painterOn(backdrop);
-  painter.streets();
-  if (!state.vehicle && !state.rider) painter.plan(camera.scale / whole.scale);
-  backdropCamera = camera;
+function renderBaseLayer() {
+  const renderer = rendererFor(baseLayer);
+  renderer.streets();
+  if (!state.vehicle && !state.rider) renderer.plan(camera.scale / fullView.scale);
+  baseCamera = camera;
 }
 
-function paint() {
-  const painter = painterOn(canvas),
-    { context, width, height } = painter;
-  const stretch = camera.scale / backdropCamera.scale;
-  const [x, y] = painter.at([backdropCamera.x, backdropCamera.y]);
+function render() {
+  const renderer = rendererFor(canvas),
+    { context, width, height } = renderer;
+  const stretch = camera.scale / baseCamera.scale;
+  const [x, y] = renderer.at([baseCamera.x, baseCamera.y]);
   const chosen = state.vehicle || state.rider,
     searching = !chosen && state.terms.length > 0;
   context.globalAlpha = searching ? 0.25 : 1;
   context.drawImage(
-    backdrop,
+    baseLayer,
     x - (stretch * width) / 2,
     y - (stretch * height) / 2,
     stretch * width,
     stretch * height,
   );
   context.globalAlpha = 1;
-  if (state.vehicle) painter.vehicle(state.vehicle, !state.rider);
-  if (state.rider) painter.rider(state.rider);
+  if (state.vehicle) renderer.vehicle(state.vehicle, !state.rider);
+  if (state.rider) renderer.rider(state.rider);
   for (const rider of searching ? riders.filter(matches).slice(0, 1000) : []) {
-    painter.stop(places[rider.places[0]], "pickup", rider.vehicle?.colour ?? RED, 6);
+    renderer.stop(places[rider.places[0]], "pickup", rider.vehicle?.colour ?? RED, 6);
   }
-  painter.scaleBar();
+  renderer.scaleBar();
 }
 
-function lookAt(next, atOnce) {
+function setCamera(next, atOnce) {
   camera = next;
   // Once zoomed in, a finger moves the map. Until then it scrolls the page.
-  canvas.classList.toggle("zoomed", !atOnce && camera.scale > 1.05 * whole.scale);
-  const settle = () => {
-    paintBackdrop();
-    paint();
+  canvas.classList.toggle("zoomed", !atOnce && camera.scale > 1.05 * fullView.scale);
+  const renderAll = () => {
+    renderBaseLayer();
+    render();
   };
-  clearTimeout(resting);
+  clearTimeout(debounce);
   cancelAnimationFrame(frame);
-  if (atOnce) return settle();
-  frame = requestAnimationFrame(paint);
-  resting = setTimeout(settle, REST_MS);
+  if (atOnce) return renderAll();
+  frame = requestAnimationFrame(render);
+  debounce = setTimeout(renderAll, DEBOUNCE_MS);
 }
 
-/** Moves by pixels, and zooms about a pixel that is counted from the centre. */
+/** Pans by pixels, and zooms about a point given in pixels from the centre. */
 function move(dx, dy, factor = 1, [px, py] = [0, 0]) {
-  const scale = Math.min(Math.max(camera.scale * factor, whole.scale / 8), whole.scale * MOST_ZOOM);
+  const scale = Math.min(Math.max(camera.scale * factor, fullView.scale / 8), fullView.scale * MOST_ZOOM);
   const shift = 1 / camera.scale - 1 / scale;
-  lookAt({ x: camera.x + px * shift - dx / scale, y: camera.y + py * shift - dy / scale, scale });
+  setCamera({ x: camera.x + px * shift - dx / scale, y: camera.y + py * shift - dy / scale, scale });
 }
 
 function fromCentre({ clientX, clientY }) {
@@ -85,7 +85,7 @@ function fromCentre({ clientX, clientY }) {
   return [clientX - box.left - box.width / 2, clientY - box.top - box.height / 2];
 }
 
-function awayFromLine([x, y], line) {
+function distanceToLine([x, y], line) {
   return smallest(
     line.slice(1).map(([bx, by], k) => {
       const [ax, ay] = line[k],
@@ -104,18 +104,18 @@ function chooseAt(event) {
   const [px, py] = fromCentre(event),
     reach = (event.pointerType === "touch" ? 18 : 10) / camera.scale;
   const point = [camera.x + px / camera.scale, camera.y + py / camera.scale];
-  const nearest = (items, away) => {
-    const distances = items.map(away),
+  const nearest = (items, distanceTo) => {
+    const distances = items.map(distanceTo),
       least = smallest(distances);
     return least <= reach ? items.filter((_, k) => distances[k] === least) : [];
   };
-  const away = (place) => Math.hypot(places[place][0] - point[0], places[place][1] - point[1]);
+  const distanceTo = (place) => Math.hypot(places[place][0] - point[0], places[place][1] - point[1]);
   const shown = state.vehicle?.riders ?? (state.rider ? [state.rider] : riders);
-  const here = nearest(shown, (rider) => smallest(rider.places.map(away)));
+  const here = nearest(shown, (rider) => smallest(rider.places.map(distanceTo)));
   if (here.length) return chooseRider(here[(here.indexOf(state.rider) + 1) % here.length]);
   const drawn = state.vehicle ? [state.vehicle] : state.rider ? [] : vehicles;
   const [vehicle] = nearest(drawn, (each) =>
-    smallest(linesOf(each).map((line) => awayFromLine(point, line))),
+    smallest(linesOf(each).map((line) => distanceToLine(point, line))),
   );
   return chooseVehicle(vehicle);
 }
@@ -123,7 +123,7 @@ function chooseAt(event) {
 function watchPointers() {
   const down = new Map();
   let travelled = 0;
-  const grip = () => {
+  const gesture = () => {
     const [a, b = a] = down.values();
     return {
       at: [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2],
@@ -137,9 +137,9 @@ function watchPointers() {
   });
   canvas.addEventListener("pointermove", (event) => {
     if (!down.has(event.pointerId)) return;
-    const before = grip();
+    const before = gesture();
     down.set(event.pointerId, fromCentre(event));
-    const { at, spread } = grip(),
+    const { at, spread } = gesture(),
       [dx, dy] = [at[0] - before.at[0], at[1] - before.at[1]];
     travelled += Math.hypot(dx, dy);
     if (travelled > 6) move(dx, dy, spread / before.spread, at);
@@ -162,10 +162,10 @@ function watchPointers() {
 function startMap() {
   byId("map-note").textContent = data.map.note;
   byId("key-depot").hidden = !depots.length;
-  for (const fate of ["taxi", "unserved"]) {
-    byId(`key-${fate}`).hidden = !riders.some((rider) => rider.fate === fate);
+  for (const outcome of ["taxi", "unserved"]) {
+    byId(`key-${outcome}`).hidden = !riders.some((rider) => rider.outcome === outcome);
   }
-  const showAll = () => lookAt(whole, true),
+  const showAll = () => setCamera(fullView, true),
     closer = () => move(0, 0, 1.6),
     wider = () => move(0, 0, 1 / 1.6);
   byId("zoom-in").addEventListener("click", closer);
@@ -191,14 +191,14 @@ function startMap() {
   let framed;
   function reframe() {
     const { rider, vehicle } = state;
-    whole = fitting(kerbs);
+    fullView = cameraFitting(snapped);
     framed = rider ?? vehicle;
     const points = rider
       ? [...rideLine(rider), ...rider.places.map((k) => places[k])]
       : vehicle && linesOf(vehicle).flat();
-    const close = points && fitting(points);
-    lookAt(close ? { ...close, scale: Math.min(close.scale, 5 * whole.scale) } : whole, true);
+    const close = points && cameraFitting(points);
+    setCamera(close ? { ...close, scale: Math.min(close.scale, 5 * fullView.scale) } : fullView, true);
   }
   onWidthChange(canvas, reframe);
-  followers.push(() => (camera && framed === (state.rider ?? state.vehicle) ? paint() : reframe()));
+  listeners.push(() => (camera && framed === (state.rider ?? state.vehicle) ? render() : reframe()));
 }

@@ -1,6 +1,6 @@
 // The table of riders: those that the search finds, or the chosen vehicle's, or all.
 
-const FATES = { unserved: "Not served", taxi: "By taxi", cancelled: "Cancelled" };
+const OUTCOMES = { unserved: "Not served", taxi: "By taxi", cancelled: "Cancelled" };
 const isLate = (rider) => rider.late >= 0.5;
 
 function riderRow(rider, longest) {
@@ -19,9 +19,9 @@ function riderRow(rider, longest) {
       html("td", { class: "bars" }, rider.appointment ? [...ride, wait] : [wait, ...ride]),
     ];
   };
-  const fate = () => [
+  const outcome = () => [
     html("td", { class: "wide" }),
-    html("td", { colspan: 3, class: rider.fate === "unserved" ? "fault" : "" }, FATES[rider.fate]),
+    html("td", { colspan: 3, class: rider.outcome === "unserved" ? "fault" : "" }, OUTCOMES[rider.outcome]),
     html("td", { class: "wide" }),
     html("td"),
   ];
@@ -37,7 +37,7 @@ function riderRow(rider, longest) {
     "tr",
     { class: chosen ? "chosen" : "", onclick },
     html("td", {}, button, late),
-    rider.fate === "served" ? cells() : fate(),
+    rider.outcome === "served" ? cells() : outcome(),
   );
 }
 
@@ -57,10 +57,10 @@ function startRiders() {
     const rank =
       order.value === "time"
         ? (rider) => rider.pickup?.time ?? 1e12
-        : (rider) => (rider.fate === "served" ? -(rider[order.value] || 0) : 1);
+        : (rider) => (rider.outcome === "served" ? -(rider[order.value] || 0) : 1);
     sorted = [...riders].sort((a, b) => rank(a) - rank(b));
   }
-  function follow() {
+  function refresh() {
     // Choosing a rider keeps the list as it is, so that the row stays under the pointer.
     if (!state.rider || state.vehicle !== within) within = state.rider ? undefined : state.vehicle;
     byId("riders").querySelector("h2").textContent = within
@@ -73,8 +73,8 @@ function startRiders() {
   }
   order.addEventListener("change", () => {
     sort();
-    follow();
+    refresh();
   });
   sort();
-  followers.push(follow);
+  listeners.push(refresh);
 }

@@ -1,4 +1,4 @@
-// The plan, and what is chosen or searched for in it. Every view follows `state`.
+// The plan's data, the selection and the search. Every view listens for changes to `state`.
 
 const data = JSON.parse(byId("data").textContent);
 const { vehicles, riders, places } = data;
@@ -23,11 +23,11 @@ vehicles.forEach((vehicle, key) => {
   const colour = PALETTE[key % PALETTE.length];
   Object.assign(vehicle, { key, visits, colour, riders: [], words: vehicle.name.toLowerCase() });
   for (const visit of visits) {
-    [visit.setsOff, visit.arrives, visit.time, visit.leaves] = visit.times;
+    [visit.driveStart, visit.arrival, visit.time, visit.departure] = visit.times;
     visit.rider = riders[visit.rider];
     if (!visit.rider) continue;
     visit.rider[visit.action] = visit;
-    if (visit.action === "pickup" && visit.rider.fate === "served")
+    if (visit.action === "pickup" && visit.rider.outcome === "served")
       vehicle.riders.push(visit.rider);
   }
 });
@@ -40,12 +40,12 @@ riders.forEach((rider, key) => {
 });
 
 const state = { vehicle: undefined, rider: undefined, terms: [] };
-const followers = [];
+const listeners = [];
 const matches = (item) => state.terms.every((term) => item.words.includes(term));
 
 function update(changes) {
   Object.assign(state, changes);
-  for (const follow of followers) follow();
+  for (const refresh of listeners) refresh();
 }
 
 /** A choice that the search would hide ends the search, so that it shows in every view. */
@@ -87,13 +87,13 @@ function startSelection() {
       search.focus();
     }
   });
-  followers.push(() => {
+  listeners.push(() => {
     const found = (list, noun) => counted(list.filter(matches).length, noun);
     byId("found").textContent = state.terms.length
       ? `${found(riders, "rider")}, ${found(vehicles, "vehicle")}`
       : "";
   });
-  for (const list of document.querySelectorAll(".roll")) {
+  for (const list of document.querySelectorAll(".request-list")) {
     list.addEventListener("click", ({ target }) => {
       if (!target.dataset.rider) return;
       chooseRider(riders[target.dataset.rider]);

@@ -1,4 +1,4 @@
-// A strip for each vehicle. Its x is in minutes, and its load is drawn against a full vehicle.
+// A Gantt row for each vehicle. Its x is in minutes, and its load is drawn against its capacity.
 
 const FLOOR = 38,
   CEILING = 5,
@@ -6,7 +6,7 @@ const FLOOR = 38,
   STRIP = 48;
 
 function loadOutline(vehicle, field) {
-  const height = (visit) => FLOOR - ((FLOOR - CEILING) * (visit[field] ?? 0)) / vehicle.room;
+  const height = (visit) => FLOOR - ((FLOOR - CEILING) * (visit[field] ?? 0)) / vehicle.capacity;
   const steps = (visits) => visits.map((visit) => `H${visit.time}V${height(visit)}`).join("");
   return vehicle.tours.map(({ visits }) => `M${visits[0].time} ${FLOOR}${steps(visits)}Z`).join("");
 }
@@ -24,27 +24,27 @@ function strip(vehicle, hours, ticks) {
     svg("path", { d: loadOutline(vehicle, "aboard"), fill: colour, opacity: 0.35 }),
     svg("path", { d: loadOutline(vehicle, "chairs"), fill: colour, opacity: 0.7 }),
     line(
-      tours.map((tour) => track(tour.visits[0].time, tour.visits.at(-1).leaves)).join(""),
+      tours.map((tour) => track(tour.visits[0].time, tour.visits.at(-1).departure)).join(""),
       colour,
       1,
     ),
-    line(visits.map((visit) => track(visit.setsOff, visit.arrives)).join(""), colour, 5),
+    line(visits.map((visit) => track(visit.driveStart, visit.arrival)).join(""), colour, 5),
   );
-  if (state.vehicle === vehicle && state.rider?.fate === "served") {
+  if (state.vehicle === vehicle && state.rider?.outcome === "served") {
     const [from, to] = [state.rider.pickup.time, state.rider.dropoff.time];
     drawn.append(line(`M${from} 2H${to}V${STRIP - 2}H${from}Z`, "#1c2530", 1.5));
   }
   return drawn;
 }
 
-/** The rider whose stop is under the pointer, if one is. A finger is too broad to tell. */
+/** The rider whose stop is under the pointer, if one is. Touch is too coarse for this. */
 function riderAt(vehicle, event, hours) {
   const box = event.target.closest("svg")?.getBoundingClientRect();
   if (!box || event.pointerType === "touch") return undefined;
   const x = (time) => box.left + (box.width * (time - hours[0])) / (hours[1] - hours[0]);
-  const away = (visit) => (visit.rider ? Math.abs(x(visit.time) - event.clientX) : Infinity);
-  const nearest = vehicle.visits.reduce((a, b) => (away(b) < away(a) ? b : a));
-  return away(nearest) <= 3 ? nearest.rider : undefined;
+  const distanceTo = (visit) => (visit.rider ? Math.abs(x(visit.time) - event.clientX) : Infinity);
+  const nearest = vehicle.visits.reduce((a, b) => (distanceTo(b) < distanceTo(a) ? b : a));
+  return distanceTo(nearest) <= 3 ? nearest.rider : undefined;
 }
 
 function timeline(vehicle, hours, ticks) {
@@ -67,7 +67,7 @@ function timeline(vehicle, hours, ticks) {
         "small",
         { class: "clipped" },
         html("span", { class: "wide" }, `${counted(vehicle.riders.length, "trip")} · `),
-        `peak ${peak}/${vehicle.room}`,
+        `peak ${peak}/${vehicle.capacity}`,
       ),
     ),
     strip(vehicle, hours, ticks),
@@ -77,7 +77,7 @@ function timeline(vehicle, hours, ticks) {
 /** The whole day, and then parts of it that are short enough to read on a phone. */
 function periods() {
   const from = smallest(vehicles.map(({ visits }) => visits[0].time));
-  const to = largest(vehicles.map(({ visits }) => visits.at(-1).leaves));
+  const to = largest(vehicles.map(({ visits }) => visits.at(-1).departure));
   const margin = Math.max((to - from) / 30, 5);
   const length = 180 * Math.ceil((to - from + 1) / 2880);
   const parts = to - from > 240 ? multiples(length, from - length + 1, to - 1) : [];
@@ -102,7 +102,7 @@ function startTimelines() {
   const show = pager(byId("timelines"), byId("vehicle-pages"), 12, (v) =>
     timeline(v, hours, ticks),
   );
-  function follow() {
+  function refresh() {
     hours = choices[menu.selectedIndex];
     ticks = clockTicks(...hours, Math.max(axis.clientWidth / 56, 2));
     const left = (time) => `${(100 * (time - hours[0])) / (hours[1] - hours[0])}%`;
@@ -116,7 +116,7 @@ function startTimelines() {
       state.vehicle,
     );
   }
-  menu.addEventListener("change", follow);
-  onWidthChange(axis, follow);
-  followers.push(follow);
+  menu.addEventListener("change", refresh);
+  onWidthChange(axis, refresh);
+  listeners.push(refresh);
 }

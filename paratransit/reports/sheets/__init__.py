@@ -1,1 +1,1 @@
-"""The drivers' sheets. `plans.sheets` reads them back."""
+"""The drivers' sheets. `plans.formats.sheets` reads them back."""

@@ -1,4 +1,4 @@
-"""Sheets that print well, and whose text stays text."""
+"""Worksheets laid out for printing, in which text is never taken for a formula or a number."""
 
 import io
 import re
@@ -20,7 +20,7 @@ LINE, PADDING, TALLEST = 13, 5, 409
 HEADER_ROW = 3
 """Counted from 0: a title, a line about it and an empty row come first."""
 
-_BARRED = re.compile(r"[\[\]:*?/\\\s]")
+_FORBIDDEN_IN_NAME = re.compile(r"[\[\]:*?/\\\s]")
 _FONT = {"font_name": "Arial", "font_size": 10}
 _CELL = {"valign": "vcenter", "text_wrap": True, "border": 1, "border_color": "#C8CBCF"}
 _KINDS: dict[str, dict[str, Any]] = {
@@ -34,7 +34,7 @@ _KINDS: dict[str, dict[str, Any]] = {
     "paragraph": {"valign": "top", "text_wrap": True},
     "header": {"bold": True, "text_wrap": True, "bottom": 2},
 }
-_LOOKS: dict[str, dict[str, Any]] = {
+_EMPHASES: dict[str, dict[str, Any]] = {
     "": {},
     "shaded": {"bg_color": "#EDF1F3"},
     "quiet": {"italic": True},
@@ -51,21 +51,21 @@ class Column(NamedTuple):
     kind: str = "text"
 
 
-class Book:
+class PrintableWorkbook:
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
         options = {"in_memory": True, "default_format_properties": _FONT}
         self._book = Workbook(self._buffer, options)
         self._taken = {name.lower() for name in (*OWN_SHEETS, "History")}
         self.formats = {
-            (kind, look): self._book.add_format(a | b)
+            (kind, emphasis): self._book.add_format(a | b)
             for kind, a in _KINDS.items()
-            for look, b in _LOOKS.items()
+            for emphasis, b in _EMPHASES.items()
         }
 
     def free_name(self, wanted: str) -> str:
-        """The nearest that Excel allows, and that no other sheet has in any letter case."""
-        base, number = _BARRED.sub(" ", legible(wanted)).strip("' ") or "Vehicle", 1
+        """The nearest sheet name that Excel allows, unique in any letter case."""
+        base, number = _FORBIDDEN_IN_NAME.sub(" ", legible(wanted)).strip("' ") or "Vehicle", 1
         name = _cut(base, LONGEST_NAME).rstrip("' ")
         while name.lower() in self._taken:
             number += 1
@@ -119,22 +119,22 @@ class Sheet:
             self.page.repeat_rows(self.row)
         self.row += 1
 
-    def append(self, cells: Sequence[Cell], look: str = "") -> None:
+    def append(self, cells: Sequence[Cell], emphasis: str = "") -> None:
         texts = zip(cells[: self.printed], self._columns, strict=False)
         self._fit((cell, column.width) for cell, column in texts if isinstance(cell, str))
         for k, (column, cell) in enumerate(zip_longest(self._columns, cells)):
-            style = self._formats[column.kind, look]
+            style = self._formats[column.kind, emphasis]
             if cell is None or cell == "":
                 self.page.write_blank(self.row, k, None, style)
             elif isinstance(cell, str):
-                self.text(self.row, k, cell, column.kind, look)
+                self.text(self.row, k, cell, column.kind, emphasis)
             else:
                 value = round(cell) / 1440 if column.kind == "time" else cell
                 self.page.write_number(self.row, k, value, style)
         self.row += 1
 
     def paragraph(self, heading: str, text: str) -> None:
-        """Across the page."""
+        """A heading in the first column, and wrapped text across the others."""
         width = sum(column.width for column in self._columns[1:])
         self.text(self.row, 0, heading, "paragraph", "bold")
         self.page.merge_range(self.row, 1, self.row, len(self._columns) - 1, "")
@@ -142,21 +142,21 @@ class Sheet:
         self._fit([(text, width)])
         self.row += 1
 
-    def text(self, row: int, column: int, text: str, kind: str, look: str = "") -> None:
-        text, style = _cut(legible(text), LONGEST_CELL), self._formats[kind, look]
+    def text(self, row: int, column: int, text: str, kind: str, emphasis: str = "") -> None:
+        text, style = _cut(legible(text), LONGEST_CELL), self._formats[kind, emphasis]
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for XML
             self.page.write_rich_string(row, column, text[0], text[1], text[2:], style)
         else:
             self.page.write_string(row, column, text, style)
 
     def _fit(self, texts: Iterable[tuple[str, float]]) -> None:
-        """Not every spreadsheet fits a row's height to its wrapped text on opening."""
+        """Set the row's height for its wrapped text, which not every spreadsheet does on opening."""
         lines = max((_lines(text, int(width)) for text, width in texts), default=1)
         self.page.set_row(self.row, min(LINE * lines + PADDING, TALLEST))
 
 
 def _lines(text: str, width: int) -> int:
-    """A column's width is in digits. Capitals are broader, and other letters narrower."""
+    """The lines that `text` wraps to. `width` is in digits: capitals are wider, others narrower."""
     width = int(width * (0.8 if text.isupper() else 1.1))
     if len(text) <= width and "\n" not in text:
         return 1

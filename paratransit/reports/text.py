@@ -1,4 +1,4 @@
-"""Counts, loads and windows in a planner's words."""
+"""Counts, amounts, loads and time windows, formatted for a planner."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,13 @@ from paratransit.instances.settings import Settings
 
 GIVEN = "given"
 """The `method` of a result whose plan came from the user."""
+LOOSE_GAP = 0.10
+"""A gap past which the bound, more than the plan, is the likely cause."""
 
 
-class Answer(NamedTuple):
+class Headline(NamedTuple):
+    """A question at the top of the report, with its short answer, explanation and breakdown."""
+
     question: str
     figure: str
     sentences: Sequence[str] = ()
@@ -32,8 +36,27 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00")
 
 
+def amount_down(value: float) -> str:
+    return amount(math.floor(100 * value + 1e-6) / 100)
+
+
+def amount_up(value: float) -> str:
+    return amount(math.ceil(100 * value - 1e-6) / 100)
+
+
+def percent_up(share: float) -> str:
+    """A fraction as a percentage, rounded up to about two significant digits."""
+    digits = 2 if share < 0.001 else 1 if share < LOOSE_GAP else 0
+    return f"{math.ceil(share * 10 ** (digits + 2) - 1e-9) / 10**digits:.{digits}f}%"
+
+
+def is_informative(gap: float) -> bool:
+    """False for a gap that rounds up to 100%, as that of a bound of zero does."""
+    return gap <= 0.99
+
+
 def sentence(text: str) -> str:
-    """The checker's and the solvers' phrases begin in lower case, and have no full stop."""
+    """A phrase of the checker or a solver, with a capital letter and a full stop."""
     return text and text[0].upper() + text[1:].removesuffix(".") + "."
 
 
@@ -43,7 +66,7 @@ def load_text(load: Load, spaces: Sequence[str]) -> str:
 
 
 def window_text(end: End) -> str:
-    """Empty for a window that rules nothing out."""
+    """A time window as HH:MM, or "" if it is open all day."""
     if end.earliest <= 0:
         return "" if end.latest in (math.inf, 1440) else f"by {clock(end.latest)}"
     if end.latest == math.inf:

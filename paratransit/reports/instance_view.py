@@ -1,4 +1,4 @@
-"""Each problem's instance, in the one shape that reports need."""
+"""Any problem's instance as requests, a fleet and travel, which is what reports need."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -9,20 +9,22 @@ from paratransit.instances.settings import Settings
 from paratransit.instances.travel.metrics import Travel
 from paratransit.plans.plan import Route
 from paratransit.reports.geography import place_name
-from paratransit.reports.wording import load_text
+from paratransit.reports.text import load_text
 
 
-class Carrier(NamedTuple):
+class VehicleView(NamedTuple):
     depot: int | None
     """None where routes have no depot legs."""
     layouts: tuple[Load, ...]
 
 
-class Cast:
+class InstanceView:
+    """The requests and vehicles by name, and how to describe their needs and places."""
+
     spaces: tuple[str, ...] = ("seats", "wheelchairs")
 
     def __init__(
-        self, instance: Any, requests: Sequence[Request], fleet: Mapping[str, Carrier]
+        self, instance: Any, requests: Sequence[Request], fleet: Mapping[str, VehicleView]
     ) -> None:
         self.settings: Settings = instance.settings
         self.travel: Travel = instance.travel
@@ -40,8 +42,8 @@ class Cast:
         return place_name(self.travel, getattr(request, kind).place)
 
 
-class _TwoRunCast(Cast):
-    """Riders are told when to be ready, so it is only their facility that has a window."""
+class _TwoRunView(InstanceView):
+    """Each rider is a request from home to a facility, with a window only at the facility."""
 
     def __init__(self, instance: Any) -> None:
         self._instance, self._riders = instance, {rider.id: rider for rider in instance.riders}
@@ -51,7 +53,7 @@ class _TwoRunCast(Cast):
             arrival = End(facility.place, facility.earliest, facility.latest)
             return Request(rider.id, End(rider.place), arrival, load, notes=rider.notes)
 
-        fleet = {van.name: Carrier(None, van.layouts) for van in instance.vehicles}
+        fleet = {van.name: VehicleView(None, van.layouts) for van in instance.vehicles}
         super().__init__(instance, [request(rider) for rider in instance.riders], fleet)
 
     def services(self, route: Route) -> list[float]:
@@ -70,13 +72,17 @@ class _TwoRunCast(Cast):
         return facility.id if kind == "dropoff" else super().place_name(request, kind)
 
 
-def cast_of(instance: Any) -> Cast:
+def instance_view(instance: Any) -> InstanceView:
     if instance.problem == "two-run":
-        return _TwoRunCast(instance)
+        return _TwoRunView(instance)
     if instance.problem == "day-ahead":
-        fleet = {v.name: Carrier(None, (instance.capacities[v.kind],)) for v in instance.vehicles}
-        return Cast(instance, instance.requests, fleet)
-    fleet = {vehicle.name: Carrier(vehicle.depot, vehicle.layouts) for vehicle in instance.vehicles}
-    cast = Cast(instance, instance.requests, fleet)
-    cast.spaces = instance.spaces
-    return cast
+        fleet = {
+            v.name: VehicleView(None, (instance.capacities[v.kind],)) for v in instance.vehicles
+        }
+        return InstanceView(instance, instance.requests, fleet)
+    fleet = {
+        vehicle.name: VehicleView(vehicle.depot, vehicle.layouts) for vehicle in instance.vehicles
+    }
+    view = InstanceView(instance, instance.requests, fleet)
+    view.spaces = instance.spaces
+    return view

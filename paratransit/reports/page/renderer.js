@@ -1,11 +1,11 @@
-// Painting the map. A camera is the grid point at the centre, and the pixels to a grid step.
+// Draws the map on a canvas. A camera is the grid point at the centre, and pixels per grid step.
 
-const INK = "#1c2530",
+const DARK = "#1c2530",
   RED = "#b42323",
   AMBER = "#e5a83b",
-  GROUND = "#f8f8f5";
+  BACKGROUND = "#f8f8f5";
 
-/** Points from the first x and y, and the steps that follow. */
+/** The points of a delta-encoded polyline. */
 function decoded(steps = []) {
   const points = [];
   for (let k = 0, x = 0, y = 0; k < steps.length; k += 2) {
@@ -14,11 +14,11 @@ function decoded(steps = []) {
   return points;
 }
 
-const kerbs = data.map.kerbs ?? places;
+const snapped = data.map.snapped ?? places;
 
 function lineThrough(visits) {
-  const onward = visits.slice(1).flatMap((visit) => [...decoded(visit.via), kerbs[visit.place]]);
-  return [kerbs[visits[0].place], ...onward];
+  const onward = visits.slice(1).flatMap((visit) => [...decoded(visit.via), snapped[visit.place]]);
+  return [snapped[visits[0].place], ...onward];
 }
 
 function pathOf(lines) {
@@ -36,12 +36,12 @@ const depots = [
 ];
 
 function rideLine(rider) {
-  if (rider.fate !== "served") return rider.places.map((place) => places[place]);
+  if (rider.outcome !== "served") return rider.places.map((place) => places[place]);
   const { visits } = rider.vehicle;
   return lineThrough(visits.slice(visits.indexOf(rider.pickup), visits.indexOf(rider.dropoff) + 1));
 }
 
-class Painter {
+class MapRenderer {
   constructor(context, camera, width, height) {
     Object.assign(this, { context, camera, width, height });
   }
@@ -124,17 +124,17 @@ class Painter {
   }
 
   /** From each place to the road at which it is served. */
-  footways(list, colour) {
-    if (kerbs !== places)
-      this.stroke(pathOf(list.map((k) => [places[k], kerbs[k]])), colour, 1, [2, 3]);
+  accessLinks(list, colour) {
+    if (snapped !== places)
+      this.stroke(pathOf(list.map((k) => [places[k], snapped[k]])), colour, 1, [2, 3]);
   }
 
   /** Every route and stop. The more there are, the finer they are drawn. */
   plan(zoom) {
-    const crowding = riders.length / zoom ** 2;
-    const [width, radius] = crowding < 120 ? [1.8, 4] : crowding < 700 ? [1, 2.8] : [0.7, 1.4];
-    this.context.globalAlpha = crowding < 120 ? 0.8 : 0.5;
-    // A line of one device pixel or less takes a far quicker way through the browser.
+    const density = riders.length / zoom ** 2;
+    const [width, radius] = density < 120 ? [1.8, 4] : density < 700 ? [1, 2.8] : [0.7, 1.4];
+    this.context.globalAlpha = density < 120 ? 0.8 : 0.5;
+    // A line of one device pixel or less is far quicker for the browser to draw.
     const thickness = riders.length < 700 ? width : 1 / devicePixelRatio;
     for (const vehicle of vehicles) this.stroke(routePath(vehicle), vehicle.colour, thickness);
     this.context.globalAlpha = 1;
@@ -145,22 +145,22 @@ class Painter {
       }
     }
     for (const {
-      fate,
+      outcome,
       places: [home],
     } of riders) {
-      if (fate === "unserved") this.mark(places[home], radius * 1.8, RED, "#fff", 3);
-      if (fate === "taxi") this.mark(places[home], radius * 1.5, AMBER, INK, 4);
+      if (outcome === "unserved") this.mark(places[home], radius * 1.8, RED, "#fff", 3);
+      if (outcome === "taxi") this.mark(places[home], radius * 1.5, AMBER, DARK, 4);
     }
     this.depots(depots);
   }
 
   depots(list) {
-    for (const depot of list) this.mark(places[depot], 9, INK, "#fff", 4, Math.PI / 4);
+    for (const depot of list) this.mark(places[depot], 9, DARK, "#fff", 4, Math.PI / 4);
   }
 
   vehicle(vehicle, numbered) {
     const { colour, visits } = vehicle;
-    this.footways(
+    this.accessLinks(
       visits.map((visit) => visit.place),
       colour,
     );
@@ -176,14 +176,14 @@ class Painter {
   }
 
   rider(rider) {
-    const served = rider.fate === "served",
+    const served = rider.outcome === "served",
       line = rideLine(rider),
       path = pathOf([line]);
-    const colour = served ? INK : rider.fate === "unserved" ? RED : "#9a5b00";
+    const colour = served ? DARK : rider.outcome === "unserved" ? RED : "#9a5b00";
     this.stroke(path, "#fff", 7);
     this.stroke(path, colour, 3, served ? [] : [7, 5]);
     if (served) this.arrows(line, colour);
-    if (served) this.footways(rider.places, colour);
+    if (served) this.accessLinks(rider.places, colour);
     this.stop(places[rider.places[1]], "dropoff", colour, 10, "D");
     this.stop(places[rider.places[0]], "pickup", colour, 10, "P");
   }
@@ -196,7 +196,7 @@ class Painter {
     const metres = data.map.unit === "km" && length < 1;
     const unit = length === 1 ? data.map.unit.replace(/s$/, "") : data.map.unit;
     const label = metres ? `${number(1000 * length)} m` : `${number(length, 4)} ${unit}`;
-    context.fillStyle = `${GROUND}cc`;
+    context.fillStyle = `${BACKGROUND}cc`;
     context.fillRect(6, height - 30, pixels + 8, 24);
     context.fillStyle = "#586270";
     context.fillRect(10, height - 12, pixels, 2);

@@ -1,4 +1,4 @@
-"""The map's geometry, as whole numbers on a grid whose y runs down the screen."""
+"""Projects places, routes and streets onto an integer grid whose y runs down the screen."""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +7,14 @@ from typing import Any
 import numpy as np
 
 from paratransit.instances.travel.metrics import EARTH_RADIUS_KM, Floats, Point
-from paratransit.reports.geography import builder, credit, kerb, position, roads_of
-from paratransit.reports.view import View
+from paratransit.reports.geography import (
+    credit,
+    embed_in_plane,
+    position,
+    roads_of,
+    snapped_position,
+)
+from paratransit.reports.view import PlanView
 
 GRID = 20_000
 """Steps across the places: a metre or two in a city."""
@@ -16,47 +22,50 @@ MOST_STREETS = 100_000
 _KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 _STRAIGHT = "Lines join the stops in order. They are not the streets driven."
-_SKETCH = (
+_SCHEMATIC = (
     "A sketch, not a map: the places have no coordinates, "
     "so those that are a short drive apart are drawn close together."
 )
 
 
-class Drawing:
-    def __init__(self, view: View, places: Sequence[int]) -> None:
-        """There is at least one place."""
-        self._cast, travel = view.cast, view.cast.travel
+class MapProjection:
+    def __init__(self, view: PlanView, places: Sequence[int]) -> None:
+        """`places` must not be empty."""
+        self._day, travel = view.day, view.day.travel
         self._roads, self._geographic = roads_of(travel), travel.geographic
-        self._sketched = position(travel, places[0]) is None
-        if self._sketched:
-            points = builder(travel, places)
+        self._schematic = position(travel, places[0]) is None
+        if self._schematic:
+            points = embed_in_plane(travel, places)
         else:
             points = np.array([position(travel, place) for place in places], dtype=float)
         self._origin, self._step = points[0], 1.0
-        self._step = float(np.ptp(self._flat(points), axis=0).max()) / GRID or 1 / GRID
-        self.points = self.kerbs = self._on_grid(points)
-        """The way from a place to its kerb is not driven, and so is no part of a route's line."""
+        self._step = float(np.ptp(self._projected(points), axis=0).max()) / GRID or 1 / GRID
+        self.points = self.snapped = self._on_grid(points)
+        """Routes run between the snapped points: the link from a place to its road is not driven."""
         if self._roads is not None:
-            self.kerbs = self._on_grid(np.array([kerb(travel, place) for place in places]))
+            self.snapped = self._on_grid(
+                np.array([snapped_position(travel, place) for place in places])
+            )
 
     def line(self, points: Sequence[Point] | Floats) -> list[int]:
-        """The first x and y, and then the steps to each next point, which are short to write."""
+        """A delta-encoded polyline: the first x and y, then the step to each next point."""
         grid = self._on_grid(np.asarray(points, dtype=float))
         grid[1:] -= grid[:-1].copy()
         return grid.ravel().tolist()
 
-    def backdrop(self) -> dict[str, Any]:
-        unit, step = "min" if self._sketched else "units", self._step
+    def base_layer(self) -> dict[str, Any]:
+        """The scale, the caption and the streets."""
+        unit, step = "min" if self._schematic else "units", self._step
         if self._geographic or self._roads is not None:
             unit, step = "km", step if self._geographic else step * self._roads.km_a_unit
-        note = credit(self._cast.travel, self._cast.settings) or (
-            _SKETCH if self._sketched else _STRAIGHT
+        note = credit(self._day.travel, self._day.settings) or (
+            _SCHEMATIC if self._schematic else _STRAIGHT
         )
         streets = [] if self._roads is None else self._streets()
-        kerbs = None if self._roads is None else self.kerbs.tolist()
-        return {"unit": unit, "step": step, "note": note, "streets": streets, "kerbs": kerbs}
+        snapped = None if self._roads is None else self.snapped.tolist()
+        return {"unit": unit, "step": step, "note": note, "streets": streets, "snapped": snapped}
 
-    def _flat(self, points: Floats) -> Floats:
+    def _projected(self, points: Floats) -> Floats:
         a, b = (points - self._origin).T
         if not self._geographic:
             return np.stack([a, -b], axis=1)
@@ -64,7 +73,7 @@ class Drawing:
         return _KM_A_DEGREE * np.stack([east, -a], axis=1)
 
     def _on_grid(self, points: Floats) -> Any:
-        return np.rint(self._flat(points) / self._step).astype(np.int64)
+        return np.rint(self._projected(points) / self._step).astype(np.int64)
 
     def _streets(self) -> list[list[int]]:
         """Each street near the places, once. Of too many, the quickest are kept."""

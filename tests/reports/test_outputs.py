@@ -12,7 +12,7 @@ from support.reports import ROUTES, day, example, plan_of, planned
 import paratransit
 from paratransit import InputError, Result
 from paratransit.cli.main import main
-from paratransit.reports import delivery
+from paratransit.reports import outputs
 from paratransit.reports.api import checked_result
 
 
@@ -48,7 +48,7 @@ def test_an_interrupt_leaves_the_new_result_and_the_old_report_whole(tmp_path, m
     def interrupted(view):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(delivery, "page", interrupted)
+    monkeypatch.setattr(outputs, "page", interrupted)
     with pytest.raises(KeyboardInterrupt):
         paratransit.write(instance, replace(result, seed=5), tmp_path / "out")
     assert json.loads((tmp_path / "out/result.json").read_text())["seed"] == 5
