@@ -49,7 +49,7 @@ def describe_progress(seconds: float, incumbent: Incumbent) -> str:
     if 0 < bound < math.inf:
         parts.append(f"bound {bound:,.2f}")
         if 0 < cost < math.inf and bound <= cost + noise(cost):
-            parts.append(f"gap {percent_up(max(1 - bound / cost, 0.0))}")
+            parts.append(f"gap {percent_up(max(cost - bound, 0.0) / cost)}")
     return "  ".join(parts)
 
 
@@ -60,7 +60,7 @@ def _bar(seconds: float, limit: float) -> str:
 
 
 def _next_line(last_printed: float, limit: float) -> float:
-    """When a line is next due, in seconds: at each fifth of the limit, or else at doubling times."""
+    """The seconds at which a line is due: each fifth of the limit, or else doubling times."""
     if limit == math.inf:
         return max(2 * last_printed, SHORT_RUN_SECONDS)
     due = last_printed + limit / 5

@@ -6,9 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from paratransit.cli import options
-from paratransit.cli.interrupts import INTERRUPTED
 from paratransit.cli.summary import aligned
-from paratransit.cli.terminal import show, show_json
 from paratransit.validation import run
 from paratransit.validation.findings import Record, Validation
 
@@ -46,22 +44,19 @@ def validate(
     as_json: options.Json = False,
 ) -> None:
     """Models, heuristics and bounds against each other on small cases."""
-    options.prepare_methods(load)
-    found = run.validate(
-        problem,
-        method,
-        cases=cases,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        settings=options.changes(settings),
-        out=out,
-    )
-    if as_json:
-        show_json(found.to_json())
-    else:
-        show(describe(found))
-    raise Exit(1 if found.faults else 0 if found.passed else INTERRUPTED)
+    with options.working(load):
+        found = run.validate(
+            problem,
+            method,
+            cases=cases,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            settings=options.changes(settings),
+            out=out,
+        )
+    print(found.to_json() if as_json else describe(found))
+    raise Exit(1 if found.faults else 0 if found.passed else options.INTERRUPTED)
 
 
 def describe(found: Validation) -> str:

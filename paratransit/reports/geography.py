@@ -41,7 +41,7 @@ def snapped_position(travel: Travel, place: int) -> Point:
 
 
 def distance_unit(travel: Travel) -> str:
-    """Kilometres, minutes for a matrix of travel times, or plain units for x and y of unknown scale."""
+    """Kilometres; minutes for a matrix; or plain units, for x and y of unknown scale."""
     if travel.geographic or roads_of(travel) is not None:
         return "km"
     return "units" if hasattr(_at_free_speed(travel), "points") else "min"

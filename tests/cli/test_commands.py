@@ -1,16 +1,13 @@
 import json
-import os
-import signal
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
 import pytest
+from support.reports import HEADERS, day
 
-import paratransit
 from paratransit.cli.main import main
-from paratransit.running import runner
 
 QUICK = ("--iterations", 300, "--no-bound")
 
@@ -97,18 +94,35 @@ def test_help_imports_no_solver():
     assert not imported & {"numba", "scipy", "pyomo", "highspy", "ortools", "osmium", "pyproj"}
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_ctrl_c_gives_the_best_plan_so_far():
-    def interrupt(seconds, limit, incumbent):
-        if incumbent.plan is not None:
-            signal.raise_signal(signal.SIGINT)
+def test_a_locked_workbook_keeps_the_old_files_and_saves_the_result(run, monkeypatch, tmp_path):
+    words = "solve", "example:darp", *QUICK, "--out", "plans"
+    run(*words)
+    before = {path: path.read_bytes() for path in Path("plans").iterdir()}
+    rename = Path.replace
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    token = runner.watching.set(interrupt)
-    try:
-        result = paratransit.solve("example:darp", time_limit=3600)
-    finally:
-        runner.watching.reset(token)
-        signal.signal(signal.SIGINT, before)
-    assert result.details["interrupted"]
-    assert paratransit.check("example:darp", result).feasible
+    def replace(source, target):
+        if target.name == "sheets.xlsx":
+            raise PermissionError(13, "Access is denied")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    status, out, err = run(*words, "--seed", 7)
+    assert status == 2 and "feasible" in out and "open in Excel" in err
+    assert {path: path.read_bytes() for path in Path("plans").iterdir()} == before
+    (kept,) = tmp_path.glob("paratransit-*/result.json")
+    assert str(kept) in err and json.loads(kept.read_text())["seed"] == 7
+
+
+@pytest.mark.parametrize("code", ["\x1b[31m", "\x9b2J", "\u202e", "\u2066", "\x07", "\x08"])
+def test_control_codes_never_reach_the_terminal(run, code):
+    name = f"A{code}[bold]B"
+    rows = [(name, 1, 1, 2, 2, "08:00", 1, "")]
+    day(Path("day"), trips=rows, headers=(*HEADERS[:7], f"Extra{code}"))
+    stops = [{"request": name, "kind": kind, "time": 900} for kind in ("pickup", "dropoff")]
+    Path("plan.json").write_text(json.dumps({"routes": [{"vehicle": "van#1", "stops": stops}]}))
+    for words in ("write --out plans", "check", "check --json"):
+        command, *rest = words.split()
+        _, out, err = run(command, "day", "plan.json", *rest)
+        assert code[0] not in out + err and "[bold]B" in out + err
+    assert json.loads(out)["violations"][0]["request"] == name

@@ -33,6 +33,28 @@ def test_a_weak_bound_is_called_so():
     assert figure == "By 40% at most" and "overstates" in sentences
 
 
+@pytest.mark.parametrize("problem", ["darp", "soft", "multidepot", "two-run", "day-ahead"])
+@pytest.mark.parametrize("bound", [0.0, -3.0, 0.5])
+def test_a_bound_near_zero_proves_nothing(problem, bound):
+    instance, result = example(problem)
+    figures = {"objective": 100.0, "bound": bound, "gap": 1 - bound / 100}
+    figure, sentences = quality(instance, result, **figures)
+    assert figure == "Not known" and "%" not in sentences
+    assert "not known: the bound is too low" in describe_result(replace(result, **figures))
+
+
+def test_the_bound_on_vehicles_and_the_saving_are_put_in_words():
+    instance, result = example("darp")
+    used = len(result.plan.routes)
+    figures = {"objective": 100.0, "bound": 95.799, "gap": 0.04201}
+    result = replace(result, **figures, details={"vehicles": used, "vehicles_bound": 2})
+    sentences = headlines(plan_view(instance_view(instance), result))[1].sentences
+    assert f"fewer than 2 vehicles, so at most {used - 2} could be spared." in sentences[1]
+    summary = describe_result(result)
+    assert f"{used}: no schedule can do with fewer than 2 vehicles" in summary
+    assert "4.20%: at most 4.21 could be saved" in summary
+
+
 def test_a_partial_plan_has_no_gap(tmp_path):
     figure, sentences = quality(*planned(tmp_path), bound=10.0)
     assert (

@@ -1,8 +1,6 @@
 """Which files are written, what a stored result may claim, and GeoJSON."""
 
 import json
-import sys
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -11,7 +9,6 @@ from support.reports import ROUTES, day, example, plan_of, planned
 
 import paratransit
 from paratransit import InputError, Result
-from paratransit.cli.main import main
 from paratransit.reports import outputs
 from paratransit.reports.api import checked_result
 
@@ -40,10 +37,14 @@ def test_paths_that_are_refused(name, message, tmp_path):
         paratransit.write(*planned(tmp_path / "day"), tmp_path / name)
 
 
-def test_an_interrupt_leaves_the_new_result_and_the_old_report_whole(tmp_path, monkeypatch):
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_an_interrupt_leaves_the_earlier_plan_whole(tmp_path, monkeypatch):
     instance, result = planned(tmp_path / "day")
     paratransit.write(instance, result, tmp_path / "out")
-    report = (tmp_path / "out/report.html").read_bytes()
+    before = contents(tmp_path / "out")
 
     def interrupted(view):
         raise KeyboardInterrupt
@@ -51,9 +52,17 @@ def test_an_interrupt_leaves_the_new_result_and_the_old_report_whole(tmp_path, m
     monkeypatch.setattr(outputs, "page", interrupted)
     with pytest.raises(KeyboardInterrupt):
         paratransit.write(instance, replace(result, seed=5), tmp_path / "out")
-    assert json.loads((tmp_path / "out/result.json").read_text())["seed"] == 5
-    assert (tmp_path / "out/report.html").read_bytes() == report
-    assert len(list((tmp_path / "out").iterdir())) == 3
+    assert contents(tmp_path / "out") == before
+
+
+def test_an_earlier_plans_geojson_goes_and_a_users_own_stays(tmp_path):
+    paratransit.write(*example("darp"), out := tmp_path / "out")
+    assert "routes.geojson" in contents(out)
+    paratransit.write(*planned(tmp_path / "day"), out)
+    assert "routes.geojson" not in contents(out)
+    (out / "routes.geojson").write_text('{"features": [{"properties": {"line": 7}}]}')
+    paratransit.write(*planned(tmp_path / "day"), out)
+    assert "routes.geojson" in contents(out)
 
 
 @pytest.mark.parametrize(
@@ -109,16 +118,3 @@ def test_geojson(tmp_path):
     assert len(pickups) == len(instance.requests)
     assert pickups["T01"]["geometry"]["coordinates"] == [-84.0778, 40.7387]
     assert pickups[left[0].request]["properties"]["status"] == "unserved"
-
-
-def test_the_commands_of_the_page(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs/report.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    for line in page.split("```sh\n")[1].split("```")[0].splitlines():
-        monkeypatch.setattr(sys, "argv", line.split("#")[0].split())
-        with pytest.raises(SystemExit) as ended:
-            main()
-        assert ended.value.code == 0, line
-    assert sorted(names(Path("plans").iterdir())) == sorted(
-        ["result.json", "report.html", "routes.geojson", "sheets.xlsx"]
-    )

@@ -2,11 +2,13 @@
 
 import csv
 from functools import cache
+from pathlib import Path
 
 import paratransit
 from paratransit import Plan, Route, Stop, Unserved
 from paratransit.reports.api import checked_result
 
+RESULTS = Path(__file__).parents[1] / "data" / "results"
 PROBLEMS = ("darp", "soft", "multidepot", "online", "two-run", "day-ahead")
 
 AWKWARD = (
@@ -84,6 +86,7 @@ def awkward(folder):
 
 @cache
 def example(problem):
+    """A bundled example, and a stored result of 20 iterations of its default search."""
     few = {"scenarios.fresh": 20, "scenarios.training": 5} if problem == "day-ahead" else {}
     instance = paratransit.read(f"example:{problem}", settings=few)
-    return instance, paratransit.solve(instance, iterations=20, threads=1, bound=False)
+    return instance, checked_result(instance, RESULTS / f"{problem}.json")

@@ -41,7 +41,7 @@ class MapProjection:
         self._origin, self._step = points[0], 1.0
         self._step = float(np.ptp(self._projected(points), axis=0).max()) / GRID or 1 / GRID
         self.points = self.snapped = self._on_grid(points)
-        """Routes run between the snapped points: the link from a place to its road is not driven."""
+        """Routes join the snapped points: the link from a place to its road is not driven."""
         if self._roads is not None:
             self.snapped = self._on_grid(
                 np.array([snapped_position(travel, place) for place in places])

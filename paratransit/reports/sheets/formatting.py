@@ -156,7 +156,7 @@ class Sheet:
 
 
 def _lines(text: str, width: int) -> int:
-    """The lines that `text` wraps to. `width` is in digits: capitals are wider, others narrower."""
+    """How many lines `text` wraps to. `width` is in digits, and capitals are wider."""
     width = int(width * (0.8 if text.isupper() else 1.1))
     if len(text) <= width and "\n" not in text:
         return 1
