@@ -56,7 +56,8 @@ def validate(
             out=out,
         )
     print(found.to_json() if as_json else describe(found))
-    raise Exit(1 if found.faults else 0 if found.passed else options.INTERRUPTED)
+    if not found.passed:
+        raise Exit(1 if found.faults else 2 if found.cases else options.INTERRUPTED)
 
 
 def describe(found: Validation) -> str:
@@ -69,6 +70,10 @@ def describe(found: Validation) -> str:
             lines.append(f"  The case is in {fault.folder}, with the command that repeats it.")
     if untried := [entry.method for entry in found.methods if not entry.runs]:
         lines.append(f"Not validated, having run on no case: {', '.join(untried)}.")
+    if silent := [m.method for m in found.methods if m.runs and not m.validated and not m.faults]:
+        lines.append(
+            f"Not validated, as no answer was compared with an optimum: {', '.join(silent)}."
+        )
     return "\n".join([*lines, "No fault found."] if found.passed else lines)
 
 

@@ -6,11 +6,14 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.settings.tariff import tariff
 from paratransit.plans.plan import Plan, Route, Stop
 from paratransit.problems.registry import find_problem
 
 MOST = 4
 """Requests. Five have 113,400 orders of stops, for each kind of vehicle."""
+_PLAINLY_LATE = 0.01
+"""Minutes. Anything closer is for the checker to decide."""
 
 
 def orders(waiting: tuple[str, ...], aboard: tuple[str, ...] = ()) -> Iterator[tuple[Stop, ...]]:
@@ -26,27 +29,83 @@ def orders(waiting: tuple[str, ...], aboard: tuple[str, ...] = ()) -> Iterator[t
 
 
 def cheapest_route(instance: Instance, vehicle: Vehicle, requests: tuple[Request, ...]) -> float:
-    part, check = replace(instance, requests=requests), find_problem(instance.problem).check
-    routes = (Route(vehicle.name, stops) for stops in orders(tuple(r.id for r in requests)))
-    verdicts = (check(part, Plan((route,))) for route in routes)
-    return min((verdict.objective for verdict in verdicts if verdict.feasible), default=math.inf)
+    """The least cost, or on-line the fewest minutes lost, of one route with just these requests."""
+    part, problem, least = (
+        replace(instance, requests=requests),
+        find_problem(instance.problem),
+        math.inf,
+    )
+    for stops in orders(tuple(request.id for request in requests)):
+        if _plainly_broken(part, vehicle, stops):
+            continue
+        if (verdict := problem.check(part, plan := Plan((Route(vehicle.name, stops),)))).feasible:
+            if not verdict.terms:  # on speeds that vary, minutes lost need times
+                verdict = problem.check(part, problem.finish(part, plan))
+            least = min(least, problem.cost(verdict))
+    return least
+
+
+def least_by_unserved(instance: Instance, most: int) -> dict[int, float]:
+    """The least cost for each number of unserved requests, up to `most`, that some plan has."""
+    requests, known, costs = instance.requests, {}, []
+    smallest = 0 if len(instance.vehicles) > 1 else max(len(requests) - most, 0)
+    subsets = [s for k in range(smallest, len(requests) + 1) for s in combinations(requests, k)]
+    for vehicle in instance.vehicles:
+        if (kind := replace(vehicle, name="")) not in known:
+            known[kind] = {subset: cheapest_route(instance, vehicle, subset) for subset in subsets}
+        costs.append(known[kind])
+    least: dict[int, float] = {}
+    for owners in product(range(-1, len(costs)), repeat=len(requests)):
+        if (unserved := owners.count(-1)) <= most:
+            total = sum(
+                cost[tuple(r for r, owner in zip(requests, owners, strict=True) if owner == k)]
+                for k, cost in enumerate(costs)
+            )
+            if total < least.get(unserved, math.inf):
+                least[unserved] = total
+    return least
 
 
 def optimum(instance: Instance) -> float:
     """The least cost of serving every request; infinite if that cannot be done."""
-    requests, costs = instance.requests, []
-    subsets = [s for size in range(len(requests) + 1) for s in combinations(requests, size)]
-    known = {}
-    for vehicle in instance.vehicles:
-        kind = replace(vehicle, name="")
-        if kind not in known:
-            known[kind] = {s: cheapest_route(instance, vehicle, s) for s in subsets}
-        costs.append(known[kind])
-    totals = (
-        sum(
-            cost[tuple(r for r, owner in zip(requests, owners, strict=True) if owner == k)]
-            for k, cost in enumerate(costs)
-        )
-        for owners in product(range(len(costs)), repeat=len(requests))
-    )
-    return min(totals, default=math.inf)
+    return least_by_unserved(instance, 0).get(0, math.inf)
+
+
+def servers(instance: Instance, id: str, alone: bool) -> set[str]:
+    """The vehicles that can serve a request on its own, or else in any company."""
+    (request,) = (request for request in instance.requests if request.id == id)
+    others = [] if alone else [other for other in instance.requests if other is not request]
+    groups = [(request, *s) for k in range(len(others) + 1) for s in combinations(others, k)]
+    return {
+        vehicle.name
+        for vehicle in instance.vehicles
+        if any(cheapest_route(instance, vehicle, group) < math.inf for group in groups)
+    }
+
+
+def _plainly_broken(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> bool:
+    """Overloaded, or late even at the best speeds. It spares the checker most orders."""
+    requests, late = {request.id: request for request in instance.requests}, _PLAINLY_LATE
+    late += math.inf if instance.problem == "soft" else 0.0
+    late += tariff(instance.settings).max_delay if instance.problem == "multidepot" else 0.0
+    place, time, driven = vehicle.depot, vehicle.earliest, 0.0
+    boarded: dict[Request, float] = {}
+    for stop in stops:
+        request = requests[stop.request]
+        end = request.pickup if stop.kind == "pickup" else request.dropoff
+        minutes = instance.travel.minutes(place, end.place)
+        place, time, driven = end.place, max(time + minutes, end.earliest), driven + minutes
+        if time > end.latest + late:
+            return True
+        if (
+            stop.kind == "dropoff"
+            and driven - boarded.pop(request) > instance.ride_limit(request) + late
+        ):
+            return True
+        time, driven = time + end.service, driven + end.service
+        if stop.kind == "pickup":
+            boarded[request] = driven
+            load = [sum(counts) for counts in zip(*(r.load for r in boarded), strict=True)]
+            if all(any(map(int.__gt__, load, layout)) for layout in vehicle.layouts):
+                return True
+    return False

@@ -1,6 +1,7 @@
-"""The course of a validation: draw a case, try every method, and keep what fails."""
+"""`validate`: draw a case, try every method, and keep what fails."""
 
 import importlib
+import json
 import logging
 import math
 import os
@@ -18,13 +19,15 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import write_text
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import flatten, override
+from paratransit.plans.formats.reading import as_plan
 from paratransit.problems.problem import Method, Problem, Role
 from paratransit.problems.registry import PROBLEMS, find_method, find_problem
 from paratransit.running.arguments import Changes, whole
 from paratransit.validation.case import Case
 from paratransit.validation.findings import Fault, Validation, record
 from paratransit.validation.shrinking import shrink
-from paratransit.validation.trial import AUTO, ITERATIONS, Finding, Trial, try_method
+from paratransit.validation.starts import START, with_start
+from paratransit.validation.trial import AUTO, ITERATIONS, Finding, Subject, Trial, try_method
 
 log = logging.getLogger(__name__)
 
@@ -44,10 +47,26 @@ def validate(
     settings: Changes = None,
     out: str | os.PathLike[str] = "faults",
 ) -> Validation:
-    """Hold a problem's methods to the checker and to brute force, on small cases from `seed`.
+    """Hold a problem's methods to the checker and to brute force, on small random cases.
 
-    It draws `cases`, or as many as fit in `time_limit`. A failing case is shrunk, and saved under
-    `out`. Such a folder, given in place of the problem, is tried alone.
+    Args:
+        problem: A problem's name, or the folder of one small instance, such as a saved fault. A
+            `start.json` in the folder is the starting plan.
+        methods: The names of the methods. By default all, and `auto` on every fifth case.
+        cases: How many cases to draw.
+        time_limit: Seconds after which no case is drawn. By default 50, unless `cases` is given.
+        iterations: For each heuristic on each case.
+        seed: The same seed draws the same cases, in the same order.
+        settings: Settings for every case, as in `{"solver.name": "scip"}`.
+        out: The folder under which failing cases are saved, shrunk.
+
+    Returns:
+        A record of each method, the faults found, and whether the methods passed. Ctrl-C returns
+        the cases so far.
+
+    Raises:
+        InputError: If an argument is bad, the folder's instance is too large for brute force, or
+            every method refused every case.
     """
     if time_limit is not None and not 0 <= time_limit < math.inf:
         raise InputError(f"The time limit cannot be {time_limit}. Give 0 or more seconds.")
@@ -60,18 +79,41 @@ def validate(
     if override(Settings(), {"problem": found.name} | changes, "settings").problem != found.name:
         raise InputError(f"settings: the problem is {found.name}, and cannot be set here.")
     chosen = _chosen(found, [methods] if isinstance(methods, str) else methods)
-    audit = _Audit(
+    validator = _Validator(
         found, chosen, whole("seed", seed, 0), whole("iterations", iterations, 0), Path(out)
     )
     with _quiet():
         if given:
-            audit.refuse_large(given, str(problem))
-            audit.try_case(given, None)
-        while not given and audit.cases < most and (not audit.cases or audit.seconds < limit):
-            case = audit.module.draw(random.Random(f"{seed}/{audit.cases}"))
+            validator.refuse_large(given, str(problem))
+            start = Path(problem, START)
+            validator.try_case(
+                Subject(validator.module, given, as_plan(start) if start.is_file() else None), None
+            )
+        while (
+            not given
+            and validator.cases < most
+            and (not validator.cases or validator.seconds < limit)
+        ):
+            case = _draw(validator.module, seed, validator.cases)
             case = replace(case, settings=case.settings | changes)
-            audit.try_case(case.read(), case)
-    return audit.summary()
+            validator.try_case(_subject(validator.module, case), case)
+    return validator.summary(named=bool(methods))
+
+
+def _draw(module: Any, seed: int, number: int) -> Case:
+    """The edges come round at coprime periods, so that they also meet each other and `auto`."""
+    rng = random.Random(f"{seed}/{number}")
+    case = module.draw(rng)
+    if number % 7 in (4, 6) and hasattr(module, "with_unlike_depots"):
+        case = module.with_unlike_depots(rng, case)
+    if number % 3 == 2:
+        case = module.with_tight_limit(rng, case)
+    return with_start(rng, case) if number % 4 == 3 else case
+
+
+def _subject(module: Any, case: Case) -> Subject:
+    start = case.files.get(START)
+    return Subject(module, case.read(), as_plan(json.loads(start)) if start else None)
 
 
 def _chosen(problem: Problem, names: Sequence[str] | None) -> list[Method]:
@@ -98,7 +140,7 @@ def _quiet() -> Iterator[None]:
 
 
 @dataclass
-class _Audit:
+class _Validator:
     problem: Problem
     methods: list[Method]
     seed: int
@@ -108,7 +150,7 @@ class _Audit:
     infeasible: int = 0
     seconds: float = 0.0
     """Without compiling and shrinking."""
-    trials: dict[str, list[tuple[Trial, bool]]] = field(default_factory=dict)
+    trials: dict[str, list[Trial]] = field(default_factory=dict)
     faults: dict[tuple[str, str], Fault] = field(default_factory=dict)
 
     @property
@@ -122,42 +164,44 @@ class _Audit:
                 f"here are {size:,}. Use `solve` with an exact method, or name a problem."
             )
 
-    def try_case(self, instance: Any, case: Case | None) -> None:
+    def try_case(self, subject: Subject, case: Case | None) -> None:
         began = time.monotonic()
-        optimum = self.module.optimum(instance)
+        optimum = subject.optimum
         self.seconds += time.monotonic() - began
         for method in self.methods:
             if method is AUTO and self.cases % AUTO_EVERY and len(self.methods) > 1:
                 continue
             began = time.monotonic()
-            trial = self._try(instance, optimum, method)
+            trial = self._try(subject, method)
             took = time.monotonic() - began
             self.seconds += min(took, trial.result.seconds + 0.5) if trial.result else min(took, 1)
-            self.trials.setdefault(method.name, []).append((trial, optimum < math.inf))
+            self.trials.setdefault(method.name, []).append(trial)
             for finding in trial.findings:
                 if (method.name, finding.check) not in self.faults:
                     self._keep(method, finding, case)
         self.cases += 1
         self.infeasible += optimum == math.inf
 
-    def summary(self) -> Validation:
+    def summary(self, named: bool) -> Validation:
         records = tuple(record(m, self.trials.get(m.name, [])) for m in self.methods)
         if self.cases and not any(entry.runs for entry in records):
-            refusal = self.trials[self.methods[0].name][0][0].refusal
+            refusal = self.trials[self.methods[0].name][0].refusal
             raise InputError(f"Every case was refused, so nothing was validated. {refusal}")
+        required = (r for m, r in zip(self.methods, records, strict=True) if named or not m.ours)
+        validated = any(r.validated for r in records) and all(r.validated for r in required)
         return Validation(
             problem=self.problem.name,
             seed=self.seed,
             cases=self.cases,
             infeasible=self.infeasible,
             seconds=round(self.seconds, 3),
-            passed=bool(self.cases) and not self.faults,
+            passed=validated and not self.faults,
             methods=records,
             faults=tuple(self.faults.values()),
         )
 
-    def _try(self, instance: Any, optimum: float, method: Method) -> Trial:
-        trial = try_method(self.module, instance, optimum, method, self.seed, self.iterations)
+    def _try(self, subject: Subject, method: Method) -> Trial:
+        trial = try_method(subject, method, self.seed, self.iterations)
         if trial.result and trial.result.details.get("interrupted"):
             raise KeyboardInterrupt
         return trial
@@ -172,12 +216,10 @@ class _Audit:
 
         def fails(smaller: Case) -> bool:
             try:
-                instance = smaller.read()
+                subject = _subject(self.module, smaller)
             except InputError:
                 return False
-            needed = finding.check not in ("checker", "crash")
-            optimum = self.module.optimum(instance) if needed else math.inf
-            trial = self._try(instance, optimum, method)
+            trial = self._try(subject, method)
             same = [found.message for found in trial.findings if found.check == finding.check]
             messages.extend(same[:1])
             return bool(same)

@@ -5,12 +5,21 @@ import math
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from paratransit.api import solving
 from paratransit.instances.errors import InputError
+from paratransit.instances.rounding import ALLOWANCE
+from paratransit.plans.formats.reading import as_given
+from paratransit.plans.job import Incumbent
+from paratransit.plans.plan import Plan
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method
+from paratransit.problems.registry import find_problem
+from paratransit.running.results import post_start
+from paratransit.running.runner import watching
+from paratransit.validation.reasons import false_reasons
 
 AUTO = Method("auto", "heuristic", "", "", frozenset())
 ITERATIONS = 1000
@@ -30,14 +39,39 @@ class Trial:
     refusal: str | None = None
     gap: float | None = None
     """How far its plan, or else its bound, is from the optimum, as a share of the greater."""
+    missed: bool = False
+    """Whether it gave no full plan, or no bound, though the case has an optimum."""
+    answered: bool = False
+    """Whether it gave a plan, a bound or a proof that there is no plan."""
 
 
-def try_method(
-    cases: Any, instance: Any, optimum: float, method: Method, seed: int, iterations: int
-) -> Trial:
-    """`cases` is the problem's module in `validation.cases`."""
+class Subject:
+    """One case, and what brute force knows of it. `cases` is the problem's module."""
+
+    def __init__(self, cases: Any, instance: Any, start: Plan | None) -> None:
+        self.cases, self.instance, self.start = cases, instance, start
+        self.problem = find_problem(instance.problem)
+        self.servers = cache(lambda id, alone: cases.servers(instance, id, alone))
+
+    @cached_property
+    def optimum(self) -> float:
+        return self.cases.optimum(self.instance)
+
+    @cached_property
+    def start_rank(self) -> tuple[float, float]:
+        """The starting plan's unserved requests and cost. Infinite if it breaks a rule."""
+        incumbent = Incumbent()
+        if self.start is not None:
+            post_start(self.problem, self.instance, as_given(self.start), incumbent)
+        return len(incumbent.plan.unserved) if incumbent.plan else math.inf, incumbent.cost
+
+
+def try_method(subject: Subject, method: Method, seed: int, iterations: int) -> Trial:
+    """Run the method, and compare its answer with the checker's and with brute force."""
+    seen: list[Incumbent] = []
+    token = watching.set(lambda seconds, limit, incumbent: seen.append(incumbent))
     try:
-        result = _run(instance, method, seed, iterations)
+        result = _run(subject, method, seed, iterations)
     except InputError as refusal:
         return Trial(refusal=str(refusal))
     except SolverError as error:
@@ -46,28 +80,37 @@ def try_method(
         last = traceback.extract_tb(error.__traceback__)[-1]
         said = f"It raised {error!r} in {last.filename}, line {last.lineno}."
         return Trial(findings=(Finding("crash", said),))
+    finally:
+        watching.reset(token)
+    cases, instance, optimum = subject.cases, subject.instance, subject.optimum
     cost = _cost(cases, result)
-    findings = [*_of_plan(instance, result, cost, optimum), *_of_bound(cases, result, optimum)]
+    findings = [*_of_plan(subject, result, cost, seen[-1].cost), *_of_bound(cases, result, optimum)]
     if _should_be_optimal(cases, instance, method, result) and _above(cost, optimum):
         found = "no full plan" if cost == math.inf else f"a cost of {cost:.6f}"
         findings.append(Finding("exact", f"It finished with {found}. {_brute(optimum)}"))
+    if result.plan is not None and method.ours:  # a user's method may give reasons of its own
+        findings += [Finding("reason", s) for s in false_reasons(result.plan, subject.servers)]
     if hasattr(cases, "faults"):
         findings += [Finding("rules", said) for said in cases.faults(instance, result)]
-    value = result.bound if method.role == "bound" else cost
-    return Trial(result, tuple(findings), gap=_gap(value, optimum))
+    answered = result.plan is not None or result.bound is not None or result.status == "infeasible"
+    if subject.start is not None and method.role != "bound":  # the plan may be the start's
+        return Trial(result, tuple(findings), answered=answered)
+    gap = _gap(result.bound if method.role == "bound" else cost, optimum)
+    missed = gap is None and optimum < math.inf
+    return Trial(result, tuple(findings), gap=gap, missed=missed, answered=answered)
 
 
-def _run(instance: Any, method: Method, seed: int, iterations: int) -> Result:
-    common: dict[str, Any] = {"seed": seed, "threads": 1}
+def _run(subject: Subject, method: Method, seed: int, iterations: int) -> Result:
+    options: dict[str, Any] = {"seed": seed, "threads": 1}
     if method.role == "bound":
-        return solving.bound(instance, method.name, time_limit=SECONDS["bound"], **common)
+        return solving.bound(subject.instance, method.name, time_limit=SECONDS["bound"], **options)
     if method is AUTO or method.role == "exact":
-        seconds = SECONDS["auto" if method is AUTO else "exact"]
-        return solving.solve(instance, method.name, time_limit=seconds, **common)
-    if not method.ours and "iterations" not in method.load().wanted:
-        limit = method.default_seconds and SECONDS["auto"]
-        return solving.solve(instance, method.name, time_limit=limit, bound=False, **common)
-    return solving.solve(instance, method.name, iterations=iterations, bound=False, **common)
+        options["time_limit"] = SECONDS["auto" if method is AUTO else "exact"]
+    elif not method.ours and "iterations" not in method.load().wanted:
+        options |= {"time_limit": method.default_seconds and SECONDS["auto"], "bound": False}
+    else:
+        options |= {"iterations": iterations, "bound": False}
+    return solving.solve(subject.instance, method.name, start=subject.start, **options)
 
 
 def _cost(cases: Any, result: Result) -> float:
@@ -78,19 +121,32 @@ def _cost(cases: Any, result: Result) -> float:
     return result.objective if comparable else math.inf
 
 
-def _of_plan(instance: Any, result: Result, cost: float, optimum: float) -> Iterator[Finding]:
-    if result.plan is not None and result.objective is not None:
-        verdict = solving.check(instance, json.loads(result.to_json()))
-        if not verdict.feasible or _gap(verdict.objective, result.objective):
-            said = [*(fault.message for fault in verdict.violations), f"{verdict.objective:.6f}"]
-            yield Finding("checker", f"Saved and read again, its plan gets: {said[0]}.")
-    if _above(optimum, cost):
-        yield Finding("plan", f"Its plan costs {cost:.6f}, less than can be. {_brute(optimum)}")
+def _of_plan(subject: Subject, result: Result, cost: float, claimed: float) -> Iterator[Finding]:
+    """`claimed` is the cost with which the method posted its plan."""
+    if _above(subject.optimum, cost):
+        said = f"Its plan costs {cost:.6f}, less than can be. {_brute(subject.optimum)}"
+        yield Finding("plan", said)
+    if result.plan is None or result.objective is None:
+        return
+    document = json.loads(result.to_json())
+    verdict = solving.check(subject.instance, document, settings={"tolerance": ALLOWANCE})
+    if not verdict.feasible or _gap(verdict.objective, result.objective):
+        faults = [*(fault.message for fault in verdict.violations), f"{verdict.objective:.6f}"]
+        yield Finding("checker", f"Saved and read again, its plan gets: {faults[0]}.")
+        return
+    if subject.start is not None and result.problem == "two-run":
+        return  # riders who change vehicle count towards its rank
+    checked, (unserved, start_cost) = subject.problem.cost(verdict), subject.start_rank
+    if _gap(claimed, checked) and not result.details.get("fresh_scenarios"):
+        said = f"It prices its plan at {claimed:.6f}, and the checker at {checked:.6f}."
+        yield Finding("cost", said)
+    if (len(result.plan.unserved), _above(checked, start_cost)) > (unserved, False):
+        yield Finding("start", f"Its plan is worse than its start, which costs {start_cost:.6f}.")
 
 
 def _of_bound(cases: Any, result: Result, optimum: float) -> Iterator[Finding]:
-    hopeless = result.status == "infeasible" or result.details.get("serving_all_is_infeasible")
-    if hopeless and optimum < math.inf and not getattr(cases, "PARTIAL_PLANS_COUNT", False):
+    infeasible = result.status == "infeasible" or result.details.get("serving_all_is_infeasible")
+    if infeasible and optimum < math.inf and not getattr(cases, "PARTIAL_PLANS_COUNT", False):
         yield Finding("bound", f"It says that no plan serves everyone. {_brute(optimum)}")
     if result.bound is not None and _above(result.bound, optimum):
         yield Finding("bound", f"Its bound, {result.bound:.6f}, is too high. {_brute(optimum)}")

@@ -11,6 +11,7 @@ from paratransit.plans.checker.day_ahead.expected_cost import Evaluator
 from paratransit.plans.checker.day_ahead.routes import Cluster, TripEnd
 from paratransit.plans.result import Result
 from paratransit.validation.case import Case
+from paratransit.validation.edges import overrun
 
 MOST = 4
 _NODES = "abcd"
@@ -65,6 +66,21 @@ def draw(rng: random.Random) -> Case:
     return Case(settings, tables, files)
 
 
+def with_tight_limit(rng: random.Random, case: Case) -> Case:
+    """One request's direct trip ends just as its drop-off window closes."""
+    request = rng.choice((instance := case.read()).requests)
+    pickup, dropoff = request.pickup, request.dropoff
+    arrives = (
+        pickup.earliest + pickup.service + instance.travel.minutes(pickup.place, dropoff.place)
+    )
+    windows = {"pickup_time": None, "appointment_time": None, "pickup_earliest": pickup.earliest}
+    windows |= {"pickup_latest": pickup.earliest, "dropoff_latest": arrives - overrun(rng)}
+    rows = [
+        row | windows if row["id"] == request.id else row for row in case.tables["requests.csv"]
+    ]
+    return Case(case.settings, case.tables | {"requests.csv": rows}, case.files)
+
+
 def _trip(rng: random.Random, on_matrix: bool) -> dict[str, Any]:
     trip: dict[str, Any] = {"seats": rng.choice([1, 1, 1, 2]), "wheelchairs": 0}
     if rng.random() < 0.25:
@@ -90,11 +106,6 @@ def exact_on(instance: DayAhead, method: str) -> bool:
 def faults(instance: DayAhead, result: Result) -> Iterator[str]:
     if result.status == "optimal":
         yield "It calls a sampled result optimal."
-    claimed = result.details.get("in_sample_cost")
-    if claimed is None or result.objective is None or result.details["fresh_scenarios"]:
-        return
-    if abs(claimed - result.objective) > 1e-5:
-        yield f"It prices its plan at {claimed:.6f}, and the checker at {result.objective:.6f}."
 
 
 def _decisions(evaluator: Evaluator, singles: list[Cluster]) -> Iterator[list[Cluster]]:

@@ -11,11 +11,20 @@ from paratransit.instances.settings import Costs, Rules, Settings
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.travel.metrics import Matrix
 from paratransit.instances.travel.speeds import Profile, Scaled
-from paratransit.validation.brute_force import MOST, optimum
+from paratransit.validation.brute_force import MOST, optimum, servers
 from paratransit.validation.case import Case
+from paratransit.validation.edges import with_tight_limit, with_unlike_depots
 from paratransit.validation.routing import SPACES, as_case, degenerate, random_instance
 
-__all__ = ["MOST", "draw", "exact_on", "optimum"]
+__all__ = [
+    "MOST",
+    "draw",
+    "exact_on",
+    "optimum",
+    "servers",
+    "with_tight_limit",
+    "with_unlike_depots",
+]
 
 
 def draw(rng: random.Random) -> Case:

@@ -5,21 +5,29 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations, product
 
 from paratransit.dispatch.dispatcher import METHODS
 from paratransit.dispatch.replay import replay
-from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.routing import Instance, Request
 from paratransit.instances.settings import Rules, Settings
-from paratransit.plans.checker.online.check import check
-from paratransit.plans.plan import Plan, Route
+from paratransit.plans.plan import Plan
+from paratransit.plans.reasons import CROWDED_OUT
 from paratransit.plans.result import Result, SolverError
-from paratransit.problems.online import PROBLEM
-from paratransit.validation.brute_force import MOST, orders
+from paratransit.validation.brute_force import MOST, least_by_unserved, servers
 from paratransit.validation.case import Case
+from paratransit.validation.edges import with_tight_limit, with_unlike_depots
 from paratransit.validation.routing import as_case, degenerate, random_instance, with_rush_hour
 
-__all__ = ["MOST", "PARTIAL_PLANS_COUNT", "draw", "faults", "optimum"]
+__all__ = [
+    "MOST",
+    "PARTIAL_PLANS_COUNT",
+    "draw",
+    "faults",
+    "optimum",
+    "servers",
+    "with_tight_limit",
+    "with_unlike_depots",
+]
 
 PARTIAL_PLANS_COUNT = True
 _CLOSE = 1e-3
@@ -51,27 +59,7 @@ def optimum(instance: Instance) -> float:
 @lru_cache(maxsize=2)
 def least_lost_by_refusals(instance: Instance) -> dict[int, float]:
     """Where speeds vary, the minutes are those of some plan, and may not be the least."""
-    requests, best = instance.requests, {len(instance.requests): 0.0}
-    subsets = [s for size in range(1, len(requests) + 1) for s in combinations(requests, size)]
-    costs = [{s: _least(instance, vehicle, s) for s in subsets} for vehicle in instance.vehicles]
-    for owners in product(range(-1, len(costs)), repeat=len(requests)):
-        shares = [
-            tuple(r for r, owner in zip(requests, owners, strict=True) if owner == k)
-            for k in range(len(costs))
-        ]
-        lost = sum(cost.get(share, 0.0) for cost, share in zip(costs, shares, strict=True))
-        if lost < best.get(owners.count(-1), math.inf):
-            best[owners.count(-1)] = lost
-    return best
-
-
-def _least(instance: Instance, vehicle: Vehicle, requests: tuple[Request, ...]) -> float:
-    part, least = replace(instance, requests=requests), math.inf
-    for stops in orders(tuple(request.id for request in requests)):
-        if (verdict := check(part, plan := Plan((Route(vehicle.name, stops),)))).feasible:
-            terms = verdict.terms or check(part, PROBLEM.finish(part, plan)).terms
-            least = min(least, terms["minutes_lost"])
-    return least
+    return least_by_unserved(instance, len(instance.requests))
 
 
 def faults(instance: Instance, result: Result) -> Iterator[str]:
@@ -87,6 +75,9 @@ def faults(instance: Instance, result: Result) -> Iterator[str]:
     if (driven.objective or 0.0) < (fewest := optimum(instance)):
         yield f"In a replay it refuses {driven.objective:g}. Brute force finds {fewest:g}."
     yield from (f"In a replay: {fault}" for fault in _of_minutes(instance, driven))
+    plan = driven.plan or Plan()
+    if not plan.routes and any(entry.reason == CROWDED_OUT for entry in plan.unserved):
+        yield "In a replay it blames a refusal on other trips, and there are none."
 
 
 def _of_minutes(instance: Instance, result: Result) -> Iterator[str]:

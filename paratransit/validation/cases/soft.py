@@ -7,11 +7,12 @@ from dataclasses import replace
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.overrides import override
 from paratransit.instances.settings.weights import Weights
-from paratransit.validation.brute_force import MOST, optimum
+from paratransit.validation.brute_force import MOST, optimum, servers
 from paratransit.validation.case import Case
+from paratransit.validation.edges import with_tight_limit, with_unlike_depots
 from paratransit.validation.routing import as_case, degenerate, random_instance
 
-__all__ = ["MOST", "draw", "optimum"]
+__all__ = ["MOST", "draw", "optimum", "servers", "with_tight_limit", "with_unlike_depots"]
 
 
 def draw(rng: random.Random) -> Case:

@@ -3,19 +3,22 @@
 import math
 import random
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 from functools import cache
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from typing import Any
 
 from paratransit.instances.formats.csv_writing import csv_text
 from paratransit.instances.two_run.instance import MOBILITIES, RUNS, Rider, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.checker.two_run.check import check
+from paratransit.plans.checker.two_run.times import Timetable, Visit
 from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result
 from paratransit.plans.two_run.routes import SERVABLE_BOUND, new_plan, new_route
 from paratransit.validation.case import Case
+from paratransit.validation.edges import overrun
 
 MOST = 6
 _PLACES = 6
@@ -75,6 +78,37 @@ def draw(rng: random.Random) -> Case:
     ]
     tables = {"riders.csv": riders, "facilities.csv": facilities, "vehicles.csv": vehicles}
     return Case({"problem": "two-run"} | settings, tables, files)
+
+
+def with_tight_limit(rng: random.Random, case: Case) -> Case:
+    """A facility closes, or the holding time ends, just as some route of two riders gets there."""
+    instance, case = case.read(), deepcopy(case)
+    rider = rng.choice(instance.riders)
+    other = rng.choice([other for other in instance.riders if other.run == rider.run])
+    visits = [Visit(True, [r], None) for r in {other.place: other, rider.place: rider}.values()]
+    timetable = Timetable(instance, "", [*visits, Visit(False, [rider], None)])
+    boards, *_, arrives = timetable.without_early_pickups()
+    if rng.random() < 0.5:
+        held = arrives + instance.rules.facility_visit - boards - overrun(rng)
+        return replace(case, settings=case.settings | {"two_run.max_holding": max(held, 1.0)})
+    for row in case.tables["facilities.csv"]:
+        if (row["id"], row["run"]) == (rider.facility.id, rider.run):
+            row |= {"earliest": None, "latest": max(arrives - overrun(rng), 1.0)}
+    return case
+
+
+def servers(instance: TwoRun, id: str, alone: bool) -> set[str]:
+    """The vehicles that can serve a rider alone, or else with up to two others."""
+    (rider,) = (rider for rider in instance.riders if rider.id == id)
+    others = [r for r in instance.riders if r.run == rider.run and r is not rider and not alone]
+    groups = [[rider, *company] for size in range(3) for company in combinations(others, size)]
+    routes = [route for group in groups for (route,) in _orders(group)]
+    return {
+        van.name
+        for van in instance.vehicles
+        for route in routes
+        if check(instance, new_plan(instance, [Route(van.name, route.stops)])).feasible
+    }
 
 
 def optimum(instance: TwoRun, left_out: frozenset[str] = frozenset()) -> float:

@@ -31,7 +31,7 @@ class TripEnd(NamedTuple):
 
 
 class Cluster(NamedTuple):
-    """One request, or several that share a route. `fits` says which kinds of vehicle can drive it."""
+    """One request, or several that share a route. `fits` is by kind of vehicle."""
 
     ends: tuple[TripEnd, ...]
     fits: tuple[bool, bool]
