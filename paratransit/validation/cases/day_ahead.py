@@ -70,11 +70,10 @@ def with_tight_limit(rng: random.Random, case: Case) -> Case:
     """One request's direct trip ends just as its drop-off window closes."""
     request = rng.choice((instance := case.read()).requests)
     pickup, dropoff = request.pickup, request.dropoff
-    arrives = (
-        pickup.earliest + pickup.service + instance.travel.minutes(pickup.place, dropoff.place)
-    )
-    windows = {"pickup_time": None, "appointment_time": None, "pickup_earliest": pickup.earliest}
-    windows |= {"pickup_latest": pickup.earliest, "dropoff_latest": arrives - overrun(rng)}
+    boards = pickup.earliest or 480.0
+    arrives = boards + pickup.service + instance.travel.minutes(pickup.place, dropoff.place)
+    windows = {"pickup_time": None, "appointment_time": None, "pickup_earliest": boards}
+    windows |= {"pickup_latest": boards, "dropoff_latest": arrives - overrun(rng)}
     rows = [
         row | windows if row["id"] == request.id else row for row in case.tables["requests.csv"]
     ]
