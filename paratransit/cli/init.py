@@ -26,7 +26,7 @@ def init(
     made = initialise(path.expanduser(), options.changes(settings))
     files = [str(file) for file in made.files]
     if as_json:
-        made = {
+        document = {
             "problem": made.problem,
             "instance": str(made.instance),
             "files": files,

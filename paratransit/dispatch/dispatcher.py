@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, cast
 
 from paratransit.dispatch.answer import Answer
 from paratransit.instances.clock import clock
@@ -23,6 +22,7 @@ from paratransit.plans.checker.online.check import check
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
 from paratransit.problems.online import PROBLEM
+from paratransit.problems.selection import require_method
 from paratransit.running.arguments import Changes, Source, configured, whole
 
 METHODS = ("lns", "insertion", "granular-tabu")
@@ -37,64 +37,107 @@ COLUMNS = (
 class Dispatcher:
     """Answers calls one by one, and keeps every promise that it has made.
 
-    The instance gives the fleet, the map and the rules. Its requests are not read. Any thread may
-    call any method. A method that raises `InputError` leaves everything as it was.
+    Any thread may call any method. One that raises `InputError` leaves everything as it was.
+    Times are minutes after midnight.
+
+    Args:
+        instance: An `online` instance, or anything that `read` takes. It gives the fleet, the map
+            and the rules. Its requests are not offered.
+        method: "lns" (which "auto" means), "granular-tabu" or "insertion".
+        seed: For the search's random choices.
+        settings: Overrides of the instance's settings, as in `{"online.tries": 0}`.
+
+    Raises:
+        InputError: The instance cannot be read or is not `online`, the method is unknown or
+            cannot honour one of the instance's rules, or the seed is not a whole number.
     """
 
     def __init__(
         self, instance: Source, method: str = "auto", *, seed: int = 0, settings: Changes = None
     ) -> None:
-        self._method = METHODS[0] if method == "auto" else method
-        if self._method not in METHODS:
+        name = METHODS[0] if method == "auto" else method
+        if name not in METHODS:
             raise InputError(f"{method!r} cannot answer calls. {suggest(str(method), METHODS)}")
+        self._method = next(m for m in PROBLEM.methods if m.name == name)
         instance, seed = online(instance, settings), whole("seed", seed, 0)
-        from paratransit.dispatch.desk import Desk, warm_up
+        require_method(PROBLEM, self._method, instance)
+        from paratransit.dispatch.scheduler import Scheduler, warm_up
 
-        policy = next(m for m in PROBLEM.methods if m.name == self._method).load().POLICY
+        policy = self._method.load().POLICY
         warm_up(instance, policy)
-        self._desk = Desk(instance, policy, seed)
-        self._queue, self._turn = threading.Lock(), threading.Lock()
+        self._scheduler = Scheduler(instance, policy, seed)
+        self._waiting, self._search_lock = threading.Lock(), threading.Lock()
 
     @property
     def clock(self) -> float:
         """Minutes after midnight. It starts at 0."""
-        return self._desk.ledger.clock
+        return self._scheduler.state.clock
 
     def offer(self, id: str | int, **columns: object) -> Answer:
-        """Accept or refuse a request, given by the columns of requests.csv.
+        """Accept or refuse a request.
 
-        With `booked_at`, the clock first advances to that time.
+        Args:
+            id: A name that has not been offered before.
+            **columns: Its places, times, `seats`, `wheelchairs`, `service` and `max_ride`, as in
+                requests.csv. With `booked_at`, the clock first advances to that time.
+
+        Returns:
+            The answer, with the promised windows or the reason for a refusal.
+
+        Raises:
+            InputError: The id is taken, a column is unknown or unreadable, a place is off the
+                map, `booked_at` is past, the method cannot honour a rule that the request uses,
+                or too many stops are ahead.
         """
-        id, ledger = _as_id(id), self._desk.ledger
+        id, state = _as_id(id), self._scheduler.state
         row = Row.of(f"Request {id!r}", columns)
         for name in (name for name in columns if name not in COLUMNS):
             raise row.fault(name, f"there is no such column. {suggest(name, COLUMNS)}")
         with self._changing():
-            if id in ledger.numbers:
+            if id in state.numbers:
                 raise InputError(f"The request {id!r} has been offered before. Give a new id.")
-            request = read_request(id, row, cast(Any, ledger.atlas), ledger.bare.settings.rules)
+            request = read_request(id, row, state.locator, state.base.settings.rules)
             spaces = dict(zip(("seats", "wheelchairs"), request.load, strict=True))
-            load = tuple(spaces.pop(space, 0) for space in ledger.bare.spaces)
+            load = tuple(spaces.pop(space, 0) for space in state.base.spaces)
             for name in (name for name, count in spaces.items() if count):
-                raise row.fault(name, f"this fleet has only {', '.join(ledger.bare.spaces)}.")
+                raise row.fault(name, f"this fleet has only {', '.join(state.base.spaces)}.")
             return self._answer(replace(request, load=load, notes=()))
 
     def cancel(self, id: str | int) -> None:
-        """Call off an accepted request, at any time before its pickup."""
+        """Cancel an accepted request, at any time before its pickup.
+
+        Args:
+            id: As it was offered. It stays taken.
+
+        Raises:
+            InputError: The request is unknown, refused, cancelled already or picked up.
+        """
         with self._changing():
-            self._desk.cancel(_as_id(id))
+            self._scheduler.cancel(_as_id(id))
 
     def advance(self, to: float | str) -> None:
-        """Move the clock on, to minutes after midnight or `HH:MM`. Vehicles drive as planned."""
+        """Move the clock on. Vehicles are taken to drive as planned.
+
+        Args:
+            to: Minutes after midnight, or "HH:MM".
+
+        Raises:
+            InputError: `to` is not a time, or is before the clock.
+        """
         row = Row.of("advance", {"to": to})
         row.required("to")
         with self._changing():
             self._advance(row.time("to", 0.0))
 
     def improve(self, seconds: float | None = None, *, iterations: int | None = None) -> None:
-        """Better the plan until a limit is reached, or until another thread wants to change it.
+        """Search for a better plan until a limit is reached, or another thread has a change.
 
-        With only `iterations`, it repeats. With neither, it does one round, as a replay does.
+        Args:
+            seconds: The time limit. Without it, the same calls and seed give the same plan.
+            iterations: The most iterations. With neither limit, the setting `online.iterations`.
+
+        Raises:
+            InputError: A limit is negative, or not a number.
         """
         if seconds is not None:
             if not (isinstance(seconds, Real) and seconds >= 0):
@@ -103,49 +146,79 @@ class Dispatcher:
         if iterations is not None:
             iterations = whole("iterations", iterations, 0)
         elif seconds is None:
-            iterations = self._desk.ledger.bare.settings.online.iterations
-            iterations = self._desk.policy.iterations if iterations is None else iterations
-        with self._in_turn():
+            iterations = self._scheduler.state.base.settings.online.iterations
+            iterations = self._scheduler.policy.iterations if iterations is None else iterations
+        with self._exclusive():
             limit = math.inf if seconds is None else seconds
-            busy = self._desk.improve(limit, iterations, self._queue.locked)
+            busy = self._scheduler.improve(limit, iterations, self._waiting.locked)
         if seconds and not busy:  # so that a loop around this does not hog the interpreter
             time.sleep(min(seconds, 0.002))
 
     def plan(self) -> Plan:
-        """What has been driven, and what will be if nobody else calls. It has been checked."""
-        with self._desk.writing:
-            instance, plan = self._desk.ledger.plan()
+        """What has been driven, and what will be if nobody else calls.
+
+        Returns:
+            A plan that the checker has passed. Refused requests are in its `unserved`.
+
+        Raises:
+            SolverError: The checker failed the plan, which is a fault in the method.
+        """
+        with self._scheduler.state_lock:
+            instance, plan = self._scheduler.state.plan()
         if not (verdict := check(instance, plan)).feasible:
             fault = verdict.violations[0].message
-            raise SolverError(f"The checker failed the plan of {self._method}: {fault}.")
+            raise SolverError(f"The checker failed the plan of {self._method.name}: {fault}.")
         return plan
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the state as JSON. The file is whole or as it was, whatever happens."""
-        from paratransit.dispatch.saved import as_text
+        """Write the state as JSON, without the fleet and the map.
 
-        with (desk := self._desk).writing:
-            text = as_text(desk.ledger, self._method, desk.seed, desk.searches)
+        Args:
+            path: The file. It is replaced atomically.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
+        from paratransit.dispatch.saved import state_to_json
+
+        with (scheduler := self._scheduler).state_lock:
+            text = state_to_json(
+                scheduler.state, self._method.name, scheduler.seed, scheduler.searches
+            )
         write_text(Path(path), text)
 
     @classmethod
     def restore(
         cls, instance: Source, path: str | os.PathLike[str], *, settings: Changes = None
     ) -> "Dispatcher":
-        """A dispatcher that goes on as the saved one would, given the same instance."""
-        from paratransit.dispatch.saved import read_saved, refill
+        """Load a saved state.
+
+        Args:
+            instance: The one that the state was saved with, or anything that `read` takes.
+            path: A file that `save` wrote, in this release or an earlier one.
+            settings: Overrides of the instance's settings.
+
+        Returns:
+            A dispatcher that gives the answers that the saved one would.
+
+        Raises:
+            InputError: The file cannot be read, is not a state or is of a later format, or its
+                plan does not fit this fleet, map and rules.
+        """
+        from paratransit.dispatch.saved import load_state, read_saved
 
         saved = read_saved(Path(path))
         dispatcher = cls(instance, saved.method, seed=saved.seed, settings=settings)
-        refill(dispatcher._desk.ledger, saved, Path(path))
-        dispatcher._desk.searches = saved.searches
+        load_state(dispatcher._scheduler.state, saved, Path(path))
+        dispatcher._scheduler.searches = saved.searches
         return dispatcher
 
     def _answer(self, request: Request) -> Answer:
-        ledger = self._desk.ledger
+        state = self._scheduler.state
+        require_method(PROBLEM, self._method, replace(state.base, requests=(request,)))
         if request.booked_at is not None:
             self._advance(request.booked_at)
-        return self._desk.answer(replace(request, booked_at=ledger.clock))
+        return self._scheduler.answer(replace(request, booked_at=state.clock))
 
     def _advance(self, to: float) -> None:
         if to < self.clock:
@@ -153,25 +226,26 @@ class Dispatcher:
                 f"The clock cannot run backwards, from {clock(self.clock)} ({self.clock:g}) to "
                 f"{clock(to)} ({to:g}). Past midnight, go on counting: 24:20."
             )
-        self._desk.ledger.advance(to)
+        self._scheduler.state.advance(to)
 
     @contextmanager
-    def _in_turn(self) -> Iterator[None]:
-        """Whoever waits for the turn holds the queue, and so tells `improve` to end."""
-        with self._queue:
-            self._turn.acquire()
+    def _exclusive(self) -> Iterator[None]:
+        """Take the search lock. A thread that waits holds `_waiting`, which ends `improve`."""
+        with self._waiting:
+            self._search_lock.acquire()
         try:
             yield
         finally:
-            self._turn.release()
+            self._search_lock.release()
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        with self._in_turn(), self._desk.writing:
+        with self._exclusive(), self._scheduler.state_lock:
             yield
 
 
 def online(source: Source, settings: Changes) -> Instance:
+    """The configured instance, which must be of the problem `online`."""
     instance = configured(source, settings)
     if instance.problem != PROBLEM.name:
         raise InputError(

@@ -1,5 +1,6 @@
 """A day of calls, put to a dispatcher one by one, as a booking system would."""
 
+import logging
 import math
 import time
 from dataclasses import dataclass, field, replace
@@ -16,10 +17,15 @@ from paratransit.plans.job import Incumbent, Job
 from paratransit.plans.plan import Unserved
 from paratransit.plans.result import Call, Result
 from paratransit.problems.online import PROBLEM
+from paratransit.problems.selection import select_bound
 from paratransit.running import runner
 from paratransit.running.arguments import Changes, Source, new_job, time_allowed
 from paratransit.running.results import to_result
 
+log = logging.getLogger(__name__)
+
+OVERRUN_SHARE, OVERRUN_SECONDS = 0.05, 1.5
+"""How far past the time limit calls are still answered, with no search between them."""
 MOST_OPEN = 5_000
 """Requests that are booked and not yet over."""
 BOUND_SECONDS = 2.0, 15.0
@@ -37,40 +43,73 @@ def replay(
     bound: bool = True,
     settings: Changes = None,
 ) -> Result:
-    """What a dispatcher drives when each request is offered at its `booked_at`, and each answer.
+    """Offer each request to a dispatcher at its `booked_at`, and give the day that is driven.
 
-    After each call the plan is improved for `iterations`, and the same `seed` gives the same day.
-    A `time_limit` is instead shared evenly among the calls. `threads` serve only the bound.
+    Ctrl-C returns the day so far, with the later requests unserved.
+
+    Args:
+        instance: An `online` instance, or anything that `read` takes.
+        method: "lns" (which "auto" means), "granular-tabu" or "insertion".
+        time_limit: Seconds for the calls, the search between them and the bound. Calls that are
+            still unanswered 5% and 1.5 s past it are left unserved, with a warning. Without it,
+            the same seed gives the same day.
+        iterations: Of search after each call. Default: as the time allows, or else the setting
+            `online.iterations`.
+        seed: For the search's random choices.
+        threads: For the bound. Default: all cores.
+        bound: Whether to bound what any plan could do with hindsight.
+        settings: Overrides of the instance's settings, as in `{"online.tries": 0}`.
+
+    Returns:
+        A checked result, whose `calls` list each answer and the milliseconds that it took.
+
+    Raises:
+        InputError: The instance cannot be read or is not `online`, an argument is out of range,
+            the method cannot honour a rule, or more than 5,000 requests are open at once.
+        SolverError: The checker failed the plan, or the bound is above it.
     """
     instance = online(instance, settings)
     job, seconds = new_job(iterations, 0.0, seed, threads), time_limit
     if time_limit is not None:
         seconds = time_allowed(PROBLEM.methods[0], time_limit, None)
-    _refuse_unfit(instance)
+    _require_replayable(instance)
     # The places are on the map, as far as the instance's own limit goes.
     travel = structs.replace(instance.settings.travel, max_snap=MAX_NUMBER)
     lenient = replace(instance, settings=structs.replace(instance.settings, travel=travel))
     dispatcher, incumbent = Dispatcher(lenient, method, seed=seed), job.incumbent
-    if prover := PROBLEM.best_bound.load() if bound else None:
-        prover.prepare(instance)
+    from paratransit.instances.arrays.problem_data import pack
+
+    data, prover = pack(instance), None
+    if bound and (chosen := select_bound(PROBLEM, PROBLEM.best_bound, instance)):
+        prover = chosen.load()
+        prover.prepare(data)
     share = 1 - runner.BOUND_SHARE * bound
-    day = _Day(dispatcher, math.inf if seconds is None else share * seconds)
-    # The runner minds Ctrl-C but not the clock: every call is answered, however late it gets.
-    taken = runner.run(instance, driving := replace(job, incumbent=Incumbent()), None, day)
+    day = _Replay(dispatcher, math.inf if seconds is None else share * seconds)
+    cutoff = None if seconds is None else (1 + OVERRUN_SHARE) * seconds + OVERRUN_SECONDS
+    taken = runner.run(data, driving := replace(job, incumbent=Incumbent()), cutoff, day)
     incumbent.details |= driving.incumbent.details
-    calls = day.calls[:]
-    _post(instance, dispatcher, incumbent)
+    calls, why = day.calls[:], "the replay was interrupted before this call"
+    if "interrupted" not in incumbent.details and len(calls) < len(instance.requests):
+        why = "the replay's time limit ended before this call"
+        log.warning(
+            "The time limit ended after %d of %d calls, and the rest count as refused. "
+            "Allow more time, or give no limit.",
+            *(len(calls), len(instance.requests)),
+        )
+    _post(instance, dispatcher, incumbent, why)
     if prover and "interrupted" not in incumbent.details:
         own = min(max(runner.BOUND_SHARE * taken, BOUND_SECONDS[0]), BOUND_SECONDS[1])
         left = own if seconds is None else max(seconds - taken, 0.0)
-        taken += runner.run(instance, replace(job, iterations=None), left, prover)
+        taken += runner.run(data, replace(job, iterations=None), left, prover)
     result = to_result(PROBLEM, instance, incumbent, method, job.seed, taken)
-    return structs.replace(result, details=result.details | _figures(calls), calls=tuple(calls))
+    return structs.replace(
+        result, details=result.details | _answer_statistics(calls), calls=tuple(calls)
+    )
 
 
 @dataclass
-class _Day:
-    """The calls and the pauses between them, as a method for the runner."""
+class _Replay:
+    """Offers the calls and searches between them, for `seconds` in all, as a runner's method."""
 
     dispatcher: Dispatcher
     seconds: float
@@ -83,6 +122,7 @@ class _Day:
 
     def run(self, instance: Instance, job: Job) -> None:
         deadline, order = time.monotonic() + self.seconds, in_call_order(instance)
+        answer_seconds = 0.0  # a moving average, which is kept in reserve for each later call
         for done, request in enumerate(instance.requests[number] for number in order):
             if job.over:
                 return
@@ -91,15 +131,17 @@ class _Day:
                 columns |= {name + axis: cell for axis, cell in self._cells[end.place].items()}
             asked = time.perf_counter()
             accepted = self.dispatcher.offer(request.id, **columns).accepted
-            milliseconds = round(1000 * (time.perf_counter() - asked), 3)
-            self.calls.append(Call(request.id, request.booked_at, accepted, milliseconds))
-            pause = (deadline - time.monotonic()) / (len(order) - done)
+            took = time.perf_counter() - asked
+            self.calls.append(Call(request.id, request.booked_at, accepted, round(1000 * took, 3)))
+            answer_seconds += (took - answer_seconds) / min(done + 1, 100)
+            pause = (deadline - time.monotonic()) / (len(order) - done) - answer_seconds
             if pause > 0:
                 limit = None if pause == math.inf else pause
                 self.dispatcher.improve(limit, iterations=job.iterations)
 
 
 def _columns(instance: Instance, request: Request) -> dict[str, object]:
+    """The keywords of `offer` for a request, apart from its places."""
     columns: dict[str, object] = dict(zip(instance.spaces, request.load, strict=True))
     for name, end in (("pickup", request.pickup), ("dropoff", request.dropoff)):
         columns[f"{name}_earliest"] = end.earliest
@@ -109,7 +151,7 @@ def _columns(instance: Instance, request: Request) -> dict[str, object]:
     return columns | terms
 
 
-def _refuse_unfit(instance: Instance) -> None:
+def _require_replayable(instance: Instance) -> None:
     requests = instance.requests
     alike = all(request.pickup.service == request.dropoff.service for request in requests)
     if not alike or not set(instance.spaces) <= {"seats", "wheelchairs"}:
@@ -128,17 +170,17 @@ def _refuse_unfit(instance: Instance) -> None:
         )
 
 
-def _post(instance: Instance, dispatcher: Dispatcher, incumbent: Incumbent) -> None:
+def _post(instance: Instance, dispatcher: Dispatcher, incumbent: Incumbent, why: str) -> None:
+    """Post the dispatcher's plan. Requests that were never offered are unserved, for `why`."""
     plan = dispatcher.plan()
     answered = {entry.request for entry in plan.unserved}
     answered |= {stop.request for route in plan.routes for stop in route.stops}
-    why = "the replay was interrupted before this call"
     rest = (Unserved(r.id, why) for r in instance.requests if r.id not in answered)
     plan = structs.replace(plan, unserved=(*plan.unserved, *rest))
     incumbent.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
 
 
-def _figures(calls: list[Call]) -> dict[str, float]:
+def _answer_statistics(calls: list[Call]) -> dict[str, float]:
     if not calls:
         return {}
     times = [call.milliseconds for call in calls]

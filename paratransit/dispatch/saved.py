@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from paratransit.dispatch.ledger import Driven, Ledger
+from paratransit.dispatch.state import DrivenStop, State
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import read_text
 from paratransit.instances.routing import End, Request
-from paratransit.instances.travel.locator import spot_of
+from paratransit.instances.travel.locator import location_of
 from paratransit.plans.checker.online.check import check
 from paratransit.plans.plan import Kind
 
@@ -70,23 +70,23 @@ class _Header(Struct):
     format: int
 
 
-def as_text(ledger: Ledger, method: str, seed: int, searches: int) -> str:
+def state_to_json(state: State, method: str, seed: int, searches: int) -> str:
     def end(given: End) -> SavedEnd:
         latest = given.latest if given.latest < math.inf else None
-        spot = spot_of(ledger.atlas.travel, given.place)
-        return SavedEnd(spot, given.earliest, latest, given.service)
+        location = location_of(state.locator.travel, given.place)
+        return SavedEnd(location, given.earliest, latest, given.service)
 
     def call(number: int, r: Request) -> SavedCall:
-        ends, load = (end(r.pickup), end(r.dropoff)), zip(ledger.bare.spaces, r.load, strict=True)
+        ends, load = (end(r.pickup), end(r.dropoff)), zip(state.base.spaces, r.load, strict=True)
         saved = SavedCall(r.id, r.booked_at or 0.0, "accepted", *ends, dict(load), r.max_ride)
-        if number in ledger.refused:
-            saved.status, saved.reason = "refused", ledger.refused[number]
-        elif number in ledger.cancelled:
+        if number in state.refused:
+            saved.status, saved.reason = "refused", state.refused[number]
+        elif number in state.cancelled:
             saved.status = "cancelled"
         return saved
 
     def stop(number: int, time: float, left_at: float | None = None) -> SavedStop:
-        named = ledger.as_stop(number, time)
+        named = state.as_stop(number, time)
         return SavedStop(named.request, named.kind, time, left_at)
 
     vehicles = [
@@ -97,11 +97,11 @@ def as_text(ledger: Ledger, method: str, seed: int, searches: int) -> str:
             duty.planned_at,
             duty.left_for_depot,
         )
-        for duty in ledger.duties
+        for duty in state.duties
     ]
-    calls = [call(*numbered) for numbered in enumerate(ledger.calls)]
-    ride = _ride_rules(ledger)
-    saved = Saved(FORMAT, method, seed, searches, ledger.clock, *ride, calls, vehicles)
+    calls = [call(*numbered) for numbered in enumerate(state.calls)]
+    ride = _ride_rules(state)
+    saved = Saved(FORMAT, method, seed, searches, state.clock, *ride, calls, vehicles)
     return msgspec.json.format(msgspec.json.encode(saved), indent=1).decode() + "\n"
 
 
@@ -120,59 +120,61 @@ def read_saved(path: Path) -> Saved:
         ) from None
 
 
-def refill(ledger: Ledger, saved: Saved, path: Path) -> None:
-    """Put the state into a new ledger. The checker must pass it, on this fleet and this map."""
-    if fault := _misfit(ledger, saved):
+def load_state(state: State, saved: Saved, path: Path) -> None:
+    """Fill a new state from a saved one. The checker must pass it, on this fleet and this map."""
+    if fault := _mismatch(state, saved):
         raise InputError(
             f"{path}: this state does not fit the instance: {fault}. "
             "Restore it with the fleet, the map and the rules that it was saved with."
         )
 
 
-def _ride_rules(ledger: Ledger) -> tuple[float | None, float | None]:
+def _ride_rules(state: State) -> tuple[float | None, float | None]:
     """The promised windows were narrowed by these, so looser ones could break a promise."""
-    rules = ledger.bare.settings.rules
+    rules = state.base.settings.rules
     return rules.ride_constant, rules.ride_factor
 
 
-def _misfit(ledger: Ledger, saved: Saved) -> str | None:
-    if _ride_rules(ledger) != (saved.ride_constant, saved.ride_factor):
+def _mismatch(state: State, saved: Saved) -> str | None:
+    if _ride_rules(state) != (saved.ride_constant, saved.ride_factor):
         return "its promises were made under another ride_constant or ride_factor"
     try:
-        _refill(ledger, saved)
+        _populate(state, saved)
     except KeyError as error:
         return f"{error} is not known"
-    verdict = check(*ledger.plan())
+    verdict = check(*state.plan())
     return None if verdict.feasible else verdict.violations[0].message
 
 
-def _refill(ledger: Ledger, saved: Saved) -> None:
+def _populate(state: State, saved: Saved) -> None:
     def end(given: SavedEnd) -> End:
         latest = math.inf if given.latest is None else given.latest
-        return End(ledger.atlas.place(given.place), given.earliest, latest, given.service)
+        return End(state.locator.place(given.place), given.earliest, latest, given.service)
 
     def number(stop: SavedStop) -> int:
-        return 2 * ledger.numbers[stop.request] + (stop.kind == "dropoff")
+        return 2 * state.numbers[stop.request] + (stop.kind == "dropoff")
 
     for call in saved.calls:
         ends, load = (
             (end(call.pickup), end(call.dropoff)),
-            map(call.load.__getitem__, ledger.bare.spaces),
+            map(call.load.__getitem__, state.base.spaces),
         )
-        c = ledger.enter(Request(call.id, *ends, tuple(load), call.max_ride, call.booked_at))
+        c = state.add_call(Request(call.id, *ends, tuple(load), call.max_ride, call.booked_at))
         if call.status == "refused":
-            ledger.refused[c] = call.reason
+            state.refused[c] = call.reason
         elif call.status == "cancelled":
-            ledger.cancelled.add(c)
-    duties, open_stops = {duty.vehicle.name: duty for duty in ledger.duties}, set()
+            state.cancelled.add(c)
+    duties, open_stops = {duty.vehicle.name: duty for duty in state.duties}, set()
     for vehicle in saved.vehicles:
         if not (vehicle.driven or vehicle.ahead or vehicle.vehicle in duties):
             continue
         duty = duties.pop(vehicle.vehicle)
         for stop in vehicle.driven:
-            ledger.drive(duty, Driven(number(stop), stop.time, stop.left_at or 0.0))
+            state.drive(duty, DrivenStop(number(stop), stop.time, stop.left_at or 0.0))
         duty.ahead, duty.times = list(map(number, vehicle.ahead)), [s.time for s in vehicle.ahead]
         duty.planned_at, duty.left_for_depot = vehicle.planned_at, vehicle.left_for_depot
         open_stops |= {*duty.ahead, *(driven.stop for driven in duty.driven[-1:])}
-    ledger.hold(*sorted(open_stops))  # in their first order, so that every time is rounded alike
-    ledger.clock = saved.clock
+    state.allocate_slots(
+        *sorted(open_stops)
+    )  # in their first order, so that every time is rounded alike
+    state.clock = saved.clock

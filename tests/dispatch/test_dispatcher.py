@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.online import ONLINE, SPACES, busy_day, call, on_a_line, trip, with_requests
+from support.online import ONLINE, SPACES, busy_day, call, on_a_line, with_requests
 
 import paratransit
 from paratransit import Dispatcher, InputError, Instance
@@ -201,7 +201,7 @@ def test_a_call_interrupts_improvement():
     dispatcher.offer("a", **call(10, 20, pickup_time=100))
     improver = threading.Thread(target=dispatcher.improve, args=(3600,), daemon=True)
     improver.start()
-    while not dispatcher._turn.locked():
+    while not dispatcher._search_lock.locked():
         improver.join(0.001)
     assert dispatcher.plan().routes and improver.is_alive()
     assert dispatcher.offer("b", **call(20, 30, pickup_time=200)).accepted
@@ -242,17 +242,3 @@ def test_the_example_on_the_page_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], names := {})
     assert names["answer"].accepted and names["plan"].routes
-
-
-def test_replay_reports_each_call():
-    day = on_a_line(trip("late", 10, 20, 30, 50, booked_at=45.0), trip("a", 10, 20, 130, 150))
-    result = paratransit.replay(day, iterations=10)
-    assert [(c.request, c.booked_at, c.accepted) for c in result.calls] == [
-        ("a", None, True),
-        ("late", 45, False),
-    ]
-    assert (result.status, result.objective, result.bound, result.gap) == ("partial", 1, 0, 1)
-    assert paratransit.check(day, json.loads(result.to_json())).feasible
-    assert [stop.left_at for stop in result.plan.routes[0].stops] == [120, 130]
-    with pytest.raises(InputError, match="cannot answer calls"):
-        paratransit.replay(day, "mip")

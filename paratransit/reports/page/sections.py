@@ -129,7 +129,8 @@ def _table(view: PlanView, riders: Sequence[tuple[int, Rider]]) -> str:
         rows.append(
             f'<tr><td><button class="link" data-rider="{number}">{text(request.id)}</button>'
             f"<small>{text(who)}</small></td>"
-            f"<td>{rider.requested_window}<small>{text(called or view.day.needs(request))}</small></td>"
+            f"<td>{rider.requested_window}"
+            f"<small>{text(called or view.day.needs(request))}</small></td>"
             f"<td>{text(trip if by_taxi else why)}</td></tr>"
         )
     last = "Trip" if by_taxi else "Why"

@@ -1,4 +1,4 @@
-"""What a dispatcher knows: the calls so far, what each vehicle has driven, and what it will.
+"""A dispatcher's state: the calls so far, what each vehicle has driven, and what it will.
 
 Calls are numbered in the order in which they came. Call c is picked up at stop 2c and dropped at
 stop 2c + 1. A vehicle waits where it is, and sets off just in time for its next stop. From then on
@@ -9,14 +9,16 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from paratransit.dispatch.tables import Tables
+from paratransit.dispatch.travel_tables import TravelTables
 from paratransit.instances.routing import End, Instance, Load, Request, Vehicle
-from paratransit.instances.travel.locator import open_atlas, spot_of
-from paratransit.instances.travel.speeds import ByClock
+from paratransit.instances.travel.locator import location_of, locator_for
+from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.plans.plan import Plan, Route, Stop, Unserved
 
 
-class Driven(NamedTuple):
+class DrivenStop(NamedTuple):
+    """A stop that the vehicle has set off for, its start of service, and when it set off."""
+
     stop: int
     time: float
     left_at: float
@@ -28,8 +30,10 @@ class Duty:
 
     vehicle: Vehicle
     depot: int
-    """The depot's slot in the tables."""
-    driven: list[Driven] = field(default_factory=list)
+    """The depot's slot in the travel tables."""
+    kind: int
+    """Shared by the vehicles that differ only in name and fixed cost."""
+    driven: list[DrivenStop] = field(default_factory=list)
     ahead: list[int] = field(default_factory=list)
     times: list[float] = field(default_factory=list)
     """Of the stops ahead."""
@@ -38,43 +42,46 @@ class Duty:
 
     @property
     def due(self) -> float:
-        """When it must be back, as far as that is settled."""
+        """The latest return to the depot, given when the route began."""
         start = self.driven[0].left_at if self.driven else math.inf
         return min(self.vehicle.latest, start + self.vehicle.max_duration)
 
 
-class Ledger:
+class State:
     def __init__(self, instance: Instance) -> None:
         """The instance's requests are not read."""
-        self.atlas = atlas = open_atlas(instance)
-        self.tables, self.clock = Tables(atlas), 0.0
+        self.locator = locator = locator_for(instance)
+        self.tables, self.clock = TravelTables(locator), 0.0
         depots = dict.fromkeys(vehicle.depot for vehicle in instance.vehicles)
-        places = {depot: atlas.place(spot_of(instance.travel, depot)) for depot in depots}
+        places = {depot: locator.place(location_of(instance.travel, depot)) for depot in depots}
         slots = {depot: self.tables.add(place) for depot, place in places.items()}
+        kinds: dict[Vehicle, int] = {}
         self.duties = [
             Duty(
-                replace(vehicle, depot=places[vehicle.depot], fixed_cost=0.0), slots[vehicle.depot]
+                replace(vehicle, depot=places[vehicle.depot]),
+                slots[vehicle.depot],
+                kinds.setdefault(replace(vehicle, name="", fixed_cost=0.0), len(kinds)),
             )
             for vehicle in instance.vehicles
         ]
         fleet = tuple(duty.vehicle for duty in self.duties)
-        self._bare = replace(instance, requests=(), vehicles=fleet, travel=atlas.travel)
+        self._base = replace(instance, requests=(), vehicles=fleet, travel=locator.travel)
         self.calls: list[Request] = []
         self.numbers: dict[str, int] = {}
         self.refused: dict[int, str] = {}
-        """With the reason."""
+        """The reason, by call."""
         self.cancelled: set[int] = set()
         self.slots: dict[int, int] = {}
-        """By stop, for those ahead and for the last that each vehicle has set off for."""
+        """Slots in the travel tables, for the stops ahead and each vehicle's last driven stop."""
         self.aboard: dict[int, float] = {}
-        """By call, from when its vehicle sets off for it: when the ride must end."""
+        """The latest drop-off under the ride limit, for calls whose pickup is fixed."""
 
     @property
-    def bare(self) -> Instance:
+    def base(self) -> Instance:
         """The fleet, the rules and the map so far, without requests."""
-        if self._bare.travel is not self.atlas.travel:
-            self._bare = replace(self._bare, travel=self.atlas.travel)
-        return self._bare
+        if self._base.travel is not self.locator.travel:
+            self._base = replace(self._base, travel=self.locator.travel)
+        return self._base
 
     def end(self, stop: int) -> End:
         return self.calls[stop >> 1].dropoff if stop & 1 else self.calls[stop >> 1].pickup
@@ -83,26 +90,26 @@ class Ledger:
         load = self.calls[call].load
         return (0,) * len(load) if call in self.cancelled else load
 
-    def enter(self, request: Request) -> int:
+    def add_call(self, request: Request) -> int:
         self.numbers[request.id] = len(self.calls)
         self.calls.append(request)
         return len(self.calls) - 1
 
-    def strike_last(self) -> None:
+    def remove_last_call(self) -> None:
         """Forget a call that could not be answered."""
-        self.release(2 * len(self.calls) - 2, 2 * len(self.calls) - 1)
+        self.release_slots(2 * len(self.calls) - 2, 2 * len(self.calls) - 1)
         del self.numbers[self.calls.pop().id]
 
-    def hold(self, *stops: int) -> None:
+    def allocate_slots(self, *stops: int) -> None:
         for stop in stops:
             self.slots[stop] = self.tables.add(self.end(stop).place)
 
-    def release(self, *stops: int) -> None:
+    def release_slots(self, *stops: int) -> None:
         for stop in stops:
             if stop in self.slots:
                 self.tables.release(self.slots.pop(stop))
 
-    def standing_at(self, duty: Duty) -> tuple[int, int, float]:
+    def next_origin(self, duty: Duty) -> tuple[int, int, float]:
         """The place from which a vehicle will next set off, its slot, and the soonest time."""
         if not duty.driven:
             return duty.vehicle.depot, duty.depot, duty.vehicle.earliest
@@ -110,39 +117,39 @@ class Ledger:
         return self.end(stop).place, self.slots[stop], time + self.end(stop).service
 
     def advance(self, clock: float) -> None:
-        """Vehicles set off for whatever they must leave for before `clock`."""
+        """Move the clock on, and fix each stop that a vehicle must set off for before it."""
         for duty in self.duties:
             while duty.left_for_depot is None and (duty.ahead or duty.driven):
-                place, slot, free = self.standing_at(duty)
+                place, slot, free = self.next_origin(duty)
                 to = self.slots[duty.ahead[0]] if duty.ahead else duty.depot
                 arrival = duty.times[0] if duty.ahead else duty.due
                 # This spares most vehicles the search for a path.
-                if arrival - self.tables.minutes[slot, to] * self.atlas.slowest > clock + 1e-6:
+                if arrival - self.tables.minutes[slot, to] * self.locator.slowest > clock + 1e-6:
                     break
                 goal = int(self.tables.places[to])
                 left_at = max(free, duty.planned_at, self._departure(place, goal, arrival))
                 if left_at >= clock:
                     break
                 if duty.ahead:
-                    self.drive(duty, Driven(duty.ahead.pop(0), duty.times.pop(0), left_at))
+                    self.drive(duty, DrivenStop(duty.ahead.pop(0), duty.times.pop(0), left_at))
                 else:
                     duty.left_for_depot = left_at
         self.clock = clock
 
-    def drive(self, duty: Duty, driven: Driven) -> None:
+    def drive(self, duty: Duty, driven: DrivenStop) -> None:
         if duty.driven:
-            self.release(duty.driven[-1].stop)
+            self.release_slots(duty.driven[-1].stop)
         duty.driven.append(driven)
         if driven.stop & 1:
             del self.aboard[driven.stop >> 1]
         else:
             request = self.calls[driven.stop >> 1]
             leave = driven.time + request.pickup.service
-            self.aboard[driven.stop >> 1] = leave + self.bare.ride_limit(request, leave)
+            self.aboard[driven.stop >> 1] = leave + self.base.ride_limit(request, leave)
 
     def layouts(self, duty: Duty) -> tuple[Load, ...]:
-        """Those that have held everyone so far."""
-        layouts, aboard = duty.vehicle.layouts, [0] * len(self._bare.spaces)
+        """The vehicle's seat layouts that fit every load that it has carried so far."""
+        layouts, aboard = duty.vehicle.layouts, [0] * len(self._base.spaces)
         for stop, _, _ in duty.driven if len(layouts) > 1 else ():
             sign = -1 if stop & 1 else 1
             aboard = [a + sign * b for a, b in zip(aboard, self.load(stop >> 1), strict=True)]
@@ -155,7 +162,7 @@ class Ledger:
         unserved = tuple(Unserved(self.calls[c].id, why) for c, why in sorted(self.refused.items()))
         visited = {stop.request for route in routes for stop in route.stops}
         calls = (r for c, r in enumerate(self.calls) if c not in self.cancelled or r.id in visited)
-        return replace(self.bare, requests=tuple(calls)), Plan(routes, unserved)
+        return replace(self.base, requests=tuple(calls)), Plan(routes, unserved)
 
     def as_stop(self, stop: int, time: float, left_at: float | None = None) -> Stop:
         id, cancelled = self.calls[stop >> 1].id, stop >> 1 in self.cancelled
@@ -163,17 +170,17 @@ class Ledger:
 
     def _route(self, duty: Duty) -> Route:
         stops = [self.as_stop(*driven) for driven in duty.driven]
-        place, _, free = self.standing_at(duty)
+        place, _, free = self.next_origin(duty)
         for stop, time in zip(duty.ahead, duty.times, strict=True):
             end = self.end(stop)
             left_at = max(free, duty.planned_at, self._departure(place, end.place, time))
             stops.append(self.as_stop(stop, time, left_at))
             place, free = end.place, time + end.service
         leave = max(free, self.clock) if duty.left_for_depot is None else duty.left_for_depot
-        back = leave + self.atlas.travel.minutes(place, duty.vehicle.depot, leave)
+        back = leave + self.locator.travel.minutes(place, duty.vehicle.depot, leave)
         return Route(duty.vehicle.name, tuple(stops), stops[0].left_at, back)
 
     def _departure(self, origin: int, destination: int, arrival: float) -> float:
-        if isinstance(travel := self.atlas.travel, ByClock):
+        if isinstance(travel := self.locator.travel, TimeDependent):
             return travel.latest_departure(origin, destination, arrival)
         return arrival - travel.minutes(origin, destination)

@@ -17,8 +17,9 @@ from paratransit.instances.arrays.legs import (
     stretches_of,
 )
 from paratransit.instances.errors import InputError
-from paratransit.instances.travel.locator import Atlas
-from paratransit.instances.travel.metrics import Floats, sealed
+from paratransit.instances.travel.lazy_matrix import read_only
+from paratransit.instances.travel.locator import Locator
+from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.travel.roads.by_class import ByClass
 from paratransit.instances.travel.roads.graph import Integers
 from paratransit.instances.travel.roads.open import OpenNetwork
@@ -30,15 +31,15 @@ MOST_SLOTS = 12_000
 MOST_ROW_BYTES = 2_000_000_000
 
 
-class Tables:
-    def __init__(self, atlas: Atlas) -> None:
-        self._atlas, self._unused = atlas, list[int]()
+class TravelTables:
+    def __init__(self, locator: Locator) -> None:
+        self._locator, self._unused = locator, list[int]()
         self.places = np.zeros(0, np.int64)
-        """By slot: the atlas's place, or −1."""
+        """By slot: the locator's place, or −1."""
         self.minutes = self.minutes_to = np.zeros((0, 0))
         """At the best speeds of the day, and the same transposed."""
-        travel, nothing = atlas.travel, (np.zeros((0, 0), np.int32), np.zeros(0, np.int32))
-        self._rows = _Rows(travel) if isinstance(travel, ByClass) and travel.varies else None
+        travel, nothing = locator.travel, (np.zeros((0, 0), np.int32), np.zeros(0, np.int32))
+        self._rows = _NodeTimes(travel) if isinstance(travel, ByClass) and travel.varies else None
         self._legs = Legs(CONSTANT, self.minutes, 1.0, 1.0, 0, np.zeros(0, STRETCH), *nothing)
         if isinstance(travel, Scaled) and travel.varies:
             interval, last, factors = (
@@ -52,10 +53,11 @@ class Tables:
             self._legs = Legs(ONE_PROFILE, self.minutes, *clock, *nothing)
 
     def add(self, place: int) -> int:
+        """Give a stop at `place` a slot, and fill its row and column."""
         if not self._unused:
             self._grow()
         others = np.flatnonzero(self.places >= 0)
-        out, back = self._atlas.both_ways(place, self.places[others])
+        out, back = self._locator.both_ways(place, self.places[others])
         slot = heapq.heappop(self._unused)
         self.places[slot] = place
         for table, row, column in ((self.minutes, out, back), (self.minutes_to, back, out)):
@@ -70,7 +72,7 @@ class Tables:
         """Exact for departures from each of the `slots`, between its `first` and its `last`."""
         if self._rows:
             return self._rows.legs(self.places, slots, first, last)
-        return self._legs._replace(table=sealed(self.minutes.view()))
+        return self._legs._replace(table=read_only(self.minutes.view()))
 
     def _grow(self) -> None:
         if (old := len(self.places)) >= MOST_SLOTS:
@@ -86,12 +88,12 @@ class Tables:
             return larger
 
         self.minutes = grown(self.minutes)
-        self.minutes_to = self.minutes if self._atlas.symmetric else grown(self.minutes_to)
+        self.minutes_to = self.minutes if self._locator.symmetric else grown(self.minutes_to)
         self.places = np.append(self.places, np.full(size - old, -1))
         self._unused = list(range(old, size))
 
 
-class _Rows:
+class _NodeTimes:
     """Where classes of road slow differently, a row has the times to every node of the map.
 
     A new place then needs rows of its own, and none of the others has to be searched again.
@@ -116,7 +118,7 @@ class _Rows:
         row = np.zeros((len(places), width), np.int32)
         row[slots] = self._find(wanted.tolist(), width)[which].reshape(times.shape)
         clock = interval, 1 / interval, self._travel.last_slot, np.zeros(0, STRETCH)
-        return Legs(BY_CLASS, sealed(self._table.view()), *clock, row, places.astype(np.int32))
+        return Legs(BY_CLASS, read_only(self._table.view()), *clock, row, places.astype(np.int32))
 
     def _find(self, wanted: list[int], width: int) -> Integers:
         if len(wanted) > len(self._table):

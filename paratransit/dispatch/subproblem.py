@@ -1,7 +1,7 @@
-"""The open part of the day, packed for the search engine.
+"""The static subproblem of the trips that have not ended, packed for the search engine.
 
-It is made afresh from the ledger for each search, with only the trips that are still to end. So a
-search depends on nothing but the ledger and its seeds, and cannot see a later call.
+It is built afresh from the dispatcher's state for each search. So a search depends on nothing
+but that state and its seeds, and cannot see a later call.
 """
 
 import math
@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.dispatch.ledger import Duty, Ledger
+from paratransit.dispatch.state import Duty, State
 from paratransit.heuristics.darp.time_dependent import (
     LIMIT,
     TimeDependentRules,
     tighten_time_dependent,
 )
-from paratransit.heuristics.lns import search_data as days
+from paratransit.heuristics.lns import search_data as search_data
 from paratransit.heuristics.lns.worker import Routes, Worker
 from paratransit.heuristics.online.evaluation import RIDER, OnlineRules
 from paratransit.heuristics.online.policy import Policy
@@ -26,13 +26,13 @@ from paratransit.instances.booking import waits_from
 _ROUNDING = 1e-9
 
 
-class Standing:
+class Subproblem:
     """A worker that holds the present routes of `duties`, and leaves `waiting` calls unserved."""
 
     def __init__(
-        self, ledger: Ledger, policy: Policy, seeds: Sequence[int], waiting: Sequence[int] = ()
+        self, state: State, policy: Policy, seeds: Sequence[int], waiting: Sequence[int] = ()
     ) -> None:
-        self._ledger, self.duties = ledger, [d for d in ledger.duties if d.left_for_depot is None]
+        self._state, self.duties = state, [d for d in state.duties if d.left_for_depot is None]
         while True:
             aheads = (stop >> 1 for duty in self.duties for stop in duty.ahead if stop & 1)
             self.calls = sorted([*aheads, *waiting])
@@ -49,52 +49,53 @@ class Standing:
             self.duties = kept
 
     def without(self, call: int) -> Routes:
+        """The present routes, less the stops of `call`."""
         n, r = len(self.calls), self.index[call]
         return [[stop for stop in route if stop % n != r] for route in self._routes]
 
-    def take(self, routes: Routes) -> bool:
-        """Put routes that serve everyone into the ledger, unless one of them has no timetable."""
-        n, ledger, changes = len(self.calls), self._ledger, []
+    def commit(self, routes: Routes) -> bool:
+        """Put routes that serve everyone into the state, unless one of them has no timetable."""
+        n, state, changes = len(self.calls), self._state, []
         for v, (duty, route) in enumerate(zip(self.duties, routes, strict=True)):
             if route == self._routes[v]:
                 continue
             timed = timetable(self.worker, v, route) if route else None
-            if timed is None and (route or not self._gets_home(duty)):
+            if timed is None and (route or not self._returns_in_time(duty)):
                 return False
             visits = zip(route, timed.times[1:] if timed else (), strict=False)
             stops = [(2 * self.calls[stop % n] + (stop >= n), time) for stop, time in visits]
             changes.append(
-                (duty, [(s, t) for s, t in stops if s & 1 or s >> 1 not in ledger.aboard])
+                (duty, [(s, t) for s, t in stops if s & 1 or s >> 1 not in state.aboard])
             )
         for duty, stops in changes:
             duty.ahead, duty.times = [stop for stop, _ in stops], [time for _, time in stops]
-            duty.planned_at = ledger.clock
+            duty.planned_at = state.clock
         self._routes = [list(route) for route in routes]
         return True
 
-    def _gets_home(self, duty: Duty) -> bool:
-        """On a user's matrix, the stops that it loses may have been its quickest way there."""
-        place, _, free = self._ledger.standing_at(duty)
-        leave = max(free, self._ledger.clock)
-        back = leave + self._ledger.atlas.travel.minutes(place, duty.vehicle.depot, leave)
+    def _returns_in_time(self, duty: Duty) -> bool:
+        """Whether it is back in time with no more stops. On a matrix, they may be a shortcut."""
+        place, _, free = self._state.next_origin(duty)
+        leave = max(free, self._state.clock)
+        back = leave + self._state.locator.travel.minutes(place, duty.vehicle.depot, leave)
         return not duty.driven or back <= duty.due + _ROUNDING
 
     def _route(self, duty: Duty) -> list[int]:
-        n, index, aboard = len(self.calls), self.index, self._ledger.aboard
-        seated = [index[stop >> 1] for stop in duty.ahead if stop >> 1 in aboard]
-        return [*sorted(seated), *(index[stop >> 1] + n * (stop & 1) for stop in duty.ahead)]
+        n, index, aboard = len(self.calls), self.index, self._state.aboard
+        on_board = [index[stop >> 1] for stop in duty.ahead if stop >> 1 in aboard]
+        return [*sorted(on_board), *(index[stop >> 1] + n * (stop & 1) for stop in duty.ahead)]
 
-    def _pack(self, policy: Policy) -> tuple[OnlineRules, days.SearchData]:
-        ledger, tables, n = self._ledger, self._ledger.tables, len(self.calls)
+    def _pack(self, policy: Policy) -> tuple[OnlineRules, search_data.SearchData]:
+        state, tables, n = self._state, self._state.tables, len(self.calls)
         stops, limits, riders, starts = self._records()
         pickups, dropoffs, depots = stops[:n], stops[n : 2 * n], stops[2 * n :]
         direct = tables.minutes[pickups["place"], dropoffs["place"]]
-        factor, slowest = limits["factor"][:n], ledger.atlas.slowest
+        factor, slowest = limits["factor"][:n], state.locator.slowest
         pickups["ride_limit"] += factor * direct * slowest
         dropoffs["ride_limit"] = pickups["ride_limit"]
         stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
-        sure = ledger.atlas.travel.metric_minutes & (riders["vehicle"] < 0)
-        days.tighten_windows(pickups, dropoffs, direct * sure)
+        sure = state.locator.travel.metric_minutes & (riders["vehicle"] < 0)
+        search_data.tighten_windows(pickups, dropoffs, direct * sure)
         # A vehicle that is out is timed from now, but one at its depot may leave at any time.
         leaves = np.where(starts == depots["place"], depots["closes"], depots["opens"])
         last = np.minimum(stops["closes"][: 2 * n], depots["closes"].max(initial=0.0))
@@ -105,52 +106,57 @@ class Standing:
         )
         tighten_time_dependent(clock := TimeDependentRules(legs, limits), stops, n)
         load, capacity = self._loads()
-        minutes = days.read_only(tables.minutes)
-        data = days.SearchData(
+        minutes = search_data.read_only(tables.minutes)
+        data = search_data.SearchData(
             *(n, stops, self._kinds(), np.concatenate([load, -load]), capacity),
-            *(minutes, minutes, days.read_only(tables.minutes_to), np.zeros((2 * n, 0), np.int32)),
-            days.insertion_orders(stops, load.sum(axis=1), direct, minutes),
+            *(
+                minutes,
+                minutes,
+                search_data.read_only(tables.minutes_to),
+                np.zeros((2 * n, 0), np.int32),
+            ),
+            search_data.insertion_orders(stops, load.sum(axis=1), direct, minutes),
             policy.shortlist,
-            not ledger.atlas.travel.metric and n <= days.EXHAUSTIVE_REQUESTS,
+            not state.locator.travel.metric and n <= search_data.EXHAUSTIVE_REQUESTS,
         )
         return OnlineRules(clock, starts, riders, policy.lost_weight), data
 
     def _records(self) -> tuple[Any, Any, Any, Any]:
-        ledger, now, bare, n = self._ledger, self._ledger.clock, self._ledger.bare, len(self.calls)
-        depots, starts, seats = [], [], dict[int, int]()
+        state, now, base, n = self._state, self._state.clock, self._state.base, len(self.calls)
+        depots, starts, vehicle_of = [], [], dict[int, int]()
         for v, duty in enumerate(self.duties):
-            _, slot, free = ledger.standing_at(duty)
+            _, slot, free = state.next_origin(duty)
             longest = math.inf if duty.driven else duty.vehicle.max_duration
             depots.append((max(free, now), duty.due, 0, 0, 0, longest, duty.depot))
             starts.append(slot)
-            seats |= {stop >> 1: v for stop in duty.ahead if stop >> 1 in ledger.aboard}
+            vehicle_of |= {stop >> 1: v for stop in duty.ahead if stop >> 1 in state.aboard}
         pickups, dropoffs, limits, riders = [], [], [], []
         for call in self.calls:
-            request, v = ledger.calls[call], seats.get(call, -1)
-            pickup, dropoff, slot = request.pickup, request.dropoff, ledger.slots[2 * call + 1]
+            request, v = state.calls[call], vehicle_of.get(call, -1)
+            pickup, dropoff, slot = request.pickup, request.dropoff, state.slots[2 * call + 1]
             if v < 0:
-                (constant, factor), ready = bare.ride_terms(request), waits_from(request)
+                (constant, factor), ready = base.ride_terms(request), waits_from(request)
                 window, due = (max(pickup.earliest, now), pickup.latest), dropoff.latest
-                pickups.append((*window, 0, 0, pickup.service, constant, ledger.slots[2 * call]))
+                pickups.append((*window, 0, 0, pickup.service, constant, state.slots[2 * call]))
             else:
                 constant, factor, ready = math.inf, 0.0, None
-                due = min(dropoff.latest, ledger.aboard[call])
+                due = min(dropoff.latest, state.aboard[call])
                 pickups.append((depots[v][0], depots[v][0], 0, 0, 0, constant, starts[v]))
             dropoffs.append((dropoff.earliest, due, 0, 0, dropoff.service, constant, slot))
             limits.append((constant, factor, constant))
             riders.append((math.inf if ready is None else ready, v))
         limits += [(math.inf, 0.0, math.inf)] * n + [(depot[5], 0.0, depot[5]) for depot in depots]
         return (
-            np.array([*pickups, *dropoffs, *depots], days.STOP),
+            np.array([*pickups, *dropoffs, *depots], search_data.STOP),
             np.array(limits, LIMIT),
             np.array(riders, RIDER),
             np.array(starts, np.uint32),
         )
 
     def _loads(self) -> tuple[Any, Any]:
-        spaces = len(self._ledger.bare.spaces)
-        load = np.array([self._ledger.load(call) for call in self.calls], np.int64)
-        layouts = [self._ledger.layouts(duty) for duty in self.duties]
+        spaces = len(self._state.base.spaces)
+        load = np.array([self._state.load(call) for call in self.calls], np.int64)
+        layouts = [self._state.layouts(duty) for duty in self.duties]
         most = max(map(len, layouts), default=1)
         capacity = np.array([(own * most)[:most] for own in layouts], np.int64)
         load, capacity = load.reshape(-1, spaces), capacity.reshape(-1, most, spaces)
@@ -158,11 +164,8 @@ class Standing:
         return np.ascontiguousarray(load[:, used]), np.ascontiguousarray(capacity[:, :, used])
 
     def _kinds(self) -> Any:
-        """A vehicle that has left its depot is like no other."""
+        """The engine's vehicle records. One that has left its depot is a kind of its own."""
         kinds: dict[object, int] = {}
-        records = []
-        for duty in self.duties:
-            own = duty.vehicle
-            terms = own.depot, own.layouts, own.earliest, own.latest, own.max_duration
-            records.append((0.0, kinds.setdefault(own.name if duty.driven else terms, len(kinds))))
-        return np.array(records, days.VEHICLE)
+        keys = (duty.vehicle.name if duty.driven else duty.kind for duty in self.duties)
+        records = [(0.0, kinds.setdefault(key, len(kinds))) for key in keys]
+        return np.array(records, search_data.VEHICLE)
