@@ -46,9 +46,13 @@ class IntegerProblem(NamedTuple):
 
     @property
     def open_requests(self) -> list[int]:
-        """Those whose windows have not been closed by rounding."""
+        """Those that rounding has not made impossible, by a window or by the ride limit.
+
+        OR-Tools would take minutes to see that, since it narrows each window a tick at a time.
+        """
         n, is_open = len(self.max_ride), np.less_equal(self.earliest, self.latest)
-        return np.flatnonzero(is_open[:n] & is_open[n:]).tolist()
+        too_long = self.travel.diagonal(n)[:n].astype(np.int64) - self.max_ride == 1
+        return np.flatnonzero(is_open[:n] & is_open[n:] & ~too_long).tolist()
 
 
 def to_integers(instance: Instance, cost_like_time: bool) -> IntegerProblem:

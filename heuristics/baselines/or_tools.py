@@ -86,5 +86,4 @@ def _route(routing: Any, manager: Any, vehicle: int) -> list[int]:
     return stops
 
 
-_METHOD = Baseline("ortools", "ortools.constraint_solver.pywrapcp", search)
-prepare, run = _METHOD.prepare, _METHOD.run
+METHOD = Baseline("ortools", "ortools.constraint_solver.pywrapcp", search)

@@ -15,7 +15,6 @@ from typing import NamedTuple
 from paratransit.heuristics.baselines.integer_problem import IntegerProblem, to_integers
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
-from paratransit.instances.rules import SEAT_LAYOUTS, TIME_DEPENDENT_TRAVEL, Rule
 from paratransit.models.processes.parent import EXITED, ChildProcess, import_path
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
@@ -51,7 +50,6 @@ class Baseline:
     name: str
     library: str
     search: Callable[[IntegerProblem, Limits, Report], None]
-    refuses: tuple[Rule, ...] = ()
     cost_like_time: bool = False
 
     def prepare(self, instance: Instance) -> tuple[Instance, IntegerProblem]:
@@ -60,9 +58,6 @@ class Baseline:
             raise InputError(
                 f"{self.name} takes {MAX_REQUESTS:,} requests, not {count:,}. Use lns."
             )
-        refused = (TIME_DEPENDENT_TRAVEL, SEAT_LAYOUTS, *self.refuses)
-        if rules := ", nor ".join(r.description for r in refused if r.used_by(instance)):
-            raise InputError(f"{self.name} cannot honour {rules}. Use the method lns.")
         if importlib.util.find_spec(self.library.partition(".")[0]) is None:
             raise InputError(
                 f"{self.name} is not installed. Install paratransit with its `peers` extra, as in "
@@ -89,13 +84,9 @@ class Baseline:
 
     def _take_child(self) -> ChildProcess:
         if (child := _idle.pop(self.library, None)) is None or not child.alive:
-            script, modules = (
-                Path(__file__).with_name("child.py"),
-                (self.library, self.search.__module__),
-            )
-            child = ChildProcess(
-                [str(script), ",".join(modules), *import_path()], {"OPENBLAS_NUM_THREADS": "1"}
-            )
+            script = str(Path(__file__).with_name("child.py"))
+            arguments = [script, f"{self.library},{self.search.__module__}", *import_path()]
+            child = ChildProcess(arguments, {"OPENBLAS_NUM_THREADS": "1"})
         return child
 
     def _follow(self, child: ChildProcess, instance: Instance, job: Job) -> bool:

@@ -1,4 +1,4 @@
-"""`pyvroom`: VROOM at its highest level of exploration. It has no seed and no iterations."""
+"""`pyvroom`: VROOM, at the highest level of exploration that the time limit allows."""
 
 import math
 from datetime import timedelta
@@ -8,23 +8,29 @@ import numpy as np
 
 from paratransit.heuristics.baselines.integer_problem import IntegerProblem
 from paratransit.heuristics.baselines.process import Baseline, Limits, Report
-from paratransit.instances.rules import RIDE_LIMITS, ROUTE_DURATION
 
-_EXPLORATION = 5
+_SEARCHES = (4, 8, 12, 16, 24, 32)
+"""By level of exploration. Each starts with a construction, which ignores the time limit."""
+_TIME_SHARE = 0.92
+"""Of the time left, what VROOM is given. It overruns, and one that is killed gives no plan."""
 
 
 def search(problem: IntegerProblem, limits: Limits, report: Report) -> None:
-    """VROOM gives its plan only at the end, and its time limit does not cover its constructions."""
-    for level in (0, _EXPLORATION) if limits.deadline < math.inf else (_EXPLORATION,):
-        model = _input(problem)
-        # The first pass only constructs, so that there is a plan if the second is cut off.
-        seconds = limits.seconds_left if level else 0.0
-        timeout = timedelta(seconds=seconds) if seconds < math.inf else None
+    """With a time limit, a first pass only constructs, to give a plan and to time itself."""
+
+    def solve(level: int, timeout: timedelta | None) -> None:
         routes: list[list[int]] = [[] for _ in problem.vehicles]
-        for route in model.solve(level, limits.threads, timeout).to_dict()["routes"]:
+        for route in _input(problem).solve(level, limits.threads, timeout).to_dict()["routes"]:
             steps = (step for step in route["steps"] if step["type"] in ("pickup", "delivery"))
             routes[route["vehicle"]] = [step["id"] for step in steps]
         report(routes)
+
+    if (seconds := limits.seconds_left) == math.inf:
+        return solve(len(_SEARCHES) - 1, None)
+    solve(0, timedelta(0))
+    each, left = (seconds - limits.seconds_left) / _SEARCHES[0], _TIME_SHARE * limits.seconds_left
+    level = sum(searches * each <= left for searches in _SEARCHES[1:])
+    solve(level, timedelta(seconds=left))
 
 
 def _input(problem: IntegerProblem) -> Any:
@@ -47,5 +53,4 @@ def _input(problem: IntegerProblem) -> Any:
     return model
 
 
-_METHOD = Baseline("pyvroom", "vroom", search, (RIDE_LIMITS, ROUTE_DURATION))
-prepare, run = _METHOD.prepare, _METHOD.run
+METHOD = Baseline("pyvroom", "vroom", search)

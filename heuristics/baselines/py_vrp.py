@@ -5,7 +5,6 @@ from typing import Any
 
 from paratransit.heuristics.baselines.integer_problem import IntegerProblem, IntegerVehicle
 from paratransit.heuristics.baselines.process import Baseline, Limits, Report
-from paratransit.instances.rules import RIDE_LIMITS
 
 _LOAD_SCALE = 10_000
 """A seat too many is penalised as a minute too late is."""
@@ -67,5 +66,4 @@ def _data(problem: IntegerProblem, kinds: dict[IntegerVehicle, list[int]]) -> An
 
 
 # Its neighbourhoods and penalties add times to costs.
-_METHOD = Baseline("pyvrp", "pyvrp", search, (RIDE_LIMITS,), cost_like_time=True)
-prepare, run = _METHOD.prepare, _METHOD.run
+METHOD = Baseline("pyvrp", "pyvrp", search, cost_like_time=True)

@@ -1,7 +1,7 @@
-"""The clustering heuristic (4.1), for requests and for routes that stand in for requests.
+"""The clustering heuristic (4.1). Its units are requests, or first-stage routes.
 
-A route stands in with its first and last place and its duration. It joins another as a whole, its
-requests being inserted one by one.
+A route counts as a request with its first and last place and its duration. It joins another as a
+whole, its requests being inserted one by one.
 """
 
 from typing import Any, NamedTuple
@@ -9,44 +9,46 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.data import CAR, SLACK, VAN, DayAheadData
+from paratransit.heuristics.day_ahead.data import CAR, VAN, DayAheadData
 from paratransit.heuristics.day_ahead.routes import (
-    Fitting,
+    Buffers,
     Routes,
     Stops,
     copy_stops,
+    evaluate_route,
     insert,
-    measure,
-    new_fitting,
+    new_buffers,
     new_routes,
 )
-from paratransit.heuristics.day_ahead.sorting import Ranking, fixed, new_ranking, rank
+from paratransit.heuristics.day_ahead.sorting import Sorter, new_sorter, rounded, sort
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
 _ALONE, _NOTHING_SHARED = -2.0, -1.0
 
 
-class Desk(NamedTuple):
-    """One thread's room. Clustering turns `units` into `routes`."""
+class Workspace(NamedTuple):
+    """One thread's arrays. Clustering turns `units` into `routes`."""
 
     units: Routes
     routes: Routes
-    fitting: Fitting
-    ranking: Ranking
+    buffers: Buffers
+    sorter: Sorter
     joined: Stops
     taken: NDArray[np.bool_]
-    tally: NDArray[np.int32]
+    place_counts: NDArray[np.int32]
     """By place. It is zero between uses."""
     free: NDArray[np.int32]
+    """The vehicles available, by kind and period."""
 
 
-def new_desk(data: DayAheadData) -> Desk:
+def new_workspace(data: DayAheadData) -> Workspace:
     trips = int(data.edges[0] + np.diff(data.edges).max(initial=0))
-    return Desk(
+    return Workspace(
         new_routes(trips),
         new_routes(trips),
-        new_fitting(trips),
-        new_ranking(trips),
+        new_buffers(trips),
+        new_sorter(trips),
         np.zeros(2 * trips + 2, dtype=np.int32),
         np.zeros(trips, dtype=bool),
         np.zeros(len(data.special), dtype=np.int32),
@@ -55,15 +57,15 @@ def new_desk(data: DayAheadData) -> Desk:
 
 
 @lean_kernel
-def cluster(data: DayAheadData, desk: Desk, count: int) -> int:
-    """From `count` units, and returns how many routes they make."""
-    units, keys, order = desk.units.records, desk.ranking.keys, desk.ranking.order
+def cluster(data: DayAheadData, work: Workspace, count: int) -> int:
+    """Cluster the first `count` units. Returns the number of routes."""
+    units, keys, order = work.units.records, work.sorter.keys, work.sorter.order
     if not data.clustering:
         for unit in range(count):
-            _open_route(desk, unit, unit)
+            _open_route(work, unit, unit)
         return count
-    _form_subgroups(data, desk, count)
-    rank(desk.ranking, count)
+    _form_subgroups(data, work, count)
+    sort(work.sorter, count)
     made, begin = 0, 0
     while begin < count:
         group, end = keys[order[begin]].first, begin + 1
@@ -71,68 +73,73 @@ def cluster(data: DayAheadData, desk: Desk, count: int) -> int:
             end += 1
         for kind in (VAN, CAR):
             for seed in order[begin:end]:
-                if not desk.taken[seed] and units[seed].fits_car == (kind == CAR):
-                    _open_route(desk, seed, made)
+                if not work.taken[seed] and units[seed].fits_car == (kind == CAR):
+                    _open_route(work, seed, made)
                     for other in order[begin:end]:
-                        if not desk.taken[other]:
-                            desk.taken[other] = _join(data, desk, made, units[other], kind)
+                        if not work.taken[other]:
+                            work.taken[other] = _join(data, work, made, units[other], kind)
                     made += 1
         begin = end
     return made
 
 
 @inner
-def _form_subgroups(data: DayAheadData, desk: Desk, count: int) -> None:
+def _form_subgroups(data: DayAheadData, work: Workspace, count: int) -> None:
     """By a special origin, a special destination, any origin, any destination; then the rest."""
-    units, keys, tally = desk.units.records, desk.ranking.keys, desk.tally
+    units, keys, place_counts = work.units.records, work.sorter.keys, work.place_counts
     for k in range(count):
         unit, key = units[k], keys[k]
         key.first = _NOTHING_SHARED if unit.fits_car or unit.fits_van else _ALONE
-        key.second, key.third, key.fourth = -fixed(unit.minutes), fixed(unit.start), unit.lead
-        desk.taken[k] = False
+        key.second, key.third, key.fourth = (
+            -rounded(unit.minutes),
+            rounded(unit.start),
+            unit.lowest_stop,
+        )
+        work.taken[k] = False
     for turn in range(4):
         for k in range(count):
-            tally[_end(data, desk, k, turn)] += keys[k].first == _NOTHING_SHARED
+            place_counts[_end(data, work, k, turn)] += keys[k].first == _NOTHING_SHARED
         for k in range(count):
-            place = _end(data, desk, k, turn)
-            shared = tally[place] > 1 and (turn >= 2 or data.special[place])
+            place = _end(data, work, k, turn)
+            shared = place_counts[place] > 1 and (turn >= 2 or data.special[place])
             if shared and keys[k].first == _NOTHING_SHARED:
                 keys[k].first = 4 * place + turn
         for k in range(count):
-            tally[_end(data, desk, k, turn)] = 0
+            place_counts[_end(data, work, k, turn)] = 0
 
 
 @inline
-def _end(data: DayAheadData, desk: Desk, unit: int, turn: int) -> Any:
-    route = desk.units.records[np.uint32(unit)]
-    stop = desk.units.stops[np.uint32(route.at + (route.size - 1) * (turn & 1))]
+def _end(data: DayAheadData, work: Workspace, unit: int, turn: int) -> Any:
+    """The unit's first place on an even turn, and its last on an odd one."""
+    route = work.units.records[np.uint32(unit)]
+    stop = work.units.stops[np.uint32(route.at + (route.size - 1) * (turn & 1))]
     return np.uint32(data.stops[np.uint32(stop)].place)
 
 
 @inline
-def _open_route(desk: Desk, unit: int, number: int) -> None:
-    routes, seed = desk.routes.records, desk.units.records[unit]
+def _open_route(work: Workspace, unit: int, number: int) -> None:
+    routes, seed = work.routes.records, work.units.records[unit]
     at = routes[number - 1].at + routes[number - 1].size if number else 0
     routes[number] = seed
     routes[number].at = at
-    copy_stops(desk.units.stops, seed.at, seed.size, desk.routes.stops, at)
-    desk.taken[unit] = True
+    copy_stops(work.units.stops, seed.at, seed.size, work.routes.stops, at)
+    work.taken[unit] = True
 
 
 @inline
-def _join(data: DayAheadData, desk: Desk, number: int, other: Any, kind: int) -> bool:
-    """The route is the last so far, and so has room to grow."""
-    route = desk.routes.records[number]
-    if other.opens > route.closes + SLACK or route.opens > other.closes + SLACK:
+def _join(data: DayAheadData, work: Workspace, number: int, other: Any, kind: int) -> bool:
+    """Insert all of `other` or none. The route is the last so far, and so has room to grow."""
+    route = work.routes.records[number]
+    if other.opens > route.closes + ALLOWANCE or route.opens > other.closes + ALLOWANCE:
         return False
     size = route.size + 0  # as wide as other integers, so that `insert` is compiled once
-    copy_stops(desk.routes.stops, route.at, size, desk.joined, 0)
-    for stop in desk.units.stops[other.at : other.at + other.size]:
+    copy_stops(work.routes.stops, route.at, size, work.joined, 0)
+    for stop in work.units.stops[other.at : other.at + other.size]:
         if not stop & 1:
-            if not insert(data, desk.joined, size, stop + 0, kind, desk.fitting):
+            if not insert(data, work.joined, size, stop + 0, kind, work.buffers):
                 return False
             size += 2
-    copy_stops(desk.joined, 0, size, desk.routes.stops, route.at)
+    copy_stops(work.joined, 0, size, work.routes.stops, route.at)
     route.size = size
-    measure(data, route, desk.routes.stops, desk.fitting.left)
+    evaluate_route(data, route, work.routes.stops, work.buffers.departures)
     return True

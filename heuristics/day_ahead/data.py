@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from paratransit.instances.day_ahead.instance import DayAhead, Grid, Prices
 from paratransit.instances.day_ahead.scenarios import Sample, Trips, tabulate
+from paratransit.instances.rounding import ALLOWANCE
+from paratransit.instances.travel.lazy_matrix import read_only
 from paratransit.instances.travel.metrics import EARTH_RADIUS_KM, Floats, Globe, Plane, Travel
 from paratransit.kernels.jit import inline
 
@@ -22,16 +24,17 @@ STOP = np.dtype(
     + [(name, np.int32) for name in ("place", "seats", "wheelchairs")],
     align=True,
 )
-"""No route is at a stop before `opens` or after `closes`. `taxi` is today's fare, at the pickup."""
+"""Minutes. No route is at a stop before `opens` or after `closes`. `taxi` is the day-ahead fare at
+the pickup, and zero at the drop-off."""
 
-SLACK = 1e-7
+SLACK = ALLOWANCE
 CAR, VAN, TAXI = 0, 1, 2
 TABLED_PLACES = 2_000
 _TABLE, _STREETS, _STRAIGHT, _ARC = range(4)
 
 
 class Roads(NamedTuple):
-    """A long history has too many points for tables, so those are measured as they are needed."""
+    """Travel, as tables or as points. A long history has too many places for tables."""
 
     kind: int
     distance: Floats
@@ -91,9 +94,13 @@ def pack_stops(trips: Trips, prices: Prices) -> Records:
 
 def pack_roads(travel: Travel) -> Roads:
     if not isinstance(travel, Plane) or len(travel.points) <= TABLED_PLACES:
-        tables = (_sealed(table) for table in (travel.distance_table, travel.minutes_table))
+        tables = (_one_layout(table) for table in (travel.distance_table, travel.minutes_table))
         return Roads(_TABLE, next(tables), next(tables), np.zeros((0, 3)), 1.0, 0.0)
-    none, points, speed = _sealed(np.zeros((0, 0))), np.array(travel.points), float(travel.speed)
+    none, points, speed = (
+        _one_layout(np.zeros((0, 0))),
+        np.array(travel.points),
+        float(travel.speed),
+    )
     if isinstance(travel, Globe):
         lat, lon = np.radians(points).T
         unit = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
@@ -102,11 +109,9 @@ def pack_roads(travel: Travel) -> Roads:
     return Roads(_STREETS if isinstance(travel, Grid) else _STRAIGHT, none, none, flat, speed, 0.0)
 
 
-def _sealed(table: Floats) -> Floats:
-    """One layout, and so one compilation."""
-    view = np.ascontiguousarray(table, dtype=float).view()
-    view.flags.writeable = False
-    return view
+def _one_layout(table: Floats) -> Floats:
+    """numba compiles anew for each memory layout, and for writable arrays."""
+    return read_only(np.ascontiguousarray(table, dtype=float).view())
 
 
 @inline
@@ -125,7 +130,7 @@ def leg(roads: Roads, origin: int, destination: int) -> tuple[float, float]:
 
 @inline
 def periods(data: DayAheadData, start: float, minutes: float) -> tuple[int, int]:
-    """The first and the last. A route that ends as a period begins does not take that period."""
+    """A route's first and last period. It does not take one that begins as it ends."""
     final = data.available.shape[1] - 1.0
-    first = int(min((start + SLACK) / data.period, final))
-    return first, max(first, int(min((start + minutes - SLACK) / data.period, final)))
+    first = int(min((start + ALLOWANCE) / data.period, final))
+    return first, max(first, int(min((start + minutes - ALLOWANCE) / data.period, final)))

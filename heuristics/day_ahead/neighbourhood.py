@@ -1,4 +1,4 @@
-"""The decisions next to a given one."""
+"""The neighbourhood of a first-stage decision: move, split off or subcontract a request."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ _PARTNERS = 12
 def neighbours(
     first_stage: FirstStage, decision: Decision, rng: np.random.Generator
 ) -> Iterator[Decision]:
-    """Request by request, in random order: those that fit the fleet."""
+    """The neighbours that fit the fleet, request by request in random order."""
     route_of = {stop // 2: sequence for sequence in decision.sequences for stop in sequence}
     records, stops = decision.routes.records, first_stage.data.stops
     for trip in rng.permutation(first_stage.early).tolist():
@@ -33,7 +33,7 @@ def neighbours(
 def _moves(
     first_stage: FirstStage, trip: int, own: StopOrder | None, partners: list[StopOrder]
 ) -> Iterator[tuple[list[StopOrder], list[StopOrder]]]:
-    """The routes that go, and those that come."""
+    """For each move, the routes removed and the routes added."""
     alone, gone, rest = (2 * trip, 2 * trip + 1), [own] if own else [], _without(own or (), trip)
     if own:
         yield gone, rest
@@ -50,7 +50,7 @@ def _moves(
 
 
 def _without(sequence: StopOrder, trip: int) -> list[StopOrder]:
-    """What is left, parted wherever the vehicle is now empty."""
+    """The route less one trip, split wherever the vehicle is now empty."""
     parts: list[StopOrder] = [()]
     for stop in (stop for stop in sequence if stop // 2 != trip):
         parts[-1] += (stop,)

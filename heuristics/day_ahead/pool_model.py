@@ -47,7 +47,7 @@ class PoolModel:
         instance, incumbent = prepared.instance, job.incumbent
         best, offered = prepared.start(job), None
 
-        def hear(outcome: Outcome) -> None:
+        def on_outcome(outcome: Outcome) -> None:
             nonlocal offered
             if outcome.values is not offered:
                 offered = outcome.values
@@ -60,13 +60,13 @@ class PoolModel:
 
         with stoppable(job):
             model = self._model(best.first_stage)
-            interface.solve(model, job, solver=instance.settings.solver.name, listener=hear)
+            interface.solve(model, job, solver=instance.settings.solver.name, listener=on_outcome)
 
     def _training(self, instance: DayAhead) -> training.Training:
         prepared = training.prepare(instance, affordable(instance, self.scenarios))
-        edges, each = prepared.data.edges, 3
+        edges, each = prepared.first_stage.data.edges, 3
         if self.form is not by_counts:
-            routes = FirstStage(instance, prepared.data).records
+            routes = prepared.first_stage.records
             periods = routes["last"].max(initial=0) - routes["first"].min(initial=1 << 30) + 2
             each += max(periods, 1) * instance.available.max(axis=1).sum()
         if (size := each * (len(edges) * edges[0] + edges[-1] - edges[0])) > MOST_VARIABLES:
@@ -78,20 +78,18 @@ class PoolModel:
 
     def _model(self, first_stage: FirstStage) -> Any:
         scenarios = scenario_stages(first_stage, range(len(first_stage.data.edges) - 1))
-        return two_stage(
-            first_stage.instance, stage(first_stage, first_stage.sequences), scenarios, self.form
-        )
+        first = stage(first_stage, first_stage.sequences)
+        return two_stage(first_stage.instance, first, scenarios, self.form)
 
     def _build(self, instance: DayAhead) -> Any:
-        return self._model(FirstStage(instance, self._training(instance).data))
+        return self._model(self._training(instance).first_stage)
 
     def _read_plan(self, instance: DayAhead, model: Any) -> Plan:
-        first_stage = FirstStage(instance, self._training(instance).data)
+        first_stage = self._training(instance).first_stage
         return first_stage.to_plan(_decision(first_stage, model))
 
 
 def _decision(first_stage: FirstStage, model: Any) -> Decision:
     kept = kept_routes(model)
-    return first_stage.decision_with(
-        [first_stage.sequences[route] for route in kept], list(kept.values())
-    )
+    sequences = [first_stage.sequences[route] for route in kept]
+    return first_stage.decision_with(sequences, list(kept.values()))

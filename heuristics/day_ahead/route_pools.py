@@ -7,7 +7,7 @@ and the routes that the heuristic makes of them under several decisions.
 from collections.abc import Iterable, Iterator, Sequence
 
 from paratransit.heuristics.day_ahead.data import CAR, VAN
-from paratransit.heuristics.day_ahead.first_stage import FirstStage, sequences_of
+from paratransit.heuristics.day_ahead.first_stage import FirstStage, sequences_of, singletons
 from paratransit.heuristics.day_ahead.genetic import structured
 from paratransit.heuristics.day_ahead.second_stage import SecondStage
 from paratransit.models.day_ahead.assignment import Option, Stage
@@ -46,10 +46,7 @@ def scenario_stages(first_stage: FirstStage, scenarios: Iterable[int]) -> Iterat
         decisions = [first_stage.evaluate(first_stage.sequences), first_stage.evaluate([])]
         decisions += [decision.routes for decision in structured(first_stage, _DECISIONS)]
     for s in scenarios:
-        late = [(2 * trip, 2 * trip + 1) for trip in range(data.edges[s], data.edges[s + 1])]
+        late = singletons(range(data.edges[s], data.edges[s + 1]))
         made = (routes for kept in decisions for routes in second_stage.routes(kept, s, s + 1))
-        yield stage(
-            first_stage,
-            first_stage.sequences + late,
-            (t for routes in made for t in sequences_of(routes)),
-        )
+        merged = (sequence for routes in made for sequence in sequences_of(routes))
+        yield stage(first_stage, first_stage.sequences + late, merged)

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from paratransit.heuristics.day_ahead.data import (
     CAR,
-    SLACK,
     VAN,
     DayAheadData,
     Records,
     leg,
     periods,
 )
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
@@ -21,11 +21,11 @@ Stops = NDArray[np.int32]
 
 ROUTE = np.dtype(
     [(name, np.float64) for name in ("distance", "start", "minutes", "taxi", "opens", "closes")]
-    + [(name, np.int32) for name in ("at", "size", "first", "last", "lead", "kind")]
+    + [(name, np.int32) for name in ("at", "size", "first", "last", "lowest_stop", "kind")]
     + [(name, np.bool_) for name in ("fits_car", "fits_van")],
     align=True,
 )
-"""`size` stops from `at`, in periods `first` to `last`. `lead`, its lowest stop, settles ties."""
+"""`size` stops from `at`, in periods `first` to `last`. `lowest_stop` breaks ties."""
 
 
 class Routes(NamedTuple):
@@ -33,24 +33,27 @@ class Routes(NamedTuple):
     stops: Stops
 
 
-class Fitting(NamedTuple):
-    """Room in which to try an insertion."""
+class Buffers(NamedTuple):
+    """A route on trial, and the time at which each of its stops is left."""
 
     trial: Stops
-    left: Floats
+    departures: Floats
 
 
 def new_routes(trips: int) -> Routes:
     return Routes(np.zeros(trips + 1, dtype=ROUTE), np.zeros(2 * trips + 2, dtype=np.int32))
 
 
-def new_fitting(trips: int) -> Fitting:
-    return Fitting(np.zeros(2 * trips + 2, dtype=np.int32), np.zeros(2 * trips + 2))
+def new_buffers(trips: int) -> Buffers:
+    return Buffers(np.zeros(2 * trips + 2, dtype=np.int32), np.zeros(2 * trips + 2))
 
 
 @inner
-def drive(data: DayAheadData, stops: Stops, left: Floats) -> tuple[float, float, float, int, int]:
-    """Distance, start, minutes and the greatest loads. It is infinitely long if a rule breaks."""
+def drive(
+    data: DayAheadData, stops: Stops, departures: Floats
+) -> tuple[float, float, float, int, int]:
+    """Distance, start, minutes, and peak seats and wheelchairs. If infeasible, infinite
+    distance."""
     distance, clock, start, deadline = 0.0, 0.0, 0.0, np.inf
     seats, chairs, most_seats, most_chairs = 0, 0, 0, 0
     for k in range(len(stops)):
@@ -60,18 +63,18 @@ def drive(data: DayAheadData, stops: Stops, left: Floats) -> tuple[float, float,
             distance += length
             clock += minutes
         start, deadline = max(start, stop.earliest - clock), min(deadline, stop.latest - clock)
-        if start > deadline + SLACK:
+        if start > deadline + ALLOWANCE:
             return np.inf, 0.0, 0.0, 0, 0
         if stops[k] & 1:
             boarded = k - 1
             while stops[boarded] != stops[k] - 1:
                 boarded -= 1
-            if clock - left[boarded] > stop.max_ride + SLACK:
+            if clock - departures[boarded] > stop.max_ride + ALLOWANCE:
                 return np.inf, 0.0, 0.0, 0, 0
         seats, chairs = seats + stop.seats, chairs + stop.wheelchairs
         most_seats, most_chairs = max(most_seats, seats), max(most_chairs, chairs)
         clock += stop.service
-        left[k] = clock
+        departures[k] = clock
     return distance, start, clock, most_seats, most_chairs
 
 
@@ -81,33 +84,33 @@ def holds(data: DayAheadData, kind: int, seats: int, chairs: int) -> bool:
 
 
 @inner
-def measure(data: DayAheadData, route: Any, all_stops: Stops, left: Floats) -> None:
-    """Fills in a route whose `at` and `size` are set. One that breaks a rule fits no vehicle."""
+def evaluate_route(data: DayAheadData, route: Any, all_stops: Stops, departures: Floats) -> None:
+    """Fill in a route whose `at` and `size` are set. An infeasible one fits no vehicle."""
     stops = all_stops[route.at : route.at + route.size]
-    distance, route.start, route.minutes, seats, chairs = drive(data, stops, left)
+    distance, route.start, route.minutes, seats, chairs = drive(data, stops, departures)
     route.fits_car = distance < np.inf and holds(data, CAR, seats, chairs)
     route.fits_van = distance < np.inf and holds(data, VAN, seats, chairs)
     route.distance = distance if distance < np.inf else 0.0
     route.first, route.last = periods(data, route.start, route.minutes)
-    route.taxi, route.opens, route.closes, route.lead = 0.0, np.inf, 0.0, stops[0]
+    route.taxi, route.opens, route.closes, route.lowest_stop = 0.0, np.inf, 0.0, stops[0]
     for code in stops:
         stop = data.stops[code]
         route.taxi += stop.taxi
         route.opens, route.closes = min(route.opens, stop.opens), max(route.closes, stop.closes)
-        route.lead = min(route.lead, code)
+        route.lowest_stop = min(route.lowest_stop, code)
 
 
 @lean_kernel
-def measure_all(data: DayAheadData, routes: Routes, count: int, fitting: Fitting) -> None:
+def evaluate_routes(data: DayAheadData, routes: Routes, count: int, buffers: Buffers) -> None:
     for k in range(count):
-        measure(data, routes.records[k], routes.stops, fitting.left)
+        evaluate_route(data, routes.records[k], routes.stops, buffers.departures)
 
 
 @lean_kernel
 def insert(
-    data: DayAheadData, stops: Stops, size: int, pickup: int, kind: int, fitting: Fitting
+    data: DayAheadData, stops: Stops, size: int, pickup: int, kind: int, buffers: Buffers
 ) -> bool:
-    """Takes one more request along in the first `size` stops, in the first of the shortest ways."""
+    """Insert a request in the first `size` stops, at least distance. Returns whether it fits."""
     shortest, best_i, best_j, dropoff = np.inf, -1, -1, pickup + 1
     for i in range(size):
         if i and not _may_follow(data, stops[i - 1], pickup):
@@ -119,9 +122,11 @@ def insert(
                 continue
             if j < size and not _may_follow(data, dropoff, stops[j]):
                 continue
-            _splice(stops, size, pickup, i, j, fitting.trial)
-            distance, _, _, seats, chairs = drive(data, fitting.trial[: size + 2], fitting.left)
-            if distance < shortest - SLACK and holds(data, kind, seats, chairs):
+            _splice(stops, size, pickup, i, j, buffers.trial)
+            distance, _, _, seats, chairs = drive(
+                data, buffers.trial[: size + 2], buffers.departures
+            )
+            if distance < shortest - ALLOWANCE and holds(data, kind, seats, chairs):
                 shortest, best_i, best_j = distance, i, j
     if best_i >= 0:
         _splice(stops, size, pickup, best_i, best_j, stops)
@@ -132,7 +137,7 @@ def insert(
 def _may_follow(data: DayAheadData, before: int, after: int) -> bool:
     one, other = data.stops[np.uint32(before)], data.stops[np.uint32(after)]
     minutes = one.service + leg(data.roads, one.place, other.place)[1]
-    return one.opens + minutes <= other.closes + 4 * SLACK
+    return one.opens + minutes <= other.closes + 4 * ALLOWANCE
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Better routes of early requests than the paper's clustering makes: ruin, recreate and anneal."""
+"""The surrogate search's kernels: ruin and recreate over routes of early requests."""
 
 import math
 from typing import NamedTuple
@@ -6,126 +6,139 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.data import CAR, SLACK, VAN, DayAheadData
-from paratransit.heuristics.day_ahead.routes import Fitting, Routes, copy_stops, insert, measure
+from paratransit.heuristics.day_ahead.data import CAR, VAN, DayAheadData
+from paratransit.heuristics.day_ahead.routes import (
+    Buffers,
+    Routes,
+    copy_stops,
+    evaluate_route,
+    insert,
+)
 from paratransit.heuristics.day_ahead.solution import (
     MOST_STOPS,
-    Draft,
+    Solution,
+    add_route,
     best_kind,
-    lift,
+    end_iteration,
     occupy,
-    place,
-    settle,
-    worth,
+    remove_route,
+    route_saving,
 )
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.kernels.jit import inner, lean_kernel
 from paratransit.kernels.rng import Rng, below, uniform
 
 _MOST_REMOVED = 8
 _BLINK = 0.1
-"""The chance that an insertion is overlooked."""
+"""The probability that an insertion is skipped."""
 
 
-class Bench(NamedTuple):
-    """Room for the work. `routes` has two slots: the route being tried, and the best so far."""
+class Scratch(NamedTuple):
+    """`routes` has two slots: the route being tried, and the best so far."""
 
     routes: Routes
-    fitting: Fitting
-    waiting: NDArray[np.int64]
+    buffers: Buffers
+    pending: NDArray[np.int64]
     by_time: NDArray[np.int64]
     rng: Rng
 
 
 @lean_kernel
-def regroup(data: DayAheadData, draft: Draft, bench: Bench, rounds: int, heat: float) -> None:
-    for _ in range(rounds):
-        least = draft.saving[0] + heat * math.log(1.0 - uniform(bench.rng))
-        count = _ruin(data, draft, bench)
+def ruin_and_recreate(
+    data: DayAheadData, solution: Solution, scratch: Scratch, iterations: int, temperature: float
+) -> None:
+    for _ in range(iterations):
+        least = solution.saving[0] + temperature * math.log(1.0 - uniform(scratch.rng))
+        count = _ruin(data, solution, scratch)
         for left in range(count, 0, -1):
-            k = below(bench.rng, left)
-            trip, bench.waiting[k] = bench.waiting[k], bench.waiting[left - 1]
-            if draft.slot_of[trip] < 0:
-                _recreate(data, draft, bench, trip)
-        settle(data, draft, draft.saving[0] >= least)
+            k = below(scratch.rng, left)
+            trip, scratch.pending[k] = scratch.pending[k], scratch.pending[left - 1]
+            if solution.slot_of[trip] < 0:
+                _recreate(data, solution, scratch, trip)
+        end_iteration(data, solution, solution.saving[0] >= least)
 
 
 @lean_kernel
-def fill(data: DayAheadData, draft: Draft, bench: Bench, trips: NDArray[np.int64]) -> None:
-    """Tries to take these trips, which are in taxis, into own vehicles."""
+def fill(
+    data: DayAheadData, solution: Solution, scratch: Scratch, trips: NDArray[np.int64]
+) -> None:
+    """Insert these trips, which are in taxis, wherever an own vehicle is cheaper."""
     for trip in trips:
-        _recreate(data, draft, bench, trip)
-    settle(data, draft, True)
+        _recreate(data, solution, scratch, trip)
+    end_iteration(data, solution, True)
 
 
 @inner
-def _ruin(data: DayAheadData, draft: Draft, bench: Bench) -> int:
-    """Takes out requests that are near in time, some with their whole routes."""
-    trips, count = len(bench.by_time), 0
-    centre, reach = below(bench.rng, trips), max(trips // 4, 6)
-    for _ in range(1 + below(bench.rng, _MOST_REMOVED)):
-        near = centre - reach + below(bench.rng, 2 * reach + 1)
-        trip = bench.by_time[near % trips]
-        slot, rest = draft.slot_of[trip], bench.routes.records[0]
-        bench.waiting[count] = trip
+def _ruin(data: DayAheadData, solution: Solution, scratch: Scratch) -> int:
+    """Remove requests that are near in time, some with their routes. Returns how many."""
+    trips, count = len(scratch.by_time), 0
+    centre, reach = below(scratch.rng, trips), max(trips // 4, 6)
+    for _ in range(1 + below(scratch.rng, _MOST_REMOVED)):
+        near = centre - reach + below(scratch.rng, 2 * reach + 1)
+        trip = scratch.by_time[near % trips]
+        slot, rest = solution.slot_of[trip], scratch.routes.records[0]
+        scratch.pending[count] = trip
         count += 1
         if slot < 0:
             continue
-        route, aboard, whole = draft.slots.records[slot], 0, uniform(bench.rng) < 0.7
+        route, aboard, connected = solution.slots.records[slot], 0, uniform(scratch.rng) < 0.7
         rest.at, rest.size = 0, 0
-        for stop in draft.slots.stops[route.at : route.at + route.size]:
+        for stop in solution.slots.stops[route.at : route.at + route.size]:
             if stop >> 1 != trip:
-                whole &= aboard > 0 or rest.size == 0
+                connected &= aboard > 0 or rest.size == 0
                 aboard += -1 if stop & 1 else 1
-                bench.routes.stops[rest.size] = stop
+                scratch.routes.stops[rest.size] = stop
                 rest.size += 1
-        lift(data, draft, slot)
-        if whole and rest.size:
-            measure(data, rest, bench.routes.stops, bench.fitting.left)
-            if best_kind(data, draft, rest) > -np.inf:
-                place(data, draft, bench.routes, 0)
+        remove_route(data, solution, slot)
+        if connected and rest.size:
+            evaluate_route(data, rest, scratch.routes.stops, scratch.buffers.departures)
+            if best_kind(data, solution, rest) > -np.inf:
+                add_route(data, solution, scratch.routes, 0)
                 continue
-        for stop in bench.routes.stops[: rest.size]:
-            bench.waiting[count] = stop >> 1
+        for stop in scratch.routes.stops[: rest.size]:
+            scratch.pending[count] = stop >> 1
             count += stop & 1
     return count
 
 
 @inner
-def _recreate(data: DayAheadData, draft: Draft, bench: Bench, trip: int) -> None:
-    """In the route where it saves most, or in a new one, or by taxi."""
-    trial, stops = bench.routes.records[0], bench.routes.stops
+def _recreate(data: DayAheadData, solution: Solution, scratch: Scratch, trip: int) -> None:
+    """Put the trip in the route where it saves most, or in a new one, or in a taxi."""
+    trial, stops = scratch.routes.records[0], scratch.routes.stops
     opens, closes = data.stops[2 * trip].opens, data.stops[2 * trip + 1].closes
     trial.at, trial.size, stops[0], stops[1] = 0, 2, 2 * trip, 2 * trip + 1
-    measure(data, trial, stops, bench.fitting.left)
-    most, host = best_kind(data, draft, trial), -1
-    _keep_trial(bench)
-    for slot in range(len(draft.slot_of) if data.clustering else 0):
-        route = draft.slots.records[slot]
+    evaluate_route(data, trial, stops, scratch.buffers.departures)
+    most, best_slot = best_kind(data, solution, trial), -1
+    _keep_trial(scratch)
+    for slot in range(len(solution.slot_of) if data.clustering else 0):
+        route = solution.slots.records[slot]
         if not 0 < route.size < MOST_STOPS or opens > route.closes or route.opens > closes:
             continue
         kind = VAN if route.fits_van else CAR
-        copy_stops(draft.slots.stops, route.at, route.size, stops, 0)
-        if uniform(bench.rng) < _BLINK or not insert(
-            data, stops, route.size + 0, 2 * trip, kind, bench.fitting
+        copy_stops(solution.slots.stops, route.at, route.size, stops, 0)
+        if uniform(scratch.rng) < _BLINK or not insert(
+            data, stops, route.size + 0, 2 * trip, kind, scratch.buffers
         ):
             continue
         trial.size = route.size + 2
-        measure(data, trial, stops, bench.fitting.left)
-        occupy(draft, route, -1)
-        gain = best_kind(data, draft, trial) - worth(data, draft, route, route.kind + 0)
-        occupy(draft, route, 1)
+        evaluate_route(data, trial, stops, scratch.buffers.departures)
+        occupy(solution, route, -1)
+        gain = best_kind(data, solution, trial) - route_saving(
+            data, solution, route, route.kind + 0
+        )
+        occupy(solution, route, 1)
         if gain > most:
-            most, host = gain, slot
-            _keep_trial(bench)
-    if most > SLACK:
-        if host >= 0:
-            lift(data, draft, host)
-        place(data, draft, bench.routes, 1)
+            most, best_slot = gain, slot
+            _keep_trial(scratch)
+    if most > ALLOWANCE:
+        if best_slot >= 0:
+            remove_route(data, solution, best_slot)
+        add_route(data, solution, scratch.routes, 1)
 
 
 @inner
-def _keep_trial(bench: Bench) -> None:
-    records, stops = bench.routes
+def _keep_trial(scratch: Scratch) -> None:
+    records, stops = scratch.routes
     copy_stops(stops, 0, records[0].size, stops, MOST_STOPS)
     records[1] = records[0]
     records[1].at = MOST_STOPS

@@ -1,6 +1,7 @@
-"""A first stage that can be changed and changed back, priced with rents in place of scenarios.
+"""The surrogate search's working solution: first-stage routes, with undo.
 
-A rent is what one more busy vehicle in a period is expected to cost tomorrow's late requests.
+In place of scenarios, a route pays a shadow price for each period in which it occupies a vehicle:
+what the late requests are expected to lose by that.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from paratransit.kernels.jit import inline, inner
 MOST_STOPS = 32
 
 
-class Draft(NamedTuple):
+class Solution(NamedTuple):
     """A route lies in the slot of its lowest trip. An empty slot has size 0."""
 
     slots: Routes
@@ -27,8 +28,9 @@ class Draft(NamedTuple):
     """By trip. -1 is a taxi."""
     idle: NDArray[np.int32]
     """By kind and period."""
-    rents: Floats
-    """By period and idle vehicles: of any vehicle, and of a van besides."""
+    shadow_prices: Floats
+    """By period and number of idle vehicles: [0] for any vehicle, and [1] on top of that for a
+    van."""
     saving: Floats
     """One number: against sending every request by taxi."""
 
@@ -38,86 +40,88 @@ def new_slots(trips: int) -> Routes:
     return Routes(records, np.zeros(trips * MOST_STOPS, dtype=np.int32))
 
 
-def new_draft(data: DayAheadData, rents: Floats) -> Draft:
+def new_solution(data: DayAheadData, shadow_prices: Floats) -> Solution:
     trips = int(data.edges[0])
     changed, nowhere = np.zeros(trips, dtype=bool), np.full(trips, -1)
     slots, before = new_slots(trips), new_slots(trips)
-    return Draft(slots, before, changed, nowhere, data.available.copy(), rents, np.zeros(1))
+    return Solution(
+        slots, before, changed, nowhere, data.available.copy(), shadow_prices, np.zeros(1)
+    )
 
 
 @inner
-def worth(data: DayAheadData, draft: Draft, route: Any, kind: int) -> float:
-    """What a route that is not in the draft would save in this kind of vehicle."""
+def route_saving(data: DayAheadData, solution: Solution, route: Any, kind: int) -> float:
+    """What a route that is not in the solution would save in this kind of vehicle."""
     if not (route.fits_car if kind == CAR else route.fits_van):
         return -np.inf
     saving = route.taxi - (data.prices.car if kind == CAR else data.prices.van) * route.distance
-    most = draft.rents.shape[2] - 1
+    most = solution.shadow_prices.shape[2] - 1
     for period in range(route.first, route.last + 1):
-        cars, vans = draft.idle[CAR, period], draft.idle[VAN, period]
-        if draft.idle[kind, period] <= 0:
+        cars, vans = solution.idle[CAR, period], solution.idle[VAN, period]
+        if solution.idle[kind, period] <= 0:
             return -np.inf
-        saving -= draft.rents[0, period, min(cars + vans, most)]
+        saving -= solution.shadow_prices[0, period, min(cars + vans, most)]
         if kind == VAN:
-            saving -= draft.rents[1, period, min(vans, most)]
+            saving -= solution.shadow_prices[1, period, min(vans, most)]
     return saving
 
 
 @inline
-def best_kind(data: DayAheadData, draft: Draft, route: Any) -> float:
-    """Sets the route's kind, and returns its worth."""
-    car, van = worth(data, draft, route, CAR), worth(data, draft, route, VAN)
+def best_kind(data: DayAheadData, solution: Solution, route: Any) -> float:
+    """Set the route's kind to the one that saves most, and return that saving."""
+    car, van = route_saving(data, solution, route, CAR), route_saving(data, solution, route, VAN)
     route.kind = TAXI if max(car, van) == -np.inf else CAR if car >= van else VAN
     return max(car, van)
 
 
 @inline
-def occupy(draft: Draft, route: Any, vehicles: int) -> None:
+def occupy(solution: Solution, route: Any, vehicles: int) -> None:
     for period in range(route.first, route.last + 1):
-        draft.idle[route.kind, period] -= vehicles
+        solution.idle[route.kind, period] -= vehicles
 
 
 @inner
-def lift(data: DayAheadData, draft: Draft, slot: int) -> None:
+def remove_route(data: DayAheadData, solution: Solution, slot: int) -> None:
     """Its requests go to taxis. Its stops stay where they are until the slot is filled."""
-    _remember(draft, slot)
-    route = draft.slots.records[slot]
-    occupy(draft, route, -1)
-    draft.saving[0] -= worth(data, draft, route, route.kind + 0)
-    for stop in draft.slots.stops[route.at : route.at + route.size]:
-        draft.slot_of[stop >> 1] = -1
+    _remember(solution, slot)
+    route = solution.slots.records[slot]
+    occupy(solution, route, -1)
+    solution.saving[0] -= route_saving(data, solution, route, route.kind + 0)
+    for stop in solution.slots.stops[route.at : route.at + route.size]:
+        solution.slot_of[stop >> 1] = -1
     route.size = 0
 
 
 @inner
-def place(data: DayAheadData, draft: Draft, routes: Routes, number: int) -> None:
+def add_route(data: DayAheadData, solution: Solution, routes: Routes, number: int) -> None:
     """Adds a copy of a route, which has a kind for which there is room."""
     route = routes.records[number]
-    slot = route.lead >> 1
-    _remember(draft, slot)
-    draft.saving[0] += worth(data, draft, route, route.kind + 0)
-    occupy(draft, route, 1)
-    _copy(routes, number, draft.slots, slot)
+    slot = route.lowest_stop >> 1
+    _remember(solution, slot)
+    solution.saving[0] += route_saving(data, solution, route, route.kind + 0)
+    occupy(solution, route, 1)
+    _copy(routes, number, solution.slots, slot)
     for stop in routes.stops[route.at : route.at + route.size]:
-        draft.slot_of[stop >> 1] = slot
+        solution.slot_of[stop >> 1] = slot
 
 
 @inner
-def settle(data: DayAheadData, draft: Draft, keep: bool) -> None:
-    """Keeps the changes since it was last called, or takes them back."""
-    for slot in range(0 if keep else len(draft.changed)):
-        if draft.changed[slot] and draft.slots.records[slot].size:
-            lift(data, draft, slot)
-    for slot in range(len(draft.changed)):
-        if draft.changed[slot] and not keep and draft.before.records[slot].size:
-            place(data, draft, draft.before, slot)
-        draft.changed[slot] = False
+def end_iteration(data: DayAheadData, solution: Solution, keep: bool) -> None:
+    """Keep the changes since the last call, or undo them."""
+    for slot in range(0 if keep else len(solution.changed)):
+        if solution.changed[slot] and solution.slots.records[slot].size:
+            remove_route(data, solution, slot)
+    for slot in range(len(solution.changed)):
+        if solution.changed[slot] and not keep and solution.before.records[slot].size:
+            add_route(data, solution, solution.before, slot)
+        solution.changed[slot] = False
 
 
 @inline
-def _remember(draft: Draft, slot: int) -> None:
-    if not draft.changed[slot]:
-        draft.changed[slot] = True
-        _copy(draft.slots, slot, draft.before, slot)
+def _remember(solution: Solution, slot: int) -> None:
+    if not solution.changed[slot]:
+        solution.changed[slot] = True
+        _copy(solution.slots, slot, solution.before, slot)
 
 
 @inline

@@ -12,25 +12,25 @@ KEY = np.dtype([(name, np.float64) for name in ("first", "second", "third", "fou
 _GAPS = (701, 301, 132, 57, 23, 10, 4, 1)
 
 
-class Ranking(NamedTuple):
+class Sorter(NamedTuple):
     keys: Records
     order: NDArray[np.uint32]
 
 
-def new_ranking(size: int) -> Ranking:
-    return Ranking(np.zeros(size + 1, dtype=KEY), np.zeros(size + 1, dtype=np.uint32))
+def new_sorter(size: int) -> Sorter:
+    return Sorter(np.zeros(size + 1, dtype=KEY), np.zeros(size + 1, dtype=np.uint32))
 
 
 @inline
-def fixed(value: float) -> float:
+def rounded(value: float) -> float:
     """Numbers that differ only by rounding become equal."""
     return np.floor(value * 1e6 + 0.5)
 
 
 @inner
-def rank(ranking: Ranking, count: int) -> None:
-    """Shell's sort. `order` gets the first `count` items, by rising key."""
-    keys, order = ranking
+def sort(sorter: Sorter, count: int) -> None:
+    """Shell sort. `order` gets the first `count` items, by rising key."""
+    keys, order = sorter
     for k in range(count):
         order[k] = k
     for gap in _GAPS:

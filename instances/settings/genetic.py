@@ -10,7 +10,9 @@ from paratransit.instances.settings.section import Count, Section, Share
 class GeneticSettings(Section, frozen=True):
     population: Annotated[int, Meta(ge=2, le=1000)] | None = None
     iterations: Count | None = None
-    """Members, and offspring bred. None: the problem's own. Day-ahead reads only these two."""
+    """Members, and offspring bred. None: the problem's own."""
+    mutated_bits: Count = 2
+    """Day-ahead: the bits that are flipped in each child."""
     mutation: Share = 0.01
     """The probability that an offspring is mutated."""
     replaced: Share = 0.10

@@ -51,9 +51,9 @@ def test_a_rule_that_cannot_be_honoured_is_named(method, day, rule):
 
 
 def test_a_stop_ends_the_library_and_keeps_the_plans_that_it_sent():
-    job = Job(deadline=time.monotonic() + 600)
-    search = threading.Thread(target=or_tools.run, args=(or_tools.prepare(plain(0)), job))
-    child = process._idle["ortools.constraint_solver.pywrapcp"]
+    method, job = or_tools.METHOD, Job(deadline=time.monotonic() + 600)
+    search = threading.Thread(target=method.run, args=(method.prepare(plain(0)), job))
+    child = process._idle[method.library]
     search.start()
     while search.is_alive() and not (job.incumbent.plan and job.incumbent.plan.routes):
         time.sleep(0.01)
@@ -70,3 +70,11 @@ def test_or_tools_searches_with_no_hook_in_python(monkeypatch):
     plans, limits = [], process.Limits(math.inf, 5, 0, 1)
     or_tools.search(to_integers(plain(0), False), limits, plans.append)
     assert 1 <= len(plans) <= 5
+
+
+def test_a_ride_limit_that_rounding_puts_below_the_direct_trip_is_not_searched():
+    day = plain(0)
+    first, *rest = day.requests
+    direct = day.travel.minutes(first.pickup.place, first.dropoff.place)
+    day = replace(day, requests=(replace(first, max_ride=direct), *rest))
+    assert to_integers(day, False).open_requests == [1, 2]

@@ -11,7 +11,7 @@ import paratransit
 from paratransit.heuristics.day_ahead import data as days
 from paratransit.heuristics.day_ahead import training
 from paratransit.heuristics.day_ahead.genetic import Population
-from paratransit.heuristics.day_ahead.surrogate import Outline, expected_rents
+from paratransit.heuristics.day_ahead.surrogate import SurrogateSearch, expected_shadow_prices
 from paratransit.instances.day_ahead.instance import Grid
 from paratransit.instances.travel.metrics import Globe, Plane
 from paratransit.plans.job import Job
@@ -51,23 +51,23 @@ def test_threads_do_not_change_the_answer(method):
 
 
 def test_the_first_population_is_distinct_and_holds_capacity_back():
-    record = training.prepare(generated(4, QUICK)).start(Job())
-    population = Population(record, 30)
-    population.found()
+    incumbent = training.prepare(generated(4, QUICK)).start(Job())
+    population = Population(incumbent, 30)
+    population.initialise()
     assert len({member.tobytes() for member in population.members}) == 30
     kept = [member.sum() for member in population.members]
-    assert kept[0] == len(record.first_stage.greedy().sequences) > min(kept[:20])
-    assert all(record.first_stage.keeping(member) for member in population.members[:6])
+    assert kept[0] == len(incumbent.first_stage.greedy().sequences) > min(kept[:20])
+    assert all(incumbent.first_stage.keeping(member) for member in population.members[:6])
 
 
-def test_an_outline_keeps_its_own_accounts():
+def test_the_surrogate_search_tracks_its_saving():
     first_stage = training.prepare(generated(5, QUICK, special=0.2)).start(Job()).first_stage
-    outline = Outline(first_stage, 0 * expected_rents(first_stage), Job(), 0)
-    outline.anneal(300, Job())
-    decision = outline.decision()
+    surrogate = SurrogateSearch(first_stage, 0 * expected_shadow_prices(first_stage), Job(), 0)
+    surrogate.anneal(300, Job())
+    decision = surrogate.decision()
     routes = decision.routes.records
     own = np.array([0.8, 1])[routes["kind"]] @ routes["distance"]
-    assert outline.draft.saving[0] == pytest.approx(routes["taxi"].sum() - own)
+    assert surrogate.solution.saving[0] == pytest.approx(routes["taxi"].sum() - own)
     assert paratransit.check(first_stage.instance, first_stage.to_plan(decision)).feasible
 
 
@@ -77,13 +77,13 @@ def test_local_search_against_every_choice_of_the_papers_routes(seed, clustering
     instance = generated(
         seed, fixed(10, clustering=clustering), requests=8, late="3-6", cars=2, vans=1
     )
-    record = training.prepare(instance).start(Job())
-    for kept in itertools.product([False, True], repeat=len(record.first_stage.sequences)):
-        if decision := record.first_stage.keeping(np.array(kept)):
-            record.offer(decision)
+    incumbent = training.prepare(instance).start(Job())
+    for kept in itertools.product([False, True], repeat=len(incumbent.first_stage.sequences)):
+        if decision := incumbent.first_stage.keeping(np.array(kept)):
+            incumbent.offer(decision)
     found = paratransit.solve(instance, "local-search", iterations=2000, bound=False).objective
-    assert found <= record.cost + 1e-6
-    assert clustering or found == pytest.approx(record.cost)
+    assert found <= incumbent.cost + 1e-6
+    assert clustering or found == pytest.approx(incumbent.cost)
 
 
 def test_on_fresh_scenarios_planning_and_clustering_both_pay():
@@ -100,7 +100,7 @@ def test_on_fresh_scenarios_planning_and_clustering_both_pay():
     assert genetic.details["saving_interval"][0] > 0
 
 
-def test_a_start_is_kept_if_sound_and_repaired_if_not():
+def test_a_start_is_kept_if_feasible_and_repaired_if_not():
     instance = generated(7, fixed(10))
     good = paratransit.solve(instance, iterations=100, bound=False)
     assert (

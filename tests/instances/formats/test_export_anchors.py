@@ -1,6 +1,5 @@
 """Trips with one time, and a column that says at which end it holds."""
 
-
 import pytest
 
 from paratransit import InputError

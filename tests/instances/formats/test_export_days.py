@@ -1,6 +1,5 @@
 """Trip tables of several days."""
 
-
 import pytest
 from support.saved_tables import PLACES, TRIP, folder, times
 

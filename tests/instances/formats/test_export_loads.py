@@ -1,6 +1,5 @@
 """Seats and wheelchair places, from counts, codes and words."""
 
-
 import pytest
 from support.saved_tables import folder
 

@@ -1,6 +1,5 @@
 """Coordinates as agencies write and mistype them."""
 
-
 import pytest
 from support.saved_tables import PLACES, TRIP, folder
 

@@ -1,6 +1,5 @@
 """Rows and columns that are not planned."""
 
-
 import pytest
 from support.saved_tables import PLACES, TRIP, folder
 
