@@ -1,4 +1,4 @@
-"""The error that a user can mend."""
+"""The error for input that the user can correct."""
 
 import difflib
 from collections.abc import Iterable

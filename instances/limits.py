@@ -4,13 +4,13 @@ from paratransit.instances.errors import InputError
 
 MAX_ROWS = 200_000
 MAX_REQUESTS = MAX_ROWS
-"""The same, so that counting a file's rows is enough to refuse it."""
+"""Equal to MAX_ROWS, so that counting a file's rows is enough to refuse it."""
 MAX_VEHICLES = 5_000
 MAX_NODES = 7_000
-"""Of a matrix."""
+"""Nodes of a matrix."""
 MAX_FILE_BYTES = 200_000_000
 MAX_LINES = 2_000_000
-"""Of a text file, blank ones included. A spreadsheet may save a million of those."""
+"""Lines of a text file, blank ones included. A spreadsheet may save a million of those."""
 MAX_CELLS = 10_000_000
 MAX_PARTS = 20_000
 """The files that are zipped in a workbook."""

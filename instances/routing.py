@@ -82,12 +82,9 @@ class Instance:
 
     def ride_terms(self, request: Request) -> tuple[float, float]:
         """The constant (minutes) and the factor on the direct trip that limit the ride."""
-        rules = self.settings.rules
         if request.max_ride is not None:
             return request.max_ride, 0.0
-        if rules.ride_constant is None and rules.ride_factor is None:
-            return math.inf, 0.0
-        return rules.ride_constant or 0.0, 1.0 if rules.ride_factor is None else rules.ride_factor
+        return self.settings.rules.ride_terms
 
     def ride_limit(self, request: Request, leave: float | None = None) -> float:
         """The longest ride allowed, which may be infinite, if pickup service ends at `leave`.

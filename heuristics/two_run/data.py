@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.travel.metrics import Floats, sealed
+from paratransit.instances.travel.metrics import Floats, read_only
 from paratransit.instances.two_run.instance import RUNS, Rider, TwoRun
 from paratransit.kernels.jit import inline
 
@@ -85,7 +85,7 @@ def boarding(rules: Rules, riders: int, assisted: int) -> float:
 def pack(instance: TwoRun, parties: Sequence[Party]) -> TwoRunData:
     """The parties of a home must be consecutive."""
     rules = instance.rules
-    table = sealed(np.ascontiguousarray(instance.travel.minutes_table).view())
+    table = read_only(np.ascontiguousarray(instance.travel.minutes_table).view())
     numbers = {facility: number for number, facility in enumerate(instance.facilities)}
     rows = np.zeros(len(parties), PARTY)
     goes_to: list[int] = []
@@ -114,7 +114,7 @@ def pack(instance: TwoRun, parties: Sequence[Party]) -> TwoRunData:
     figures = *instance.opens.values(), rules.facility_visit, rules.max_holding, *boardings
     return TwoRunData(
         *(rows, np.array(goes_to, np.int64), sites, vans, table),
-        table if np.array_equal(table, table.T) else sealed(table.T.copy()),
+        table if np.array_equal(table, table.T) else read_only(table.T.copy()),
         _neighbours(rows, table),
         *_orders(min(max(in_a_run.values(), default=0), most_riders, 100)),
         Rules(*map(float, (*figures, rules.board_assisted_each))),

@@ -16,6 +16,7 @@ def grid_points(side: int) -> list[Point]:
 
 
 def count_range(given: int | str, where: str) -> tuple[int, int]:
+    """The fewest and most in a setting such as 20 or "20-25"."""
     found = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", str(given))
     if not found or not int(found[1]) <= int(found[2] or found[1]) <= MAX_LATE:
         raise InputError(
@@ -26,6 +27,7 @@ def count_range(given: int | str, where: str) -> tuple[int, int]:
 
 
 def special_places(late: LateSettings, travel: Travel) -> frozenset[int]:
+    """The numbers of the places that late.special_places names."""
     known = {place: number for number, place in enumerate(places_of(travel))}
     named = [place if isinstance(place, tuple) else str(place) for place in late.special_places]
     for place in named:
@@ -42,7 +44,7 @@ def places_of(travel: Travel) -> tuple[Point | str, ...]:
 
 
 def distribution(late: LateSettings, places: list[int], special: frozenset[int]) -> Distribution:
-    """Over `places`, which include the special ones."""
+    """The distribution of late requests over `places`, which include the `special` ones."""
     fewest, most = count_range(late.requests or 0, "settings: late.requests")
     earliest, latest = _time(late.earliest, "earliest"), _time(late.latest, "latest")
     if latest < earliest:
@@ -52,20 +54,20 @@ def distribution(late: LateSettings, places: list[int], special: frozenset[int])
             f"settings: late.special cannot be {late.special:g}. It is the chance of each of "
             f"{len(special)} places, so give at most {1 / len(special):g}."
         )
-    chances = [0.0] * (max(places, default=0) + 1)
+    probabilities = [0.0] * (max(places, default=0) + 1)
     for place in places:
         if len(special) == len(places):
-            chances[place] = 1 / len(places)
+            probabilities[place] = 1 / len(places)
         elif place in special:
-            chances[place] = late.special
+            probabilities[place] = late.special
         else:
-            chances[place] = max(rest, 0.0) / (len(places) - len(special))
-    if most and sum(rng > 0 for rng in chances) < 2:
+            probabilities[place] = max(rest, 0.0) / (len(places) - len(special))
+    if most and sum(p > 0 for p in probabilities) < 2:
         raise InputError(
             "settings: late.requests are drawn between the places of requests.csv, and fewer than "
             "two have a chance. Lower late.special, set grid, or give history.csv."
         )
-    return Distribution(fewest, most, earliest, latest, late.wheelchair, tuple(chances))
+    return Distribution(fewest, most, earliest, latest, late.wheelchair, tuple(probabilities))
 
 
 def _time(given: float | str, name: str) -> float:

@@ -1,4 +1,4 @@
-"""Early requests, cars and vans by period, prices, and where late requests come from."""
+"""The day-ahead instance: early requests, cars and vans by period, and late requests."""
 
 import math
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ DEFAULT_PERIOD = 15.0
 
 @dataclass(frozen=True)
 class Grid(Plane):
-    """Points joined by streets that run along the axes."""
+    """Manhattan distances between x/y points."""
 
     def distance(self, origin: int, destination: int) -> float:
         (x, y), (to_x, to_y) = self.points[origin], self.points[destination]
@@ -32,7 +32,7 @@ class Grid(Plane):
 
 
 class Prices(NamedTuple):
-    """The first three are for a unit of distance. The defaults are Cremers et al.'s (2008)."""
+    """Car, van and taxi are for a unit of distance. The defaults are from Cremers et al. (2008)."""
 
     car: float = 0.8
     van: float = 1.0
@@ -43,6 +43,8 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class OwnVehicle:
+    """A CAR or VAN of the agency's own, with its shifts in minutes after midnight."""
+
     name: str
     kind: int
     shifts: tuple[tuple[float, float], ...]
@@ -50,25 +52,32 @@ class OwnVehicle:
 
 @dataclass(frozen=True)
 class Distribution:
-    """Late requests are independent, with one rider each and a window at one end."""
+    """Independent late requests, each with one rider and a window at one end.
+
+    A day has `fewest` to `most` of them, with pickups from `earliest` to `latest` (minutes after
+    midnight). `wheelchair` is the probability that one needs a wheelchair place.
+    """
 
     fewest: int
     most: int
     earliest: float
     latest: float
     wheelchair: float
-    chances: tuple[float, ...]
-    """By place, that an end of a trip is there."""
+    probabilities: tuple[float, ...]
+    """By place, the probability that an end of a trip is there."""
 
 
 @dataclass(frozen=True)
 class DayAhead:
-    """It carries no name. A load is seats and wheelchairs."""
+    """The early requests and the fleet of one day. A load is (seats, wheelchair places).
+
+    `special` holds the places that late requests favour.
+    """
 
     requests: tuple[Request, ...] = field(repr=False)
     vehicles: tuple[OwnVehicle, ...] = field(repr=False)
     capacities: tuple[tuple[int, int], ...]
-    """Of a car and of a van."""
+    """The seats and wheelchair places of a car and of a van."""
     travel: Travel = field(repr=False)
     late: Distribution | tuple[tuple[Request, ...], ...] = field(repr=False)
     """A distribution, or the late requests of past days."""

@@ -1,7 +1,7 @@
-"""Requests as a table, and samples of tomorrow's late requests.
+"""Requests as arrays, and sampled scenarios of the late requests.
 
-Training, pricing and bounding each draw from a stream of their own, which only `scenarios.seed`
-moves. A larger sample begins with the smaller one.
+Training, evaluation and bounding each have a random stream of their own, seeded by
+`scenarios.seed` alone. A larger sample begins with the smaller one.
 """
 
 from collections.abc import Sequence
@@ -48,21 +48,21 @@ class Sample(NamedTuple):
 
 
 def one_sample(instance: DayAhead) -> bool:
-    """Whether all purposes share one sample, which then is the problem and no estimate of it."""
+    """Whether training, evaluation and bounding share a sample, which then defines the problem."""
     late = instance.late
     certain = not late.most if isinstance(late, Distribution) else len(late) == 1
     return certain or instance.settings.scenarios.fresh == 0
 
 
 def requests_a_day(instance: DayAhead) -> int:
-    """Early and late, at most."""
+    """The most requests in any scenario, early and late together."""
     late = instance.late
     most = late.most if isinstance(late, Distribution) else max(map(len, late))
     return len(instance.requests) + most
 
 
 def affordable(instance: DayAhead, size: int) -> int:
-    """`size` scenarios, or on a busy day as many as hold the requests of `size` small ones."""
+    """A sample size: `size`, scaled down for days of over 100 requests, to at least a tenth."""
     return min(size, max(100 * size // max(requests_a_day(instance), 1), size // 10, 1))
 
 
@@ -92,6 +92,7 @@ def sample(instance: DayAhead, purpose: Purpose, size: int) -> Sample:
 
 
 def tabulate(instance: DayAhead, requests: Sequence[Request]) -> Trips:
+    """The requests as an array of TRIP."""
     rows = [
         (
             *(r.pickup.place, r.dropoff.place, *r.load),
@@ -106,14 +107,14 @@ def tabulate(instance: DayAhead, requests: Sequence[Request]) -> Trips:
 def draw(
     late: Distribution, travel: Travel, rules: Rules, rng: np.random.Generator, size: int
 ) -> Sample:
-    """Half the trips have their window at the pickup, and half a direct trip later."""
+    """`size` scenarios. Half the windows are at the pickup, and half at the drop-off."""
     uniforms = rng.random((size, 1 + late.most, 5))
     counts = late.fewest + (uniforms[:, 0, 0] * (late.most - late.fewest + 1)).astype(np.int64)
     origin, destination, time, outbound, wheelchair = uniforms[:, 1:][
         np.arange(late.most) < counts[:, None]
     ].T
     trips = np.zeros(len(origin), dtype=TRIP)
-    trips["origin"], trips["destination"] = _ends(np.array(late.chances), origin, destination)
+    trips["origin"], trips["destination"] = _ends(np.array(late.probabilities), origin, destination)
     trips["seats"], trips["wheelchairs"] = 1, wheelchair < late.wheelchair
     trips["service"], trips["max_ride"] = rules.service, np.nan
     _measured(trips, travel, rules)
@@ -128,25 +129,23 @@ def draw(
     return Sample(trips, np.concatenate([[0], np.cumsum(counts)]))
 
 
-def _ends(chances: Floats, first: Floats, second: Floats) -> tuple[Any, Any]:
-    """Two different places: the second is drawn from what the first leaves."""
-    edges, last = np.cumsum(chances), len(chances) - 1
+def _ends(probabilities: Floats, first: Floats, second: Floats) -> tuple[Any, Any]:
+    """Origins and destinations from uniform draws. A destination is never its trip's origin."""
+    edges, last = np.cumsum(probabilities), len(probabilities) - 1
     origin = np.minimum(np.searchsorted(edges, first, side="right"), last)
-    point = second * (1 - chances[origin])
-    point += np.where(point >= edges[origin] - chances[origin], chances[origin], 0.0)
+    point = second * (1 - probabilities[origin])
+    point += np.where(point >= edges[origin] - probabilities[origin], probabilities[origin], 0.0)
     return origin, np.minimum(np.searchsorted(edges, point, side="right"), last)
 
 
 def _measured(trips: Trips, travel: Travel, rules: Rules) -> Trips:
-    """Fills in the direct trips, and the ride limits that are NaN."""
+    """Fill in, in place, the direct distances and times, and the ride limits that are NaN."""
     codes = trips["origin"].astype(np.int64) << 32 | trips["destination"]
     distinct, which = np.unique(codes, return_inverse=True)
     legs = [divmod(code, 1 << 32) for code in distinct.tolist()]
     trips["distance"] = np.array([travel.distance(*leg) for leg in legs])[which]
     trips["minutes"] = np.array([travel.minutes(*leg) for leg in legs])[which]
-    limit: Any = np.inf
-    if rules.ride_constant is not None or rules.ride_factor is not None:
-        factor = 1.0 if rules.ride_factor is None else rules.ride_factor
-        limit = (rules.ride_constant or 0.0) + factor * trips["minutes"]
+    constant, factor = rules.ride_terms
+    limit = constant + factor * trips["minutes"]
     trips["max_ride"] = np.where(np.isnan(trips["max_ride"]), limit, trips["max_ride"])
     return trips

@@ -8,14 +8,14 @@ from paratransit.instances.formats.tables.values import NUMBER
 
 
 def as_csv(rows: Iterable[Iterable[object]], ending: str = "\n") -> str:
-    """The first row is the header. None is a blank cell."""
+    """CSV text of rows, the first being the header. None is a blank cell."""
     text = io.StringIO()
     csv.writer(text, lineterminator=ending).writerows(map(_guarded, row) for row in rows)
     return text.getvalue()
 
 
 def records_as_csv(records: Sequence[Mapping[str, object]], ending: str = "\n") -> str:
-    """With a column for each key that any record has."""
+    """CSV text with a row for each record, and a column for each key that any has."""
     header = list(dict.fromkeys(key for record in records for key in record))
     return as_csv([header, *(map(record.get, header) for record in records)], ending)
 
@@ -27,6 +27,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _guarded(value: object) -> object:
-    """An apostrophe makes a spreadsheet leave =1+1 alone."""
+    """Prefix text such as =1+1 with an apostrophe, so that no spreadsheet evaluates it."""
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky and not NUMBER.fullmatch(str(value)) else value

@@ -61,6 +61,8 @@ special_places = {places}
 
 
 class Parameters(Section, frozen=True):
+    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
+
     requests: Annotated[int, Meta(ge=0, le=MAX_LATE)] = 50
     late: Count | str = "10-15"
     special: Annotated[float, Meta(ge=0, le=0.5)] = 0.05
@@ -71,6 +73,7 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
+    """The text of each file of a random instance, by its name in the folder."""
     late = "{}-{}".format(*count_range(params.late, "settings: late"))
     grid, rng = Grid(tuple(grid_points(SIDE)), SPEED), np.random.default_rng([seed, 0])
     like = LateSettings(

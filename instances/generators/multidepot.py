@@ -35,6 +35,8 @@ _DRAWS = 10_000
 
 
 class Parameters(Section, frozen=True):
+    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
+
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 100
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES // 2)] | None = None
     """At each depot."""
@@ -54,6 +56,7 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
+    """The text of each file of a random instance, by its name in the folder."""
     area, rng = _Grid() if params.roads else _Open(), random.Random(seed)
     count = min(params.requests, 15 + params.requests // 4, MAX_VEHICLES // 2)
     count = count if params.vehicles is None else params.vehicles

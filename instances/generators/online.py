@@ -31,6 +31,8 @@ Minutes = Annotated[int, Meta(ge=0, le=1440)]
 
 
 class Parameters(Section, frozen=True):
+    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
+
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 300
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     seats: Annotated[int, Meta(ge=1, le=1000)] = 6
@@ -49,6 +51,7 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
+    """The text of each file of a random instance, by its name in the folder."""
     if params.most_notice < params.least_notice:
         raise InputError("settings: most_notice is below least_notice. Raise it.")
     area = _Square(params.side) if params.network is None else _City(Path(params.network))

@@ -24,6 +24,8 @@ _WIDTHS = {"narrow": (15, 45), "wide": (30, 90)}
 
 
 class Parameters(Section, frozen=True):
+    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
+
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 48
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     windows: Literal["narrow", "wide"] = "narrow"
@@ -34,6 +36,7 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
+    """The text of each file of a random instance, by its name in the folder."""
     rng = random.Random(seed)
     seeds = [_anywhere(rng, _HALF_SIDE / 2) for _ in range(4)]
     requests = []

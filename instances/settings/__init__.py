@@ -1,5 +1,6 @@
 """Every setting, with its type, range and default: what settings.toml and --set may say."""
 
+import math
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -35,6 +36,13 @@ class Rules(Section, frozen=True):
     """Multidepot: how long after a window closes a vehicle may arrive. None: 30."""
     period: Annotated[float, Meta(ge=1, le=1440)] | None = None
     """Day-ahead: the length of the periods in which vehicles are counted. None: 15."""
+
+    @property
+    def ride_terms(self) -> tuple[float, float]:
+        """The constant and the factor of the ride limit, with their defaults filled in."""
+        if self.ride_constant is None and self.ride_factor is None:
+            return math.inf, 0.0
+        return self.ride_constant or 0.0, 1.0 if self.ride_factor is None else self.ride_factor
 
 
 class Costs(Section, frozen=True):

@@ -41,6 +41,7 @@ def override(section: S, changes: Mapping[str, Any], where: str) -> S:
 
 
 def flatten(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings as pairs of a dotted name and a value."""
     for key, value in changes.items():
         name = prefix + key.strip().lower()
         if isinstance(value, Mapping):
@@ -50,6 +51,7 @@ def flatten(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def setting_types(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The dotted name and the type of each setting in a section."""
     for field in msgspec.structs.fields(section):
         value = getattr(section, field.name)
         if isinstance(value, Section):
@@ -71,7 +73,7 @@ def _columns(settings: Settings, key: str, value: Any, where: str) -> tuple[tupl
 
 
 def _as_typed(value: Any, kind: Any) -> Any:
-    """TOML has dates, times and numbers where a setting wants text, and text may hold a list."""
+    """Convert TOML's dates and numbers to text where a setting wants it, and text to lists."""
     textual = kind == str | None
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]

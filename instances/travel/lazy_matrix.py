@@ -1,8 +1,8 @@
-"""A table from place to place that works out each entry when asked.
+"""A matrix between places whose entries are computed on demand.
 
-A stored table grows with the square of the places: 13 GB for 20,000 requests. This one is indexed
-like an array, in Python and in kernels (see `legs`), and has the few other parts of one that the
-search needs.
+A stored matrix grows with the square of the places: 13 GB for 20,000 requests. This one is indexed
+like an array, in Python and in kernels (see `arrays.legs`), and has the few other attributes of one
+that the search needs.
 """
 
 from typing import Any, NamedTuple, cast
@@ -47,13 +47,14 @@ class LazyMatrix(NamedTuple):
 
 
 def read_only(table: Floats) -> Floats:
-    """Read-only, as every table is, so that one compiled kernel serves them all."""
+    """Mark an array read-only, in place. numba types by that flag, so all tables must agree."""
     if is_stored(table):
         table.flags.writeable = False
     return table
 
 
 def is_stored(table: Floats) -> bool:
+    """Whether a table is a real array, and not a LazyMatrix."""
     return not isinstance(table, LazyMatrix)
 
 

@@ -1,4 +1,4 @@
-"""The map of an instance, opened to places that its requests do not name."""
+"""Travel between places that are added one by one, as a dispatcher's calls name them."""
 
 from dataclasses import replace
 
@@ -13,13 +13,14 @@ from paratransit.instances.travel.roads.open import OpenNetwork
 from paratransit.instances.travel.speeds import Profile, Scaled
 
 Location = Point | str
-"""A place in words that outlast its number: coordinates, or the name of a node."""
+"""A place independent of its number: coordinates, or the name of a node."""
 
 MAX_SNAP = 1000.0
 """Metres. A caller can be asked again, so this is stricter than the default for a file."""
 
 
-def locator_for(instance: Instance) -> "Atlas":
+def locator_for(instance: Instance) -> "Locator":
+    """An empty locator on the instance's map, with its speeds."""
     free = _free(instance.travel)
     if isinstance(free, Network):
         return _Streets(instance.travel, free, instance.settings.travel.max_snap or MAX_SNAP)
@@ -30,6 +31,7 @@ def locator_for(instance: Instance) -> "Atlas":
 
 
 def location_of(travel: Travel, place: int) -> Location:
+    """The coordinates or node name of a numbered place."""
     free = _free(travel)
     if isinstance(free, Network):
         return str(free.roads.names[free.nodes[place]])
@@ -54,7 +56,7 @@ def _free(travel: Travel) -> Travel:
 
 
 class Locator:
-    """Numbers places as they are named. `travel` covers all that have a number."""
+    """Gives numbers to locations. `travel` covers all that have one."""
 
     symmetric = False
     """Whether a trip takes as long in either direction."""
@@ -73,7 +75,7 @@ class Locator:
         """No trip takes more than this many times its least minutes."""
 
     def place(self, location: Location) -> int:
-        """Raises KeyError for a spot that is not on this map."""
+        """The number of a location. Raises KeyError if it is not on this map."""
         raise NotImplementedError
 
     def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:

@@ -23,9 +23,9 @@ def in_space(points: Floats) -> Floats:
 
 
 class Travel(ABC):
-    """The checker asks for one leg at a time. Solvers take whole tables, built on first use.
+    """Distances and minutes between places: one leg at a time, or as tables built on first use.
 
-    Past `unstored.MOST_STORED` places, a table is no array, and takes only pairs of indices.
+    Past `lazy_matrix.MOST_STORED` places a table is no array, and takes only pairs of indices.
     """
 
     metric = True
@@ -57,7 +57,7 @@ class Travel(ABC):
         """The time of a trip that leaves at `leave`. With no `leave`, as in `minutes_table`."""
 
     def most_minutes(self, origin: int, destination: int) -> float:
-        """As in `most_minutes_table`."""
+        """The longest that the trip takes at any time of day."""
         return self.minutes(origin, destination)
 
     def path(self, origin: int, destination: int, leave: float = 0.0) -> tuple[Point, ...]:
@@ -71,11 +71,11 @@ class Travel(ABC):
     @property
     @abstractmethod
     def minutes_table(self) -> Floats:
-        """No trip is quicker than this, whenever it leaves."""
+        """By origin and destination, a lower bound on the minutes at any time of day."""
 
     @property
     def most_minutes_table(self) -> Floats:
-        """No trip is slower than this, whenever it leaves."""
+        """By origin and destination, an upper bound on the minutes at any time of day."""
         return self.minutes_table
 
 

@@ -48,7 +48,7 @@ class Profile:
 
 
 class TimeDependent(Travel):
-    """Slot k is the departure at k × `interval`."""
+    """Travel times that depend on the departure. Slot k is the departure at k × `interval`."""
 
     interval: float
 

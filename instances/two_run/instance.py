@@ -30,6 +30,8 @@ class Facility:
 
 @dataclass(frozen=True, slots=True)
 class Rider:
+    """A rider who goes from the home at `place` to a facility. `mobility` is in MOBILITIES."""
+
     id: str
     facility: Facility
     mobility: str
@@ -51,6 +53,8 @@ class Rider:
 
 
 class Need(NamedTuple):
+    """The seats and wheelchair places that riders take, and whether any needs a lift."""
+
     seats: int
     wheelchairs: int
     lift: bool
@@ -58,6 +62,8 @@ class Need(NamedTuple):
 
 @dataclass(frozen=True)
 class Van:
+    """A vehicle. It has a lift if any of its layouts has a wheelchair place."""
+
     name: str
     layouts: tuple[tuple[int, ...], ...]
     """Seats and wheelchair places. One layout is chosen for the day."""
@@ -67,7 +73,7 @@ class Van:
         return any(places for _, places in self.layouts)
 
     def holds(self, need: Need, layout: tuple[int, ...] | None = None) -> bool:
-        """In the layout given, or else in any."""
+        """Whether the riders fit in the given layout, or else in any."""
         return self.lift >= need.lift and any(
             seats >= need.seats and places >= need.wheelchairs
             for seats, places in ([layout] if layout else self.layouts)
@@ -76,6 +82,8 @@ class Van:
 
 @dataclass(frozen=True)
 class TwoRun:
+    """One morning of Houle (2011): each vehicle may drive run A, and then run B."""
+
     riders: tuple[Rider, ...] = field(repr=False)
     facilities: tuple[Facility, ...] = field(repr=False)
     vehicles: tuple[Van, ...] = field(repr=False)

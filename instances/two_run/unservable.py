@@ -6,14 +6,16 @@ from itertools import islice
 import numpy as np
 
 from paratransit.instances.clock import clock
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.two_run.instance import Facility, Rider, TwoRun
 
-SLACK = 1e-5
-"""Minutes. A proof must hold for every plan within the checker's tolerance."""
+SLACK = 5 * PROOF_ALLOWANCE
+"""Minutes added to each upper limit, so that a proof holds for every plan that is checked."""
 
 
 def unservable(instance: TwoRun) -> dict[str, str]:
+    """The reason, by rider id, for each rider whom no plan can serve."""
     rules, travel = instance.rules, instance.travel
 
     @cache
@@ -47,7 +49,7 @@ def unservable(instance: TwoRun) -> dict[str, str]:
 
 
 def least_boarding(instance: TwoRun, rider: Rider) -> float:
-    """Alone, or with any housemates. The settings may make a group quicker than one rider."""
+    """The fewest minutes in which the rider can board, alone or with housemates."""
     home = instance.homes[rider.home]
     assisted = list(islice((mate for mate in home if mate.assisted and mate is not rider), 2))
     other = list(islice((mate for mate in home if not mate.assisted and mate is not rider), 1))

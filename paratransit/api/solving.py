@@ -182,7 +182,7 @@ def generate(
         InputError: A parameter is wrong, or another file is in the way, or writing fails.
     """
     generator = importlib.import_module(find_problem(problem).generator)
-    recipe = override(generator.Recipe(), settings or {}, "settings")
+    recipe = override(generator.Parameters(), settings or {}, "settings")
     files = {
         Path(out, name): text
         for name, text in generator.files(recipe, whole("seed", seed, 0)).items()

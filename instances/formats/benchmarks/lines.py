@@ -16,6 +16,8 @@ from paratransit.instances.travel.metrics import Plane
 
 @dataclass(frozen=True)
 class Line:
+    """A non-empty line of a benchmark file, split at spaces."""
+
     path: Path
     number: int
     words: list[str]
@@ -47,7 +49,7 @@ def read_lines(path: Path) -> list[Line]:
 
 
 def stop_rows(lines: list[Line], columns: tuple[str, ...]) -> list[Row]:
-    """Rows whose ids count from 0, the depot."""
+    """The rows of stops, whose ids must count up from 0, the depot."""
     refuse_past(MAX_REQUESTS, (len(lines) - 1) // 2, "requests", str(lines[0].path))
     rows = [line.row(columns) for line in lines]
     for expected, row in enumerate(rows):
@@ -72,6 +74,7 @@ def fleet_size(header: Row) -> int:
 
 
 def end(row: Row) -> End:
+    """A stop's place, window and service time."""
     earliest, latest = row.amount("earliest", 0), row.amount("latest", 0)
     if latest < earliest:
         raise row.fault("latest", f"the window closes before it opens at {earliest:g}. Correct it.")
@@ -79,6 +82,7 @@ def end(row: Row) -> End:
 
 
 def read_load(pickup: Row, dropoff: Row, column: str = "load") -> int:
+    """A request's load, which its drop-off must undo."""
     load = pickup.count(column, 0)
     if dropoff.number(column) != -load:
         raise dropoff.fault(column, f"this should undo the pickup in row {pickup.line}: {-load}.")
@@ -86,6 +90,7 @@ def read_load(pickup: Row, dropoff: Row, column: str = "load") -> int:
 
 
 def plane(rows: list[Row], settings: Settings) -> Plane:
+    """Euclidean travel between the stops."""
     refuse_unused(settings.travel, "plane", rows[0].where)
     points = tuple((row.number("x"), row.number("y")) for row in rows)
     return Plane(points, settings.travel.speed or 1.0)

@@ -56,13 +56,13 @@ def two_run_fleet(groups: Counter[tuple[str, str]]) -> Rows:
 
 
 def anchor(trip: Trip) -> float:
-    """About when it leaves. Infinite if at any time."""
+    """Roughly when the trip leaves, or infinity if it has no time."""
     pickup, dropoff = trip.request.pickup, trip.request.dropoff
     return min(pickup.latest, dropoff.latest - trip.minutes)
 
 
 def _busiest(trips: Sequence[Trip]) -> float:
-    """The most trips at once, if none is shared and each needs a usual trip's drive to reach."""
+    """The most vehicles busy at once with no shared rides, given a median drive to each trip."""
     reach = statistics.median(trip.minutes for trip in trips) if trips else 0.0
     changes, untimed = [], 0.0
     for trip in trips:

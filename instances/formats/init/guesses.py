@@ -58,7 +58,7 @@ class Guess(NamedTuple):
 
 
 def guess(sheet: Path, changes: Mapping[str, Any]) -> Guess:
-    """Faults in rows are listed, but do not stop it: the fleet is sized for the other rows."""
+    """The problem, settings and tables that suit a trip table. Faulty rows are only logged."""
     source, values = TableSource(sheet, changes), dict(flatten(changes))
     problem = source.settings.problem
     table = _read_silently(source, problem)
@@ -80,7 +80,7 @@ def guess(sheet: Path, changes: Mapping[str, Any]) -> Guess:
     try:
         places.travel()
     except InputError as faults:
-        log.warning("To mend before you plan: %s", faults)
+        log.warning("To correct before you plan: %s", faults)
     return Guess(
         problem, "network" if source.settings.travel.network else places.kind, values, tables
     )
@@ -91,7 +91,7 @@ def _table_of(problem: str) -> tuple[str, dict[str, str]]:
 
 
 def _read_silently(source: TableSource, problem: str) -> Table:
-    """A first look. What there is to say is said when the table is read again."""
+    """The table, without the warnings that a second reading will give."""
     name, columns = _table_of(problem)
     matcher, reading = source.matcher(name, columns), logging.getLogger(_READING)
     level = reading.level
@@ -103,7 +103,7 @@ def _read_silently(source: TableSource, problem: str) -> Table:
 
 
 def _columns(table: Table) -> dict[str, Any]:
-    """Where reading would ask, the first is taken, and the planner is told to check it."""
+    """The [columns] settings. Of two possible headers the first is taken, with a warning."""
     headers = {name: h for name, h in table.style.headers.items() if underscored(h) != name}
     ambiguities = dict(table.matcher.candidates)
     if "pickup_time" in table.matcher.known and (timed := unread_times(table)):

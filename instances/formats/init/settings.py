@@ -133,7 +133,7 @@ def as_rows(lines: list[Line]) -> list[list[Any]]:
 
 
 def _literal(value: Any) -> str:
-    """JSON is TOML, but for the one control character that it leaves bare."""
+    """A TOML value. JSON serves, once the DEL character is escaped."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -29,6 +29,10 @@ class Initialised(NamedTuple):
 
 
 def initialise(path: Path, changes: Mapping[str, Any]) -> Initialised:
+    """Write sample tables at a new `path`, or the missing fleet and settings beside a trip table.
+
+    `changes` go into the settings. Raises InputError if that would overwrite a file.
+    """
     settings = override(Settings(), changes, "settings")
     if sheet := _trip_sheet(path):
         return _beside(sheet, changes)
@@ -90,7 +94,7 @@ def _beside(sheet: Path, changes: Mapping[str, Any]) -> Initialised:
 
 
 def _lines(problem: str, kind: str, values: Mapping[str, Any]) -> list[Line]:
-    """With each value in its setting's type, though it came as text."""
+    """The lines of settings, with each value converted to its setting's type."""
     given = dict(flatten(values))
     settings = override(Settings(), {k: v for k, v in given.items() if v is not None}, "settings")
     typed = {
@@ -109,7 +113,7 @@ def _write_folder(folder: Path, tables: dict[str, Rows], lines: list[Line] | Non
 
 
 def _for_excel(text: str) -> str:
-    """It needs a byte-order mark to see UTF-8."""
+    """The text with the byte-order mark that Excel needs to recognise UTF-8."""
     return text if text.isascii() else "\ufeff" + text
 
 
@@ -135,6 +139,3 @@ def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
                     (sheet.write_string if cell and isinstance(cell, str) else sheet.write)(
                         row, column, cell, style
                     )
-
-
-Started, start = Initialised, initialise

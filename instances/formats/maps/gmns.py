@@ -42,7 +42,7 @@ class _Link(NamedTuple):
 
 
 def read_gmns(folder: Path, lat_lon: bool, default_kmh: float | None) -> Roads:
-    """`lat_lon` says that the places are, and so that coordinates with no crs are too."""
+    """The network in a GMNS folder. With `lat_lon`, coordinates that have no crs are degrees."""
     names, xy = _nodes(folder)
     units = read_units(folder)
     links = _links(folder, names, units, default_kmh)

@@ -39,7 +39,7 @@ class Units(NamedTuple):
 
 
 def gmns_table(folder: Path, name: str, columns: tuple[str, ...], limit: int = MAX_ROWS) -> Table:
-    """The format has many columns that we do not use, so they are not announced."""
+    """One of the network's tables. Its many unused columns get no warning."""
     path = table_file(folder, name) or folder / f"{name}.csv"
     matcher = HeaderMatcher(dict.fromkeys(columns, ""), {})
     if is_workbook(path):

@@ -26,6 +26,7 @@ _NAMED = 10
 
 
 def read_roads(path: Path, settings: TravelSettings, lat_lon: bool) -> Roads:
+    """The network in a GMNS folder or an OpenStreetMap file, checked for connectivity."""
     roads = read_gmns(path, lat_lon, settings.speed_kmh) if path.is_dir() else read_osm(path)
     if len(roads.drivable) < 2:
         raise InputError(
@@ -72,6 +73,7 @@ def on_roads(
 def _snap(
     roads: Roads, points: Floats, references: list[CellReference], most: float, notable: float
 ) -> Integers:
+    """The nearest nodes. Beyond `most` metres is a fault, and beyond `notable` a warning."""
     nodes, metres = roads.snap(points)
     if (metres > most).any():
         raise InputError(

@@ -43,6 +43,7 @@ _KM_A_MILE = 1.609344
 
 
 def read_osm(path: Path) -> Roads:
+    """The drivable roads of an .osm or .osm.pbf file, cached on its content."""
     try:
         refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
         data = path.read_bytes()
@@ -125,7 +126,7 @@ class _ArcBuilder:
 
 
 def _access(tags: Tags) -> str | None:
-    """The most specific tag decides."""
+    """The value of the most specific access tag."""
     return next((tags[key] for key in _ACCESS if key in tags), None)
 
 
@@ -145,7 +146,7 @@ def _directions(tags: Tags) -> tuple[str, ...]:
 
 
 def _kmh(limit: str) -> float | None:
-    """None for a limit that is no number, such as none or DE:urban."""
+    """A maxspeed tag in km/h, or None if it is no number, such as none or DE:urban."""
     if limit == "walk":
         return 6.0
     found = re.match(r"\s*(\d{1,3}(?:\.\d+)?)\s*(mph)?", limit)

@@ -30,11 +30,12 @@ Ends = dict[str, str | None]
 
 
 def anchor_ends(table: Table) -> Ends:
+    """For each text of the anchor column, the column of ours that it names."""
     return _ends(row.text("anchor") for row in table.rows)
 
 
 def _ends(cells: Iterable[str]) -> Ends:
-    """D is a drop-off beside P, but may be a departure beside A."""
+    """The end that each text names. D is a drop-off beside P, but is unclear beside A."""
     texts = set(cells) - {""}
     said = {text: normalised(text).removesuffix("time") for text in texts}
     ends = _ENDS | ({"d": _ARRIVAL} if _PICKUP in map(_ENDS.get, said.values()) else {})
@@ -42,7 +43,10 @@ def _ends(cells: Iterable[str]) -> Ends:
 
 
 def anchored(table: Table, ends: Ends) -> Table:
-    """With each time under the column that its anchor names, unless its header names an end."""
+    """The table with each time moved to the end that its anchor names.
+
+    A time whose header names an end stays there.
+    """
     headers = table.style.headers
     source = next((c for c in _WORDS if c in headers and not words(headers[c]) & _ONE_ENDED), None)
     if source and not ends and "anchor" not in table.matcher.named:
@@ -76,7 +80,7 @@ def anchored(table: Table, ends: Ends) -> Table:
 
 
 def _warn_of_unread_anchor(table: Table, source: str) -> None:
-    """Pickup and Dropoff under Trip Type may also mean out and back."""
+    """Warn of an unused column that looks like an anchor. It may also mean out and back."""
     columns: dict[str, set[str]] = {header: set() for header in table.unused}
     for row in table.rows:
         for header, cell in dict(row.notes).items():

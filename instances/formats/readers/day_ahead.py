@@ -74,6 +74,7 @@ class _ShiftRow(NamedTuple):
 
 
 def read(source: TableSource) -> DayAhead:
+    """The day-ahead instance. Raises InputError with every fault."""
     settings = source.settings
     if source.has("speeds"):
         raise InputError(
@@ -116,7 +117,7 @@ def read(source: TableSource) -> DayAhead:
 
 
 def _timed(settings: Settings, request: Request, row: Row) -> Request:
-    """A route starts as early as it may, so every trip needs a time before which it cannot."""
+    """The request with an earliest time, which it needs since routes start as early as they may."""
     ends = {"pickup": request.pickup, "dropoff": request.dropoff}
     for name, end in ends.items():
         if end.earliest > HORIZON or HORIZON < end.latest < math.inf:
@@ -135,7 +136,7 @@ def _timed(settings: Settings, request: Request, row: Row) -> Request:
 def _history(
     source: TableSource, places: Places, timed: Callable[[Request, Row], Request]
 ) -> tuple[tuple[Request, ...], ...]:
-    """A row that holds only its day stands for a day without late requests."""
+    """The late requests of each past day. A row with only its day is a day without any."""
     table = source.table("history", REQUEST_COLUMNS)
     if not table.rows:
         raise InputError(
@@ -178,7 +179,7 @@ def _shift_rows(table: Table) -> list[_ShiftRow]:
 
 
 def _vehicles(shift_rows: list[_ShiftRow]) -> tuple[OwnVehicle, ...]:
-    """Rows with one id give that fleet's count at different times of day."""
+    """The vehicles with their shifts. Rows with one id give a count at different times of day."""
     vehicles: dict[str, OwnVehicle] = {}
     for shift_row in sorted(shift_rows, key=lambda shift_row: shift_row.shift):
         opens, closes = shift_row.shift

@@ -25,6 +25,8 @@ _LISTED = 40
 
 
 class Day(NamedTuple):
+    """The rows of one service day."""
+
     name: str
     """As the table first writes it. Blank if it names no day."""
     date: datetime.date | None
@@ -32,7 +34,7 @@ class Day(NamedTuple):
 
 
 def days_of(table: Table) -> list[Day]:
-    """By the column `day`, or else by the dates of the times. Each row learns its midnight."""
+    """The rows grouped by the column `day`, or else by their times' dates. Sets `Row.midnight`."""
     days = _by_column(table) if any(row.text("day") for row in table.rows) else _by_times(table)
     for day in days:
         midnight = day.date or min((m[0] for m in map(_moment, day.rows) if m), default=None)
@@ -42,6 +44,7 @@ def days_of(table: Table) -> list[Day]:
 
 
 def chosen_day(table: Table, wanted: str | None) -> Day:
+    """The day that the setting `wanted` names, or the only one. Raises InputError otherwise."""
     days = days_of(table)
     if not wanted:
         if len(days) > 1:
@@ -74,7 +77,7 @@ def chosen_day(table: Table, wanted: str | None) -> Day:
 
 
 def with_day(settings: Settings, table: Table) -> Settings:
-    """Once it is read, a sheet's only date is the day, and so reaches the drivers' sheets."""
+    """The settings with `day` set to the table's date, so that drivers' sheets show it."""
     if settings.day or not table.rows or not table.rows[0].midnight:
         return settings
     written = table.rows[0].text("day")

@@ -28,7 +28,7 @@ SHIFT_COLUMNS = {
 
 
 def fleet_table(source: TableSource, columns: Columns) -> Table:
-    """The vehicles that are in service."""
+    """The table of vehicles, without those that are out of service."""
     table = in_service(source.table("vehicles", {**columns, **SERVICE_COLUMNS}, MAX_VEHICLES))
     warn_of_missing_pm(table.rows, SHIFT_COLUMNS)
     return table
@@ -40,6 +40,7 @@ def check_fleet_size(table: Table) -> None:
 
 
 def layouts(row: Row) -> tuple[Load, ...]:
+    """A row's capacities as (seats, wheelchair places): one, or two if it has an alternative."""
     if not row.text("seats"):
         row.refuse("seats", EMPTY)
     first = (row.count("seats", 0), row.flag_or_count("wheelchairs"))

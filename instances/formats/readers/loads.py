@@ -36,7 +36,7 @@ _AIDS = {"mobility", "mob", "type"}
 
 
 def read_load(row: Row) -> SeatsAndChairs:
-    """The riders' places, and a seat for each who goes with them."""
+    """The seats and wheelchair places of the riders, plus a seat for each companion."""
     seats, chairs = _riders(row)
     company = sum([_company(row, column) for column in COMPANY if column in row.cells])
     if row.text("passengers") and "total" in words(row.header("passengers")):
@@ -48,7 +48,7 @@ def read_load(row: Row) -> SeatsAndChairs:
 
 
 def with_aids(row: Row) -> tuple[tuple[str, str], ...]:
-    """The row's notes. A driver must still learn of a scooter or oxygen, once it is counted."""
+    """The row's notes and its mobility aid, which the driver must know of."""
     text = row.cells.get("wheelchairs")
     if text and described(text) and _AIDS & words(header := row.header("wheelchairs")):
         return (*row.notes, (header, text))
@@ -56,7 +56,7 @@ def with_aids(row: Row) -> tuple[tuple[str, str], ...]:
 
 
 def explain_loads(table: Table) -> None:
-    """Say how wheelchair users were counted, where the headers leave room for doubt."""
+    """Log how wheelchair users were counted, where the headers are ambiguous."""
     if "wheelchairs" not in table.columns or "riders" in table.columns:
         return
     doubtful = [r for r in table.rows if not r.text("seats") and _chairs(r.text("wheelchairs"))]
@@ -89,7 +89,7 @@ def _riders(row: Row) -> SeatsAndChairs:
 
 
 def _is_plain_count(row: Row) -> bool:
-    """Our own `wheelchairs` counts places alone. An agency's says how the rider travels."""
+    """Whether the cell is a number under our own `wheelchairs`, which says nothing of seats."""
     own = underscored(row.header("wheelchairs")) == "wheelchairs"
     return own and bool(NUMBER.fullmatch(row.text("wheelchairs")))
 

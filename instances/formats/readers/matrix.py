@@ -66,7 +66,7 @@ def read_matrix(grid: Grid, faults: Faults) -> tuple[dict[str, int], Floats]:
 
 
 def _header_and_body(grid: Grid) -> tuple[Record, Iterator[Record]]:
-    """The header is the first row that is as full as those of data. Empty margins are cut off."""
+    """The header, which is the first row as full as the data, and the rows below it."""
     records = iter(grid.records)
     head = list(itertools.islice(records, TITLE_ROWS))
     if not head:

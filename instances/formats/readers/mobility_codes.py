@@ -58,6 +58,6 @@ def _spelt(text: str) -> str:
 
 
 def _items(text: str) -> list[str]:
-    """am1wh1 and 1am1wh each hold two."""
+    """Split joined codes: am1wh1 and 1am1wh each hold two."""
     items = re.findall(r"\d+\D+" if text[:1].isdigit() else r"\D+\d*", text)
     return items if items and "".join(items) == text else [""]

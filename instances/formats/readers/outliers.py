@@ -19,7 +19,7 @@ _NAMED = 10
 
 
 class CellReference(NamedTuple):
-    """Where a place is given."""
+    """The cell in which a place is given."""
 
     row: Row
     column: str
@@ -37,7 +37,10 @@ def check_outliers(
     geographic: bool,
     faults: Faults,
 ) -> None:
-    """One with a plain cause, or past any drive, is a fault. Other lone ones get a warning."""
+    """Add a fault for a distant place that has an evident typo or is past any drive.
+
+    Other lone distant places get a warning.
+    """
     if len(points) < (3 if geographic else 8):
         return
     given = np.array(points)
@@ -68,7 +71,7 @@ def check_outliers(
 
 
 def warn_if_degrees(points: Sequence[Point], where: str) -> None:
-    """x and y that all lie within a degree or so, far from 0, are longitude and latitude."""
+    """Warn of x and y that look like longitude and latitude."""
     given = np.abs(np.array(points).reshape(-1, 2))
     if len(given) < 4 or not (given % 1).all():
         return
@@ -81,7 +84,7 @@ def warn_if_degrees(points: Sequence[Point], where: str) -> None:
 
 
 def _causes(far: Floats, middle: Floats, reach: float) -> list[str]:
-    """For each, the slip whose undoing would bring it among the others."""
+    """For each distant place, the typo whose correction would bring it among the others, or ""."""
     typos = {
         "Its latitude and longitude look swapped, or else all the others' do. Swap them.": far[
             :, ::-1

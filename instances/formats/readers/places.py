@@ -45,6 +45,7 @@ _ALSO_CALLED = {
 
 
 def place_columns(*prefixes: str) -> dict[str, str]:
+    """The columns of places with these prefixes, and their other spellings."""
     columns = {}
     for prefix in prefixes:
         for axis in (axis for axes in AXES.values() for axis in axes):
@@ -54,6 +55,7 @@ def place_columns(*prefixes: str) -> dict[str, str]:
 
 
 def refuse_unused(settings: TravelSettings, kind: str, where: str) -> None:
+    """Raise InputError for a setting under [travel] that does not apply to this kind of place."""
     for name in (name for names in _SETTINGS.values() for name in names):
         if name not in _SETTINGS[kind] and getattr(settings, name) is not None:
             given = f"given by {' and '.join(AXES[kind])}" if kind in AXES else "on a network"
@@ -120,7 +122,7 @@ class Places:
         table.require(*columns)
 
     def number(self, row: Row, prefix: str) -> int:
-        """-1 for a faulty place, while faults are being collected."""
+        """The number of the row's place, or -1 for a faulty one while faults are collected."""
         column = prefix + AXES[self.kind][0]
         if self.kind == "node":
             place = self._node(row, column)
@@ -132,7 +134,7 @@ class Places:
         return place
 
     def travel(self) -> Travel:
-        """Between all places so far. It first raises the faults that the source has collected."""
+        """Travel between all places read so far. First raises any faults that were collected."""
         settings, points, faults = self._settings, list(self._points), self._source.faults
         check_outliers(points, self._references_to, self.kind == "globe", faults)
         if self.kind == "plane" and settings.network is None:
@@ -178,7 +180,7 @@ class Places:
 
 
 def kind_of_places(table: Table, prefix: str, settings: TravelSettings) -> str:
-    """A key of AXES."""
+    """How the table gives its places: a key of AXES."""
     nodes = prefix + "node" in table.columns
     if settings.matrix is not None or (settings.network is not None and nodes):
         return "node"

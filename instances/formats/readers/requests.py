@@ -149,7 +149,7 @@ def _warn(table: Table, trips: list[tuple[Request, Row]]) -> None:
 def _read(
     table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]
 ) -> tuple[list[T], list[tuple[Request, Row]]]:
-    """What `make` gives, and the requests and rows that it was given."""
+    """The results of `make`, and each request with its row."""
     load = table.memoised(read_load, LOAD_COLUMNS)
     timing = table.memoised(partial(_timing, rules), (*TRIP_TIMES, "service", "max_ride"))
 
@@ -190,7 +190,7 @@ def _timing(rules: Rules, row: Row) -> _Timing:
 
 
 def _require(table: Table, places: Places) -> None:
-    """Trips without times are allowed, but not while their times go unread."""
+    """Refuse a table without places, or with times under a header that we do not know."""
     places.require(table, "pickup_", "dropoff_")
     if timed := unread_times(table):
         table.faults.add(
@@ -204,7 +204,7 @@ def _require(table: Table, places: Places) -> None:
 
 
 def _booked_at(row: Row) -> float | None:
-    """None for a trip that was booked before its day began."""
+    """The time of the call, or None for a trip that was booked before its day began."""
     if not (text := row.text("booked_at")):
         return None
     if row.text("booked_on") and row.midnight:

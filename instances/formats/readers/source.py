@@ -78,7 +78,7 @@ def _warn_of_settings(instance: Any, given: set[str]) -> None:
 
 @contextmanager
 def _gc_paused() -> Iterator[None]:
-    """Reading keeps nearly all that it makes, so collecting garbage would only double its time."""
+    """Pause garbage collection: reading frees almost nothing, so it would only cost time."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -102,7 +102,7 @@ def _locate(source: str) -> Path:
 
 
 def _is_table(path: Path) -> bool:
-    """A benchmark file begins with a line of numbers, whatever its name."""
+    """Whether a file is a table. A benchmark begins with a line of numbers, whatever its name."""
     if not path.is_file():
         return False
     start = re.sub(rb"[\0\x80-\xff]", b"", first_bytes(path, 4096)).lstrip()

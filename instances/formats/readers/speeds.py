@@ -20,7 +20,7 @@ SLOWEST, FASTEST = 0.001, 10.0
 
 
 def read_speeds(table: Table, classes: Sequence[str] = ("",)) -> tuple[Profile, ...]:
-    """A profile for each class. A row with no class is for all, unless a class has one as early."""
+    """A speed profile for each road class. A row without a class applies to all of them."""
     table.require("from", "factor")
     changes: dict[str, dict[float, float]] = {name: {} for name in ("", *classes)}
 

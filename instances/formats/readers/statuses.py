@@ -74,7 +74,7 @@ _WILL_CALL = re.compile(r"(will|on)call\w*|wc|callwhenready")
 
 
 def without_cancelled(table: Table) -> Table:
-    """It says how many were left out, and why."""
+    """The table without cancelled and will-call trips, which a warning counts."""
     kept = _rows_to_plan(table, _TRIPS)
     if waiting := [row for row in kept if _is_will_call(row)]:
         log.warning(
@@ -86,7 +86,7 @@ def without_cancelled(table: Table) -> Table:
 
 
 def in_service(fleet: Table) -> Table:
-    """It says how many were left out."""
+    """The table without vehicles that are out of service, which a warning counts."""
     return replace(fleet, rows=_rows_to_plan(fleet, _VEHICLES))
 
 
@@ -105,7 +105,7 @@ def _rows_to_plan(table: Table, marks: _StatusWords) -> list[Row]:
 
 
 def _is_off(marks: _StatusWords, ticked: bool, row: Row) -> bool:
-    """Where rows are `ticked` as active, a blank may mean either."""
+    """Whether a row is left out. If other rows are `ticked` as active, a blank is a fault."""
     if (status := row.text("status")).startswith("#"):
         row.required("status")
     if _says(marks.off, status) or _says(marks.off, row.text("active")):
@@ -124,7 +124,7 @@ def _flag(row: Row, column: str, in_words: bool) -> bool:
 
 
 def _is_will_call(row: Row) -> bool:
-    """One that has been given a time is planned for it."""
+    """Whether a trip is will-call and has not been given a time."""
     time = row.text("pickup_time") or row.text("pickup_earliest")
     return not time[:1].isdigit() and _says(_WILL_CALL, time or row.text("status"))
 

@@ -1,4 +1,4 @@
-"""Times and days of trips that may not mean what they say."""
+"""Checks on the times and days of trips, for values that were probably not meant."""
 
 import logging
 import math
@@ -16,7 +16,7 @@ from paratransit.instances.routing import Request
 log = logging.getLogger(__name__)
 
 _DAWN = 4.5 * 60
-_ONE_EXPORT = 31
+_LONGEST_EXPORT = 31
 """Days. Dates that lie further apart are of births or bookings, more likely than of trips."""
 
 
@@ -30,7 +30,7 @@ def unread_times(table: Table) -> list[str]:
 
 
 def blank_placeholders(table: Table) -> None:
-    """Exports write N/A or 00:00 for no time. 00:00 is so where the other time is by day."""
+    """Blank the N/A and 00:00 that exports write for no time, where a trip has another time."""
     pair, blanked = ("pickup_time", "appointment_time"), []
     for row in table.rows if table.columns.issuperset(pair) else ():
         texts = [row.text(column) for column in pair]
@@ -49,7 +49,7 @@ def blank_placeholders(table: Table) -> None:
 
 
 def warn_of_other_days(table: Table) -> None:
-    """Trips of several days, under a header that we do not know, would be planned as one."""
+    """Warn of an unused column with several dates, whose trips would be planned as one day."""
     if not table.rows or table.rows[0].midnight or "day" in table.matcher.named:
         return
     for header, cell in table.rows[0].notes:
@@ -58,7 +58,7 @@ def warn_of_other_days(table: Table) -> None:
         texts = {dict(row.notes).get(header, "") for row in table.rows}
         orders = [set(dates) for dates in zip(*map(parse_date, texts), strict=True)]
         known = [[date.toordinal() for date in dates if date] for dates in orders if all(dates)]
-        if any(0 < max(days) - min(days) <= _ONE_EXPORT for days in known):
+        if any(0 < max(days) - min(days) <= _LONGEST_EXPORT for days in known):
             log.warning(
                 "%s: all trips are planned as one day's, though %s has several dates. If they "
                 "are the trips' days, write %s.",
@@ -67,7 +67,7 @@ def warn_of_other_days(table: Table) -> None:
 
 
 def warn_of_suspect_times(where: str, trips: list[tuple[Request, Row]]) -> None:
-    """Times that are read as written, though something else may have been meant."""
+    """Warn of trips whose times are read as written, but look mistaken."""
     ends = [(min(r.pickup.latest, r.dropoff.latest), r, row) for r, row in trips]
     closes = sorted(time for time, _, _ in ends if time < math.inf)
     rows = [row for _, row in trips]
@@ -110,7 +110,7 @@ def _warn_of_night(where: str, closes: list[float], early: list[tuple[float, Row
 
 
 def _warn_of_midnight(where: str, closes: list[float], rows: list[Row]) -> None:
-    """On a day with no other trips at night, 00:00 and 23:59 may stand for no time."""
+    """Warn of 00:00 and 23:59 on a day with no other trips at night: they may mean no time."""
     odd = [row for row in rows if parse_clock(_one_time(row)) in (0, 1439)]
     at_night = sum(not LONGEST_TRIP / 2 < time < 1440 - LONGEST_TRIP / 2 for time in closes)
     if odd and at_night <= len(odd) < len(closes):

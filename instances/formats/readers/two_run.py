@@ -62,6 +62,7 @@ Facilities = dict[tuple[str, str], Facility]
 
 
 def read(source: TableSource) -> TwoRun:
+    """The two-run instance. Raises InputError with every fault."""
     people = without_cancelled(source.table("riders", RIDER_COLUMNS, MAX_RIDERS))
     sites = source.table("facilities", FACILITY_COLUMNS, MAX_FACILITIES)
     fleet = fleet_table(source, FLEET_COLUMNS)

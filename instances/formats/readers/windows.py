@@ -17,7 +17,7 @@ _RANGE = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
 
 
 def window_spellings(end: str) -> dict[str, str]:
-    """For the window at the pickup or the dropoff."""
+    """The window columns of `end`, pickup or dropoff, with their other spellings."""
     opens = (
         "earliest time",
         "window start",
@@ -41,7 +41,7 @@ def window_spellings(end: str) -> dict[str, str]:
 
 
 def window(row: Row, prefix: str, longest: float = LONGEST_SHIFT) -> Window:
-    """It may run over midnight, as 23:50 to 00:20 does, if it then lasts at most `longest`."""
+    """The row's earliest and latest time. It may cross midnight if it lasts at most `longest`."""
     opens, closes = prefix + "earliest", prefix + "latest"
     earliest, latest = row.time(opens, 0.0), row.time(closes, math.inf)
     if latest < 0:
@@ -70,6 +70,7 @@ def is_next_day(text: str, earlier: float, time: float, longest: float) -> bool:
 
 
 def trip_windows(row: Row, rules: Rules) -> tuple[Window, Window]:
+    """The windows of the pickup and of the drop-off."""
     pickup = _end(row, "pickup_", "pickup_time", rules.window / 2, rules.window / 2)
     # A rider with a pickup time as well need only be in time for the appointment.
     timed = row.text("pickup_time") and row.text("appointment_time")

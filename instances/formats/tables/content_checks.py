@@ -1,4 +1,4 @@
-"""Whether a column's cells bear out the guess that was made from its header."""
+"""Whether a column's cells support the guess that was made from its header."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,10 @@ _COUNTS = re.compile(r"\d{0,2}|([a-z]{2}\d\W?)+", re.IGNORECASE)
 
 
 def fits(name: str, rank: int, header: frozenset[str], cells: list[str]) -> bool:
-    """`rank` is 1 for a sure spelling of the header's words, and more for weaker ones."""
+    """Whether `cells` can be our column `name`.
+
+    `rank` is 1 if the header is a sure spelling of it, and more for weaker spellings.
+    """
     if name == "id" and rank > 1:  # a rider's id repeats, and so is no trip's
         return all(cells) and len(set(cells)) == len(cells)
     if header in ({"pickup"}, {"dropoff"}) and TIMES.fullmatch(name):  # or it is a place or zone
@@ -32,7 +35,7 @@ def fits(name: str, rank: int, header: frozenset[str], cells: list[str]) -> bool
 
 
 def is_other_word(header: str, cells: Iterable[str]) -> bool:
-    """Passenger over names is no slip for passengers."""
+    """Whether a header close to one of ours means something else, as Passenger over names."""
     return header.lower() in _OTHER_WORDS and not all(map(_COUNTS.fullmatch, cells))
 
 
@@ -41,5 +44,5 @@ def are_weekdays(cells: Iterable[str]) -> bool:
 
 
 def _has_clock(cell: str) -> bool:
-    """Also a mistyped time: a fault there is better named than passed over."""
+    """Whether a cell holds a time. A mistyped one counts, so that it gets its own fault."""
     return bool(re.search(r"\d:\d", cell)) or parse_clock(cell) is not None

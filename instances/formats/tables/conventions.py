@@ -1,4 +1,4 @@
-"""What only a whole table can tell: its decimal mark, its order of dates, its kind of times."""
+"""Conventions that only a whole table shows: decimal mark, order of dates, meaning of numbers."""
 
 import logging
 import math
@@ -39,7 +39,7 @@ _DAY_ZERO = re.compile(
 """The dates that databases put before a time that has none."""
 _DITTOS = {*'"“”„″〃', "''", '""', "’’", ",,", '-"-', "ditto", "Ditto", "DITTO"}
 _MANY = 12
-"""So many counts of minutes all pass for HHMM once in some 450 tables."""
+"""This many random counts of minutes are all valid HHMM in about one table in 450."""
 _NUMBERS = {
     mark: re.compile(rf"^[+-]?(?:[\d{other} ]*\d)?[{mark}]\d+$", re.MULTILINE)
     for mark, other in (".,", ",.")
@@ -49,7 +49,7 @@ _NUMBERS = {
 def apply_conventions(
     where: str, rows: list[Row], style: Style, separator: str, faults: Faults
 ) -> None:
-    """Fill in `style`, and rewrite cells that can only be read in the light of the others."""
+    """Infer `style`, rewrite cells that depend on other cells, and report suspect times."""
     _fill_dittos(rows, style, faults)
     ids = [column for column in style.headers if _IDS.fullmatch(column)]
     times = [column for column in style.headers if TIMES.fullmatch(column)]
@@ -86,7 +86,7 @@ def _fill_dittos(rows: list[Row], style: Style, faults: Faults) -> None:
 
 
 def whole_ids(ids: set[str]) -> dict[str, str]:
-    """7 for 7.0, as programs write a column of numbers that has blanks. Beside 7.1 it stays."""
+    """Map ids such as 7.0 to 7, unless another id such as 7.1 shows that decimals are meant."""
     decimals = [id for id in ids if "." in id and re.fullmatch(r"\d+\.\d+", id)]
     return {id: id[:-2] for id in decimals} if all(d.endswith(".0") for d in decimals) else {}
 
@@ -162,6 +162,7 @@ def _as_clocks(
 
 
 def _from_days(days: float) -> str:
+    """A spreadsheet's count of days as text: a time, or a date and a time."""
     seconds = round(days * 86_400)
     if min(seconds % 60, -seconds % 60) <= 4:  # all that four decimals can be out by
         seconds = 60 * round(seconds / 60)
@@ -173,7 +174,7 @@ def _from_days(days: float) -> str:
 def _infer_dates(
     where: str, rows: list[Row], times: list[str], style: Style, faults: Faults
 ) -> None:
-    """Times are counted from the first date that they have, until a reader picks a day."""
+    """Decide whether days or months come first, and count times from the earliest date."""
     readings: set[Readings] = set()
     booked: set[Readings] = set()
     for column in times:

@@ -1,4 +1,4 @@
-"""Dates, alone or before a time. Whether 03/09 is in March is settled for a whole table."""
+"""Dates, alone or before a time. Whether 03/09 is in March is decided for a whole table."""
 
 import datetime
 import re
@@ -33,7 +33,10 @@ Readings = tuple[datetime.date | None, datetime.date | None]
 
 @lru_cache(maxsize=2**16)
 def parse_moment(text: str) -> tuple[Readings, float | None] | None:
-    """A date, and any time after it as written, whatever its zone. None if it is no date."""
+    """Both readings of a date, and any time after it in minutes, ignoring its zone.
+
+    None if the text is no date.
+    """
     text = text.lower()
     found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if found is None:
@@ -57,7 +60,7 @@ def utc_offset(text: str) -> int | None:
 
 
 def parse_date(text: str) -> Readings:
-    """Also takes a date that a spreadsheet has left as its number."""
+    """Both readings of a date, which may be a spreadsheet's serial number."""
     if re.fullmatch(r"\d{5}", text, re.ASCII) and int(text) in SERIALS:
         return (date := from_serial(int(text))), date
     return moment[0] if (moment := parse_moment(text)) else (None, None)
@@ -68,7 +71,7 @@ def from_serial(days: int) -> datetime.date:
 
 
 def is_day_first(dates: Iterable[Readings]) -> bool:
-    """The order under which more of them are dates, or else under which they lie closer."""
+    """Whether day-first gives more valid dates than month-first, or as many and closer."""
 
     def misfit(order: tuple[datetime.date | None, ...]) -> tuple[int, int]:
         real = [date.toordinal() for date in order if date]

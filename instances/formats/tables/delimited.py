@@ -25,7 +25,7 @@ _KEPT_AS_TEXT = re.compile(r'(?<![^\n,;\t|])(?:="([\w-]+)"|"=""([\w-]+)""")')
 
 
 def read_delimited(path: Path, limit: int | None = None) -> Grid:
-    """A file with more than `limit` rows under its first is refused before any is read."""
+    """The cells of a text table. One of more than `limit` rows is refused before parsing."""
     text = read_text(path)
     if _MARKUP.match(text):
         raise InputError(
@@ -60,7 +60,7 @@ def _lines(path: Path, text: str) -> Iterator[str]:
 
 
 def _separator(path: Path, text: str) -> str:
-    """The one that gives the most cells in rows of one width."""
+    """The separator that splits the most sample lines into equally many cells."""
     sample = list(itertools.islice(filter(str.strip, _lines(path, text)), _SAMPLE))
     bare = [re.sub(r'"[^"\n]*"', "", line) for line in sample]
 

@@ -20,7 +20,7 @@ _ALSO = {"requests": "trips", "vehicles": "fleet"}
 
 
 def stem(name: str) -> str:
-    """A file's or a sheet's name, as tables are called."""
+    """The name of a file or sheet in lower case, without table suffixes."""
     name = name.strip().lower()
     while name.endswith(SUFFIXES):  # Windows hides suffixes, so people add a second
         name = name.rpartition(".")[0]
@@ -28,6 +28,7 @@ def stem(name: str) -> str:
 
 
 def called(table: str, names: Iterable[str]) -> list[str]:
+    """Those of the file or sheet `names` that stand for `table`."""
     stems = {name: stem(name) for name in names}
     own = [name for name in stems if stems[name] == table]
     return own or [name for name in stems if stems[name] == _ALSO.get(table)]
@@ -38,7 +39,7 @@ def is_other_table(name: str) -> bool:
 
 
 def file_names(folder: Path) -> list[str]:
-    """Without hidden files, and the lock files of open workbooks."""
+    """The folder's files, without hidden ones and the lock files of open workbooks."""
     try:
         names = sorted(path.name for path in folder.iterdir() if not path.is_dir())
     except OSError as error:
@@ -51,6 +52,7 @@ def table_names(folder: Path) -> list[str]:
 
 
 def table_file(folder: Path, table: str) -> Path | None:
+    """The folder's file for `table`, if any. Raises InputError if there are several."""
     found = called(table, table_names(folder))
     if len(found) > 1:
         raise InputError(

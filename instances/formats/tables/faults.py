@@ -7,18 +7,22 @@ from contextlib import contextmanager
 from paratransit.instances.errors import InputError
 
 LISTED = 100
-"""For each column. One that is wrong throughout must not bury the other faults."""
+"""Faults listed for each column, so that one that is wrong throughout does not hide others."""
 
 
 class CellFault(InputError):
+    """An input error in one cell."""
+
     column = ""
     """The file and the column, as a message names them."""
 
 
 class Faults:
+    """A collection of input errors, to be raised as one."""
+
     def __init__(self) -> None:
         self.noted = 0
-        """How often a fault was added, be it the same one."""
+        """How many faults were added, repeats included."""
         self._listed = ""
         self._columns: dict[str, str] = {}
 
@@ -44,7 +48,7 @@ class Faults:
 
     @contextmanager
     def together(self) -> Iterator[None]:
-        """A fault that ends the reading is raised along with those collected before it."""
+        """Raise the collected faults on exit, along with any that ended the reading early."""
         try:
             yield
         except InputError as fault:

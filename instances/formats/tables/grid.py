@@ -11,6 +11,8 @@ UNCALCULATED = "#UNCALCULATED"
 
 
 class Grid(NamedTuple):
+    """The unparsed rows of a CSV file or a sheet."""
+
     where: str
     """The file, and the sheet if it is a workbook's."""
     records: Iterable[Record]

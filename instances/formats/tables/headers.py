@@ -48,6 +48,7 @@ _HARMLESS_UNIT = re.compile(
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> Words:
+    """A header as a set of words, with abbreviations written out and units dropped."""
     text = _HARMLESS_UNIT.sub(" ", unicodedata.normalize("NFKC", header[:80])).replace("#", " id ")
     text = re.sub(r"\b([A-Za-z])[/.]([A-Za-z])\b", r"\1\2", text)  # P/U, D.O., W/C
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
@@ -60,10 +61,10 @@ def words(header: str) -> Words:
 
 
 class HeaderMatcher:
-    """`named` is what the user has said under [columns]. A blank there turns a column off.
+    """Matches a table's headers to the columns in `known`.
 
-    `key` leads this table's names there. Those in `shared` were said of another table, and hold
-    here only if it has the same header.
+    `named` is the user's [columns], where a blank turns a column off. `key` is this table's prefix
+    there. Names in `shared` were given for another table, and apply only if this has the header.
     """
 
     def __init__(
@@ -102,7 +103,7 @@ class HeaderMatcher:
     def match(
         self, where: str, headers: Sequence[str], cells: Callable[[int], list[str]]
     ) -> tuple[dict[str, int], list[InputError]]:
-        """The position of each column of ours that is there, and what must be asked."""
+        """The position of each of our columns that is present, and the ambiguities as faults."""
         ranked: dict[str, dict[int, list[int]]] = {}
         asked = []
         for name, header in list(self.named.items()):
@@ -155,7 +156,7 @@ class HeaderMatcher:
         positions: Mapping[str, int],
         cells: Callable[[int], list[str]],
     ) -> list[str]:
-        """A missing place is reported anyway, but other columns have defaults."""
+        """Faults for headers that nearly spell an absent column, whose default would be used."""
         absent = [
             name
             for name in self.known
@@ -191,9 +192,9 @@ def _best(
     headers: Sequence[str],
     cells: Callable[[int], list[str]],
 ) -> tuple[int, list[int]]:
-    """The best rank that can serve, and those of its columns that differ.
+    """The best rank whose cells fit, and the positions of its columns that differ in content.
 
-    Empty ones yield, and so do weekdays beside dates.
+    Empty columns lose to filled ones, and weekdays lose to dates.
     """
     for rank in sorted(ranks):
         distinct: dict[tuple[str, ...], int] = {}

@@ -1,4 +1,4 @@
-"""Where the table lies in a grid: under its titles, and around its totals and footers."""
+"""Finding a table's header and body among titles, totals and footers."""
 
 import itertools
 import logging
@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 TITLE_ROWS = 50
 _RULE = re.compile(
-    r"[-–—=_`* ]*|[(\[]?(min|mins|minutes|hh?:mm|deg|degrees|°)[)\]]?", re.IGNORECASE
+    r"[-–—=_`* ]*|[(\[]?(min|mins|minutes|hh?:mm|deg|degrees|°|[$€£])[)\]]?", re.IGNORECASE
 )
 TOTAL = re.compile(r"(grand |sub-? ?)?totals?\s*:?", re.IGNORECASE)
 _TOTAL_LIKE = re.compile(
@@ -28,7 +28,7 @@ _TOTAL_LIKE = re.compile(
 def header_and_body(
     grid: Grid, matcher: HeaderMatcher, limit: int, faults: Faults
 ) -> tuple[list[str], list[Record]]:
-    """The headers, and the rows of data, each as long as they."""
+    """The headers, and the rows of data padded to their length."""
     records = iter(grid.records)
     head = list(itertools.islice(records, TITLE_ROWS))
     if not head:
@@ -69,7 +69,7 @@ def find_header(head: list[Record], matcher: HeaderMatcher) -> tuple[int, list[s
 
 
 def is_rule(cells: list[str]) -> bool:
-    """A row of dashes, or of units that are ours anyway."""
+    """Whether a row is only dashes, or units that are our defaults."""
     return not cells[0][:1].isdigit() and all(map(_RULE.fullmatch, cells))
 
 
@@ -93,7 +93,7 @@ def _grouped(above: list[str], cells: list[str], matcher: HeaderMatcher) -> list
 
 
 def without_totals(where: str, body: list[Record], width: int, alone: bool = True) -> list[Record]:
-    """`alone`: these are all the rows of the table, and so the first is no footer."""
+    """The rows less totals and footers. If they stand `alone`, the first is no footer."""
     end = len(body)
     while end > alone and width > 2 and _is_footer(body[end - 1][1]):
         end -= 1
@@ -111,13 +111,13 @@ def without_totals(where: str, body: list[Record], width: int, alone: bool = Tru
 
 
 def _is_footer(cells: list[str]) -> bool:
-    """Some words, alone in their row."""
+    """Whether a row is a single cell of several words."""
     filled = [cell for cell in cells if cell]
     return len(filled) == 1 and len(filled[0].split()) > 1 and not parse_moment(filled[0])
 
 
 def _is_total(label: str, cells: list[str], width: int, last: bool) -> bool:
-    """Total Care Clinic and Mrs Sum are not."""
+    """Whether a row whose label starts like a total is one. Total Care Clinic is not."""
     filled = [cell for cell in cells if cell]
     sparse = len(filled) <= min(3, width / 2)
     return bool(TOTAL.fullmatch(label)) or sparse or (last and label.endswith(":"))

@@ -1,4 +1,4 @@
-"""What calamine would miss in an .ods, mended in its XML beforehand. See also `xlsx`."""
+"""Patching the XML of an .ods for what calamine would miss, as `xlsx` does."""
 
 import re
 
@@ -14,7 +14,7 @@ _COLUMNS = re.compile(rb'number-columns-repeated="(\d+)"')
 
 
 def patch(parts: dict[str, bytes], where: str) -> int:
-    """It returns the number of hidden rows."""
+    """Rewrite `parts` in place, refuse an oversized sheet, and count the hidden rows."""
     xml = parts["content.xml"]
     cells = sum(_rectangle(table, where) for table in xml.split(b"<table:table "))
     refuse_cells(cells, where)

@@ -1,4 +1,4 @@
-"""A row whose cells know their place, and so can explain their faults."""
+"""A table's row: parses its cells, and names the file, row and column in a fault."""
 
 import datetime
 import math
@@ -27,7 +27,7 @@ _MINUTES = re.compile(r"\s*(min|mins|minutes?)\.?$", re.IGNORECASE)
 
 @dataclass(slots=True)
 class Style:
-    """What the rows of one table share."""
+    """The headers and conventions that the rows of one table share."""
 
     headers: Mapping[str, str] = field(default_factory=dict)
     """The user's header for each of our columns."""
@@ -39,6 +39,8 @@ class Style:
 
 @dataclass(slots=True)
 class Row:
+    """The text of one row's cells, by our column names. `line` is its number in the file."""
+
     where: str
     line: int | None
     cells: dict[str, str]
@@ -53,7 +55,7 @@ class Row:
 
     @classmethod
     def of(cls, where: str, values: Mapping[str, object]) -> "Row":
-        """Values that come from no table. None is a blank."""
+        """A row of values that come from no table, such as a call's. None is a blank."""
         cells = {name: str(value).strip() for name, value in values.items() if value is not None}
         return cls(where, None, cells)
 
@@ -61,7 +63,7 @@ class Row:
         return self.style.headers.get(column, column)
 
     def at(self, column: str) -> str:
-        """The cell, as a message names it."""
+        """The location of a cell, for a message."""
         if self.line is None:
             return f"{self.where}, {column}"
         return f"{self.where}, row {self.line}, column {self.header(column)}"
@@ -103,7 +105,7 @@ class Row:
         raise self.fault(column, f"{shown(text)} is not known. Choose from: {', '.join(choices)}.")
 
     def number(self, column: str, text: str | None = None) -> float:
-        """`text` is the part of the cell that should be the number, if not the whole."""
+        """The cell as a number, or `text` if only that part of the cell is one."""
         if not (cell := self.cells.get(column)):
             return self.refuse(column, EMPTY)
         try:
@@ -125,6 +127,7 @@ class Row:
         return self._not_negative(column, _MINUTES.sub("", text))
 
     def count(self, column: str, default: int) -> int:
+        """A whole number that is not negative."""
         if not (text := self.cells.get(column)):
             return default
         if len(text) < 9 and text.isdecimal():

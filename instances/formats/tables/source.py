@@ -26,7 +26,10 @@ log = logging.getLogger(__name__)
 
 
 class TableSource:
-    """`path` is a folder, a workbook, or a trip sheet with the other tables beside it."""
+    """The tables and settings of one instance, and the faults found in them so far.
+
+    `path` is a folder, a workbook, or a trip table with the other tables beside it.
+    """
 
     def __init__(self, path: Path, changes: Mapping[str, Any]) -> None:
         self.path = path
@@ -44,12 +47,14 @@ class TableSource:
         return bool(discovery.called(name, self._sheets) or self._file(name))
 
     def table(self, name: str, columns: Columns, limit: int = MAX_ROWS) -> Table:
+        """The table `name`, of at most `limit` rows, with its headers matched to `columns`."""
         matcher = self.matcher(name, columns)
         table = to_table(self.grid(name, matcher), matcher, limit, self.faults)
         table.announce()
         return table
 
     def grid(self, name: str, matcher: HeaderMatcher | None = None) -> Grid:
+        """The raw cells of the table `name`. `matcher` helps to choose among sheets."""
         if name in TRIP_TABLES:
             path, sheet = self._trips(name)
         elif discovery.called(name, self._sheets):
@@ -114,6 +119,7 @@ class TableSource:
         return self._file(name) or self._only_other_file(name), ""
 
     def _only_other_file(self, name: str) -> Path:
+        """The trips under a name of their own: the folder's one unrecognised table."""
         reserved = ("sheets", "readme", discovery.stem(self.settings.travel.matrix or ""))
         spare = [
             file
@@ -150,7 +156,10 @@ class TableSource:
         )
 
     def matcher(self, name: str, columns: Columns) -> HeaderMatcher:
-        """Plain names under [columns] are the trips'. Another table's are `vehicles.seats`."""
+        """A matcher with the user's [columns] for this table.
+
+        Plain names there are for the trips. Another table's are written as `vehicles.seats`.
+        """
         plain = name in (*TRIP_TABLES, "history")
         named, given = {}, dict(self.settings.columns)
         for key, header in sorted(given.items(), key=lambda pair: "." in pair[0]):

@@ -33,6 +33,8 @@ _REMARKS = re.compile(
 
 @dataclass(frozen=True)
 class Table:
+    """Rows whose cells are keyed by our column names."""
+
     where: str
     style: Style
     rows: list[Row]
@@ -64,7 +66,7 @@ class Table:
         )
 
     def each(self, read: Callable[[Row], T], rows: Iterable[Row] | None = None) -> list[T]:
-        """What `read` makes of each sound row. The faults of the others are collected."""
+        """Apply `read` to each row. Rows with faults are skipped, and their faults collected."""
         found, faults = [], self.faults
         for row in self.rows if rows is None else rows:
             before, row.faults = faults.noted, faults
@@ -82,7 +84,7 @@ class Table:
         return found
 
     def memoised(self, read: Callable[[Row], T], columns: Iterable[str]) -> Callable[[Row], T]:
-        """`read`, which looks at `columns` alone, run once for all rows that are alike in them."""
+        """`read`, cached on the cells of `columns`, which must be all that it looks at."""
         present = [column for column in columns if column in self.style.headers]
         known: dict[tuple[object, ...], T] = {}
 
@@ -118,7 +120,7 @@ class Table:
         return self.each(with_id)
 
     def announce(self) -> None:
-        """Say how the headers were taken, unless they are our own or plainly remarks."""
+        """Log which header was taken for which column, and warn of unused columns."""
         pairs = self.style.headers.items()
         if taken := [f"{h} as {name}" for name, h in pairs if underscored(h) != name]:
             log.info("%s: took %s.", self.where, ", ".join(taken))
@@ -131,7 +133,7 @@ class Table:
 def to_table(
     grid: Grid, known: Columns | HeaderMatcher, limit: int, faults: Faults | None = None
 ) -> Table:
-    """The table of at most `limit` rows. Doubts about its headers are left in its `faults`."""
+    """Parse a grid of at most `limit` rows. Ambiguous headers are added to its `faults`."""
     matcher = known if isinstance(known, HeaderMatcher) else HeaderMatcher(known, {})
     faults = faults or Faults()
     headers, body = header_and_body(grid, matcher, limit, faults)

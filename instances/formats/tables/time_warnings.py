@@ -107,7 +107,7 @@ def warn_of_missing_pm(rows: Sequence[Row], columns: Collection[str]) -> None:
     """Warn of times in the small hours that are probably afternoon times without their PM."""
     times, unmarked = [], []
     for row in rows:
-        found = [_Time(row, c, *time) for c in columns if (time := _time_of_day(row.text(c)))]
+        found = [_Time(row, c, *at) for c in columns if (at := _time_of_day(row.text(c)))]
         times += found
         for time in found:
             if not time.marked and _is_12_hour(time) and not _is_settled(time, found):

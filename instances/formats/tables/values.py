@@ -18,7 +18,10 @@ _NO = frozenset("n no false f none n/a null - – — nein non".split())
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
-    """Raises ValueError with the remedy. With `decimal_comma`, 1,234 is a fraction."""
+    """A number with either decimal mark. With `decimal_comma`, 1,234 is a fraction.
+
+    Raises ValueError with the remedy.
+    """
     if not decimal_comma and PLAIN.fullmatch(text):
         return float(text)
     if not text.isascii():
@@ -42,7 +45,7 @@ def yes_or_no(text: str) -> bool | None:
 
 
 def spreadsheet_error(text: str) -> str | None:
-    """The cause and remedy, if the text is no value but a spreadsheet's complaint."""
+    """The cause and remedy if the text is an error such as #N/A, or else None."""
     if text == UNCALCULATED:
         return (
             "the formula has no stored value. Open the file in a spreadsheet program and save it."
@@ -57,7 +60,7 @@ def unreadable(text: str, kind_and_remedy: str) -> str:
 
 
 def shown(text: str) -> str:
-    """Quoted for a message, and short."""
+    """The text quoted and shortened for a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
@@ -69,5 +72,5 @@ def row_list(lines: Iterable[int | None]) -> str:
 
 
 def normalised(text: str) -> str:
-    """Without letter case, spaces and punctuation."""
+    """The text without letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())

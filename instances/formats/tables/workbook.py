@@ -35,7 +35,7 @@ Sheet = tuple[list[list[Any]], list[Merged]]
 
 
 def is_workbook(path: Path) -> bool:
-    """By content, since exports are often text under the name .xls."""
+    """Whether the content is a workbook's. Exports named .xls are often text."""
     if path.name.startswith("~$"):
         raise InputError(
             f"{path}: this is the lock file of a workbook that is open in Excel. "
@@ -45,7 +45,7 @@ def is_workbook(path: Path) -> bool:
 
 
 class Workbook:
-    """`sheets` names all its sheets, of which some may be `hidden`."""
+    """An open workbook. `sheets` names all its sheets, of which some may be `hidden`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -93,7 +93,7 @@ class Workbook:
 
 
 class _CalamineReader:
-    """Calamine reads a copy in memory, which is within the limits and has been mended."""
+    """Reads an .xlsx or .ods from a patched copy in memory that is within the limits."""
 
     def __init__(self, path: Path) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -183,7 +183,7 @@ def _as_datetime(value: datetime.date) -> datetime.datetime:
 
 
 def _text(value: Any) -> str:
-    """As it would be typed."""
+    """A cell's value as the text that would be typed for it."""
     if type(value) is float:
         if value.is_integer():
             return f"{value:.0f}"

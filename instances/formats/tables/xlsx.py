@@ -1,7 +1,7 @@
-"""What calamine would miss in an .xlsx, mended in its XML beforehand.
+"""Patching the XML of an .xlsx for what calamine would miss.
 
 It gives a blank for an error and for a formula with no stored value, and 7 for a cell that shows
-00007. It also allots the whole rectangle up to the last cell, and ends the process if that fails.
+00007. It also allocates the whole rectangle up to the last cell, and aborts if that fails.
 """
 
 import functools
@@ -26,7 +26,7 @@ _TYPE = re.compile(rb' t="\w+"')
 
 
 def patch(parts: dict[str, bytes], where: str) -> int:
-    """It returns the number of hidden rows."""
+    """Rewrite `parts` in place, refuse an oversized sheet, and count the hidden rows."""
     styles = parts.get("xl/styles.xml")
     widths = _padded_styles(styles)
     if styles and not re.search(rb'numFmt [^>]*numFmtId="(7[1-9]|8[01])"', styles):
@@ -72,7 +72,7 @@ def zeros(number_format: str) -> int:
 
 
 def _refuse_long(xml: bytes, prefix: bytes, where: str) -> None:
-    """Rows that hold nothing but formats do not count."""
+    """Refuse a sheet of too many rows, not counting those that hold only formats."""
     if xml.count(b"</%srow>" % prefix) > MAX_ROWS + 1:
         rows = xml.count(b"</%sc></%srow>" % (prefix, prefix))
         if rows <= MAX_ROWS + 1:

@@ -30,6 +30,8 @@ SMALL_WORK = 20_000_000
 
 
 class ByClass(TimeDependent):
+    """Time-dependent travel on a network, with a speed profile for each road class."""
+
     metric = False
 
     def __init__(self, free: Network, profiles: Sequence[Profile], interval: float) -> None:

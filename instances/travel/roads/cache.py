@@ -22,7 +22,7 @@ SLOW_SECONDS = 0.2
 
 
 def cached(make: Callable[[], Arrays], *content: str | NDArray[Any]) -> Arrays:
-    """A cache that is damaged, full or read-only costs only time."""
+    """The arrays of `make`, from disk if `content` was seen before. Cache failures are ignored."""
     digest = hashlib.sha256(_own_source())
     for part in content:
         digest.update(repr(np.shape(part)).encode() + np.asarray(part).tobytes())
@@ -45,7 +45,7 @@ def cached(make: Callable[[], Arrays], *content: str | NDArray[Any]) -> Arrays:
 
 
 def _make_room(folder: Path, size: int) -> None:
-    """Those used longest ago go first."""
+    """Evict the least recently used files until `size` more bytes fit."""
     for path in sorted(folder.glob("*.npz"), key=lambda path: -path.stat().st_mtime):
         size += path.stat().st_size
         if size > MAX_BYTES:

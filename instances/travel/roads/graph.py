@@ -23,7 +23,7 @@ ARC = np.dtype(
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """Nodes are numbered from 0."""
+    """A directed road graph. Nodes are numbered from 0, and `arcs` is an array of ARC."""
 
     names: NDArray[np.str_]
     points: Floats
@@ -49,7 +49,7 @@ class Roads:
 
     @cached_property
     def drivable(self) -> Integers:
-        """The nodes of the largest part in which each can be reached from every other."""
+        """The nodes of the largest strongly connected component."""
         ends, size = (self.arcs["tail"], self.arcs["head"]), len(self.points)
         links = coo_array((np.ones(len(self.arcs)), ends), shape=(size, size))
         _, parts = connected_components(links, connection="strong")

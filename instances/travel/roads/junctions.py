@@ -15,7 +15,7 @@ from paratransit.instances.travel.speeds import Profile
 
 
 class Junctions:
-    """For one thread at a time."""
+    """The graph contracted to its junctions, for one-to-many searches. Not thread-safe."""
 
     def __init__(self, graph: Graph, minutes: Floats) -> None:
         """`minutes` are by arc of the graph."""

@@ -21,11 +21,11 @@ from paratransit.instances.travel.roads.quickest import (
 from paratransit.instances.travel.speeds import Profile
 
 MOST_NODES = 15_000
-"""That places are served at. The tables between so many take 3.6 GB."""
+"""The most distinct nodes that places may be served at. The tables between so many take 3.6 GB."""
 
 
 class Network(Travel):
-    """Distance is the km of the quickest path at free speed, and so a detour can be shorter."""
+    """Travel along quickest paths. Distance is their km, and so a detour can be shorter."""
 
     metric = False
 

@@ -27,7 +27,7 @@ _REMEMBERED = 5_000_000
 
 
 class OpenNetwork(Network):
-    """It has no tables. Each trip is searched for when it is first asked about."""
+    """A network without stored tables: each trip is searched for on first use."""
 
     def __init__(self, roads: Roads, factors: Sequence[float] = (1.0,)) -> None:
         """`both_ways` drives at these factors on free speed: one for each class, or one for all."""

@@ -1,7 +1,7 @@
-"""Dijkstra's search, with speeds that change by the clock even halfway along a link.
+"""Time-dependent Dijkstra search, with speeds that may change halfway along a link.
 
-Entering a link later never means leaving it earlier, so the search is exact. Most nodes of a
-street map only mark a bend. They skip the heap: the search runs straight on to the next junction.
+Links are first-in first-out, so the search is exact. Most nodes of a street map only mark a bend.
+They skip the heap: the search runs straight on to the next junction.
 """
 
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ class Speeds(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """What a search finds for each node, and the room that it works in."""
+    """The result of a search for each node, and its working arrays."""
 
     minutes: Floats
     km: Floats
@@ -104,7 +104,7 @@ def search(
 def _spread(
     graph: Graph, speeds: Speeds, period: int, leave: float, node: int, labels: Labels, size: int
 ) -> tuple[int, int]:
-    """Drive on to each next junction. Returns the heap's size, and the targets newly reached."""
+    """Relax arcs up to the next junctions. Returns the heap's size and the new targets reached."""
     labels.stack[0], waiting, reached = node, 1, 0
     while waiting:
         waiting -= 1

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 import paratransit
 from paratransit import InputError
 from paratransit.cli.main import app
-from paratransit.instances.formats.init.start import start
+from paratransit.instances.formats.init.start import initialise
 from paratransit.problems.registry import PROBLEMS
 
 EXPORT = (
@@ -30,8 +30,8 @@ def export(tmp_path):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_new_folder_and_a_new_workbook_hold_one_instance(tmp_path, problem, caplog):
     changes = {"problem": problem, "travel.speed_kmh": "25"}
-    folder = paratransit.read(start(tmp_path / "day", changes).instance)
-    book = paratransit.read(start(tmp_path / "day.xlsx", changes).instance)
+    folder = paratransit.read(initialise(tmp_path / "day", changes).instance)
+    book = paratransit.read(initialise(tmp_path / "day.xlsx", changes).instance)
     assert (folder.problem, folder.settings.travel.speed_kmh) == (problem, 25)
     assert (folder.settings, folder.vehicles, folder.travel) == (
         book.settings,
@@ -59,7 +59,7 @@ def test_a_sheet_gets_a_fleet_that_serves_it(export, caplog):
 
 @pytest.mark.parametrize("problem", sorted(PROBLEMS.keys() - {"two-run"}))
 def test_a_sheet_serves_every_problem_that_has_requests(export, problem, caplog):
-    instance = paratransit.read(start(export, {"problem": problem}).instance)
+    instance = paratransit.read(initialise(export, {"problem": problem}).instance)
     assert (instance.problem, len(instance.requests)) == (problem, 3)
     assert "and not Scheduled Pickup Time" in caplog.text
 
@@ -67,7 +67,7 @@ def test_a_sheet_serves_every_problem_that_has_requests(export, problem, caplog)
 def test_riders_get_their_facilities_to_fill_in(tmp_path):
     riders = "Client ID,Run,Facility,Mobility,Home Lat,Home Lon\n7,a,=1+1,WC,40.7,-84.1\n"
     (tmp_path / "clients.csv").write_text(riders)
-    assert start(tmp_path / "clients.csv", {}).problem == "two-run"
+    assert initialise(tmp_path / "clients.csv", {}).problem == "two-run"
     facilities = tmp_path / "facilities.csv"
     assert facilities.read_text().endswith("\n'=1+1,A,,,,\n")
     facilities.write_text(facilities.read_text().replace(",,,,", ",40.8,-84.1,,"))
@@ -77,34 +77,34 @@ def test_riders_get_their_facilities_to_fill_in(tmp_path):
 def test_a_users_text_stays_text(tmp_path):
     header = '=cmd|"x"\\ \x7f# y'
     for name in ("day", "day.xlsx"):
-        path = start(tmp_path / name, {"columns.history.id": header}).instance
+        path = initialise(tmp_path / name, {"columns.history.id": header}).instance
         assert paratransit.read(path).settings.columns == (("history.id", header),)
 
 
 def test_faulty_rows_are_listed_but_do_not_stop_it(export, caplog):
     export.write_text(EXPORT.replace("40.70,-84.15", "0,0"))
-    assert len(start(export, {}).files) == 2
+    assert len(initialise(export, {}).files) == 2
     assert "row 3, column Origin Lat: 0, 0" in caplog.text
 
 
 def test_nothing_is_overwritten(export, tmp_path):
     (fleet := tmp_path / "Fleet.csv").write_text("lat,lon,seats\n40.7,-84.1,9\n")
-    assert [file.name for file in start(export, {}).files] == ["settings.toml"]
-    start(tmp_path / "new" / "day.xlsx", {})
+    assert [file.name for file in initialise(export, {}).files] == ["settings.toml"]
+    initialise(tmp_path / "new" / "day.xlsx", {})
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
     for path in (export, tmp_path, tmp_path / "new" / "day.xlsx"):
         with pytest.raises(InputError, match="there already"):
-            start(path, {})
+            initialise(path, {})
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
     assert fleet in before
 
 
 def test_a_sheet_that_is_not_there(tmp_path):
     with pytest.raises(InputError, match="no such trip sheet"):
-        start(tmp_path / "trips.csv", {})
+        initialise(tmp_path / "trips.csv", {})
 
 
 def test_a_footer_is_mentioned_once(export, caplog):
     export.write_text(EXPORT + "Total trips: 4\n")
-    start(export, {})
+    initialise(export, {})
     assert caplog.text.count("left out as a total") == 1

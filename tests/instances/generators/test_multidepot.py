@@ -8,9 +8,9 @@ import paratransit
 SMALL = {"start": 540, "intervals": 15, "interval": 6, "window": 12}
 
 
-@pytest.mark.parametrize("recipe", [{}, {"roads": False, "max_delay": 0}, SMALL])
-def test_every_request_can_be_served_alone(tmp_path, recipe):
-    day = paratransit.generate("multidepot", tmp_path, settings={"requests": 20, **recipe})
+@pytest.mark.parametrize("params", [{}, {"roads": False, "max_delay": 0}, SMALL])
+def test_every_request_can_be_served_alone(tmp_path, params):
+    day = paratransit.generate("multidepot", tmp_path, settings={"requests": 20, **params})
     assert day.travel.varies and len({vehicle.depot for vehicle in day.vehicles}) == 2
     ends = day.vehicles[0], day.vehicles[-1]
     for request in day.requests:
