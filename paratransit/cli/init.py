@@ -26,11 +26,7 @@ def init(
     made = initialise(path.expanduser(), options.changes(settings))
     files = [str(file) for file in made.files]
     if as_json:
-        document = {
-            "problem": made.problem,
-            "instance": str(made.instance),
-            "files": files,
-        }
+        document = {"problem": made.problem, "instance": str(made.instance), "files": files}
         show(json.dumps(document))
         return
     show("\n".join(f"Wrote {file}" for file in files))

@@ -1,8 +1,5 @@
 """The arguments and options that commands share."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -66,14 +63,3 @@ def prepare_methods(load: list[Path] | None = None) -> None:
     reserve_stdout()
     for file in load or []:
         load_methods(file)
-
-
-@contextmanager
-def working(load: list[Path] | None = None) -> Iterator[None]:
-    with redirect_stdout(sys.stderr):
-        for file in load or []:
-            load_methods(file)
-        yield
-
-
-INTERRUPTED = 130

@@ -6,7 +6,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from paratransit.cli import options
+from paratransit.cli.interrupts import INTERRUPTED
 from paratransit.cli.summary import aligned
+from paratransit.cli.terminal import show, show_json
 from paratransit.validation import run
 from paratransit.validation.findings import Record, Validation
 
@@ -44,20 +46,23 @@ def validate(
     as_json: options.Json = False,
 ) -> None:
     """Models, heuristics and bounds against each other on small cases."""
-    with options.working(load):
-        found = run.validate(
-            problem,
-            method,
-            cases=cases,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            settings=options.changes(settings),
-            out=out,
-        )
-    print(found.to_json() if as_json else describe(found))
+    options.prepare_methods(load)
+    found = run.validate(
+        problem,
+        method,
+        cases=cases,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        settings=options.changes(settings),
+        out=out,
+    )
+    if as_json:
+        show_json(found.to_json())
+    else:
+        show(describe(found))
     if not found.passed:
-        raise Exit(1 if found.faults else 2 if found.cases else options.INTERRUPTED)
+        raise Exit(1 if found.faults else 2 if found.cases else INTERRUPTED)
 
 
 def describe(found: Validation) -> str:

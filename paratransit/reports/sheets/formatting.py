@@ -150,7 +150,7 @@ class Sheet:
             self.page.write_string(row, column, text, style)
 
     def _fit(self, texts: Iterable[tuple[str, float]]) -> None:
-        """Set the row's height for its wrapped text, which not every spreadsheet does on opening."""
+        """Fit the row's height to its wrapped text, which not every spreadsheet does itself."""
         lines = max((_lines(text, int(width)) for text, width in texts), default=1)
         self.page.set_row(self.row, min(LINE * lines + PADDING, TALLEST))
 
