@@ -81,15 +81,15 @@ class ColumnGeneration:
     def run(self, stage: Stage, job: Job, best: float = -math.inf) -> Iterator[Priced]:
         """Iterate until the stage or the job ends, and yield the result of each pricing.
 
-        `best` is the Lagrangian value of the master's stability centre, if it is known. A master
-        without columns is not solved: its centre is priced.
+        `best` is the Lagrangian value of the master's stability centre, if it is known. If the
+        master has no columns yet, the first pricing is at its centre.
         """
         master, seconds, stalled = self.master, job.seconds_left, 0
         self.converged = False
         for iteration in range(stage.iterations):
             elapsed = 1 - job.seconds_left / seconds if 0 < seconds < math.inf else 0.0
             self.done = max(iteration / stage.iterations, stalled / stage.patience, elapsed)
-            if job.over or (duals := self._next_duals(stage, job)) is None:
+            if job.over or (duals := self._next_duals(stage, job, not iteration)) is None:
                 return
             self.duals, before = duals, self.added
             if (priced := self.price(stage.pricing, duals, job)) is None:
@@ -107,8 +107,8 @@ class ColumnGeneration:
                 return
         self.converged = True
 
-    def _next_duals(self, stage: Stage, job: Job) -> Floats | None:
-        if not self.master.columns:
+    def _next_duals(self, stage: Stage, job: Job, begins: bool) -> Floats | None:
+        if begins and not self.master.columns:
             return self.master.centre.copy()
         first, last = stage.steps
         step = first if first == last else first * (last / first) ** self.done

@@ -4,7 +4,8 @@ from paratransit.bounds.day_ahead import wait_and_see
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.plans.job import Job
 
-_FIRST_SHARE = 0.2
+FIRST_SHARE = 0.2
+"""Of the time, for `wait-and-see` when a model follows."""
 
 
 def prepare(instance: DayAhead) -> wait_and_see.Prepared:
@@ -21,5 +22,5 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
         return
     from paratransit.bounds.day_ahead import sample_average
 
-    wait_and_see.run(prepared, job.within_seconds(max(_FIRST_SHARE * job.seconds_left, 0.5)))
+    wait_and_see.run(prepared, job.within_seconds(max(FIRST_SHARE * job.seconds_left, 0.5)))
     sample_average.run(prepared, job)

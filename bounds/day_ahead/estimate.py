@@ -44,8 +44,8 @@ def lower_limit(values: Floats, controls: Floats, risk: float) -> float:
 
 
 def post(incumbent: Incumbent, series: str, estimate: Estimate) -> None:
-    """It replaces the last of its series even if lower, as keeping the luckiest would cheat.
+    """Replace the series' last estimate even if lower: the highest of many would be biased.
 
-    Nor is it the incumbent's own bound, which can end a run.
+    It is not the incumbent's own bound, which can end a run.
     """
     incumbent.details["_estimates"] = incumbent.details.get("_estimates", {}) | {series: estimate}

@@ -1,88 +1,74 @@
-"""Routes in the making, and which of them make others needless."""
+"""Labels of the day-ahead problem's pricing, and dominance between them."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.data import SLACK, Records
+from paratransit.bounds.column_generation.label_store import (
+    LINKS,
+    NO_LABEL,
+    LabelStore,
+    chain_of,
+    link,
+    push,
+    unlink,
+)
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.kernels.jit import inline, inner
 from paratransit.kernels.rng import scramble
 
 MOST_ABOARD, MOST_PAST = 12, 6
-MOST_LABELS = 1 << 19
-MINUTES = 3_000
 ROUGH, FINER, EXACT = range(3)
-"""How labels are compared. The first two go by cost alone: among those at one stop with as many
+"""Kinds of dominance. The first two go by cost alone: among those at one stop with as many
 riders, and among those at one place with the same riders."""
 
 LABEL = np.dtype(
-    [(name, np.float64) for name in ("cost", "distance", "soonest", "latest")]
-    + [(name, np.int32) for name in ("stop", "place", "parent", "rival", "later", "opener")]
-    + [(name, np.int32) for name in ("first", "aboard", "dropped", "seats", "chairs", "beaten")]
-    + [("ride_left", np.float64, MOST_ABOARD), ("past_until", np.float64, MOST_PAST)]
-    + [("riders", np.int16, MOST_ABOARD), ("past", np.int16, MOST_PAST)],
+    [(name, "f8") for name in ("cost", "distance", "soonest", "latest")]
+    + LINKS
+    + [(name, "i4") for name in ("stop", "place", "first_trip", "first", "aboard", "dropped")]
+    + [(name, "i4") for name in ("seats", "chairs", "dominated")]
+    + [("ride_left", "f8", MOST_ABOARD), ("past_until", "f8", MOST_PAST)]
+    + [("riders", "i2", MOST_ABOARD), ("past", "i2", MOST_PAST)],
     align=True,
 )
 """The vehicle leaves `stop` between `soonest` and `latest`, having begun in the period `first`.
 
-`cost` leaves out the rent up to the route's end. `riders` rise, each with its `ride_left`. `past`
-has trips that were dropped and could be picked up again, by leaving no later than `past_until`.
-`opener` is the first trip.
+`cost` leaves out the periods' charges up to the route's end. `riders` ascend, each with its
+`ride_left`. `past` has trips that were dropped and could be picked up again, by leaving no later
+than `past_until`.
 """
 
 
-class Labels(NamedTuple):
-    """Label 0 is the empty route, and ends every chain."""
-
-    all: Records
-    rivals: NDArray[np.int32]
-    """By a hash of place and riders, a chain through `rival`."""
-    agenda: NDArray[np.int32]
-    """By minute, a chain through `later` of those yet to be extended."""
-    state: NDArray[np.int64]
-    """Their number, and the minute that has been reached."""
-
-
-def new_labels() -> Labels:
-    rivals, agenda = np.zeros(MOST_LABELS // 4, dtype=np.int32), np.zeros(MINUTES, dtype=np.int32)
-    return Labels(np.zeros(MOST_LABELS, dtype=LABEL), rivals, agenda, np.zeros(2, dtype=np.int64))
-
-
 @inner
-def file_label(labels: Labels, care: int) -> None:
-    """Keeps the label after the last, unless another beats it."""
-    number = labels.state[0]
-    label = labels.all[number]
-    word = np.uint64(label.stop * MOST_ABOARD + label.aboard if care == ROUGH else label.place)
-    for k in range(0 if care == ROUGH else label.aboard):
-        word = scramble(word) + np.uint64(label.riders[k])
-    bucket = scramble(word) & np.uint64(len(labels.rivals) - 1)
-    rival, previous = labels.rivals[bucket], 0
-    while rival:
-        other = labels.all[np.uint32(rival)]
-        if _alike(other, label, care):
-            if _beats(other, label, care == EXACT):
+def keep_unless_dominated(store: LabelStore, dominance: int) -> None:
+    """Keep and queue the candidate label, and mark those that it dominates."""
+    label, rough = store.labels[store.state[0].size], dominance == ROUGH
+    key = np.uint64(label.stop * MOST_ABOARD + label.aboard if rough else label.place)
+    for k in range(0 if rough else label.aboard):
+        key = scramble(key) + np.uint64(label.riders[k])
+    chain = chain_of(store, key)
+    number, previous = store.heads[chain], NO_LABEL
+    while number != NO_LABEL:
+        other = store.labels[np.uint32(number)]
+        if _alike(other, label, dominance):
+            if _dominates(other, label, dominance == EXACT):
                 return
-            other.beaten = _beats(label, other, care == EXACT)
-        if not other.beaten:
-            previous = rival
-        elif previous:
-            labels.all[previous].rival = other.rival
+            other.dominated = _dominates(label, other, dominance == EXACT)
+        if other.dominated:
+            unlink(store, chain, previous, other)
         else:
-            labels.rivals[bucket] = other.rival
-        rival = other.rival
-    minute = max(int(min(label.soonest, MINUTES - 1)), labels.state[1])
-    label.beaten, label.rival, label.later = 0, labels.rivals[bucket], labels.agenda[minute]
-    labels.rivals[bucket] = labels.agenda[minute] = number
-    labels.state[0] += 1
+            previous = number
+        number = other.next
+    label.dominated = False
+    link(store, chain, store.state[0].size)
+    push(store, label.soonest)
 
 
 @inline
-def _alike(one: Any, other: Any, care: int) -> bool:
+def _alike(one: Any, other: Any, dominance: int) -> bool:
     if one.place != other.place or one.aboard != other.aboard:
         return False
-    if care == ROUGH:
+    if dominance == ROUGH:
         return one.stop == other.stop
     for k in range(one.aboard):  # noqa: SIM110 (numba has no generators)
         if one.riders[k] != other.riders[k]:
@@ -91,13 +77,13 @@ def _alike(one: Any, other: Any, care: int) -> bool:
 
 
 @inline
-def _beats(one: Any, other: Any, exact: bool) -> bool:
+def _dominates(one: Any, other: Any, exact: bool) -> bool:
     if one.cost > other.cost + 1e-10 or not exact:
         return one.cost <= other.cost + 1e-10
-    if one.soonest > other.soonest + SLACK / 100 or one.latest < other.latest - SLACK / 100:
+    if one.soonest > other.soonest + FLOAT_ERROR or one.latest < other.latest - FLOAT_ERROR:
         return False
     for k in range(one.aboard):
-        if one.ride_left[k] < other.ride_left[k] - SLACK / 100:
+        if one.ride_left[k] < other.ride_left[k] - FLOAT_ERROR:
             return False
     for k in range(one.dropped):
         if other.soonest <= one.past_until[k] and not has(other.past, other.dropped, one.past[k]):

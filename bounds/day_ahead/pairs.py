@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.data import SLACK, DayAheadData, leg
+from paratransit.heuristics.day_ahead.data import DayAheadData, leg
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
-LOOSE = 10 * SLACK
-"""Wider than the checker's slack, so that no route of its is lost to rounding."""
+LENIENCY = 5 * PROOF_ALLOWANCE
+"""Minutes by which a limit may be passed. A window here can rest on several limits."""
 
 
 class Pairs(NamedTuple):
@@ -20,43 +21,43 @@ class Pairs(NamedTuple):
     """The least distance that the first trip rides if it ever shares with the second."""
 
 
-def find_pairs(day: DayAheadData) -> Pairs:
-    """The day's roads must be its `shortcuts`."""
-    shape = (len(day.stops) // 2,) * 2
+def find_pairs(data: DayAheadData) -> Pairs:
+    """The day's roads must be its `shortest_legs`."""
+    shape = (len(data.stops) // 2,) * 2
     pairs = Pairs(np.zeros(shape, dtype=bool), np.full(shape, np.inf))
-    _pair(day, pairs)
+    _pair(data, pairs)
     return pairs
 
 
 @lean_kernel
-def _pair(day: DayAheadData, pairs: Pairs) -> None:
-    for one in range(len(pairs.together) if day.clustering else 0):
+def _pair(data: DayAheadData, pairs: Pairs) -> None:
+    for one in range(len(pairs.together) if data.clustering else 0):
         for other in range(len(pairs.together)):
-            if one != other and _in_reach(day, 2 * one, 2 * other):
-                _try_order(day, pairs, one, other, one, other)
-                _try_order(day, pairs, one, other, other, one)
+            if one != other and _in_reach(data, 2 * one, 2 * other):
+                _try_order(data, pairs, one, other, one, other)
+                _try_order(data, pairs, one, other, other, one)
 
 
 @inline
-def _in_reach(day: DayAheadData, one: int, other: int) -> bool:
-    stops = day.stops
-    return stops[one].opens - LOOSE <= stops[other].closes and (
-        stops[other].opens - LOOSE <= stops[one + 1].closes
+def _in_reach(data: DayAheadData, one: int, other: int) -> bool:
+    stops = data.stops
+    return stops[one].opens - LENIENCY <= stops[other].closes and (
+        stops[other].opens - LENIENCY <= stops[one + 1].closes
     )
 
 
 @inner
 def _try_order(
-    day: DayAheadData, pairs: Pairs, one: int, other: int, sooner: int, later: int
+    data: DayAheadData, pairs: Pairs, one: int, other: int, sooner: int, later: int
 ) -> None:
     """Other stops only lengthen a ride, but they may fill a wait, so waiting is allowed here."""
     codes = 2 * one, 2 * other, 2 * sooner + 1, 2 * later + 1
-    clock, far, other_far, ride, other_ride = day.stops[2 * one].opens, 0.0, 0.0, 0.0, 0.0
+    clock, far, other_far, ride, other_ride = data.stops[2 * one].opens, 0.0, 0.0, 0.0, 0.0
     for k in range(1, 4):
-        last, stop = day.stops[codes[k - 1]], day.stops[codes[k]]
-        length, minutes = leg(day.roads, last.place, stop.place)
+        last, stop = data.stops[codes[k - 1]], data.stops[codes[k]]
+        length, minutes = leg(data.roads, last.place, stop.place)
         clock = max(clock + last.service + minutes, stop.opens)
-        if clock > stop.closes + LOOSE:
+        if clock > stop.closes + LENIENCY:
             return
         if k < 3 or later == one:
             far, ride = far + length, ride + minutes + last.service * (k > 1)
@@ -65,7 +66,10 @@ def _try_order(
                 other_far + length,
                 other_ride + minutes + last.service * (k > 2),
             )
-    if max(ride - day.stops[2 * one].max_ride, other_ride - day.stops[2 * other].max_ride) <= LOOSE:
+    if (
+        max(ride - data.stops[2 * one].max_ride, other_ride - data.stops[2 * other].max_ride)
+        <= LENIENCY
+    ):
         pairs.together[one, other] = True
         pairs.ridden[one, other] = min(pairs.ridden[one, other], far)
         pairs.ridden[other, one] = min(pairs.ridden[other, one], other_far)

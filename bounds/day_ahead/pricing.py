@@ -9,30 +9,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.bounds.day_ahead.labels import MOST_ABOARD, MOST_PAST, Labels, file_label, has
-from paratransit.bounds.day_ahead.pairs import LOOSE
-from paratransit.heuristics.day_ahead.data import SLACK, DayAheadData, Roads, leg, periods
+from paratransit.bounds.column_generation.label_store import NO_LABEL, LabelStore, pop
+from paratransit.bounds.day_ahead.labels import MOST_ABOARD, MOST_PAST, has, keep_unless_dominated
+from paratransit.bounds.day_ahead.pairs import LENIENCY
+from paratransit.heuristics.day_ahead.data import DayAheadData, Roads, leg, periods
 from paratransit.heuristics.day_ahead.routes import holds
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
-DONE, PAUSED, FULL = range(3)
 
-
-class Market(NamedTuple):
+class Pricing(NamedTuple):
     """What one search is given, and what it finds."""
 
     kind: int
     rate: float
-    worth: Floats
+    duals: Floats
     """By trip."""
-    rent: Floats
-    """By period, the sum of the rents before it."""
-    care: int
+    charge_before: Floats
+    """By period, the sum of the charges for a vehicle in the periods before it."""
+    dominance: int
     waits: bool
     """Whether a route may wait, in time that counts towards no ride."""
     most_aboard: int
-    ways: Roads
+    shortest: Roads
     """The least between places, by any detour."""
     together: NDArray[np.bool_]
     best: NDArray[np.int64]
@@ -42,118 +42,121 @@ class Market(NamedTuple):
 
 
 @inline
-def _can_drop(day: DayAheadData, ways: Roads, label: Any, j: int, k: int) -> bool:
+def _can_drop(data: DayAheadData, shortest: Roads, label: Any, j: int, k: int) -> bool:
     """Whether two of the riders can be dropped in some order, each in time."""
-    a, b = day.stops[2 * label.riders[j] + 1], day.stops[2 * label.riders[k] + 1]
+    a, b = data.stops[2 * label.riders[j] + 1], data.stops[2 * label.riders[k] + 1]
     place, due, other_due = label.place, label.ride_left[j], label.ride_left[k]
-    to_a, to_b = leg(ways, place, a.place)[1], leg(ways, place, b.place)[1]
-    if to_a > due + LOOSE or to_b > other_due + LOOSE:
+    to_a, to_b = leg(shortest, place, a.place)[1], leg(shortest, place, b.place)[1]
+    if to_a > due + LENIENCY or to_b > other_due + LENIENCY:
         return False
-    if to_a + a.service + leg(ways, a.place, b.place)[1] <= other_due + LOOSE:
+    if to_a + a.service + leg(shortest, a.place, b.place)[1] <= other_due + LENIENCY:
         return True
-    return to_b + b.service + leg(ways, b.place, a.place)[1] <= due + LOOSE
+    return to_b + b.service + leg(shortest, b.place, a.place)[1] <= due + LENIENCY
 
 
 @lean_kernel
-def search(day: DayAheadData, market: Market, labels: Labels, steps: int) -> int:
-    """Extends labels in order of time. It begins anew if there are none."""
-    state, trips = labels.state, len(market.worth)
-    if not state[0] and not _begin(day, market, labels):
-        return FULL
+def search(data: DayAheadData, pricing: Pricing, store: LabelStore, steps: int) -> bool:
+    """Extend so many labels, in order of time. True once all are done or the store is full."""
+    state, trips = store.state[0], len(pricing.duals)
+    if not state.size:
+        _begin(data, pricing, store)
     for _ in range(steps):
-        while not labels.agenda[state[1]]:
-            state[1] += 1
-            if state[1] == len(labels.agenda):
-                return DONE
-        number = labels.agenda[state[1]] + 0
-        label = labels.all[number]
-        labels.agenda[state[1]] = label.later
-        if label.beaten:
+        number = pop(store)
+        state.full |= state.size + trips + MOST_ABOARD > len(store.labels)
+        if number == NO_LABEL or state.full:
+            return True
+        label = store.labels[number]
+        if label.dominated:
             continue
-        if state[0] + trips + MOST_ABOARD > len(labels.all):
-            return FULL
-        for trip in range(trips if label.aboard < market.most_aboard else 0):
-            if market.together[np.uint32(label.riders[0]), trip] and _may_board(
-                market, label, trip
+        for trip in range(trips if label.aboard < pricing.most_aboard else 0):
+            if pricing.together[np.uint32(label.riders[0]), trip] and _may_board(
+                pricing, label, trip
             ):
                 if label.aboard == MOST_ABOARD:
-                    return FULL
-                _extend(day, market, labels, number, 2 * trip)
+                    state.full = True
+                    return True
+                _extend(data, pricing, store, number, 2 * trip)
         for k in range(label.aboard):
-            _extend(day, market, labels, number, 2 * label.riders[k] + 1)
-    return PAUSED
+            _extend(data, pricing, store, number, 2 * label.riders[k] + 1)
+    return False
 
 
 @inline
-def _may_board(market: Market, label: Any, trip: int) -> bool:
+def _may_board(pricing: Pricing, label: Any, trip: int) -> bool:
     for k in range(1, label.aboard):
-        if not market.together[np.uint32(label.riders[k]), trip]:
+        if not pricing.together[np.uint32(label.riders[k]), trip]:
             return False
     return not has(label.past, label.dropped, trip)
 
 
 @inline
-def _begin(day: DayAheadData, market: Market, labels: Labels) -> bool:
-    """A label for each trip and each period in which a route could start with it."""
-    root = labels.all[0]
-    labels.state[0], labels.state[1], root.latest = 1, 0, np.inf
-    for trip in range(len(market.worth)):
-        stop = day.stops[2 * trip]
-        first, last = periods(day, stop.opens, 0.0)[0], periods(day, stop.closes + LOOSE, 0.0)[0]
+def _begin(data: DayAheadData, pricing: Pricing, store: LabelStore) -> None:
+    """A label for each trip and period in which a route could start. Label 0 is the empty route."""
+    root = store.labels[0]
+    store.state[0].size, root.latest = 1, np.inf
+    for trip in range(len(pricing.duals)):
+        stop = data.stops[2 * trip]
+        first, last = (
+            periods(data, stop.opens, 0.0)[0],
+            periods(data, stop.closes + LENIENCY, 0.0)[0],
+        )
         for period in range(first, last + 1):
-            if labels.state[0] == len(labels.all):
-                return False
-            root.first, root.opener, root.cost = period, trip, -market.rent[period]
-            root.soonest = period * day.period - SLACK
-            _extend(day, market, labels, 0, 2 * trip)
-    return True
+            root.first, root.first_trip, root.cost = period, trip, -pricing.charge_before[period]
+            root.soonest = period * data.period - PROOF_ALLOWANCE
+            _extend(data, pricing, store, 0, 2 * trip)
 
 
 @inner
-def _extend(day: DayAheadData, market: Market, labels: Labels, number: int, code: int) -> None:
-    old, stop = labels.all[number], day.stops[code]
-    length, minutes = leg(day.roads, old.place, stop.place) if number else (0.0, 0.0)
+def _extend(
+    data: DayAheadData, pricing: Pricing, store: LabelStore, number: int, code: int
+) -> None:
+    old, stop = store.labels[number], data.stops[code]
+    length, minutes = leg(data.roads, old.place, stop.place) if number else (0.0, 0.0)
     soonest, latest = max(old.soonest + minutes, stop.opens), min(old.latest + minutes, stop.closes)
     seats, chairs = old.seats + stop.seats, old.chairs + stop.wheelchairs
-    if soonest > latest + LOOSE or not holds(day, market.kind, seats, chairs):
+    if soonest > latest + LENIENCY or not holds(data, pricing.kind, seats, chairs):
         return
-    new = labels.all[labels.state[0]]
+    new = store.labels[store.state[0].size]
     new.soonest, new.latest = soonest + stop.service, latest + stop.service
     new.stop, new.place, new.seats, new.chairs = code, stop.place, seats, chairs
-    if not _carry(day, old, new, minutes) or not _can_finish(day, new, market.ways):
+    if not _carry(data, old, new, minutes) or not _can_finish(data, new, pricing.shortest):
         return
-    new.parent, new.first, new.opener = number, old.first, old.opener
+    new.parent, new.first, new.first_trip = (
+        number if number else NO_LABEL,
+        old.first,
+        old.first_trip,
+    )
     new.distance = old.distance + length
-    new.cost = old.cost + market.rate * length - (0.0 if code & 1 else market.worth[code >> 1])
+    new.cost = old.cost + pricing.rate * length - (0.0 if code & 1 else pricing.duals[code >> 1])
     if new.aboard:
-        if market.waits:
+        if pricing.waits:
             new.latest = np.inf
-        _recall(day, old, new, market.ways)
-        file_label(labels, market.care)
+        _remember(data, old, new, pricing.shortest)
+        keep_unless_dominated(store, pricing.dominance)
         return
-    reduced, kept = new.cost + market.rent[last_period(day, new) + 1], False
-    for end in (code, 2 * new.opener):
-        if reduced < market.least[end]:
-            market.least[end], market.best[end], kept = reduced, labels.state[0], True
-    labels.state[0] += kept
+    reduced, kept = new.cost + pricing.charge_before[last_period(data, new) + 1], False
+    for end in (code, 2 * new.first_trip):
+        if reduced < pricing.least[end]:
+            pricing.least[end], pricing.best[end], kept = reduced, store.state[0].size, True
+    store.state[0].size += kept
 
 
 @inline
-def last_period(day: DayAheadData, label: Any) -> int:
-    return max(label.first, periods(day, 0.0, label.soonest - LOOSE)[1])
+def last_period(data: DayAheadData, label: Any) -> int:
+    return max(label.first, periods(data, 0.0, label.soonest - LENIENCY)[1])
 
 
 @inline
-def _carry(day: DayAheadData, old: Any, new: Any, minutes: float) -> bool:
+def _carry(data: DayAheadData, old: Any, new: Any, minutes: float) -> bool:
     """The riders after the new stop. False if one who leaves there has ridden too long."""
-    stop, trip, count = day.stops[new.stop], new.stop >> 1, 0
+    stop, trip, count = data.stops[new.stop], new.stop >> 1, 0
     for k in range(old.aboard):
         if old.riders[k] != trip:
             at = count + (not new.stop & 1 and old.riders[k] > trip)
             new.riders[at] = old.riders[k]
             new.ride_left[at] = old.ride_left[k] - minutes - stop.service
             count += 1
-        elif old.ride_left[k] < minutes - LOOSE:
+        elif old.ride_left[k] < minutes - LENIENCY:
             return False
     if not new.stop & 1:
         at = 0
@@ -166,30 +169,30 @@ def _carry(day: DayAheadData, old: Any, new: Any, minutes: float) -> bool:
 
 
 @inline
-def _can_finish(day: DayAheadData, label: Any, ways: Roads) -> bool:
+def _can_finish(data: DayAheadData, label: Any, shortest: Roads) -> bool:
     """Narrows its times to those at which each rider, and each two, might still be dropped."""
     for k in range(label.aboard):
-        end = day.stops[2 * label.riders[k] + 1]
-        way = leg(ways, label.place, end.place)[1]
+        end = data.stops[2 * label.riders[k] + 1]
+        way = leg(shortest, label.place, end.place)[1]
         label.ride_left[k] = min(label.ride_left[k], end.closes - label.soonest)
         label.latest = min(label.latest, end.closes - way)
         label.soonest = max(label.soonest, end.opens - label.ride_left[k])
-        if way > label.ride_left[k] + LOOSE or label.soonest > label.latest + LOOSE:
+        if way > label.ride_left[k] + LENIENCY or label.soonest > label.latest + LENIENCY:
             return False
         for j in range(k):
-            if not _can_drop(day, ways, label, j, k):
+            if not _can_drop(data, shortest, label, j, k):
                 return False
     return True
 
 
 @inline
-def _recall(day: DayAheadData, old: Any, new: Any, ways: Roads) -> None:
+def _remember(data: DayAheadData, old: Any, new: Any, shortest: Roads) -> None:
     """The latest trips dropped whose pickups can still be reached."""
     new.dropped = 0
     for k in range(-1 if new.stop & 1 else 0, old.dropped):
         trip = new.stop >> 1 if k < 0 else old.past[k]
-        pickup = day.stops[2 * trip]
-        until = pickup.closes + LOOSE - leg(ways, new.place, pickup.place)[1]
+        pickup = data.stops[2 * trip]
+        until = pickup.closes + LENIENCY - leg(shortest, new.place, pickup.place)[1]
         if new.dropped < MOST_PAST and new.soonest <= until:
             new.past[new.dropped], new.past_until[new.dropped] = trip, until
             new.dropped += 1

@@ -1,6 +1,6 @@
 """Ever looser rules, under which the routes are ever fewer to search.
 
-Where routes may wait, one that is earlier is never worse, and so beats many more.
+Where routes may wait, one that is earlier is never worse, and so dominates many more.
 
 The loosest rules search only a part of each vehicle. Give each of its riders one of Q places, for
 the whole ride. The riders of any m places make routes of their own, with waits and shortcuts, that
@@ -23,23 +23,23 @@ class Relaxation(NamedTuple):
     waits: bool
     most_aboard: int = _ALL
 
-    def day(self, scenario: Scenario) -> DayAheadData:
+    def data(self, scenario: Scenario) -> DayAheadData:
         """Parts of one route may share a period, so any vehicle on duty is enough for them all.
 
         A part that takes no time, at the route's very end, falls in the period after it.
         """
-        day = scenario.day
+        data = scenario.data
         if self.most_aboard == _ALL:
-            return day._replace(roads=scenario.roads)
-        car, van = (self.most_aboard / np.maximum(_most_riders(day), self.most_aboard)).tolist()
-        prices = day.prices._replace(car=car * day.prices.car, van=van * day.prices.van)
-        on_duty = np.sign(day.available + np.roll(day.available, 1, axis=1))
-        return day._replace(prices=prices, available=on_duty * len(scenario.taxis))
+            return data._replace(roads=scenario.roads)
+        car, van = (self.most_aboard / np.maximum(_most_riders(data), self.most_aboard)).tolist()
+        prices = data.prices._replace(car=car * data.prices.car, van=van * data.prices.van)
+        on_duty = np.sign(data.available + np.roll(data.available, 1, axis=1))
+        return data._replace(prices=prices, available=on_duty * len(scenario.taxis))
 
 
-def _most_riders(day: DayAheadData) -> NDArray[np.int64]:
+def _most_riders(data: DayAheadData) -> NDArray[np.int64]:
     """By kind, the requests that can be aboard at once."""
-    pickups, (seats, chairs) = day.stops[::2], day.capacity.T
+    pickups, (seats, chairs) = data.stops[::2], data.capacity.T
     unseated = pickups["wheelchairs"][pickups["seats"] == 0]
     return seats + np.minimum(chairs, np.count_nonzero(unseated)) + np.sum(unseated == 0)
 

@@ -16,7 +16,6 @@ from paratransit.heuristics.day_ahead.first_stage import FirstStage
 from paratransit.heuristics.day_ahead.route_pools import scenario_stages, stage
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import affordable, one_sample
-from paratransit.instances.errors import InputError
 from paratransit.models.day_ahead.assignment import by_counts
 from paratransit.models.day_ahead.two_stage import two_stage
 from paratransit.models.solver import interface
@@ -30,25 +29,23 @@ _GAP = 0.002
 
 
 def prepare(instance: DayAhead) -> wait_and_see.Prepared:
-    if instance.settings.clustering:
-        raise InputError(f"{NAME} bounds only the problem with clustering=false. Use wait-and-see.")
     prepared = wait_and_see.prepare(instance)
-    FirstStage(instance, prepared.day)
+    FirstStage(instance, prepared.data)
     interface.require(instance.settings.solver.name)
     return prepared
 
 
 def run(prepared: wait_and_see.Prepared, job: Job) -> None:
     floors, controls = wait_and_see.post_floor(prepared, job)
-    today, scenarios = FirstStage(prepared.instance, prepared.day), prepared.late.size
+    first_stage, scenarios = FirstStage(prepared.instance, prepared.data), prepared.late.size
     if one_sample(prepared.instance):
-        job.incumbent.post_bound(_least(today, range(scenarios), job), NAME)
+        job.incumbent.post_bound(_least(first_stage, range(scenarios), job), NAME)
         return
     size = min(max(scenarios // _FEWEST_SAMPLES, 1), affordable(prepared.instance, _SAMPLE))
     samples = np.arange(scenarios // size * size).reshape(-1, size)
     values = []
     for members in samples[:_MOST_SAMPLES]:
-        least = _least(today, members, replace(job, gap=_GAP))
+        least = _least(first_stage, members, replace(job, gap=_GAP))
         if job.over:
             return
         values.append(max(least, floors[members].mean()))
@@ -57,10 +54,10 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
             post(job.incumbent, NAME, Estimate(limit, NAME, size * len(values)))
 
 
-def _least(today: FirstStage, scenarios: Iterable[int], job: Job) -> float:
-    instance = today.instance
+def _least(first_stage: FirstStage, scenarios: Iterable[int], job: Job) -> float:
+    instance = first_stage.instance
     with stoppable(job):
-        stages = stage(today, today.sequences), scenario_stages(today, scenarios)
+        stages = stage(first_stage, first_stage.sequences), scenario_stages(first_stage, scenarios)
         model = two_stage(instance, *stages, by_counts)
         return interface.solve(model, job, solver=instance.settings.solver.name).bound
     return -math.inf

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.bounds.day_ahead.pairs import Pairs, find_pairs
-from paratransit.bounds.day_ahead.shortcuts import narrowed
+from paratransit.bounds.day_ahead.shortest_legs import narrowed
 from paratransit.heuristics.day_ahead.data import DayAheadData, Roads
 from paratransit.instances.travel.metrics import Floats
 
@@ -14,8 +14,8 @@ MOST_PAIRED = 1000
 
 
 class Scenario(NamedTuple):
-    day: DayAheadData
-    """Its roads are the shortcuts."""
+    data: DayAheadData
+    """Its roads are the `shortest_legs`."""
     roads: Roads
     """As they are driven."""
     taxis: Floats
@@ -23,7 +23,9 @@ class Scenario(NamedTuple):
     """None with more than `MOST_PAIRED` trips."""
 
 
-def cut_out(day: DayAheadData, ways: Roads, taxis: Floats, trips: NDArray[np.int64]) -> Scenario:
-    alone = narrowed(day._replace(stops=day.stops.reshape(-1, 2)[trips].ravel(), roads=ways))
+def scenario_of(
+    data: DayAheadData, shortest: Roads, taxis: Floats, trips: NDArray[np.int64]
+) -> Scenario:
+    alone = narrowed(data._replace(stops=data.stops.reshape(-1, 2)[trips].ravel(), roads=shortest))
     pairs = find_pairs(alone) if len(trips) <= MOST_PAIRED else None
-    return Scenario(alone, day.roads, taxis[trips], pairs)
+    return Scenario(alone, data.roads, taxis[trips], pairs)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paratransit.bounds.day_ahead.pairs import Pairs
-from paratransit.bounds.day_ahead.shortcuts import direct
+from paratransit.bounds.day_ahead.shortest_legs import direct
 from paratransit.heuristics.day_ahead.data import DayAheadData
 from paratransit.instances.travel.metrics import Floats
 
@@ -19,19 +19,19 @@ class Shares(NamedTuple):
     """Its least part of the load."""
 
 
-def least_shares(day: DayAheadData, pairs: Pairs | None = None) -> Shares:
-    """The day's roads must be its `shortcuts`. Without `pairs`, every vehicle is full."""
-    pickups, distance = day.stops[::2], direct(day)[0]
+def least_shares(data: DayAheadData, pairs: Pairs | None = None) -> Shares:
+    """The day's roads must be its `shortest_legs`. Without `pairs`, every vehicle is full."""
+    pickups, distance = data.stops[::2], direct(data)[0]
     count_chairs = not pickups["seats"].all()
     loads = pickups["seats"] + count_chairs * pickups["wheelchairs"]
     shares = Shares(np.full((2, len(loads)), np.inf), np.ones((2, len(loads))))
-    for kind, rate in enumerate((day.prices.car, day.prices.van)):
-        seats, chairs = day.capacity[kind]
+    for kind, rate in enumerate((data.prices.car, data.prices.van)):
+        seats, chairs = data.capacity[kind]
         fits = (pickups["seats"] <= seats) & (pickups["wheelchairs"] <= chairs)
         own, room, paid = loads[fits], max(seats + count_chairs * chairs, 1), distance[fits]
         if pairs is not None:
             paid, shares.parts[kind, fits] = _shared(paid, pairs.ridden[fits][:, fits], own, room)
-        elif day.clustering:
+        elif data.clustering:
             paid, shares.parts[kind, fits] = paid * own / room, own / room
         shares.costs[kind, fits] = rate * paid
     return shares

@@ -1,6 +1,6 @@
 """`wait-and-see`: what tomorrow would cost if its late requests were known today.
 
-Each scenario clusters as it likes, and sends early requests to taxis at today's fare. Three bounds
+Each scenario clusters freely, and sends early requests to taxis at today's fare. Three bounds
 follow one another: from shares of full vehicles, from shares of the fleet, and from routes.
 """
 
@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from paratransit.bounds.day_ahead.estimate import FLOOR_RISK, RISK, Estimate, lower_limit, post
-from paratransit.bounds.day_ahead.fleet import fleet_bound
-from paratransit.bounds.day_ahead.partition import Partition
-from paratransit.bounds.day_ahead.scenario import MOST_PAIRED, Scenario, cut_out
+from paratransit.bounds.day_ahead.fleet_time import fleet_bound
+from paratransit.bounds.day_ahead.route_lp import RouteLP
+from paratransit.bounds.day_ahead.scenario import MOST_PAIRED, Scenario, scenario_of
 from paratransit.bounds.day_ahead.shares import least_shares
-from paratransit.bounds.day_ahead.shortcuts import shortcuts
+from paratransit.bounds.day_ahead.shortest_legs import shortest_legs
 from paratransit.heuristics.day_ahead.data import DayAheadData, Roads, pack_data
 from paratransit.instances.day_ahead.instance import DayAhead
 from paratransit.instances.day_ahead.scenarios import (
@@ -38,36 +38,36 @@ Bound = Callable[[Scenario], float | None]
 class Prepared(NamedTuple):
     instance: DayAhead
     late: Sample
-    day: DayAheadData
-    ways: Roads
+    data: DayAheadData
+    shortest: Roads
     taxis: Floats
     shares: Floats
     """Both by trip of the day."""
 
     def scenario(self, number: int) -> Scenario:
-        edges = self.day.edges
+        edges = self.data.edges
         trips = np.r_[: edges[0], edges[number] : edges[number + 1]]
-        return cut_out(self.day, self.ways, self.taxis, trips)
+        return scenario_of(self.data, self.shortest, self.taxis, trips)
 
 
 def prepare(instance: DayAhead) -> Prepared:
     late = sample(instance, "bounding", affordable(instance, 10 * MOST_SCENARIOS))
-    day = pack_data(instance, late)
-    ways, taxis = shortcuts(instance.travel, day), day.stops["taxi"][::2].copy()
-    taxis[day.edges[0] :] *= instance.prices.beta
-    shares = np.minimum(taxis, least_shares(day._replace(roads=ways)).costs.min(axis=0))
-    first = cut_out(day, ways, taxis, np.arange(min(len(taxis), 1)))
+    data = pack_data(instance, late)
+    shortest, taxis = shortest_legs(instance.travel, data), data.stops["taxi"][::2].copy()
+    taxis[data.edges[0] :] *= instance.prices.beta
+    shares = np.minimum(taxis, least_shares(data._replace(roads=shortest)).costs.min(axis=0))
+    first = scenario_of(data, shortest, taxis, np.arange(min(len(taxis), 1)))
     fleet_bound(first)
-    Partition(0).least_cost(first, Job())
-    return Prepared(instance, late, day, ways, taxis, shares)
+    RouteLP(0).least_cost(first, Job())
+    return Prepared(instance, late, data, shortest, taxis, shares)
 
 
 def post_floor(prepared: Prepared, job: Job) -> tuple[Floats, Floats]:
     """The bound from full vehicles. Returns it by scenario, and the late requests' fares."""
-    instance, late, day, _, taxis, shares = prepared
+    instance, late, data, _, taxis, shares = prepared
     early = shares[: len(instance.requests)].sum()
-    floors = early + np.diff(np.append(0, shares.cumsum())[day.edges])
-    controls = np.diff(np.append(0, taxis.cumsum())[day.edges])
+    floors = early + np.diff(np.append(0, shares.cumsum())[data.edges])
+    controls = np.diff(np.append(0, taxis.cumsum())[data.edges])
     if one_sample(instance):
         job.incumbent.post_bound(floors.mean(), NAME)
     else:
@@ -93,10 +93,10 @@ def run(prepared: Prepared, job: Job) -> None:
 
     def by_routes(scenario: Scenario) -> float | None:
         """A scenario that is too hard keeps its floor, as leaving it out would bias the mean."""
-        value = partition.least_cost(scenario, job)
-        return None if job.over or not partition.relaxations else value or 0.0
+        value = route_lp.least_cost(scenario, job)
+        return None if job.over or not route_lp.relaxations else value or 0.0
 
     raise_floors("fleet", FLOOR_RISK, _FLEET_SCENARIOS, fleet_bound, job.part(_FLEET_SHARE))
     if requests_a_day(instance) <= MOST_PAIRED:
-        partition = Partition(len(instance.requests))
+        route_lp = RouteLP(len(instance.requests))
         raise_floors(NAME, RISK, MOST_SCENARIOS, by_routes, job)

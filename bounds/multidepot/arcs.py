@@ -6,12 +6,13 @@ import numpy as np
 
 from paratransit.heuristics.multidepot.timing import Timing, pack_timing
 from paratransit.instances.arrays.legs import Legs, latest_departure, leg
-from paratransit.instances.arrays.stops import tabulate, vehicle_kinds
-from paratransit.instances.routing import Instance
+from paratransit.instances.arrays.problem_data import ProblemData, derived
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
-SLACK = 1e-4
-"""A rule counts as broken only by more than this, which is above the checker's tolerance."""
+SLACK = 50 * PROOF_ALLOWANCE
+"""Minutes by which a limit may be passed. A window here can rest on several limits, and a change of
+speed magnifies the allowance of each."""
 
 TERMINAL = np.dtype(
     [
@@ -35,11 +36,12 @@ class Fleet(NamedTuple):
     terminals: Any
 
 
-def pack_fleet(instance: Instance) -> Fleet:
-    vehicles, n = [kind[0] for kind in vehicle_kinds(instance)], len(instance.requests)
-    timing, load = pack_timing(instance, vehicles), tabulate(instance).load[:n]
+@derived
+def pack_fleet(data: ProblemData) -> Fleet:
+    vehicles, n = [kind[0] for kind in data.kinds], len(data.requests)
+    timing, load = pack_timing(data, vehicles), data.stops.load[:n]
     holds = np.zeros((len(vehicles), n), np.bool_)
-    capacity = np.zeros(len(instance.spaces), np.int64)
+    capacity = np.zeros(len(data.spaces), np.int64)
     for k, vehicle in enumerate(vehicles):
         for layout in vehicle.layouts:
             holds[k] |= (load <= layout).all(axis=1)
@@ -67,6 +69,7 @@ def leg_range(
 
 @inner
 def longest_direct(timing: Timing, request: int) -> float:
+    """The most minutes that the request's direct trip can take."""
     pickup, dropoff = timing.stops[request], timing.stops[timing.requests + request]
     first, last = pickup.opens + pickup.service, pickup.closes + pickup.service
     return leg_range(timing.legs, pickup.place, dropoff.place, first - SLACK, last + SLACK)[1]

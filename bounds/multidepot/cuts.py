@@ -17,10 +17,11 @@ from paratransit.bounds.darp.assignment import assignment_bounds
 from paratransit.bounds.darp.cuts.journeys import list_times
 from paratransit.bounds.darp.vehicles import fewest_vehicles
 from paratransit.bounds.multidepot.arcs import SLACK, Fleet, least_arc, most_wait, pack_fleet
-from paratransit.bounds.multidepot.findings import post_findings
+from paratransit.bounds.multidepot.posting import post_bounds
 from paratransit.bounds.multidepot.sharing import least_driving, least_running_cost
 from paratransit.heuristics.multidepot.timing import Timing
-from paratransit.instances.arrays.pruning import Pruned, prune
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.routing import Instance, Request
 from paratransit.instances.settings.tariff import tariff
 from paratransit.kernels.jit import lean_kernel
@@ -37,23 +38,24 @@ def prepare(instance: Instance) -> None:
 
 
 def run(instance: Instance, job: Job) -> None:
-    for _ in climb(instance, job):
+    for _ in post_rising_bounds(instance, job):
         pass
 
 
-def climb(instance: Instance, job: Job) -> Iterator[None]:
+def post_rising_bounds(instance: Instance, job: Job) -> Iterator[None]:
     """Post better and better bounds. It pauses after each round of cuts."""
     incumbent, n = job.incumbent, len(instance.requests)
-    post_findings(instance, incumbent, NAME, min(n, 1))
+    post_bounds(instance, incumbent, NAME, min(n, 1))
     if not n or not instance.vehicles or job.over:
         return
     fleet = pack_fleet(instance)
-    vehicles = _days_of_work(instance, least_driving(instance.travel, fleet))
-    post_findings(instance, incumbent, NAME, vehicles, least_running_cost(instance.travel, fleet))
-    relaxed = replace(instance, requests=tuple(_widened(instance, r) for r in instance.requests))
-    pruned = prune(relaxed)
+    vehicles = _vehicles_for(instance, least_driving(instance.travel, fleet))
+    post_bounds(instance, incumbent, NAME, vehicles, least_running_cost(instance.travel, fleet))
+    widened = tuple(_widened(instance, request) for request in instance.requests)
+    relaxed = pack(replace(instance, requests=widened))
+    pruned = relaxed.pruned
     fewest = math.inf if pruned.hopeless else fewest_vehicles(relaxed, pruned, job)
-    post_findings(instance, incumbent, NAME, fewest)
+    post_bounds(instance, incumbent, NAME, fewest)
     if incumbent.bound == math.inf or (arcs := _list_arcs(fleet, pruned, int(fewest), job)) is None:
         return
     for bound in assignment_bounds(arcs, job):
@@ -77,12 +79,12 @@ def _post(instance: Instance, incumbent: Incumbent, running: float) -> None:
     """The arcs' cost is for driving and waiting, so it also bounds their minutes."""
     prices = tariff(instance.settings)
     dearest = max(prices.travel, prices.wait)
-    vehicles = _days_of_work(instance, running / dearest if dearest else 0.0)
-    post_findings(instance, incumbent, NAME, vehicles, running)
+    vehicles = _vehicles_for(instance, running / dearest if dearest else 0.0)
+    post_bounds(instance, incumbent, NAME, vehicles, running)
 
 
-def _days_of_work(instance: Instance, minutes: float) -> float:
-    """These minutes and all service, over the longest day."""
+def _vehicles_for(instance: Instance, minutes: float) -> float:
+    """The vehicles needed for these minutes and all service, if each works the longest day."""
     day = max(min(v.max_duration, v.latest - v.earliest) for v in instance.vehicles) + SLACK
     service = sum(request.pickup.service + request.dropoff.service for request in instance.requests)
     return (minutes + service) / day if day < math.inf else 0.0

@@ -1,27 +1,40 @@
 """The true least cost, vehicles and running cost of a tiny day at constant speeds.
 
-Every route is tried, and the requests are then shared among the vehicles in every way. No plan is
-posted, since a bound also runs beside the heuristics that it is to judge.
+Every route is tried, and the requests are then shared among the vehicles in every way, by
+dynamic programming over sets.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from paratransit.bounds.multidepot.arcs import SLACK
-from paratransit.bounds.multidepot.findings import post_findings
+from paratransit.bounds.multidepot.posting import post_bounds
 from paratransit.heuristics.multidepot.routes import RouteArrays, fits
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.heuristics.multidepot.timing import quick_drive
 from paratransit.instances.arrays.legs import leg
+from paratransit.instances.rounding import ALLOWANCE, PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, kernel
 from paratransit.plans.job import Job
 
+NAME = "enumeration"
 MOST_REQUESTS = 10
 MOST_STEPS = 3_000_000
-"""Beginnings of routes tried for one kind of vehicle, before giving up."""
+"""Partial routes tried for one kind of vehicle, before giving up."""
+
+
+class _Stage(NamedTuple):
+    """One vehicle's step of the dynamic program. The arrays are by set of requests."""
+
+    vehicle: str
+    before: Floats
+    """The least cost with the vehicles before it."""
+    own: Floats
+    stops: Any
+    """The cost and the stops of its own cheapest route."""
 
 
 def applies(instance: Instance) -> bool:
@@ -31,33 +44,80 @@ def applies(instance: Instance) -> bool:
 
 def prepare(instance: Instance) -> None:
     if applies(instance):
-        _cheapest_routes(Schedule(instance).arrays, 0, np.zeros(1 << len(instance.requests)), 0)
+        schedule, n = _schedule(instance, 0.0), len(instance.requests)
+        _cheapest_routes(schedule.arrays, 0, np.zeros(1 << n), np.zeros((1 << n, 2 * n), int), 0)
         _add_vehicle(np.zeros(1), np.zeros(1))
+        schedule.retime({instance.vehicles[0].name: [0, n]})
 
 
-def settle(instance: Instance, job: Job) -> bool:
-    """Whether the three optima were found, and posted as bounds."""
+def solve(instance: Instance, job: Job, plans: bool) -> bool:
+    """Post the three optima as bounds and, if `plans`, the cheapest plan. False if it gives up."""
     if not applies(instance):
         return False
-    schedule, n = Schedule(instance), len(instance.requests)
+    schedule, n = _schedule(instance, PROOF_ALLOWANCE), len(instance.requests)
     cost, vehicles, running = least = np.full((3, 1 << n), np.inf)
     least[:, 0] = 0.0
+    stages = []
     for kind in schedule.kinds:
-        routes = np.full(1 << n, np.inf)
-        if job.over or not _cheapest_routes(schedule.arrays, kind[0], routes, MOST_STEPS):
+        routes, stops = np.full(1 << n, np.inf), np.zeros((1 << n, 2 * n), int)
+        if job.over or not _cheapest_routes(schedule.arrays, kind[0], routes, stops, MOST_STEPS):
             return False
         for vehicle in kind[:n]:
-            _add_vehicle(cost, routes + schedule.fixed_cost[vehicle])
+            own = routes + schedule.fixed_cost[vehicle]
+            stages.append(_Stage(instance.vehicles[vehicle].name, cost.copy(), own, stops))
+            _add_vehicle(cost, own)
             _add_vehicle(vehicles, np.where(routes < np.inf, 1.0, np.inf))
             _add_vehicle(running, routes)
-    job.incumbent.post_bound(cost[-1], "enumeration")
-    post_findings(instance, job.incumbent, "enumeration", vehicles[-1], running[-1])
+    if cost[-1] < np.inf:
+        _post_plan(instance, _best_routes(stages), job, plans)
+    job.incumbent.post_bound(cost[-1], NAME)
+    post_bounds(instance, job.incumbent, NAME, vehicles[-1], running[-1])
     return True
 
 
+def _schedule(instance: Instance, allowance: float) -> Schedule:
+    """An empty schedule, in which each upper limit may be passed by so many minutes."""
+    schedule = Schedule(instance)
+    timing, tariff = schedule.arrays.timing, schedule.arrays.timing.tariff
+    stops = timing.stops.copy()
+    stops["ride_constant"] += allowance
+    stops["latest"][2 * timing.requests :] += allowance
+    tariff = tariff._replace(
+        max_wait=tariff.max_wait + allowance, max_delay=tariff.max_delay + allowance
+    )
+    timing = timing._replace(stops=stops, tariff=tariff, max_wait_aboard=allowance)
+    schedule.arrays = schedule.arrays._replace(timing=timing)
+    return schedule
+
+
+def _best_routes(stages: list[_Stage]) -> dict[str, list[int]]:
+    """Each vehicle's stops in the cheapest plan, by going back through the dynamic program."""
+    sets = np.arange(len(stages[0].before))
+    left, routes = sets[-1], {}
+    for vehicle, before, own, stops in reversed(stages):
+        parts = sets[sets & left == sets]
+        totals = before[left ^ parts] + np.where(parts, own[parts], 0.0)
+        if part := int(parts[totals.argmin()]):
+            routes[vehicle], left = stops[part, : 2 * part.bit_count()].tolist(), left ^ part
+    return routes
+
+
+def _post_plan(instance: Instance, routes: dict[str, list[int]], job: Job, plans: bool) -> None:
+    """The times lean on the checker's allowance only if they have to, and never on all of it."""
+    for allowance in (0.0, 0.5 * ALLOWANCE, 0.98 * ALLOWANCE):
+        if not (schedule := _schedule(instance, allowance)).retime(routes):
+            if plans:
+                job.incumbent.post_plan(schedule.plan(), schedule.cost)
+            else:
+                job.incumbent.details["enumerated_optimum"] = schedule.cost
+            return
+
+
 @kernel
-def _cheapest_routes(arrays: RouteArrays, vehicle: int, cheapest: Floats, steps: int) -> bool:
-    """Lower `cheapest`, by set of requests, with each route. False if `steps` are too few."""
+def _cheapest_routes(
+    arrays: RouteArrays, vehicle: int, cheapest: Floats, stops: Any, steps: int
+) -> bool:
+    """Find the cost and stops of each set's cheapest route. False if `steps` are too few."""
     n, route = arrays.timing.requests, arrays.routes[vehicle]
     tried, visited = np.zeros(2 * n + 1, np.int64), np.zeros(2 * n + 1, np.int64)
     soonest = np.full(2 * n + 1, arrays.timing.stops[route[0].stop].earliest)
@@ -79,8 +139,10 @@ def _cheapest_routes(arrays: RouteArrays, vehicle: int, cheapest: Floats, steps:
         served = visited[size] >> n
         if visited[size] == served | served << n:
             driven = quick_drive(arrays.timing, route, size, arrays.marks)
-            if not driven.violation:
-                cheapest[served] = min(cheapest[served], driven.cost)
+            if not driven.violation and driven.cost < cheapest[served]:
+                cheapest[served] = driven.cost
+                for k in range(size):
+                    stops[served, k] = route[k + 1].stop
     return size < 0
 
 

@@ -1,4 +1,4 @@
-"""Beginnings of relaxed routes: how one grows by a stop, and when one makes another needless.
+"""Labels of relaxed routes: their extension by a stop, and dominance between them.
 
 A label knows who is aboard and for how long, so pairing, room, ride limits and the price of excess
 ride are all kept. It remembers a few requests that it has served; any other may be served again.
@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paratransit.bounds.column_generation.label_store import LINKS
 from paratransit.bounds.multidepot.arcs import SLACK
-from paratransit.bounds.multidepot.network import Network, Onward
+from paratransit.bounds.multidepot.network import Network, Successors
 from paratransit.instances.arrays.legs import leg
 from paratransit.kernels.jit import inline
 
@@ -19,32 +20,36 @@ MEMORY = 4
 
 LABEL = np.dtype(
     [
-        ("cost", "f8"),  # less the prizes
+        ("cost", "f8"),  # less the duals
         ("time", "f8"),  # the end of service
         ("deadline", "f8"),
         ("code", "i8"),  # the sum of the riders' codes
-        ("older", "i4"),  # the label settled before it in the same bucket
-        ("parent", "i4"),
+        *LINKS,
         ("stop", "i2"),
         ("count", "i2"),
         ("remembered", "i2"),
         ("rider", "i2", SEATS),  # ascending
         ("served", "i2", MEMORY),
         ("ride", "f8", SEATS),
+        ("closed", "f8"),  # the reduced cost on going home from here, or infinity
     ],
     align=True,
 )
 
 
-class Prices(NamedTuple):
-    prize: Any
+class Objective(NamedTuple):
+    """What one search minimises, and over which arcs."""
+
+    duals: Any
+    """By request."""
     weight: float
     """On running cost."""
-    onward: Onward
+    successors: Successors
 
 
 @inline
-def extend(net: Network, prices: Prices, label: Any, to: int, new: Any) -> bool:
+def extend(net: Network, objective: Objective, label: Any, to: int, new: Any) -> bool:
+    """Fill `new` with the label and one more stop. False if that breaks a rule."""
     timing, arc = net.fleet.timing, net.arcs[label.stop, to]
     n, stop = timing.requests, timing.stops[to]
     if (label.count and not arc.loaded) or label.time + arc.minutes >= stop.closes + SLACK:
@@ -65,7 +70,7 @@ def extend(net: Network, prices: Prices, label: Any, to: int, new: Any) -> bool:
         if rider == request:
             excess = label.ride[k] + arc.minutes - net.riders[rider].direct
             cost += timing.tariff.excess_ride * max(excess, 0.0)
-    new.cost = label.cost + prices.weight * cost - (prices.prize[to] if to < n else 0.0)
+    new.cost = label.cost + objective.weight * cost - (objective.duals[to] if to < n else 0.0)
     new.code = label.code + (net.riders[request].code if to < n else -net.riders[request].code)
     _remember(net, label, new)
     return True
@@ -154,11 +159,16 @@ def _remember(net: Network, label: Any, new: Any) -> None:
 
 
 @inline
-def no_worse(rival: Any, label: Any) -> bool:
+def dominates(other: Any, label: Any) -> bool:
+    """Whether every extension of `label` is open to `other`, at no higher reduced cost."""
+    if other.stop != label.stop or other.count != label.count:
+        return False
+    if other.cost > label.cost or other.time > label.time:
+        return False
     for k in range(label.count):
-        if rival.rider[k] != label.rider[k] or rival.ride[k] > label.ride[k]:
+        if other.rider[k] != label.rider[k] or other.ride[k] > label.ride[k]:
             return False
-    for k in range(rival.remembered):
-        if not _has_served(label, rival.served[k]):
+    for k in range(other.remembered):
+        if not _has_served(label, other.served[k]):
             return False
-    return rival.deadline >= label.deadline
+    return other.deadline >= label.deadline

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paratransit.bounds.multidepot.arcs import (
+    SLACK,
     Fleet,
     least_arc,
     longest_direct,
@@ -16,9 +17,10 @@ from paratransit.bounds.multidepot.arcs import (
     most_wait,
     pack_fleet,
 )
-from paratransit.instances.routing import Instance
+from paratransit.instances.arrays.problem_data import ProblemData, derived
 from paratransit.kernels.jit import inner, lean_kernel
 from paratransit.kernels.rng import new_rng, uniform
+from paratransit.kernels.shortest_paths import take_shortcuts
 
 ARC = np.dtype([("minutes", "f8"), ("cost", "f8"), ("loaded", "?")], align=True)
 """`minutes` is infinite where there is no arc. `loaded` is whether riders may be aboard."""
@@ -35,36 +37,39 @@ class Network(NamedTuple):
     riders: Any
 
 
-class Onward(NamedTuple):
+class Successors(NamedTuple):
     """By stop, the pickups that a search may go to next: the first `count` of its row."""
 
     pickups: Any
     count: Any
 
 
-def onward(network: Network, allowed: Any) -> Onward:
-    """Those with an arc that are `allowed`."""
+def successors(network: Network, allowed: Any) -> Successors:
+    """The pickups that have an arc and are `allowed`, which is by stop and request."""
     n = len(network.riders)
     allowed = allowed & np.isfinite(network.arcs["minutes"][:, :n])
-    return Onward(np.argsort(~allowed, axis=1, kind="stable"), allowed.sum(axis=1))
+    return Successors(np.argsort(~allowed, axis=1, kind="stable"), allowed.sum(axis=1))
 
 
-def pack_network(instance: Instance) -> Network:
-    n = len(instance.requests)
+@derived
+def pack_network(data: ProblemData) -> Network:
+    """Takes time cubic in the requests."""
+    n = len(data.requests)
     network = Network(
-        pack_fleet(instance),
+        pack_fleet(data),
         np.zeros((2 * n, 2 * n), ARC),
         np.full((2 * n, 2 * n), np.inf),
         np.zeros(n, RIDER),
     )
     network.arcs["minutes"] = np.inf
     _fill(network, new_rng(0))
+    take_shortcuts(network.reach, stay=data.stops.service)
     return network
 
 
 @lean_kernel
 def _fill(network: Network, rng: Any) -> None:
-    timing, reach = network.fleet.timing, network.reach
+    timing = network.fleet.timing
     n, stops = timing.requests, timing.stops
     for request in range(n):
         pickup, rider = stops[request], network.riders[request]
@@ -75,12 +80,6 @@ def _fill(network: Network, rng: Any) -> None:
         for j in range(2 * n):
             if may_follow(n, i, j):
                 _add_arc(network, i, j)
-    for via in range(2 * n):
-        for i in range(2 * n):
-            there = reach[i, via] + stops[via].service
-            if there < np.inf:
-                for j in range(2 * n):
-                    reach[i, j] = min(reach[i, j], there + reach[via, j])
 
 
 @inner
@@ -89,6 +88,6 @@ def _add_arc(network: Network, i: int, j: int) -> None:
     minutes, wait = least_arc(timing, i, j, most_wait(timing, i, j))
     if minutes < np.inf:
         arc = network.arcs[i, j]
-        arc.minutes, arc.loaded = minutes, wait <= 1e-3
+        arc.minutes, arc.loaded = minutes, wait <= 10 * SLACK
         arc.cost = timing.tariff.travel * minutes + timing.tariff.wait * wait
         network.reach[i, j] = minutes

@@ -1,1 +1,1 @@
-"""What no dispatcher could have bettered, had it known every call."""
+"""Hindsight bounds for the on-line problem: on refusals, and on minutes lost."""

@@ -3,8 +3,8 @@
 from paratransit.bounds.column_generation import proximal
 from paratransit.bounds.darp.columns.pricing import compile_search
 from paratransit.bounds.online import pickups, routes
-from paratransit.bounds.online.steady import Steady, compile_kernels, steady
-from paratransit.instances.arrays.servable import servable
+from paratransit.bounds.online.constant_speeds import Relaxed, at_constant_speeds, compile_kernels
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.instances.travel.lazy_matrix import is_stored
 from paratransit.models.online import mip
@@ -14,7 +14,7 @@ from paratransit.plans.job import Job
 from paratransit.plans.online.refusals import least_refusals, post_minutes_lost, post_refusals
 
 NAME = "hindsight"
-MOST_SORTED, MOST_ROUTED, MOST_MODELLED = 3_000, 1_000, 16
+MOST_SCREENED, MOST_ROUTED, MOST_MODELLED = 3_000, 1_000, 16
 """The most requests for counting those that fit no vehicle, for pricing routes and for the MIP."""
 
 
@@ -31,30 +31,30 @@ def run(instance: Instance, job: Job, plans: bool = False) -> None:
     """Without `plans`, the incumbent's plan stays that of the method which the user named."""
     incumbent, n = job.incumbent, len(instance.requests)
     post_refusals(incumbent, 0, NAME)
-    if n > MOST_SORTED or not is_stored(instance.travel.minutes_table):
+    if n > MOST_SCREENED or not is_stored(instance.travel.minutes_table):
         return
-    day = servable(instance)
+    day = (data := pack(instance)).servable
     post_refusals(incumbent, n - len(day.requests), NAME)
-    if not day.requests or n > MOST_ROUTED or (relaxed := steady(instance, day, job)) is None:
+    if not day.requests or n > MOST_ROUTED or (relaxed := at_constant_speeds(data, job)) is None:
         return
-    post_refusals(incumbent, hopeless := n - len(relaxed.day.requests), NAME)
-    if hopeless == n:
+    post_refusals(incumbent, unservable := n - len(relaxed.day.requests), NAME)
+    if unservable == n:
         return
     if n <= MOST_MODELLED and _by_model(instance, relaxed, job.part(0.8), plans):
         return
-    if incumbent.plan is None or len(incumbent.plan.unserved) > hopeless:
+    if incumbent.plan is None or len(incumbent.plan.unserved) > unservable:
         for least in routes.least_refusals(relaxed.day, job.part(0.85)):
-            post_refusals(incumbent, hopeless + least, NAME)
+            post_refusals(incumbent, unservable + least, NAME)
             if incumbent.plan is not None and len(incumbent.plan.unserved) <= least_refusals(
                 incumbent
             ):
                 break
     allowed = least_refusals(incumbent) if incumbent.plan is None else len(incumbent.plan.unserved)
-    for least in pickups.least_minutes_lost(relaxed, allowed - hopeless, job):
+    for least in pickups.least_minutes_lost(relaxed, allowed - unservable, job):
         post_minutes_lost(incumbent, allowed, least, NAME)
 
 
-def _by_model(instance: Instance, relaxed: Steady, job: Job, plans: bool) -> bool:
+def _by_model(instance: Instance, relaxed: Relaxed, job: Job, plans: bool) -> bool:
     """Whether the model was solved, and so no other bound can add anything."""
     with stoppable(job):
         if instance.travel.varies:

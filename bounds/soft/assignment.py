@@ -7,13 +7,13 @@ from scipy.optimize import linear_sum_assignment
 
 from paratransit.bounds.soft.relaxed import (
     MOST_REQUESTS,
-    Fleet,
     Relaxed,
+    VehicleClass,
     all_can_ride,
     least_for_rides,
     relax,
 )
-from paratransit.instances.arrays.stops import tabulate
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
 from paratransit.kernels.shortest_paths import compile_shortcuts
@@ -31,21 +31,23 @@ def run(instance: Instance, job: Job) -> None:
     post(instance, job)
 
 
-def post(instance: Instance, job: Job) -> tuple[Relaxed, list[Fleet]] | None:
+def post(instance: Instance, job: Job) -> tuple[Relaxed, list[VehicleClass]] | None:
     """Returns the relaxation, if there is one that a better bound could start from."""
     if not instance.requests or not all_can_ride(instance):
         job.incumbent.post_bound(math.inf if instance.requests else 0.0, NAME)
         return None
+    job.incumbent.post_bound(_by_nearest(instance), NAME)
     if len(instance.requests) > MOST_REQUESTS:
-        job.incumbent.post_bound(_by_nearest(instance), NAME)
         return None
-    relaxed, fleets = relax(instance)
-    job.incumbent.post_bound(_by_assignment(relaxed, fleets), NAME)
-    return relaxed, fleets
+    relaxed, classes = relax(instance, job)
+    if job.over:
+        return None
+    job.incumbent.post_bound(_by_assignment(relaxed, classes), NAME)
+    return relaxed, classes
 
 
-def _by_assignment(relaxed: Relaxed, fleets: list[Fleet]) -> float:
-    """The routes are joined into one round, so a drop-off may reach a pickup by way of depots."""
+def _by_assignment(relaxed: Relaxed, classes: list[VehicleClass]) -> float:
+    """The routes are joined into one tour, so a drop-off may reach a pickup by way of depots."""
     n, weight, stops, minutes = relaxed.requests, relaxed.weights, relaxed.stops, relaxed.minutes
     driving, steps = weight.travel + weight.duration, stops.service[:, None] + minutes
     cost = np.full((2 * n + 1, 2 * n + 1), np.inf)
@@ -58,18 +60,19 @@ def _by_assignment(relaxed: Relaxed, fleets: list[Fleet]) -> float:
     detours[np.arange(n), np.arange(n)] = detours[np.arange(n), np.arange(n, 2 * n)] = 0.0
     legs[:n] += weight.excess_ride / 2 * detours
     legs[:, n:] += weight.excess_ride / 2 * detours.T
-    cost[-1, :n] = np.min([f.fixed_cost + driving * f.out[:n] for f in fleets], axis=0)
-    cost[n:-1, -1] = np.min([driving * f.home[n:] for f in fleets], axis=0)
+    cost[-1, :n] = np.min([f.fixed_cost + driving * f.out[:n] for f in classes], axis=0)
+    cost[n:-1, -1] = np.min([driving * f.home[n:] for f in classes], axis=0)
     legs[n:, :n] = np.minimum(legs[n:, :n], cost[n:-1, -1:] + cost[-1:, :n])
     np.fill_diagonal(cost, np.inf)
     legs[np.arange(n, 2 * n), np.arange(n)] = np.inf
+    # scipy releases the GIL here, and `MOST_REQUESTS` keeps the call short.
     total = cost[linear_sum_assignment(cost)].sum()
     return float(total + weight.duration * stops.service.sum() + relaxed.constant)
 
 
 def _by_nearest(instance: Instance) -> float:
-    """For large days: each stop is left by its cheapest leg, and a pickup's pays for its detour."""
-    stops, weight, table = tabulate(instance), weights(instance), instance.travel.minutes_table
+    """At any size: each stop is left by its cheapest leg, and a pickup's pays for its detour."""
+    stops, weight, table = pack(instance).stops, weights(instance), instance.travel.minutes_table
     n, depots = len(instance.requests), sorted({vehicle.depot for vehicle in instance.vehicles})
     driving, total = weight.travel + weight.duration, weight.duration * stops.service.sum()
     for stop in range(n, 2 * n):

@@ -1,4 +1,4 @@
-"""The soft problem, eased so that taking a request out of a route never makes it dearer.
+"""The soft problem, relaxed so that taking a request out of a route never makes it dearer.
 
 Every trip takes its least time of the day, by the quickest way through any stops. The price on
 waiting aboard is dropped, and so are overruns, but for those that a direct ride cannot avoid. What
@@ -10,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.instances.arrays.stops import Stops, tabulate, vehicle_kinds
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.stops import Stops
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.settings.weights import Weights, weights
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.shortest_paths import take_shortcuts
+from paratransit.plans.job import Job
 
 MOST_CLASSES = 4
 MOST_REQUESTS = 750
 
 
-class Fleet(NamedTuple):
+class VehicleClass(NamedTuple):
     """A class of vehicles. None of them can do a route more cheaply than this says."""
 
     size: int
@@ -49,28 +51,27 @@ class Relaxed(NamedTuple):
     """Some cheapest timetable of any route has ended by then."""
 
 
-def relax(instance: Instance) -> tuple[Relaxed, list[Fleet]]:
-    """The instance has a vehicle, and from one to `MOST_REQUESTS` requests."""
-    stops, n, weight = tabulate(instance), len(instance.requests), weights(instance)
-    kinds = vehicle_kinds(instance)
-    classes = kinds if len(kinds) <= MOST_CLASSES else [list(instance.vehicles)]
-    travel, depots = instance.travel, [np.unique([v.depot for v in group]) for group in classes]
+def relax(instance: Instance, job: Job) -> tuple[Relaxed, list[VehicleClass]]:
+    """Needs a vehicle, and from one to `MOST_REQUESTS` requests. Invalid if the job ends first."""
+    data, n, weight = pack(instance), len(instance.requests), weights(instance)
+    stops = data.stops
+    groups = data.kinds if len(data.kinds) <= MOST_CLASSES else [list(instance.vehicles)]
+    travel, depots = instance.travel, [np.unique([v.depot for v in group]) for group in groups]
     minutes = np.ascontiguousarray(travel.minutes_table[np.ix_(stops.place, stops.place)])
     outs = [travel.minutes_table[np.ix_(at, stops.place)].min(axis=0) for at in depots]
     homes = [travel.minutes_table[np.ix_(stops.place, at)].min(axis=1) for at in depots]
     if not travel.metric_minutes:
-        take_shortcuts(minutes)
+        take_shortcuts(minutes, lambda: job.over)
         outs = [(out[:, None] + minutes).min(axis=0) for out in outs]
         homes = [(minutes + home).min(axis=1) for home in homes]
     quickest = minutes[np.arange(n), np.arange(n, 2 * n)]
     direct = stops.service[:n] + quickest
     constant = least_for_rides(instance, stops, quickest)
-    fleets = [_fleet(*parts, n) for parts in zip(classes, outs, homes, strict=True)]
-    horizon = max(stops.earliest.max(), *(fleet.earliest for fleet in fleets))
+    classes = [_vehicle_class(*parts, n) for parts in zip(groups, outs, homes, strict=True)]
+    horizon = max(stops.earliest.max(), *(vehicles.earliest for vehicles in classes))
     horizon += stops.service.sum() + minutes.max(axis=1).sum() + np.max(outs) + np.max(homes)
-    return Relaxed(
-        n, n.bit_length(), weight, stops, minutes, direct, constant, float(horizon)
-    ), fleets
+    relaxed = Relaxed(n, n.bit_length(), weight, stops, minutes, direct, constant, float(horizon))
+    return relaxed, classes
 
 
 def least_for_rides(instance: Instance, stops: Stops, quickest: Floats) -> float:
@@ -94,8 +95,10 @@ def all_can_ride(instance: Instance) -> bool:
     )
 
 
-def _fleet(vehicles: list[Vehicle], out: Floats, home: Floats, requests: int) -> Fleet:
-    return Fleet(
+def _vehicle_class(
+    vehicles: list[Vehicle], out: Floats, home: Floats, requests: int
+) -> VehicleClass:
+    return VehicleClass(
         min(len(vehicles), requests),
         float(min(vehicle.fixed_cost for vehicle in vehicles)),
         float(min(vehicle.earliest for vehicle in vehicles)),

@@ -4,7 +4,7 @@ import math
 
 from paratransit.bounds.darp import workload
 from paratransit.bounds.soft.relaxed import all_can_ride, least_for_rides
-from paratransit.instances.arrays.stops import tabulate
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
 from paratransit.plans.job import Job
@@ -16,7 +16,7 @@ def run(instance: Instance, job: Job) -> None:
     if not instance.requests or not all_can_ride(instance):
         job.incumbent.post_bound(math.inf if instance.requests else 0.0, workload.NAME)
         return
-    stops, weight = tabulate(instance), weights(instance)
+    stops, weight = pack(instance).stops, weights(instance)
     trips = workload.quickest_trips(instance, stops)
     rest = weight.duration * stops.service.sum() + least_for_rides(instance, stops, trips)
     rest += min(vehicle.fixed_cost for vehicle in instance.vehicles)

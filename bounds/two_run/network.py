@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.two_run.instance import Facility, TwoRun
 from paratransit.instances.two_run.unservable import least_boarding
+from paratransit.kernels.shortest_paths import take_shortcuts
 from paratransit.models.two_run.demand import Party
 
-SLACK = 1e-3
-"""Minutes added to each deadline, for plans that lean on the checker's tolerance at each stop."""
+SLACK = 50 * PROOF_ALLOWANCE
+"""Minutes added to each deadline, which can rest on several limits."""
 MOST_ORDERS = 64
 REMEMBERED = 16
 """A route may come back to a party only after leaving the so many that are nearest to it."""
@@ -107,8 +109,7 @@ def _limits(instance: TwoRun, facilities: list[Facility]) -> Iterator[tuple[int,
         depth += 1
     places = [facility.place for facility in facilities]
     hop = rules.facility_visit + instance.travel.minutes_table[np.ix_(places, places)]
-    for via in range(count):  # a route may call at a facility again, if that is a short cut
-        hop = np.minimum(hop, hop[:, via, None] + hop[via])
+    take_shortcuts(hop)  # a route may call at a facility again, if that is a short cut
     opens, closes = np.array([(f.earliest, f.latest) for f in facilities]).T
     start, ride = instance.opens[facilities[0].run], rules.max_holding - rules.facility_visit
     for order in (o for k in range(depth) for o in permutations(range(count), k + 1)):

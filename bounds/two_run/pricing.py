@@ -1,32 +1,46 @@
-"""The routes of one ending that collect more in prices than their load is charged.
+"""The routes of one ending that collect more in duals than their load is charged.
 
-Labels grow from the first pickup inwards. A table of the most that any continuation could add,
-which lets parties repeat, cuts off the hopeless. Where labels are still too many, the least
-promising go, and their promise is remembered: so even a narrow search ends with a true limit.
+Labels grow from the first pickup inwards. A table of completion bounds, which lets parties repeat,
+prunes them. Where labels are still too many, those of least potential are dropped and that
+potential is remembered, so even a narrow search ends with a valid limit.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from paratransit.bounds.column_generation.label_store import (
+    LINKS,
+    NO_LABEL,
+    LabelStore,
+    link,
+    new_store,
+    unlink,
+)
 from paratransit.bounds.two_run.network import Ending, Network
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, lean_kernel
 
 TICKS, BLOCK = 96, 32
-ROUNDING = 1e-5
-"""Of the table's single precision, for prices of the order of 1."""
+_FLOAT32_ERROR = 1e-5
+"""Of the table's single precision, for duals of the order of 1."""
 
 LABEL = np.dtype(
-    [(name, "f8") for name in ("prize", "left", "promise")]
-    + [(name, "i4") for name in ("party", "memory", "parent", "next", "origin")],
+    [
+        ("collected", "f8"),  # the duals of its parties
+        ("left", "f8"),  # minutes from the start of its last pickup to reach the facility in
+        ("potential", "f8"),  # no route that begins so gains more over its charge
+        ("party", "i4"),
+        ("memory", "i4"),  # which of the party's nearest it has served, as bits
+        ("origin", "i4"),  # its first party
+        *LINKS,
+    ],
     align=True,
 )
-"""`left` is the minutes from the start of its last pickup within which to reach the facility."""
 
 
-class Search(NamedTuple):
-    prices: Floats
+class Pricing(NamedTuple):
+    duals: Floats
     charge: Floats
     """By seats and wheelchair places. Infinite for a load that no layout holds."""
     margin: float
@@ -35,27 +49,25 @@ class Search(NamedTuple):
     """The labels kept for each party and load."""
     tick: float
     skip_free: bool
-    """Whether a party with no price can be left out of any route."""
+    """Whether a party with no dual can be left out of any route."""
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     table: Any
-    """By load, party and ticks left: the most of further prices less the final charge."""
-    labels: Any
-    heads: Any
-    """By load and party: the first of a chain of labels."""
+    """By load, party and ticks left: the most of further duals less the final charge."""
+    store: LabelStore
+    """It has a chain for each load and party. Labels are extended in order of load, not queued."""
     most: Floats
-    """By load: the greatest prize of a whole route."""
+    """By load: the most that a whole route collects."""
     best: Any
-    """By first party: the label of its most gainful route."""
+    """By first party: the label of the route that gains most."""
     gain: Floats
 
 
-def new_work(loads: tuple[int, int], parties: int, labels: int) -> Work:
-    return Work(
+def new_workspace(loads: tuple[int, int], parties: int, labels: int) -> Workspace:
+    return Workspace(
         np.zeros((*loads, parties, TICKS + BLOCK), np.float32),
-        np.zeros(labels, LABEL),
-        np.zeros((*loads, parties), np.int32),
+        new_store(LABEL, labels, loads[0] * loads[1] * parties),
         np.zeros(loads),
         np.zeros(parties, np.int32),
         np.zeros(parties),
@@ -67,17 +79,19 @@ def compile_kernels() -> None:
     network = Network(none, none, square, square.astype(np.int64), square.astype(np.int8))
     ending = Ending(floats, floats, floats, network.near)
     for kernel in (fill_table, find_routes):
-        kernel(network, ending, Search(floats, square, 0.0, 1, 1.0, True), new_work((0, 0), 0, 1))
+        kernel(
+            network, ending, Pricing(floats, square, 0.0, 1, 1.0, True), new_workspace((0, 0), 0, 1)
+        )
 
 
 @lean_kernel
-def fill_table(network: Network, ending: Ending, search: Search, work: Work) -> None:
+def fill_table(network: Network, ending: Ending, pricing: Pricing, work: Workspace) -> None:
     """Steps are rounded down to ticks. Greater loads come first, since each step adds to it."""
-    charge, tick, parties = search.charge, search.tick, len(search.prices)
+    charge, tick, parties = pricing.charge, pricing.tick, len(pricing.duals)
     for seats in range(charge.shape[0] - 1, -1, -1):
         for places in range(charge.shape[1] - 1, -1, -1):
             for i in range(parties if charge[seats, places] < np.inf else 0):
-                if not _usable(ending, search, i):
+                if not _usable(ending, pricing, i):
                     continue
                 row, last = work.table[seats, places, i], int(ending.deadline[i] / tick)
                 for t in range(TICKS):
@@ -88,9 +102,9 @@ def fill_table(network: Network, ending: Ending, search: Search, work: Work) -> 
                     if network.step[i, j] + ending.to_go[j] > ending.deadline[i]:
                         break
                     s, w = seats + network.seats[j], places + network.places[j]
-                    if _usable(ending, search, j) and _holds(charge, s, w):
+                    if _usable(ending, pricing, j) and _holds(charge, s, w):
                         shift, first = int(network.step[i, j] / tick), int(ending.to_go[j] / tick)
-                        _raise(row, work.table[s, w, j], search.prices[j], shift, first, last)
+                        _raise(row, work.table[s, w, j], pricing.duals[j], shift, first, last)
                 for t in range(last + 1, TICKS):
                     row[t] = row[last]
 
@@ -107,36 +121,38 @@ def _raise(row: Any, onward: Any, price: float, shift: int, first: int, last: in
 
 
 @lean_kernel
-def find_routes(network: Network, ending: Ending, search: Search, work: Work) -> float:
-    """Returns the most that a route which was passed over might gain."""
-    charge, labels, count, lost = search.charge, work.labels, 1, search.margin
-    work.heads[:] = -1
-    work.best[:] = -1
-    work.gain[:] = search.margin
-    new = labels[0]
-    for i in range(len(search.prices)):
+def find_routes(network: Network, ending: Ending, pricing: Pricing, work: Workspace) -> float:
+    """Needs a cleared store. Returns the most that a route which was passed over might gain."""
+    charge, labels, lost = pricing.charge, work.store.labels, pricing.margin
+    work.best[:] = NO_LABEL
+    work.gain[:] = pricing.margin
+    new, work.store.state[0].size = labels[0], 1
+    for i in range(len(pricing.duals)):
         s, w = network.seats[i], network.places[i]
-        if _usable(ending, search, i) and _holds(charge, s, w):
-            new.prize, new.left = search.prices[i], ending.deadline[i]
-            new.promise = new.prize + work.table[s, w, i, int(new.left / search.tick)]
-            new.party, new.memory, new.parent, new.origin = i, 1, -1, i
-            count, lost = _keep(search, work, s, w, count, lost)
-    for seats in range(charge.shape[0]):
-        for places in range(charge.shape[1]):
-            for i in range(len(search.prices)):
-                at = work.heads[seats, places, i]
-                while at >= 0:
-                    _finish(ending, search, work, at, seats, places)
-                    count, lost = _extend(
-                        network, ending, search, work, at, seats, places, count, lost
-                    )
+        if _usable(ending, pricing, i) and _holds(charge, s, w):
+            new.collected, new.left = pricing.duals[i], ending.deadline[i]
+            new.potential = new.collected + work.table[s, w, i, int(new.left / pricing.tick)]
+            new.party, new.memory, new.parent, new.origin = i, 1, NO_LABEL, i
+            lost = max(lost, _keep(work.store, _chain(pricing, s, w, i), pricing.width))
+    for s in range(charge.shape[0]):
+        for w in range(charge.shape[1]):
+            for i in range(len(pricing.duals)):
+                at = work.store.heads[_chain(pricing, s, w, i)]
+                while at != NO_LABEL:
+                    _finish(ending, pricing, work, at, s, w)
+                    lost = max(lost, _extend(network, ending, pricing, work, at, s, w))
                     at = labels[at].next
-    return lost + ROUNDING
+    return lost + _FLOAT32_ERROR
 
 
 @inline
-def _usable(ending: Ending, search: Search, party: int) -> bool:
-    return ending.deadline[party] >= 0 and (search.prices[party] > 0 or not search.skip_free)
+def _chain(pricing: Pricing, seats: int, places: int, party: int) -> int:
+    return (seats * pricing.charge.shape[1] + places) * len(pricing.duals) + party
+
+
+@inline
+def _usable(ending: Ending, pricing: Pricing, party: int) -> bool:
+    return ending.deadline[party] >= 0 and (pricing.duals[party] > 0 or not pricing.skip_free)
 
 
 @inline
@@ -145,11 +161,13 @@ def _holds(charge: Floats, seats: int, places: int) -> bool:
 
 
 @inline
-def _finish(ending: Ending, search: Search, work: Work, at: int, seats: int, places: int) -> None:
-    label = work.labels[at]
+def _finish(
+    ending: Ending, pricing: Pricing, work: Workspace, at: int, seats: int, places: int
+) -> None:
+    label = work.store.labels[at]
     if label.left >= ending.finish[label.party]:
-        work.most[seats, places] = max(work.most[seats, places], label.prize)
-        gain = label.prize - search.charge[seats, places]
+        work.most[seats, places] = max(work.most[seats, places], label.collected)
+        gain = label.collected - pricing.charge[seats, places]
         if gain > work.gain[label.origin]:
             work.gain[label.origin], work.best[label.origin] = gain, at
 
@@ -158,66 +176,68 @@ def _finish(ending: Ending, search: Search, work: Work, at: int, seats: int, pla
 def _extend(
     network: Network,
     ending: Ending,
-    search: Search,
-    work: Work,
+    pricing: Pricing,
+    work: Workspace,
     at: int,
     seats: int,
     places: int,
-    count: int,
-    lost: float,
-) -> tuple[int, float]:
-    """The label at 0 is scratch."""
-    label, new, i = work.labels[at], work.labels[0], work.labels[at].party
+) -> float:
+    """Returns the highest potential dropped. The label at 0 is scratch."""
+    label, new = work.store.labels[at], work.store.labels[0]
+    i, lost = label.party, -np.inf
     for j in ending.successors[i]:
         left = label.left - network.step[i, j]
         if left < ending.to_go[j]:
             break
         s, w, rank = seats + network.seats[j], places + network.places[j], network.rank[i, j]
-        if not _usable(ending, search, j) or not _holds(search.charge, s, w):
+        if not _usable(ending, pricing, j) or not _holds(pricing.charge, s, w):
             continue
-        new.left, new.prize = min(left, ending.deadline[j]), label.prize + search.prices[j]
-        new.promise = new.prize + work.table[s, w, j, int(new.left / search.tick)]
-        if new.promise <= search.margin or (rank >= 0 and label.memory >> rank & 1):
+        new.left, new.collected = min(left, ending.deadline[j]), label.collected + pricing.duals[j]
+        new.potential = new.collected + work.table[s, w, j, int(new.left / pricing.tick)]
+        if new.potential <= pricing.margin or (rank >= 0 and label.memory >> rank & 1):
             continue
         new.party, new.memory, new.parent, new.origin = j, 1, at, label.origin
         for bit in range(network.near.shape[1]):
             if label.memory >> bit & 1 and network.rank[j, network.near[i, bit]] >= 0:
                 new.memory |= 1 << network.rank[j, network.near[i, bit]]
-        count, lost = _keep(search, work, s, w, count, lost)
-    return count, lost
+        lost = max(lost, _keep(work.store, _chain(pricing, s, w, j), pricing.width))
+    return lost
 
 
 @inline
-def _keep(
-    search: Search, work: Work, seats: int, places: int, count: int, lost: float
-) -> tuple[int, float]:
-    """Put the scratch label in its chain, unless one there is as good, and drop those it beats."""
-    labels, heads = work.labels, work.heads[seats, places]
-    new, free, worst, length, before = labels[0], -1, -1, 0, -1
-    at = heads[new.party]
-    while at >= 0:
+def _keep(store: LabelStore, chain: int, width: int) -> float:
+    """Put the scratch label in its chain unless it is dominated, and drop those that it dominates.
+
+    Returns the potential of a label that was dropped for want of room, or −∞.
+    """
+    labels, state = store.labels, store.state[0]
+    new, free, worst, length, previous = labels[0], NO_LABEL, NO_LABEL, 0, NO_LABEL
+    at = store.heads[chain]
+    while at != NO_LABEL:
         old = labels[at]
-        if old.prize >= new.prize and old.left >= new.left and not old.memory & ~new.memory:
-            return count, lost
-        if new.prize >= old.prize and new.left >= old.left and not new.memory & ~old.memory:
+        if _dominates(old, new):
+            return -np.inf
+        if _dominates(new, old):
             free = at
-            if before < 0:
-                heads[new.party] = old.next
-            else:
-                labels[before].next = old.next
+            unlink(store, chain, previous, old)
         else:
-            before, length = at, length + 1
-            if worst < 0 or old.promise < labels[worst].promise:
+            previous, length = at, length + 1
+            if worst == NO_LABEL or old.potential < labels[worst].potential:
                 worst = at
         at = old.next
-    if length >= search.width or (free < 0 and count == len(labels)):
-        if worst < 0 or labels[worst].promise >= new.promise:
-            return count, max(lost, new.promise)
-        lost, new.next = max(lost, labels[worst].promise), labels[worst].next
+    if length >= width or (free == NO_LABEL and state.size == len(labels)):
+        if worst == NO_LABEL or labels[worst].potential >= new.potential:
+            return new.potential
+        lost, new.next = labels[worst].potential, labels[worst].next
         labels[worst] = new
-        return count, lost
-    if free < 0:
-        free, count = count, count + 1
-    new.next, heads[new.party] = heads[new.party], free
+        return lost
+    if free == NO_LABEL:
+        free, state.size = state.size, state.size + 1
     labels[free] = new
-    return count, lost
+    link(store, chain, free)
+    return -np.inf
+
+
+@inline
+def _dominates(a: Any, b: Any) -> bool:
+    return a.collected >= b.collected and a.left >= b.left and not a.memory & ~b.memory

@@ -1,5 +1,6 @@
 """Which trips go to taxis tomorrow: Cremers, Klein Haneveld & van der Vlerk (2008)."""
 
+import dataclasses
 import math
 
 from msgspec.structs import replace
@@ -109,7 +110,7 @@ PROBLEM = Problem(
         ),
     ),
     best_bound=_BEST,
-    proof=_BEST,
+    proof=dataclasses.replace(_BEST, name="proof", module="bounds.day_ahead.proof"),
     unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=timetabled,

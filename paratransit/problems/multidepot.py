@@ -1,5 +1,7 @@
 """Several depots, rush hours, and windows that may be missed at a price (Kim & Haghani 2011)."""
 
+from dataclasses import replace
+
 from msgspec import structs
 
 from paratransit.instances.routing import Instance
@@ -106,7 +108,7 @@ PROBLEM = Problem(
         ),
     ),
     best_bound=_COLUMNS,
-    proof=_COLUMNS,
+    proof=replace(_COLUMNS, name="proof", module="bounds.multidepot.proof"),
     unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=_finish,

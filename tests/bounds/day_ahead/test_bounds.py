@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support.day_ahead import generated, tiny
 
-from paratransit.bounds.day_ahead.fleet import fleet_bound
-from paratransit.bounds.day_ahead.partition import Column, Master, Partition
+from paratransit.bounds.day_ahead.fleet_time import fleet_bound
 from paratransit.bounds.day_ahead.relaxations import RELAXATIONS
+from paratransit.bounds.day_ahead.route_lp import Route, RouteLP, column_of, new_master
 from paratransit.bounds.day_ahead.wait_and_see import prepare
 from paratransit.plans.checker.day_ahead.expected_cost import Evaluator
 from paratransit.plans.job import Job
@@ -15,7 +15,7 @@ from paratransit.validation.cases import day_ahead as cases
 
 def every_bound(prepared, number=0):
     scenario = prepared.scenario(number)
-    by_routes = [Partition(0, [rules]).least_cost(scenario, Job()) for rules in RELAXATIONS]
+    by_routes = [RouteLP(0, [rules]).least_cost(scenario, Job()) for rules in RELAXATIONS]
     return [*by_routes, fleet_bound(scenario)]
 
 
@@ -43,12 +43,15 @@ def test_no_route_of_the_checkers_is_missed_by_the_pricing(seed, service):
         )
         grown = {route.ends: route for route in joined if route and route.ends not in routes}
         routes = routes | grown
-    master = Master(prepared.day, prepared.taxis)
+    master = new_master(prepared.data, prepared.taxis)
     for route in routes.values():
         span, trips = evaluator.assigner.periods(route), tuple({h.trip for h in route.ends})
         kinds = [kind for kind in (0, 1) if route.fits[kind]]
-        master.add([Column(kind, span[0], span[-1], route.distance, trips) for kind in kinds])
-    listed = master.prices()[0]
+        for kind in kinds:
+            listed_route = Route(kind, span[0], span[-1], route.distance, trips)
+            master.add(column_of(prepared.scenario(0).data, listed_route))
+    master.solve(np.inf, Job())
+    listed = master.objective
     strict, *looser = every_bound(prepared)
     assert 0.85 * listed < strict <= listed + 1e-6
     assert all(prepared.shares.sum() < bound <= listed + 1e-6 for bound in looser)

@@ -6,7 +6,7 @@ from support.soft import timer
 
 import paratransit
 from paratransit.bounds.soft import assignment
-from paratransit.bounds.soft.columns import EXACT, Search
+from paratransit.bounds.soft.columns import EXACT, Pricer
 from paratransit.bounds.soft.relaxed import relax
 from paratransit.plans.job import Job
 from paratransit.validation.cases.soft import priced, soft_instance
@@ -27,15 +27,15 @@ def routes(instance, route=(), aboard=()):
 
 
 def lagrangian_values(instance, seed):
-    """By pricing and by brute force, at prices around the cost of a trip alone."""
+    """By pricing and by brute force, at duals around the cost of a trip alone."""
     rng, n, timed = random.Random(seed), len(instance.requests), timer(instance)
     costs = {route: timed(route)[0] for route in routes(instance)}
-    search = Search(*relax(instance), Job(), bits=14)
+    pricer = Pricer(*relax(instance, Job()), 1 << 14)
     for _ in range(5):
-        prices = np.array([costs[r, n + r] * rng.uniform(0.2, 1.5) for r in range(n)])
-        earned = [*prices.tolist(), *[0.0] * n]
+        duals = np.array([costs[r, n + r] * rng.uniform(0.2, 1.5) for r in range(n)])
+        earned = [*duals.tolist(), *[0.0] * n]
         least = min(cost - sum(earned[s] for s in route) for route, cost in costs.items())
-        yield search.value(prices, EXACT), prices.sum() + min(least, 0.0)
+        yield pricer.price(EXACT, duals, Job()).value, duals.sum() + min(least, 0.0)
 
 
 def one_van(seed, metric=True):
@@ -44,7 +44,7 @@ def one_van(seed, metric=True):
 
 
 def test_pricing_is_exact_for_the_terms_that_it_keeps():
-    """It is lower only in the few cases where a curve has more knees than are kept."""
+    """It is lower only where a cost function has more breakpoints than are kept."""
     losses = [
         true - priced_value
         for seed in range(20)
@@ -63,10 +63,8 @@ def test_pricing_is_never_above_the_whole_objective():
 
 
 def test_a_pricing_that_runs_out_of_room_proves_nothing():
-    job = Job()
-    search = Search(*relax(paratransit.read("example:soft")), job, bits=7)
-    assert search.value(np.full(30, 200.0), EXACT) is None
-    assert job.incumbent.bound_method is None
+    pricer = Pricer(*relax(paratransit.read("example:soft"), Job()), 128)
+    assert not pricer.price(EXACT, np.full(30, 200.0), Job()).exact
 
 
 def test_the_bound_for_large_days_is_below_every_route(monkeypatch):

@@ -6,8 +6,15 @@ import numpy as np
 from support.two_run import morning
 
 import paratransit
+from paratransit.bounds.column_generation.label_store import cleared
 from paratransit.bounds.two_run.network import endings_of, network_of
-from paratransit.bounds.two_run.pricing import TICKS, Search, fill_table, find_routes, new_work
+from paratransit.bounds.two_run.pricing import (
+    TICKS,
+    Pricing,
+    fill_table,
+    find_routes,
+    new_workspace,
+)
 from paratransit.instances.two_run.instance import Van
 from paratransit.models.two_run.demand import demand_of
 from paratransit.plans.checker.two_run.check import check
@@ -38,15 +45,15 @@ def test_the_capacity_of_the_public_cases(data):
     assert least(data / "two-run" / "compact", "capacity") == 49
 
 
-def richest_route(instance, parties, prices):
+def most_collected(instance, parties, duals):
     """By trying every route with the checker."""
     roomy, best = replace(instance, vehicles=(Van("v#1", ((9, 20),)),)), 0.0
     for order in (o for k in range(len(parties)) for o in permutations(range(len(parties)), k + 1)):
         riders = [rider for k in order for rider in parties[k]]
         for calls in permutations({rider.facility for rider in riders}):
             route = new_route("v#1", riders, sorted(riders, key=lambda r: calls.index(r.facility)))
-            if prices[list(order)].sum() > best and check(roomy, new_plan(roomy, [route])).feasible:
-                best = prices[list(order)].sum()
+            if duals[list(order)].sum() > best and check(roomy, new_plan(roomy, [route])).feasible:
+                best = duals[list(order)].sum()
     return best
 
 
@@ -55,18 +62,19 @@ def test_pricing_never_misses_a_route():
     for seed in range(80):
         instance, width = draw(random.Random(seed)).read(), 1 if seed % 3 else 100
         for parties in filter(None, demand_of(instance).parties):
-            prices = np.random.default_rng(seed).choice([0, 0.2, 0.5, 0.7], len(parties))
+            duals = np.random.default_rng(seed).choice([0, 0.2, 0.5, 0.7], len(parties))
             network, work, limit = (
                 network_of(instance, parties),
-                new_work((6, 16), len(parties), 999),
+                new_workspace((6, 16), len(parties), 999),
                 0,
             )
             for ending in endings_of(instance, parties, network):
                 tick, metric = (ending.deadline.max() + 1e-3) / (TICKS - 1), instance.travel.metric
-                search = Search(prices, np.zeros((6, 16)), 0.0, width, tick, metric)
-                fill_table(network, ending, search, work)
-                limit = max(limit, find_routes(network, ending, search, work), work.most.max())
-            best = richest_route(instance, parties, prices)
+                pricing = Pricing(duals, np.zeros((6, 16)), 0.0, width, tick, metric)
+                cleared(work.store)
+                fill_table(network, ending, pricing, work)
+                limit = max(limit, find_routes(network, ending, pricing, work), work.most.max())
+            best = most_collected(instance, parties, duals)
             assert limit >= best - 1e-9, seed
             exact, total = exact + (limit < best + 1e-4), total + 1
     assert exact > 0.8 * total

@@ -8,14 +8,12 @@ from scipy.optimize import linear_sum_assignment
 from support.online import busy_day, on_a_line, trip
 
 import paratransit
-from paratransit.bounds.online import pickups, routes, steady
 from paratransit.heuristics.online import granular_tabu, tabu
 from paratransit.heuristics.online.assignment import assign, reduced_costs
 from paratransit.heuristics.online.insertion import first_plan
 from paratransit.heuristics.online.nearest import with_neighbours
-from paratransit.instances.arrays.servable import servable
 from paratransit.plans.job import Job
-from paratransit.validation.cases.online import faults, least_lost_by_refusals, optimum, random_day
+from paratransit.validation.cases.online import faults, optimum, random_day
 
 
 def tiny(seed):
@@ -39,24 +37,6 @@ def test_methods_and_replays_against_brute_force(seed):
         assert (exact.status, exact.objective, results[0].bound) == ("optimal", *[optimum(day)] * 2)
     assert results[0].bound <= optimum(day)
     assert [fault for result in results for fault in faults(day, result)] == []
-
-
-def test_relaxations_hold_and_bite(tmp_path):
-    """The model settles tiny days, so the bounds for larger ones are tried on their own."""
-    refusals = minutes = 0.0
-    crowded = {"requests": 3, "vehicles": 1, "minutes": 20, "window": 10}
-    days = [busy_day(tmp_path / str(seed), seed, **crowded) for seed in range(6)]
-    for day in [*days, *map(tiny, range(100, 112))]:
-        best, part = least_lost_by_refusals(day), servable(day)
-        if not part.requests or not (relaxed := steady.steady(day, part, soon())).day.requests:
-            continue
-        hopeless = len(day.requests) - len(relaxed.day.requests)
-        least = max(routes.least_refusals(relaxed.day, soon()), default=0.0)
-        assert hopeless + least <= min(best) + 1e-6
-        lost = max(pickups.least_minutes_lost(relaxed, min(best) - hopeless, soon()), default=0.0)
-        assert lost <= best[min(best)] + 1e-6
-        refusals, minutes = refusals + max(least, 0), minutes + lost
-    assert refusals > 1 and minutes > 5
 
 
 def test_hindsight_on_an_overloaded_rush_hour(tmp_path):

@@ -1,4 +1,4 @@
-"""A day at constant speeds, without shortcuts, in which every plan of the real day keeps the rules.
+"""A relaxation with constant speeds and the triangle inequality, which admits every real plan.
 
 Each stop becomes a place of its own, and a leg takes the least time of any departure that the
 stop's window allows. The day's best speed would be valid too, but says little about a rush hour.
@@ -9,19 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.arrays.legs import Legs, leg, tabulate_legs, travel_legs
-from paratransit.instances.arrays.pruning import SLACK, prune
-from paratransit.instances.arrays.servable import servable
-from paratransit.instances.booking import all_booked
-from paratransit.instances.routing import Instance
+from paratransit.instances.arrays.legs import Legs, leg, travel_legs
+from paratransit.instances.arrays.problem_data import ProblemData
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.travel.metrics import Floats, Matrix, Plane
 from paratransit.kernels.jit import lean_kernel
 from paratransit.kernels.shortest_paths import compile_shortcuts, take_shortcuts
 from paratransit.plans.job import Job
 
 
-class Steady(NamedTuple):
-    day: Instance
+class Relaxed(NamedTuple):
+    day: ProblemData
     """It has only the requests that some vehicle might serve."""
     direct: dict[str, float]
     """By request: the slowest that its direct trip can be, so that no excess ride is overstated."""
@@ -33,22 +31,22 @@ class _Shortest(Matrix):
     metric = True
 
 
-def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
-    """`day` is the servable part of the instance, and has a request. None if the job ends first."""
-    stops, n = prune(all_booked(day)).stops, len(day.requests)
+def at_constant_speeds(data: ProblemData, job: Job) -> Relaxed | None:
+    """The day must have a servable request. None if the job ends first."""
+    day = data.servable
+    stops, n = day.booked.pruned.stops, len(day.requests)
     depots = sorted({vehicle.depot for vehicle in day.vehicles})
     places, opens = np.append(stops.place, depots), min(v.earliest for v in day.vehicles)
     first = np.append(stops.earliest + stops.service, [opens] * len(depots))
     last = np.append(stops.latest + stops.service, [stops.latest.max()] * len(depots))
     least, slowest = np.empty((len(places), len(places))), np.zeros(n)
-    _extremes(tabulate_legs(instance), places, first, last, least, slowest)
+    _extremes(data.legs, places, first, last, least, slowest)
     if day.travel.varies or not day.travel.metric_minutes:
         # A leg that comes too late must not lend its speed to a path at another time of day.
         between = least[: 2 * n, : 2 * n]
-        between[first[: 2 * n, None] + between > stops.latest + SLACK] = least.max()
-        take_shortcuts(
-            least, lambda: job.over, np.where(np.arange(len(least)) < 2 * n, 0.0, np.inf)
-        )
+        between[first[: 2 * n, None] + between > stops.latest + 5 * PROOF_ALLOWANCE] = least.max()
+        stay = np.repeat([0.0, np.inf], [2 * n, len(depots)])
+        take_shortcuts(least, lambda: job.over, stay)
         if job.over:
             return None
     requests = []
@@ -59,8 +57,8 @@ def steady(instance: Instance, day: Instance, job: Job) -> Steady | None:
         requests.append(replace(request, pickup=ends[0], dropoff=ends[1], max_ride=limit))
     fleet = tuple(replace(v, depot=2 * n + depots.index(v.depot)) for v in day.vehicles)
     travel = _Shortest(tuple(map(str, range(len(places)))), least)
-    relaxed = servable(replace(day, requests=tuple(requests), vehicles=fleet, travel=travel))
-    return Steady(relaxed, dict(zip((r.id for r in requests), slowest.tolist(), strict=True)))
+    relaxed = replace(day, requests=tuple(requests), vehicles=fleet, travel=travel).servable
+    return Relaxed(relaxed, dict(zip((r.id for r in requests), slowest.tolist(), strict=True)))
 
 
 def compile_kernels() -> None:

@@ -9,10 +9,10 @@ from paratransit.kernels.jit import lean_kernel
 from paratransit.kernels.shortest_paths import take_shortcuts
 
 
-def shortcuts(travel: Travel, day: DayAheadData) -> Roads:
+def shortest_legs(travel: Travel, data: DayAheadData) -> Roads:
     """On a user's matrix, a way past other stops can be shorter than the direct one."""
-    roads = day.roads
-    if travel.metric or not day.clustering:
+    roads = data.roads
+    if travel.metric or not data.clustering:
         return roads
     distance = _least(roads.distance)
     if travel.metric_minutes:
@@ -34,25 +34,25 @@ def _least(legs: Floats) -> Floats:
     return table
 
 
-def direct(day: DayAheadData) -> Floats:
+def direct(data: DayAheadData) -> Floats:
     """The distances of the trips, and their minutes."""
-    legs = np.zeros((2, len(day.stops) // 2))
-    _measure(day, legs)
+    legs = np.zeros((2, len(data.stops) // 2))
+    _measure(data, legs)
     return legs
 
 
 @lean_kernel
-def _measure(day: DayAheadData, legs: Floats) -> None:
+def _measure(data: DayAheadData, legs: Floats) -> None:
     for trip in range(legs.shape[1]):
-        pickup, dropoff = day.stops[2 * trip], day.stops[2 * trip + 1]
-        legs[0, trip], legs[1, trip] = leg(day.roads, pickup.place, dropoff.place)
+        pickup, dropoff = data.stops[2 * trip], data.stops[2 * trip + 1]
+        legs[0, trip], legs[1, trip] = leg(data.roads, pickup.place, dropoff.place)
 
 
-def narrowed(day: DayAheadData) -> DayAheadData:
+def narrowed(data: DayAheadData) -> DayAheadData:
     """With time left for the trip itself after each pickup, and before each drop-off."""
-    stops = day.stops.copy()
+    stops = data.stops.copy()
     pickups, dropoffs = stops[::2], stops[1::2]
-    minutes = pickups["service"] + direct(day)[1]
+    minutes = pickups["service"] + direct(data)[1]
     pickups["closes"] = np.minimum(pickups["closes"], dropoffs["closes"] - minutes)
     dropoffs["opens"] = np.maximum(dropoffs["opens"], pickups["opens"] + minutes)
-    return day._replace(stops=stops)
+    return data._replace(stops=stops)
