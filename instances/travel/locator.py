@@ -139,6 +139,3 @@ class _Streets(Locator):
     def both_ways(self, place: int, others: Integers) -> tuple[Floats, Floats]:
         out, back = self._network.both_ways(place, others) / self._factor
         return out, back
-
-
-Atlas, open_atlas, spot_of = Locator, locator_for, location_of

@@ -10,6 +10,9 @@ import paratransit
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.maps.gmns import read_gmns
 from paratransit.instances.formats.maps.osm import read_osm
+from paratransit.instances.formats.readers.calls import locate
+from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.travel.locator import locator_for
 
 NODES = "node_id,x_coord,y_coord\na,0,0\nb,1,0\nc,2,0\nd,1,1\nstub,2,0.1\n"
 LINKS = """from_node_id,to_node_id,directed,length,free_speed,facility_type,allowed_uses,geometry
@@ -169,3 +172,17 @@ def test_a_projected_network_that_says_miles_and_holds_feet(tmp_path, caplog):
 def test_a_default_speed_that_no_link_needs(tmp_path, caplog):
     read(tmp_path, **{"travel.speed_kmh": 20})
     assert "travel.speed_kmh has no effect" in caplog.text
+
+
+def test_the_place_of_a_call_is_its_nearest_drivable_node(tmp_path):
+    read(tmp_path)
+    locator = locator_for(paratransit.read(tmp_path))
+
+    def node(**cells):
+        return locator.roads.names[locate(locator, Row.of("call", cells), "")]
+
+    assert [node(node="b"), node(node="stub"), node(x=1.1, y=0.9)] == ["b", "c", "d"]
+    with pytest.raises(InputError, match="off the map"):
+        node(x=9, y=9)
+    with pytest.raises(InputError, match="'z' is not a node of the network"):
+        node(node="z")
