@@ -131,7 +131,7 @@ def test_a_drivers_sheet(editor):
     assert editor.book["Not served"]["C5"].value == "E" and editor.book["Not served"]["D5"].value
 
 
-@pytest.mark.parametrize("desk", ROUTING, indirect=True)
+@pytest.mark.parametrize("editor", ROUTING, indirect=True)
 def test_stale_times_give_no_false_fault(editor, caplog):
     editor.move("van#1", FIRST_STOP + 3, "van#1", FIRST_STOP + 2)
     verdict = editor.check()
@@ -160,7 +160,7 @@ def test_half_a_move_names_both_sheets(editor):
     assert fault.message.startswith("sheet van#1, row 11; sheet van#2, row 6: C boards one")
 
 
-@pytest.mark.parametrize("desk", ROUTING, indirect=True)
+@pytest.mark.parametrize("editor", ROUTING, indirect=True)
 @pytest.mark.parametrize("typed", [datetime.time(12, 7), minutes(727), "12:07 PM"])
 def test_a_typed_time_is_kept(editor, typed, caplog):
     editor.book["van#2"].cell(FIRST_STOP, 1).value = typed
