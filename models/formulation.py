@@ -1,7 +1,7 @@
 """What an exact method written in Pyomo consists of.
 
 Its module has `FORMULATION`, `run = FORMULATION.run`, and a `prepare` that refuses what the model
-cannot take and ends with `door.require`. `build_model`, `solve_model` and `export` need no more.
+cannot take and ends with `interface.require`. `build_model`, `solve_model` and `export` use these.
 """
 
 from collections.abc import Callable, Mapping

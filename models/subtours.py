@@ -1,6 +1,6 @@
-"""Rows against cycles that miss the depot.
+"""Subtour elimination: constraints against cycles that miss the depot.
 
-The clock forbids them in every plan, but hardly at all in the relaxation when windows are wide.
+The time constraints forbid them in every plan, but hardly in the relaxation of wide windows.
 """
 
 from collections import defaultdict
@@ -10,7 +10,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from paratransit.instances.routing import Instance
-from paratransit.models.darp.hard_rules import DepotLeg, rows, stop_names
+from paratransit.models.constraints import rows
+from paratransit.models.darp.hard_rules import DepotLeg, stop_names
+from paratransit.models.stopping import checked
 
 MAX_FLOWS = 3_000
 """With more variables than this, the flows slow the solver more than they help it."""
@@ -21,7 +23,7 @@ def forbid_subtours(
 ) -> None:
     names, n = stop_names(instance), len(instance.requests)
     pairs = [(i, j) for i, j in driven if i < j and (j, i) in driven]
-    one_way = {(names[i], names[j]): driven[i, j] + driven[j, i] <= 1 for i, j in pairs}
+    one_way = {(names[i], names[j]): driven[i, j] + driven[j, i] <= 1 for i, j in checked(pairs)}
     rows(model, "one_way", one_way)
     if len(pairs) >= n and n * len(driven) <= MAX_FLOWS:
         _add_flows(model, instance, driven, out)

@@ -1,4 +1,4 @@
-"""A second opinion on HiGHS: routes as circuits through the depot, solved by CP-SAT.
+"""Routes as circuits through the depot, solved by CP-SAT, which shares no code with HiGHS.
 
 CP-SAT takes whole numbers. Every time and cost is rounded in the plan's favour, so no plan is lost
 and every bound holds. A route that is in time only by that favour is forbidden, and the model is
@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from paratransit.instances.arrays.pruning import Pruned, prune
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
-from paratransit.models.stopping import checkpoint, stoppable
+from paratransit.models.stopping import checked, checkpoint, stoppable
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan, to_sequences
@@ -26,19 +27,19 @@ from paratransit.plans.timetables.hard import timetabled
 NAME = "cp-sat"
 MAX_LITERALS = 100_000
 TICKS = 100_000
-"""In a minute."""
+"""Units of time in a minute."""
 
 
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
-    pruned = prune(instance)
-    size = int(pruned.arcs.sum()) + 3 * len(instance.requests) * len(_fleet(pruned))
+    pruned = pack(instance).pruned
+    size = int(pruned.arcs.sum()) + 3 * len(instance.requests) * len(pack(instance).fleet)
     if size > MAX_LITERALS:
         raise TooLarge(NAME, f"it has {size:,} choices, and the limit is {MAX_LITERALS:,}")
 
 
 def run(instance: Instance, job: Job) -> None:
-    pruned = prune(instance)
+    pruned = pack(instance).pruned
     if not instance.requests:
         job.incumbent.post_plan(to_plan(instance, {}), 0.0)
         job.incumbent.post_bound(0.0, NAME)
@@ -52,11 +53,8 @@ def run(instance: Instance, job: Job) -> None:
                     circuits.forbid(vehicle, route)
 
 
-def _fleet(pruned: Pruned) -> list[Vehicle]:
-    return [vehicle for kind in pruned.kinds for vehicle in kind[: len(pruned.shares)]]
-
-
 def _down(minutes: float) -> int:
+    """A lower limit in ticks."""
     return math.floor(minutes * TICKS)
 
 
@@ -70,14 +68,15 @@ class Circuits:
 
     def __init__(self, instance: Instance, pruned: Pruned) -> None:
         self.instance, self.pruned, self.model = instance, pruned, cp_model.CpModel()
-        self.fleet, self.n = _fleet(pruned), len(instance.requests)
+        self.fleet, self.n = pack(instance).fleet, len(instance.requests)
         model, stops, n = self.model, pruned.stops, self.n
         windows = zip(stops.earliest, stops.latest, strict=True)
         self.time = [model.new_int_var(_down(a - PROOF_ALLOWANCE), _up(b), "") for a, b in windows]
         self.owner = [model.new_int_var(0, len(self.fleet) - 1, "") for _ in range(n)]
         most = np.max([layout for v in self.fleet for layout in v.layouts], axis=0).tolist()
         self.load = [[model.new_int_var(0, room, "") for room in most] for _ in range(2 * n)]
-        self.arcs = {(i, j): model.new_bool_var("") for i, j in np.argwhere(pruned.arcs).tolist()}
+        arcs = checked(np.argwhere(pruned.arcs).tolist())
+        self.arcs = {(i, j): model.new_bool_var("") for i, j in arcs}
         self.opens: dict[tuple[int, Vehicle], Any] = {}
         self.closes: dict[tuple[int, Vehicle], Any] = {}
         self.costs: list[tuple[float, Any]] = []
@@ -164,7 +163,7 @@ class Circuits:
                 self.model.add_hint(self.opens[route[0], vehicle], True)
 
 
-class _Poster(cp_model.CpSolverSolutionCallback):
+class _SolutionCallback(cp_model.CpSolverSolutionCallback):
     def __init__(self, circuits: Circuits, job: Job) -> None:
         super().__init__()
         self.circuits, self.incumbent = circuits, job.incumbent
@@ -193,7 +192,11 @@ def _search(circuits: Circuits, job: Job) -> list[tuple[Vehicle, list[int]]]:
     """Post plans and bounds. Gives the routes that turned out to have no timetable."""
     if (start := job.incumbent.plan) is not None and not start.unserved:
         circuits.hint(to_sequences(circuits.instance, start))
-    solver, poster, ended = cp_model.CpSolver(), _Poster(circuits, job), threading.Event()
+    solver, callback, ended = (
+        cp_model.CpSolver(),
+        _SolutionCallback(circuits, job),
+        threading.Event(),
+    )
     solver.parameters.num_workers = job.threads
     solver.parameters.random_seed = job.seed % 2**31
     solver.parameters.relative_gap_limit = job.gap
@@ -203,14 +206,14 @@ def _search(circuits: Circuits, job: Job) -> list[tuple[Vehicle, list[int]]]:
         bound / circuits.scale, NAME
     )
 
-    def mind_the_job() -> None:
+    def stop_when_over() -> None:
         while not ended.wait(0.05):
             if job.over:
                 solver.stop_search()
 
-    threading.Thread(target=mind_the_job, daemon=True).start()
+    threading.Thread(target=stop_when_over, daemon=True).start()
     try:
-        status = solver.solve(circuits.model, poster)
+        status = solver.solve(circuits.model, callback)
     finally:
         ended.set()
     if status == cp_model.MODEL_INVALID:
@@ -219,4 +222,4 @@ def _search(circuits: Circuits, job: Job) -> list[tuple[Vehicle, list[int]]]:
         job.incumbent.post_bound(math.inf, NAME)
     elif status != cp_model.UNKNOWN:
         job.incumbent.post_bound(solver.best_objective_bound / circuits.scale, NAME)
-    return poster.late
+    return callback.late

@@ -6,22 +6,22 @@ goes by the name of its first vehicle.
 """
 
 from collections import defaultdict
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
+from paratransit.instances.arrays.problem_data import derived, pack
 from paratransit.instances.arrays.pruning import Pruned
-from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.routing import Instance
+from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
 from paratransit.models.darp.event_graph import NAME, Event, Graph, list_events, riders
-from paratransit.models.darp.hard_rules import DepotLeg, rows, stop_names
+from paratransit.models.darp.hard_rules import DepotLeg, stop_names
 from paratransit.models.darp.refusals import refuse_unfit
 from paratransit.models.formulation import Formulation
 from paratransit.models.solver import interface
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked, checkpoint
 from paratransit.models.subtours import forbid_subtours
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_sequences
@@ -29,8 +29,8 @@ from paratransit.plans.sequences import to_sequences
 _OPTIONS = {"presolve_rule_off": 1 << 15, "mip_lp_solver": "ipm"}
 """Probing (rule 15) takes longest of all on a large flow model, and removes next to nothing."""
 
-_listed = lru_cache(maxsize=1)(list_events)
-"""The events are listed to learn their number, and need not be listed again."""
+_listed = derived(list_events)
+"""`prepare` lists the events to learn their number, and `build` uses the same list."""
 
 
 def prepare(instance: Instance) -> None:
@@ -67,7 +67,7 @@ def build_from(instance: Instance, pruned: Pruned, graphs: list[Graph]) -> Any:
     model.vehicles_used = pyo.Expression(expr=sum(leg.driven for leg in out))
     distance, place = instance.travel.distance, pruned.stops.place.tolist()
     model.cost = pyo.Objective(
-        expr=sum(distance(place[i], place[j]) * x for (i, j), x in driven.items())
+        expr=sum(distance(place[i], place[j]) * x for (i, j), x in checked(driven.items()))
         + sum((v.fixed_cost + distance(v.depot, place[i])) * x for i, v, _, x in out)
         + sum(distance(place[i], v.depot) * x for i, v, _, x in home)
     )
@@ -139,7 +139,7 @@ class _Flows:
 def _event_names(instance: Instance, graph: Graph) -> dict[Event, str]:
     stops, n = stop_names(instance), len(instance.requests)
     names: dict[str, Event] = {}
-    for event in graph.latest:
+    for event in checked(graph.latest):
         others = [instance.requests[r].id for r in riders(event.aboard) if r != event.stop % n]
         name = " ".join([stops[event.stop], *(["with", *others] if others else [])])
         while name in names:  # ids may hold spaces
@@ -151,7 +151,11 @@ def _event_names(instance: Instance, graph: Graph) -> dict[Event, str]:
 def _add_sums(model: Any, name: str, moves: dict[tuple[str, str], list[Any]]) -> list[Any]:
     sums = pyo.Var(list(moves), domain=pyo.Binary)
     model.add_component(name, sums)
-    rows(model, f"{name}_by_moves", {index: sums[index] == sum(moves[index]) for index in moves})
+    rows(
+        model,
+        f"{name}_by_moves",
+        {index: sums[index] == sum(x) for index, x in checked(moves.items())},
+    )
     return list(sums.values())
 
 
@@ -163,7 +167,7 @@ def _add_durations(
     out: list[DepotLeg],
     home: list[DepotLeg],
 ) -> None:
-    """No vehicle has a name here, so each stop passes on when its route began.
+    """Route durations. Vehicles have no index, so each stop passes on its route's start time.
 
     Only starts from `soon` to `late` matter: a later one is in time for any end.
     """
@@ -173,23 +177,23 @@ def _add_durations(
     model.began = pyo.Var(names, bounds=(soon, late))
     began, time = list(model.began.values()), list(model.time.values())
     leaves, passed, returns = {}, {}, {}
-    for i, vehicle, minutes, x in out:
-        if (most := late - earliest[i] + minutes) > 0:
-            leaves[names[i], vehicle.name] = began[i] + minutes <= time[i] + most * (1 - x)
+    for i, vehicle, minutes, x in checked(out):
+        if (big_m := late - earliest[i] + minutes) > 0:
+            leaves[names[i], vehicle.name] = began[i] + minutes <= time[i] + big_m * (1 - x)
     for (i, j), x in driven.items():
         checkpoint()
         passed[names[i], names[j]] = began[j] <= began[i] + (late - soon) * (1 - x)
-    for i, vehicle, minutes, x in home:
-        if (most := latest[i] + minutes - soon - vehicle.max_duration) > 0:
+    for i, vehicle, minutes, x in checked(home):
+        if (big_m := latest[i] + minutes - soon - vehicle.max_duration) > 0:
             day = time[i] + minutes - began[i]
-            returns[names[i], vehicle.name] = day <= vehicle.max_duration + most * (1 - x)
+            returns[names[i], vehicle.name] = day <= vehicle.max_duration + big_m * (1 - x)
     rows(model, "leaves_in_time", leaves)
     rows(model, "same_start", passed)
     rows(model, "duration", returns)
 
 
 def read_plan(instance: Instance, model: Any) -> Plan:
-    free = {kind[0].name: iter(kind) for kind in vehicle_kinds(instance)}
+    free = {kind[0].name: iter(kind) for kind in pack(instance).kinds}
     firsts = {next(free[k]).name: i for (i, k), x in model.opens.items() if x.value > 0.5}
     after = {i: j for (i, j), x in model.drive.items() if x.value > 0.5}
     return hard_rules.timed_plan(instance, model, firsts, after)
@@ -197,7 +201,7 @@ def read_plan(instance: Instance, model: Any) -> Plan:
 
 def set_start(instance: Instance, model: Any, plan: Plan) -> None:
     names = stop_names(instance)
-    kinds = {vehicle.name: kind[0].name for kind in vehicle_kinds(instance) for vehicle in kind}
+    kinds = {vehicle.name: kind[0].name for kind in pack(instance).kinds for vehicle in kind}
     routes = to_sequences(instance, plan).items()
     opens = {(names[route[0]], kinds[name]) for name, route in routes if route}
     arcs = {(names[i], names[j]) for _, route in routes for i, j in pairwise(route)}

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.instances.arrays.pruning import SLACK, Pruned, prune
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.pruning import SLACK, Pruned
 from paratransit.instances.routing import Instance, Load, Vehicle
 from paratransit.models.darp.refusals import TooLarge
 from paratransit.models.stopping import checkpoint
@@ -45,14 +46,14 @@ Listed = tuple[Pruned, list[Graph]]
 
 
 @dataclass(slots=True)
-class _Best:
-    """The best case on starting service at an event. Each figure may come from another path."""
+class _Label:
+    """The best resources on starting service at an event. Each may come from another path."""
 
     time: float
     riders: dict[int, tuple[float, float]]
     """For each rider aboard, the minutes since their pickup began, and the latest drop-off."""
 
-    def improve(self, other: "_Best") -> bool:
+    def improve(self, other: "_Label") -> bool:
         better = other.time < self.time
         self.time = min(self.time, other.time)
         for rider, (ridden, due) in other.riders.items():
@@ -63,21 +64,22 @@ class _Best:
 
 
 def riders(aboard: int) -> Iterator[int]:
+    """The requests in a bit set."""
     while aboard:
         yield (lowest := aboard & -aboard).bit_length() - 1
         aboard ^= lowest
 
 
 def list_events(instance: Instance, most: int = MAX_MOVES) -> Listed:
-    """Raises TooLarge as soon as there are more than `most` moves."""
-    pruned, graphs = prune(instance), []
-    lister = _Lister(instance, pruned, most)
+    """The event graph of each kind of vehicle and layout. Raises TooLarge past `most` moves."""
+    pruned, graphs = pack(instance).pruned, []
+    enumerator = _Enumerator(instance, pruned, most)
     for k, (vehicle, *_) in enumerate(pruned.kinds):
         for number, layout in enumerate(vehicle.layouts):
             others = (other for other in vehicle.layouts if other != layout)
             covered = any(all(map(le, layout, other)) for other in others)
             if not covered and layout not in vehicle.layouts[:number]:
-                graphs.append(lister.graph(k, number))
+                graphs.append(enumerator.graph(k, number))
     return pruned, graphs
 
 
@@ -85,7 +87,7 @@ def _bits(flags: np.ndarray) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-class _Lister:
+class _Enumerator:
     def __init__(self, instance: Instance, pruned: Pruned, most: int) -> None:
         stops, n = pruned.stops, len(instance.requests)
         self.pruned, self.n, self.most, self.count = pruned, n, most, 0
@@ -111,7 +113,7 @@ class _Lister:
         for r in np.flatnonzero(fits & pruned.first[kind]).tolist():
             time = max(self.opens[r], vehicle.earliest + float(self.table[vehicle.depot, place[r]]))
             due = min(self.closes[n + r], self.closes[r] + self.ride[r])
-            best[Event(r, 1 << r)] = _Best(time, {r: (0.0, due)})
+            best[Event(r, 1 << r)] = _Label(time, {r: (0.0, due)})
         firsts = list(best)
         sources = self._forward(best, _bits(fits), room)
         latest = {}
@@ -134,7 +136,7 @@ class _Lister:
         return Graph(pruned.kinds[kind], layout, earliest, latest, moves, firsts, lasts)
 
     def _forward(
-        self, best: dict[Event, _Best], fits: int, room: Load
+        self, best: dict[Event, _Label], fits: int, room: Load
     ) -> dict[Event, dict[Event, None]]:
         """Grow `best` to every event that can be reached, and give the events before each."""
         sources: dict[Event, dict[Event, None]] = {}
@@ -168,7 +170,7 @@ class _Lister:
         for rider in riders(event.aboard & self.dropoffs_after[event.stop]):
             yield self.n + rider
 
-    def _extended(self, case: _Best, origin: int, stop: int) -> _Best | None:
+    def _extended(self, case: _Label, origin: int, stop: int) -> _Label | None:
         """None where some rider could then no longer be dropped in time."""
         leg, reach, n = self.leg[origin][stop], self.reach[stop], self.n
         time, latest, aboard = max(case.time + leg, self.opens[stop]), self.closes[stop], {}
@@ -184,11 +186,11 @@ class _Lister:
             return None
         if stop < n:
             aboard[stop] = 0.0, min(self.closes[n + stop], latest + self.ride[stop])
-        return _Best(time, aboard)
+        return _Label(time, aboard)
 
     def _backward(
         self,
-        best: dict[Event, _Best],
+        best: dict[Event, _Label],
         sources: dict[Event, dict[Event, None]],
         latest: dict[Event, float],
     ) -> None:

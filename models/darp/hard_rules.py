@@ -1,4 +1,4 @@
-"""What the exact models of the classic problem share: refusals, names and the rules of time.
+"""What the exact models of the classic problem share: stops' names and the time constraints.
 
 Stops are named P_id and D_id. `model.time[stop]` is the start of service.
 """
@@ -6,17 +6,20 @@ Stops are named P_id and D_id. `model.time[stop]` is the start of service.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.routing import Instance, Vehicle
+from paratransit.models.constraints import rows
 from paratransit.models.solver.translation import mark_time_limits
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked, checkpoint
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
 
 INSTANT = 0.01
-"""Minutes. Over legs shorter than this, the clock is not trusted to put stops in order."""
+"""Minutes. Over legs shorter than this, times alone cannot be trusted to order the stops."""
 _TIME_LIMITS = "time ride shift_end duration event_opens event_closes".split()
 
 
@@ -33,20 +36,6 @@ def stop_names(instance: Instance) -> list[str]:
     return [f"{end}_{request.id}" for end in "PD" for request in instance.requests]
 
 
-def rows(model: Any, name: str, relations: Mapping[Any, Any]) -> None:
-    """Add a family of constraints. Sums of nothing make relations that are plainly true or not."""
-    family = pyo.Constraint(pyo.Any)
-    model.add_component(name, family)
-    for index, relation in relations.items():
-        checkpoint()
-        if relation is False:
-            if model.component("zero") is None:  # a row needs a variable to be written to a file
-                model.zero = pyo.Var(bounds=(0, 0))
-            family[index] = model.zero == 1
-        elif relation is not True:
-            family[index] = relation
-
-
 def add_times(
     model: Any,
     instance: Instance,
@@ -57,7 +46,9 @@ def add_times(
 ) -> None:
     """Windows, travel, ride limits and shifts. `driven` is 1 for each arc that some route has."""
     stops, names, n = pruned.stops, stop_names(instance), len(instance.requests)
-    earliest, latest = stops.earliest.tolist(), stops.latest.tolist()
+    # Where tightening crosses a window by a hair, pruning keeps it open past its given end.
+    closes = np.minimum(stops.latest, pack(instance).stops.latest)
+    earliest, latest = np.minimum(stops.earliest, closes).tolist(), closes.tolist()
     windows = dict(zip(names, zip(earliest, latest, strict=True), strict=True))
     model.time = pyo.Var(names, bounds=windows)
     mark_time_limits(model, *_TIME_LIMITS)
@@ -65,8 +56,8 @@ def add_times(
     travel = {}
     for (i, j), leg in legs.items():
         checkpoint()
-        if (most := latest[i] + leg - earliest[j]) > 0:
-            travel[names[i], names[j]] = time[j] >= time[i] + leg - most * (1 - driven[i, j])
+        if (big_m := latest[i] + leg - earliest[j]) > 0:
+            travel[names[i], names[j]] = time[j] >= time[i] + leg - big_m * (1 - driven[i, j])
     rows(model, "travel", travel)
     least = (stops.service[:n] + pruned.quickest(stops.place[:n], stops.place[n:])).tolist()
     longest = (stops.service[:n] + stops.ride_limit).tolist()
@@ -76,12 +67,12 @@ def add_times(
     }
     rows(model, "ride", rides)
     waits: dict[int, list[Any]] = {}
-    for stop, vehicle, minutes, used in out:
+    for stop, vehicle, minutes, used in checked(out):
         if (wait := vehicle.earliest + minutes - earliest[stop]) > 0:
             waits.setdefault(stop, []).append(wait * used)
     rows(model, "shift_start", {names[i]: time[i] >= earliest[i] + sum(waits[i]) for i in waits})
     cuts: dict[int, list[Any]] = {}
-    for stop, vehicle, minutes, used in home:
+    for stop, vehicle, minutes, used in checked(home):
         if (cut := latest[stop] + minutes - vehicle.latest) > 0:
             cuts.setdefault(stop, []).append(cut * used)
     rows(model, "shift_end", {names[i]: time[i] <= latest[i] - sum(cuts[i]) for i in cuts})
@@ -90,7 +81,7 @@ def add_times(
         at = list(model.position.values())
         order = {
             (names[i], names[j]): at[j] >= at[i] + 1 - 2 * n * (1 - driven[i, j])
-            for i, j in instant
+            for i, j in checked(instant)
         }
         rows(model, "order", order)
         at_once = [r for r in range(n) if least[r] < INSTANT]
@@ -103,16 +94,17 @@ def leg_minutes(
     """From the start of service at one stop to reaching the next."""
     place, service = pruned.stops.place, pruned.stops.service
     table = instance.travel.minutes_table
-    return {(i, j): float(service[i] + table[place[i], place[j]]) for i, j in arcs}
+    return {(i, j): float(service[i] + table[place[i], place[j]]) for i, j in checked(arcs)}
 
 
 def out_leg(instance: Instance, vehicle: Vehicle, stop: int, driven: Any = None) -> DepotLeg:
+    """From the depot to a pickup."""
     minutes = instance.travel.minutes(vehicle.depot, instance.requests[stop].pickup.place)
     return DepotLeg(stop, vehicle, minutes, driven)
 
 
 def home_leg(instance: Instance, vehicle: Vehicle, stop: int, driven: Any = None) -> DepotLeg:
-    """Its minutes include the service at the last stop."""
+    """From a drop-off to the depot. Its minutes include the service at the drop-off."""
     end = instance.requests[stop - len(instance.requests)].dropoff
     minutes = end.service + instance.travel.minutes(end.place, vehicle.depot)
     return DepotLeg(stop, vehicle, minutes, driven)

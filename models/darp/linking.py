@@ -1,9 +1,9 @@
-"""Choosing pieces of routes that serve each request once, and linking them into new routes.
+"""Selects route fragments that serve each request once, and links them into new routes.
 
-A piece starts and ends with the vehicle empty, so three times say all that its neighbours need to
-know: its latest start, its earliest end, and its length in minutes. Each kind of vehicle is a flow
-through the pieces' first and last stops. A kind is offered only the pieces and links that one of
-its vehicles has driven: with all of them, the relaxation mixes depots and the MIP does not finish.
+A fragment starts and ends with the vehicle empty, so three times describe it: its latest start, its
+earliest end, and its minutes. Each kind of vehicle is a flow through the fragments' first and last
+stops. A kind is offered only the fragments and links that one of its vehicles has driven: with all
+of them, the relaxation mixes depots and the MIP does not finish.
 """
 
 import operator
@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.arrays.pruning import prune
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance, Load, Vehicle
 from paratransit.models.solver.builder import ProgramBuilder, Terms
 from paratransit.models.solver.process import solve_program
 from paratransit.plans.job import Job
 
-Piece = tuple[int, ...]
-Chain = Sequence[Piece]
-"""A route, as its pieces."""
+Fragment = tuple[int, ...]
+Chain = Sequence[Fragment]
+"""A route, as its fragments."""
 Link = tuple[int, int]
 
 DEPOT = -1
@@ -37,7 +37,7 @@ class Kind(NamedTuple):
 
 
 class Span(NamedTuple):
-    """From the start of a piece's first service to the end of its last."""
+    """From the start of a fragment's first service to the end of its last."""
 
     earliest_start: float
     latest_start: float
@@ -51,7 +51,7 @@ class Span(NamedTuple):
 
 class Linker:
     def __init__(self, instance: Instance) -> None:
-        pruned = prune(instance)
+        pruned = pack(instance).pruned
         self.requests, self.travel = len(instance.requests), instance.travel
         self.stops, self.groups, self.horizon = pruned.stops, pruned.kinds, pruned.horizon
         self.kinds = [
@@ -64,16 +64,16 @@ class Linker:
         self, pooled: Sequence[tuple[str, Chain]], best: Mapping[str, Chain], job: Job
     ) -> dict[str, list[int]] | None:
         """Each vehicle's stops, serving the requests of `best` for no more than it costs."""
-        model = _Model(self, [*best.items(), *pooled])
-        model.cover({stop for chain in best.values() for piece in chain for stop in piece})
-        model.keep_time()
+        model = _LinkingModel(self, [*best.items(), *pooled])
+        model.cover({stop for chain in best.values() for fragment in chain for stop in fragment})
+        model.add_times()
         builder = model.builder
         start = dict.fromkeys(builder.integers, 0.0)
         for group, vehicles in enumerate(self.groups):
             for chain in filter(None, (best.get(vehicle.name) for vehicle in vehicles)):
-                seated = set.intersection(*(set(model.uses[piece]) for piece in chain))
+                seated = set.intersection(*(set(model.uses[fragment]) for fragment in chain))
                 kind = min(k for k in seated if self.kinds[k].group == group)
-                start |= {("uses", piece, kind): 1.0 for piece in chain}
+                start |= {("uses", fragment, kind): 1.0 for fragment in chain}
                 start |= {("drives", link, kind): 1.0 for link in _links(chain)}
         outcome = solve_program(builder.program(), job, start=builder.vector(start))
         if outcome.values is None:
@@ -83,19 +83,19 @@ class Linker:
     def place(self, stop: int, kind: int) -> int:
         return self.kinds[kind].vehicle.depot if stop == DEPOT else int(self.stops.place[stop])
 
-    def span(self, piece: Piece) -> Span:
-        """Ride limits only put off pickups and bring drop-offs forward, within a piece that keeps
-        them. That moves neither its latest start nor its earliest end, so they are left out."""
-        stops, order = self.stops, list(piece)
+    def span(self, fragment: Fragment) -> Span:
+        """Ride limits are left out: in a fragment that keeps them, they only delay pickups and
+        advance drop-offs, which moves neither its latest start nor its earliest end."""
+        stops, order = self.stops, list(fragment)
         places, service = stops.place[order], stops.service[order]
         legs = self.travel.minutes_table[places[:-1], places[1:]]
         elapsed = np.concatenate([[0.0], np.cumsum(service[:-1] + legs)])
         latest, whole = (stops.latest[order] - elapsed).min(), elapsed[-1] + service[-1]
         ends = (stops.earliest[order] - elapsed).max() + whole
-        return Span(min(stops.earliest[piece[0]], latest), latest, ends, whole)
+        return Span(min(stops.earliest[fragment[0]], latest), latest, ends, whole)
 
     def _routes(self, chosen: list[Any]) -> dict[str, list[int]]:
-        pieces = {what[0]: what for role, what, _ in chosen if role == "uses"}
+        fragments = {what[0]: what for role, what, _ in chosen if role == "uses"}
         links = [(*what, kind) for role, what, kind in chosen if role == "drives"]
         following = {origin: destination for origin, destination, _ in links}
         free = [iter(vehicles) for vehicles in self.groups]
@@ -103,40 +103,42 @@ class Linker:
         for _, stop, kind in (link for link in links if link[0] == DEPOT):
             route = routes[next(free[self.kinds[kind].group]).name] = []
             while stop != DEPOT:
-                route += pieces[stop]
+                route += fragments[stop]
                 stop = following[route[-1]]
         return routes
 
 
-class _Model:
-    """`uses` and `drives` hold a binary column for each piece or link, by kind."""
+class _LinkingModel:
+    """`uses` and `drives` hold a binary column for each fragment or link, by kind."""
 
     def __init__(self, linker: Linker, chains: Sequence[tuple[str, Chain]]) -> None:
         self.linker, self.builder = linker, ProgramBuilder()
         group_of = {v.name: group for group, alike in enumerate(linker.groups) for v in alike}
-        pieces: dict[Piece, set[int]] = defaultdict(set)
+        fragments: dict[Fragment, set[int]] = defaultdict(set)
         links: dict[Link, set[int]] = defaultdict(set)
         for name, chain in chains:
-            for piece in chain:
-                pieces[piece].add(group_of[name])
+            for fragment in chain:
+                fragments[fragment].add(group_of[name])
             for link in _links(chain):
                 links[link].add(group_of[name])
-        self.uses = {piece: self._piece_columns(piece, seen) for piece, seen in pieces.items()}
+        self.uses = {
+            fragment: self._fragment_columns(fragment, seen) for fragment, seen in fragments.items()
+        }
         self.drives = {link: self._link_columns(link, seen) for link, seen in links.items()}
         self._flow()
 
     def cover(self, served: set[int]) -> None:
         covers: dict[int, Terms] = defaultdict(list)
-        for piece, columns in self.uses.items():
-            for request in (stop for stop in piece if stop < self.linker.requests):
+        for fragment, columns in self.uses.items():
+            for request in (stop for stop in fragment if stop < self.linker.requests):
                 covers[request] += [(column, 1.0) for column in columns.values()]
         for request, terms in covers.items():
             self.builder.row(terms, request in served, request in served)
 
-    def keep_time(self) -> None:
-        """A piece's end stops have a time, and the time by which their vehicle is due back."""
+    def add_times(self) -> None:
+        """A fragment's end stops have a time, and the time by which their vehicle is due back."""
         linker, builder = self.linker, self.builder
-        spans = {piece: linker.span(piece) for piece in self.uses}
+        spans = {fragment: linker.span(fragment) for fragment in self.uses}
         time = self._time_columns(spans)
         fleet = [kind.vehicle for kind in linker.kinds]
         due = {}
@@ -145,8 +147,10 @@ class _Model:
             latest = max(min(v.latest, linker.horizon) for v in fleet)
             due = {stop: builder.real(("due", stop), soonest, latest) for stop in time}
         steps: dict[Link, Terms] = defaultdict(list)
-        for piece, columns in self.uses.items():
-            steps[piece[0], piece[-1]] += [(c, spans[piece].minutes) for c in columns.values()]
+        for fragment, columns in self.uses.items():
+            steps[fragment[0], fragment[-1]] += [
+                (c, spans[fragment].minutes) for c in columns.values()
+            ]
         for (origin, destination), columns in self.drives.items():
             ends = ((linker.place(origin, k), linker.place(destination, k)) for k in columns)
             legs = [
@@ -171,12 +175,12 @@ class _Model:
             if due:
                 builder.at_least(due[origin], due[destination], [(c, 0.0) for c, _ in cases])
 
-    def _time_columns(self, spans: dict[Piece, Span]) -> dict[int, int]:
+    def _time_columns(self, spans: dict[Fragment, Span]) -> dict[int, int]:
         """When service starts at a first stop, and when it has ended at a last stop."""
-        ranges: dict[int, list[tuple[Piece, float, float]]] = defaultdict(list)
-        for piece, span in spans.items():
-            ranges[piece[0]].append((piece, span.earliest_start, span.latest_start))
-            ranges[piece[-1]].append((piece, span.earliest_end, span.latest_end))
+        ranges: dict[int, list[tuple[Fragment, float, float]]] = defaultdict(list)
+        for fragment, span in spans.items():
+            ranges[fragment[0]].append((fragment, span.earliest_start, span.latest_start))
+            ranges[fragment[-1]].append((fragment, span.earliest_end, span.latest_end))
         time = {}
         for stop, cases in ranges.items():
             _, lows, highs = zip(*cases, strict=True)
@@ -188,13 +192,13 @@ class _Model:
                 self.builder.at_least(time[stop], None, [(c, low) for c, low, _ in each])
         return time
 
-    def _piece_columns(self, piece: Piece, groups: set[int]) -> dict[int, int]:
+    def _fragment_columns(self, fragment: Fragment, groups: set[int]) -> dict[int, int]:
         linker = self.linker
-        places = linker.stops.place[list(piece)]
+        places = linker.stops.place[list(fragment)]
         cost = linker.travel.distance_table[places[:-1], places[1:]].sum()
-        peak = linker.stops.load[list(piece)].cumsum(axis=0).max(axis=0).tolist()
+        peak = linker.stops.load[list(fragment)].cumsum(axis=0).max(axis=0).tolist()
         return {
-            number: self.builder.binary(("uses", piece, number), cost)
+            number: self.builder.binary(("uses", fragment, number), cost)
             for number, kind in enumerate(linker.kinds)
             if kind.group in groups and all(map(operator.le, peak, kind.layout))
         }

@@ -1,4 +1,4 @@
-"""What the exact models of the classic problem cannot take."""
+"""Refusals of instances that are too large for an exact model."""
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
@@ -16,11 +16,7 @@ class TooLarge(InputError):
 
 
 def refuse_unfit(instance: Instance, method: str) -> None:
-    if instance.travel.varies:
-        raise InputError(
-            f"{method} cannot honour travel times that vary with the time of day (speeds.csv). "
-            "Use the method auto or lns, or take speeds.csv away."
-        )
+    """Raises TooLarge past `MAX_REQUESTS`, before any arc is listed."""
     if (n := len(instance.requests)) > MAX_REQUESTS:
         size = f"{n:,} requests make up to {4 * n * n:,} arcs, and it takes {MAX_REQUESTS} requests"
         raise TooLarge(method, size)

@@ -10,29 +10,36 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from paratransit.instances.arrays.pruning import Pruned, prune
-from paratransit.instances.arrays.stops import vehicle_kinds
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.routing import Instance, Vehicle
+from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
-from paratransit.models.darp.hard_rules import DepotLeg, rows, stop_names
+from paratransit.models.darp.hard_rules import DepotLeg, stop_names
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.vehicle_flow import (
+    DEPOT,
+    add_layouts,
+    add_symmetry,
+    add_vehicle_flow,
+    capacity_for,
+)
 from paratransit.models.formulation import Formulation
 from paratransit.models.solver import interface
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked, checkpoint
 from paratransit.models.subtours import forbid_subtours
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_sequences
 
 NAME = "three-index"
 MAX_VARIABLES = 300_000
-DEPOT = -1
 
-Arcs = dict[Vehicle, list[tuple[int, int]]]
+Arcs = dict[Vehicle, tuple[tuple[int, ...], ...]]
 
 
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
-    pruned, n = prune(instance), len(instance.requests)
+    pruned, n = pack(instance).pruned, len(instance.requests)
     size = sum(len(kind[:n]) * _usable(pruned, k).sum() for k, kind in enumerate(pruned.kinds))
     if size > MAX_VARIABLES:
         told = f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}"
@@ -41,7 +48,8 @@ def prepare(instance: Instance) -> None:
 
 
 def build(instance: Instance) -> Any:
-    pruned, n = prune(instance), len(instance.requests)
+    instance = pack(instance)
+    pruned = instance.pruned
     names, arcs = [*stop_names(instance), "depot"], _arcs(pruned)
     model = pyo.ConcreteModel(NAME)
     model.drive = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
@@ -62,35 +70,19 @@ def build(instance: Instance) -> Any:
                 home.append(hard_rules.home_leg(instance, vehicle, i, drive))
             else:
                 along[i, j].append(drive)
-    fleet, ids = [vehicle.name for vehicle in arcs], [request.id for request in instance.requests]
-    serves = {(ids[r], k): sum(leaving[r, k]) for r in range(n) for k in fleet}
-    model.serves = pyo.Expression(ids, fleet, initialize=serves)
-    model.vehicles_used = pyo.Expression(expr=sum(leg.driven for leg in out))
-    model.cost = pyo.Objective(expr=sum(costs))
-    rows(model, "served_once", {id: sum(serves[id, k] for k in fleet) == 1 for id in ids})
-    paired = {(ids[r], k): sum(leaving[n + r, k]) for r in range(n) for k in fleet}
-    rows(model, "same_vehicle", {key: serves[key] == paired[key] for key in serves})
-    rows(model, "one_route", {k: sum(leaving[DEPOT, k]) <= 1 for k in fleet})
-    visits = [(i, k) for i in range(2 * n) for k in fleet]
-    flow = {(names[i], k): sum(entering[i, k]) == sum(leaving[i, k]) for i, k in visits}
-    rows(model, "flow", flow)
-    driven = {arc: sum(drives) for arc, drives in along.items()}
+    model.cost = pyo.Objective(expr=sum(checked(costs)))
+    add_vehicle_flow(model, instance, entering, leaving)
+    driven = {arc: sum(drives) for arc, drives in checked(along.items())}
     hard_rules.add_times(model, instance, pruned, driven, out, home)
     _add_durations(model, names, pruned, out, home)
     _add_loads(model, instance, pruned, driven, list(arcs))
     forbid_subtours(model, instance, driven, out)
-    symmetry = {
-        (id, later.name): serves[id, later.name] <= sum(serves[o, earlier.name] for o in ids[:r])
-        for kind in pruned.kinds
-        for earlier, later in pairwise(kind[:n])
-        for r, id in enumerate(ids)
-    }
-    rows(model, "symmetry", symmetry)  # alike vehicles are in the order of their lowest request
+    add_symmetry(model, instance)
     return model
 
 
 def _usable(pruned: Pruned, kind: int) -> Any:
-    """By stop and stop, with the depot last."""
+    """Whether that kind of vehicle may drive each arc, by stop and stop, with the depot last."""
     served, n = np.tile(pruned.serves[kind], 2), len(pruned.shares)
     usable = np.pad(pruned.arcs & served & served[:, None], (0, 1))
     usable[DEPOT, :n], usable[n:DEPOT, DEPOT] = pruned.first[kind], pruned.last[kind]
@@ -104,7 +96,7 @@ def _arcs(pruned: Pruned) -> Arcs:
     for k, kind in enumerate(pruned.kinds):
         pairs = np.argwhere(_usable(pruned, k))
         pairs[pairs == 2 * n] = DEPOT
-        arcs |= {vehicle: [(i, j) for i, j in pairs.tolist()] for vehicle in kind[:n]}
+        arcs |= dict.fromkeys(kind[:n], tuple(map(tuple, pairs.tolist())))
     return arcs
 
 
@@ -118,14 +110,14 @@ def _add_durations(
     last = max((latest[leg.stop] - leg.minutes for leg in out), default=0.0)
     model.start = pyo.Var(sorted(limited), bounds=(soonest, last))
     leaves, returns = {}, {}
-    for i, vehicle, minutes, driven in out:
-        spare = (last - earliest[i] + minutes) * (1 - driven)
+    for i, vehicle, minutes, driven in checked(out):
+        big_m = (last - earliest[i] + minutes) * (1 - driven)
         start, time = model.start[vehicle.name], model.time[names[i]]
-        leaves[names[i], vehicle.name] = start + minutes <= time + spare
-    for i, vehicle, minutes, driven in home:
-        spare = max(latest[i] + minutes - soonest - vehicle.max_duration, 0.0) * (1 - driven)
+        leaves[names[i], vehicle.name] = start + minutes <= time + big_m
+    for i, vehicle, minutes, driven in checked(home):
+        big_m = max(latest[i] + minutes - soonest - vehicle.max_duration, 0.0) * (1 - driven)
         day = model.time[names[i]] + minutes - model.start[vehicle.name]
-        returns[names[i], vehicle.name] = day <= vehicle.max_duration + spare
+        returns[names[i], vehicle.name] = day <= vehicle.max_duration + big_m
     rows(model, "leaves_in_time", leaves)
     rows(model, "duration", returns)
 
@@ -139,10 +131,7 @@ def _add_loads(
 ) -> None:
     """`load` is at least what is aboard on leaving a stop."""
     names, changes = stop_names(instance), pruned.stops.load.T.tolist()
-    choices = [(vehicle.name, k) for vehicle in fleet for k in range(len(vehicle.layouts))]
-    model.layout = pyo.Var(choices, domain=pyo.Binary)
-    layouts = {v.name: [model.layout[v.name, k] for k in range(len(v.layouts))] for v in fleet}
-    rows(model, "one_layout", {name: sum(chosen) == 1 for name, chosen in layouts.items()})
+    add_layouts(model, fleet)
     model.load_after = pyo.Var(names, instance.spaces)
     carried, fits = {}, {}
     for s, (space, change) in enumerate(zip(instance.spaces, changes, strict=True)):
@@ -152,15 +141,13 @@ def _add_loads(
             aboard.bounds = max(step, 0), most + min(step, 0)
         for (i, j), used in driven.items() if any(change) else ():
             checkpoint()
-            spare = (load[i].ub + change[j] - load[j].lb) * (1 - used)
-            carried[names[i], names[j], space] = load[j] >= load[i] + change[j] - spare
-        for vehicle in fleet:
-            rooms = [layout[s] for layout in vehicle.layouts]
-            room = sum(a * b for a, b in zip(rooms, layouts[vehicle.name], strict=True))
-            for r, request in enumerate(instance.requests):
-                if change[r] and min(rooms) < most:
-                    spare = (most - min(rooms)) * (1 - model.serves[request.id, vehicle.name])
-                    fits[request.id, vehicle.name, space] = load[r] <= room + spare
+            big_m = (load[i].ub + change[j] - load[j].lb) * (1 - used)
+            carried[names[i], names[j], space] = load[j] >= load[i] + change[j] - big_m
+        for vehicle in (v for v in fleet if min(layout[s] for layout in v.layouts) < most):
+            for r, request in checked(enumerate(instance.requests)):
+                if change[r]:
+                    capacity = capacity_for(model, request.id, vehicle, s, most)
+                    fits[request.id, vehicle.name, space] = load[r] <= capacity
     rows(model, "carried", carried)
     rows(model, "capacity", fits)
 
@@ -175,12 +162,12 @@ def read_plan(instance: Instance, model: Any) -> Plan:
 def set_start(instance: Instance, model: Any, plan: Plan) -> None:
     names, sequences = [*stop_names(instance), "depot"], to_sequences(instance, plan)
     driven = set()
-    for kind in vehicle_kinds(instance):
+    for kind in pack(instance).kinds:
         routes = sorted(filter(None, (sequences.get(vehicle.name) for vehicle in kind)), key=min)
         for vehicle, route in zip(kind, routes, strict=False):
             legs = pairwise([DEPOT, *route, DEPOT])
             driven |= {(names[i], names[j], vehicle.name) for i, j in legs}
-    for index, drive in model.drive.items():
+    for index, drive in checked(model.drive.items()):
         if not drive.fixed:
             drive.value = int(index in driven)
 

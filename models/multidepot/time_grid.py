@@ -6,18 +6,18 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from paratransit.instances.arrays.stops import vehicle_kinds
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.errors import InputError
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import End, Instance, Vehicle
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.travel.speeds import ByClock
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked, checkpoint
 
 DEPOT = -1
 MOST_REQUESTS = 60
 MOST_MOVES = 1_000_000
 """Counted before pruning, so that a model that is too large is refused at once."""
-_ROUNDING = 1e-9
 
 Moment = tuple[int, int]
 """A stop, and the slot in which it is left."""
@@ -53,7 +53,7 @@ def interval_of(instance: Instance) -> float:
 def refuse_if_large(instance: Instance) -> None:
     n, size = len(instance.requests), math.inf
     if n <= MOST_REQUESTS:
-        slots, fleet = _slots(instance), sum(min(len(kind), n) for kind in vehicle_kinds(instance))
+        slots, fleet = _slots(instance), sum(min(len(kind), n) for kind in pack(instance).kinds)
         size = 2 * n * fleet * sum(map(len, slots))
     if size > MOST_MOVES:
         raise InputError(
@@ -65,7 +65,7 @@ def refuse_if_large(instance: Instance) -> None:
 
 def lay_grid(instance: Instance) -> Grid:
     grid, n = Grid([], [], []), len(instance.requests)
-    for number, kind in enumerate(vehicle_kinds(instance)):
+    for number, kind in enumerate(pack(instance).kinds):
         moves = _usable(list(_moves(instance, kind[0])), n)
         for vehicle in kind[:n]:
             grid.vehicles.append(vehicle)
@@ -110,7 +110,7 @@ def _horizon(instance: Instance, step: float) -> float:
 
 
 def _next_slot(time: float, step: float) -> int:
-    return math.ceil(time / step - _ROUNDING)
+    return math.ceil(time / step - FLOAT_ERROR)
 
 
 def _moves(instance: Instance, vehicle: Vehicle) -> Iterator[Move]:
@@ -121,27 +121,28 @@ def _moves(instance: Instance, vehicle: Vehicle) -> Iterator[Move]:
     legs = [(i, j) for i in stops for j in stops if i not in (j, n + j)]
     legs += [(DEPOT, i) if i < n else (i, DEPOT) for i in stops]
     for i, j in legs:
+        checkpoint()
         origin, end = ends[i], ends[j]
         most_wait = prices.max_wait if j < n and not 0 <= i < n else 0.0
         most_delay = 0.0 if j == DEPOT else prices.max_delay
         for slot in slots[i]:
             leaves = slot * step
-            if leaves > min(end.latest + most_delay, vehicle.latest) + _ROUNDING:
+            if leaves > min(end.latest + most_delay, vehicle.latest) + FLOAT_ERROR:
                 break
             driven = minutes(origin.place, end.place, leaves)
             wait, delay = end.earliest - leaves - driven, leaves + driven - end.latest
             next_slot = _next_slot(max(leaves + driven, end.earliest) + end.service, step)
             if (
-                leaves >= vehicle.earliest - _ROUNDING
-                and wait <= most_wait + _ROUNDING
-                and delay <= most_delay + _ROUNDING
+                leaves >= vehicle.earliest - FLOAT_ERROR
+                and wait <= most_wait + FLOAT_ERROR
+                and delay <= most_delay + FLOAT_ERROR
                 and (j == DEPOT or next_slot in slots[j])
             ):
                 cost = prices.travel * driven + prices.wait * max(wait, 0)
                 cost += prices.delay * max(delay, 0)
                 direct = minutes(origin.place, ends[n + i].place, leaves) if 0 <= i < n else 0.0
                 yield Move(
-                    i, j, slot, next_slot, leaves, leaves + driven, wait > _ROUNDING, cost, direct
+                    i, j, slot, next_slot, leaves, leaves + driven, wait > FLOAT_ERROR, cost, direct
                 )
 
 
@@ -153,7 +154,7 @@ def _usable(moves: list[Move], n: int) -> list[Move]:
         before, after = _passed(legs), _passed([(head, tail) for tail, head in legs])
         kept = [
             move
-            for move, (tail, head) in zip(moves, legs, strict=True)
+            for move, (tail, head) in checked(zip(moves, legs, strict=True))
             if {DEPOT, move.to - n if move.to >= n else DEPOT} <= before[tail]
             and {DEPOT, move.origin + n if 0 <= move.origin < n else DEPOT} <= after[head]
         ]
@@ -170,7 +171,7 @@ def _passed(legs: list[tuple[Moment, Moment]]) -> dict[Moment, set[int]]:
     grew = True
     while grew:
         grew = False
-        for tail, head in legs:
+        for tail, head in checked(legs):
             if head[0] != DEPOT and not passed[tail] <= passed[head]:
                 passed[head] |= passed[tail]
                 grew = True

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from paratransit.instances.arrays.stops import tabulate
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.tariff import tariff
 from paratransit.models.multidepot.time_grid import DEPOT, Grid, Move, lay_grid
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked, checkpoint
 
 
 class _Flows(NamedTuple):
@@ -42,8 +42,7 @@ def build(instance: Instance) -> Any:
     model.nothing = pyo.Var(bounds=(0, 0))
     flows = _Flows(defaultdict(list), defaultdict(list))
     for k, moves in enumerate(grid.moves):
-        checkpoint()
-        for move in moves:
+        for move in checked(moves):
             entry = model.drives[(k, *move[:3])], move
             for key in (move.origin, (k, move.origin), (k, move.origin, move.slot)):
                 flows.out_of[key].append(entry)
@@ -113,6 +112,7 @@ def _routing(model: Any, instance: Instance, grid: Grid, flows: _Flows) -> None:
     model.symmetry, model.forbidden = pyo.ConstraintList(), pyo.ConstraintList()
     for k in (k for k in model.VEHICLES if k and grid.kinds[k] == grid.kinds[k - 1]):
         for r in model.REQUESTS:
+            checkpoint()
             lower = (entry for other in range(r) for entry in out_of[k - 1, other])
             if out_of[k, r]:
                 model.symmetry.add(_sum(model, out_of[k, r]) <= _sum(model, lower))
@@ -157,7 +157,7 @@ def _loads(model: Any, instance: Instance, grid: Grid, flows: _Flows) -> None:
     """The last space counts the requests aboard."""
     n, spaces = len(instance.requests), len(instance.spaces)
     change = [
-        [*load, 1 if i < n else -1] for i, load in enumerate(tabulate(instance).load.tolist())
+        [*load, 1 if i < n else -1] for i, load in enumerate(pack(instance).stops.load.tolist())
     ]
     most = [sum(load[s] for load in change[:n]) for s in range(spaces + 1)]
     model.SPACES = pyo.RangeSet(0, spaces)
@@ -187,7 +187,7 @@ def _loads(model: Any, instance: Instance, grid: Grid, flows: _Flows) -> None:
 
 
 def _order(model: Any, instance: Instance, grid: Grid, flows: _Flows) -> None:
-    """Where a leg and a service take no time, the clock does not put stops in order."""
+    """Where a leg and a service take no time, times alone do not order the stops."""
     if all(move.next_slot > move.slot for i in model.STOPS for _, move in flows.out_of[i]):
         return
     n = len(instance.requests)

@@ -13,13 +13,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.arrays.pruning import prune
-from paratransit.instances.arrays.servable import servable
-from paratransit.instances.arrays.stops import vehicle_kinds
-from paratransit.instances.booking import all_booked, waits_from
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.booking import waits_from
 from paratransit.instances.routing import Instance
+from paratransit.models.constraints import rows
 from paratransit.models.darp import three_index
-from paratransit.models.darp.hard_rules import rows
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
 from paratransit.models.formulation import Formulation, untimed
 from paratransit.models.solver import interface
@@ -41,15 +39,15 @@ def prepare(instance: Instance) -> None:
 
 
 def most_arcs(instance: Instance) -> int:
-    n = len(instance.requests)
-    fleet = sum(len(kind[:n]) for kind in vehicle_kinds(instance))
-    return fleet * (int(prune(all_booked(instance)).arcs.sum()) + 2 * n)
+    """An upper limit on the model's arc variables."""
+    data = pack(instance)
+    return len(data.fleet) * (int(data.booked.pruned.arcs.sum()) + 2 * len(data.requests))
 
 
 def build(instance: Instance, direct: Mapping[str, float] | None = None, calls: int = 0) -> Any:
-    """An instance that stands for another has that one's `direct` trips and number of `calls`."""
-    day, calls = servable(instance), calls or len(instance.requests)
-    model, ids = three_index.build(all_booked(day)), [request.id for request in day.requests]
+    """For a relaxed instance, give the original's `direct` trip minutes and number of `calls`."""
+    day, calls = pack(instance).servable, calls or len(instance.requests)
+    model, ids = three_index.build(day.booked), [request.id for request in day.requests]
     model.name, served = NAME, dict.fromkeys(ids, 0)
     for (id, _), serves in model.serves.items():
         served[id] += serves
@@ -94,14 +92,14 @@ def _add_minutes_lost(model: Any, day: Instance, direct: Mapping[str, float]) ->
 
 
 def read_plan(instance: Instance, model: Any) -> Plan:
-    routes = three_index.read_plan(all_booked(servable(instance)), model).routes
+    routes = three_index.read_plan(pack(instance).servable.booked, model).routes
     served = {stop.request for route in routes for stop in route.stops}
     refused = (Unserved(r.id) for r in instance.requests if r.id not in served)
     return Plan(routes, tuple(refused))
 
 
 def set_start(instance: Instance, model: Any, plan: Plan) -> None:
-    three_index.set_start(all_booked(servable(instance)), model, plan)
+    three_index.set_start(pack(instance).servable.booked, model, plan)
 
 
 def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bool = True) -> None:
@@ -114,12 +112,12 @@ def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bo
             seen = outcome.values
             incumbent.post_plan(untimed(read_plan(instance, model)), pyo.value(model.minutes_lost))
 
-    def hear_refusals(outcome: Outcome) -> None:
+    def on_refusals(outcome: Outcome) -> None:
         post_plan(outcome)
         if math.isfinite(outcome.bound):
             post_refusals(incumbent, outcome.bound, name)
 
-    def hear_minutes(outcome: Outcome) -> None:
+    def on_minutes(outcome: Outcome) -> None:
         post_plan(outcome)
         if math.isfinite(outcome.bound):
             post_minutes_lost(incumbent, allowed, outcome.bound, name)
@@ -129,7 +127,7 @@ def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bo
         if incumbent.plan is not None:
             set_start(instance, model, incumbent.plan)
         model.cost.set_value(model.refusals)
-        interface.solve(model, replace(job, gap=0.0), solver=solver, listener=hear_refusals)
+        interface.solve(model, replace(job, gap=0.0), solver=solver, listener=on_refusals)
     if job.over:
         return
     allowed = least_refusals(incumbent) if incumbent.plan is None else len(incumbent.plan.unserved)
@@ -137,7 +135,7 @@ def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bo
         set_start(instance, model, incumbent.plan)
     model.refusals.setub(allowed)
     model.cost.set_value(model.minutes_lost + 0 * model.refusals)
-    interface.solve(model, job, solver=solver, listener=hear_minutes)
+    interface.solve(model, job, solver=solver, listener=on_minutes)
 
 
 def run(instance: Instance, job: Job) -> None:

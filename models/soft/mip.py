@@ -5,19 +5,26 @@
 """
 
 from collections import defaultdict
-from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.arrays.stops import vehicle_kinds
-from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.routing import Instance
 from paratransit.instances.settings.weights import weights
-from paratransit.models.darp.hard_rules import rows, stop_names
+from paratransit.models.constraints import rows
+from paratransit.models.darp.hard_rules import stop_names
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
 from paratransit.models.darp.three_index import set_start
+from paratransit.models.darp.vehicle_flow import (
+    DEPOT,
+    add_layouts,
+    add_symmetry,
+    add_vehicle_flow,
+    capacity_for,
+)
 from paratransit.models.formulation import Formulation
-from paratransit.models.soft.network import DEPOT, Network
+from paratransit.models.soft.network import Network
 from paratransit.models.soft.times import add_times
 from paratransit.models.solver import interface
 from paratransit.models.stopping import checkpoint
@@ -31,13 +38,13 @@ MAX_VARIABLES = 300_000
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
     n = len(instance.requests)
-    if (size := 4 * n * n * (n + len(_fleet(instance)))) > MAX_VARIABLES:
+    if (size := 4 * n * n * (n + len(pack(instance).fleet))) > MAX_VARIABLES:
         raise TooLarge(NAME, f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}")
     interface.require(instance.settings.solver.name)
 
 
 def build(instance: Instance) -> Any:
-    model, network = pyo.ConcreteModel(NAME), Network(instance, _fleet(instance))
+    model, network = pyo.ConcreteModel(NAME), Network(pack(instance))
     _add_routes(model, network)
     aboard = _add_riders(model, network)
     minutes = add_times(model, network, aboard)
@@ -48,13 +55,9 @@ def build(instance: Instance) -> Any:
     return model
 
 
-def _fleet(instance: Instance) -> list[Vehicle]:
-    return [v for kind in vehicle_kinds(instance) for v in kind[: len(instance.requests)]]
-
-
 def _add_routes(model: Any, network: Network) -> None:
     """Constraints (2) to (6). A vehicle that is not used stays at its depot, and costs nothing."""
-    names, n, ids = network.names, network.requests, network.ids
+    names, n = network.names, network.requests
     fleet = [vehicle.name for vehicle in network.fleet]
     arcs = [*network.arcs, *((DEPOT, r) for r in range(n)), *((n + r, DEPOT) for r in range(n))]
     model.drive = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
@@ -66,25 +69,10 @@ def _add_routes(model: Any, network: Network) -> None:
             entering[j, k].append(model.drive[names[i], names[j], k])
     for i, j in network.arcs:
         network.driven[i, j] = sum(model.drive[names[i], names[j], k] for k in fleet)
-    serves = {(ids[r], k): sum(leaving[r, k]) for r in range(n) for k in fleet}
-    model.serves = pyo.Expression(ids, fleet, initialize=serves)
-    model.used = pyo.Expression(fleet, initialize={k: sum(leaving[DEPOT, k]) for k in fleet})
-    model.vehicles_used = pyo.Expression(expr=sum(model.used.values()))
-    rows(model, "one_route", {k: model.used[k] <= 1 for k in fleet})
-    visits = [(i, k) for i in range(2 * n) for k in fleet]
-    flow = {(names[i], k): sum(entering[i, k]) == sum(leaving[i, k]) for i, k in visits}
-    rows(model, "flow", flow)
-    rows(model, "served_once", {id: sum(serves[id, k] for k in fleet) == 1 for id in ids})
-    paired = {(ids[r], k): sum(leaving[n + r, k]) for r in range(n) for k in fleet}
-    rows(model, "same_vehicle", {key: serves[key] == paired[key] for key in serves})
-    rows(model, "sets_out", {(id, k): serves[id, k] <= model.used[k] for id, k in serves})
-    symmetry = {
-        (id, later.name): serves[id, later.name] <= sum(serves[o, earlier.name] for o in ids[:r])
-        for kind in vehicle_kinds(network.instance)
-        for earlier, later in pairwise(kind[:n])
-        for r, id in enumerate(ids)
-    }
-    rows(model, "symmetry", symmetry)  # alike vehicles are in the order of their lowest request
+    add_vehicle_flow(model, network.instance, entering, leaving)
+    sets_out = {(id, k): serves <= model.used[k] for (id, k), serves in model.serves.items()}
+    rows(model, "sets_out", sets_out)
+    add_symmetry(model, network.instance)
 
 
 def _add_riders(model: Any, network: Network) -> list[dict[tuple[int, int], Any]]:
@@ -114,10 +102,7 @@ def _add_riders(model: Any, network: Network) -> list[dict[tuple[int, int], Any]
 def _add_capacity(model: Any, network: Network, aboard: list[dict[tuple[int, int], Any]]) -> None:
     """Constraint (10), in the layout that each vehicle has for the day."""
     instance, names, fleet = network.instance, network.names, network.fleet
-    choices = [(v.name, k) for v in fleet for k in range(len(v.layouts))]
-    model.layout = pyo.Var(choices, domain=pyo.Binary)
-    layouts = {v.name: [model.layout[v.name, k] for k in range(len(v.layouts))] for v in fleet}
-    rows(model, "one_layout", {name: sum(chosen) == 1 for name, chosen in layouts.items()})
+    add_layouts(model, fleet)
     fits = {}
     for s, space in enumerate(instance.spaces):
         needs = [request.load[s] for request in instance.requests]
@@ -130,10 +115,8 @@ def _add_capacity(model: Any, network: Network, aboard: list[dict[tuple[int, int
                 q * on.get(leg, 0) for q, on in zip(needs, aboard, strict=True) for leg in legs
             )
             for vehicle in fleet:
-                rooms = [layout[s] for layout in vehicle.layouts]
-                room = sum(a * b for a, b in zip(rooms, layouts[vehicle.name], strict=True))
-                spare = (most - min(rooms)) * (1 - model.serves[id, vehicle.name])
-                fits[id, vehicle.name, space] = load <= room + spare
+                checkpoint()
+                fits[id, vehicle.name, space] = load <= capacity_for(model, id, vehicle, s, most)
     rows(model, "capacity", fits)
 
 

@@ -3,10 +3,9 @@
 from itertools import permutations
 from typing import Any, NamedTuple
 
-from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.arrays.problem_data import ProblemData
 from paratransit.models.darp.hard_rules import stop_names
-
-DEPOT = -1
+from paratransit.models.darp.vehicle_flow import DEPOT
 
 
 class Leg(NamedTuple):
@@ -23,8 +22,8 @@ class Leg(NamedTuple):
 class Network:
     """Request r is picked up at stop r, named P_id, and dropped at stop n + r, named D_id."""
 
-    def __init__(self, instance: Instance, fleet: list[Vehicle]) -> None:
-        self.instance, self.fleet = instance, fleet
+    def __init__(self, instance: ProblemData) -> None:
+        self.instance, self.fleet = instance, instance.fleet
         self.requests = n = len(instance.requests)
         self.ids = [request.id for request in instance.requests]
         self.names = [*stop_names(instance), "depot"]

@@ -1,4 +1,4 @@
-"""The clock of the soft model, and the minutes of its seven terms.
+"""The time constraints of the soft model, and the minutes of its seven terms.
 
 Constraint (7) is an equality on the legs that are driven. It is made linear by giving each leg its
 own copy of the time and of the wait, which are zero unless it is driven.
@@ -14,10 +14,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from paratransit.instances.settings.weights import riders
-from paratransit.models.darp.hard_rules import INSTANT, rows
-from paratransit.models.soft.network import DEPOT, Leg, Network
+from paratransit.models.constraints import rows
+from paratransit.models.darp.hard_rules import INSTANT
+from paratransit.models.darp.vehicle_flow import DEPOT
+from paratransit.models.soft.network import Leg, Network
 from paratransit.models.soft.windows import add_windows
-from paratransit.models.stopping import checkpoint
+from paratransit.models.stopping import checked, checkpoint
 
 
 def add_times(
@@ -88,7 +90,7 @@ def _add_legs(
 
 
 def _add_order(model: Any, network: Network) -> None:
-    """The clock cannot rule out a loop of legs that take no time."""
+    """Times alone cannot rule out a cycle of legs that take no time."""
     if instant := [arc for arc in network.arcs if network.step(*arc) < INSTANT]:
         names, count = network.names, 2 * network.requests
         model.position = pyo.Var(names[:-1], bounds=(1, count))
@@ -109,7 +111,7 @@ def _add_rides(
     product, rides, limits, excess, waiting = {}, {}, {}, [], []
     for r, (request, legs) in enumerate(zip(instance.requests, aboard, strict=True)):
         id, waits = request.id, []
-        for j in (j for j in range(2 * n) if j != r):
+        for j in checked(j for j in range(2 * n) if j != r):
             on, wait = sum(legs.get((i, j), 0) for i in range(2 * n)), model.wait[names[j]]
             waits.append(share := model.wait_aboard[id, names[j]])
             product[id, names[j], "all"] = share >= wait - horizon * (1 - on)

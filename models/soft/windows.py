@@ -12,7 +12,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.models.darp.hard_rules import rows
+from paratransit.models.constraints import rows
 from paratransit.models.soft.network import Leg, Network
 from paratransit.models.stopping import checkpoint
 

@@ -23,7 +23,7 @@ _STRICT = {"mip_feasibility_tolerance": 1e-9}
 _EXACT_LP = {"primal_feasibility_tolerance": 1e-10}
 _START_NODES = 200
 _ALLOWANCES = 3
-"""A deadline may be missed by the allowance, and so may the rides or the duration behind it."""
+"""A deadline may be missed by the allowance, and so may the ride limits that lead to it."""
 
 
 def solve(search: "Search") -> tuple[str, Any]:
@@ -36,7 +36,7 @@ def solve(search: "Search") -> tuple[str, Any]:
     ended = search.run(lenient)
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
         ended = search.run(lenient | {"presolve": "off"})
-    if ended == ModelStatus.kOptimal and not search.closed:  # its solution leant on that tolerance
+    if ended == ModelStatus.kOptimal and not search.closed:  # it leant on that tolerance
         ended = search.run(_STRICT, eased=search.borderline)
     if ended in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):
         return "refused", "The model's objective has no limit. Give its variables bounds."

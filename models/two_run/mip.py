@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 
 from paratransit.instances.two_run.instance import RUNS, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
-from paratransit.models.darp.hard_rules import rows
+from paratransit.models.constraints import rows
 from paratransit.models.darp.refusals import TooLarge
 from paratransit.models.solver.translation import mark_time_limits
 from paratransit.models.stopping import checkpoint
@@ -23,7 +23,7 @@ from paratransit.models.two_run.graph import DEPOT, Graph, Node, horizon_of
 NAME = "mip"
 MAX_VARIABLES = 300_000
 _INSTANT = 1e-3
-"""Minutes. The clock alone does not rule out a cycle of steps as short as this."""
+"""Minutes. Times alone do not rule out a cycle of steps as short as this."""
 
 Rows = dict[str, dict[Any, Any]]
 """By family and index."""
@@ -111,7 +111,7 @@ class _Route:
         self._longer = {home.name: self._board(home) for home in graph.homes}
         self._add_drop_offs()
         self._add_capacity()
-        self._add_clock()
+        self._add_times()
 
     def _row(self, family: str, index: Any, relation: Any) -> None:
         checkpoint()
@@ -177,7 +177,7 @@ class _Route:
         if not van.lift:
             self._row("lift", run, sum(self.rides[id] for id in needs if needs[id].lift) <= 0)
 
-    def _add_clock(self) -> None:
+    def _add_times(self) -> None:
         """(3.10). Pickups and the leg after them also lie within the first rider's holding time."""
         graph, rules, before_drops = self.graph, self.graph.instance.rules, []
         for (i, j), step in graph.steps.items():

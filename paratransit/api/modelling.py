@@ -50,7 +50,7 @@ def build_model(instance: Source, method: str = "auto", *, settings: Changes = N
 
     from paratransit.models.solver.translation import the_objective
 
-    instance = configured(instance, settings)
+    instance = runner.packed(configured(instance, settings))
     chosen = formulation_for(instance, method)
     model = chosen.load().FORMULATION.build(instance)
     if (symmetry := model.component("symmetry")) is not None:

@@ -42,7 +42,7 @@ def run(
     Both have `prepare` and `run`, as `plans.job` describes. With `auto`, the prover may work for
     the whole time, and otherwise for `BOUND_SHARE` of it.
     """
-    instance = _packed(instance)
+    instance = packed(instance)
     work = _noting_timeout(_prepared(main, instance))
     prove = prover and _prepared(prover, instance)
     began, limit = time.monotonic(), math.inf if seconds is None else seconds
@@ -78,7 +78,7 @@ def _noting_timeout(work: Work) -> Work:
     return noted
 
 
-def _packed(instance: Any) -> Any:
+def packed(instance: Any) -> Any:
     """One `ProblemData` for all the methods of a run, if the problem is a routing problem."""
     from paratransit.instances.arrays.problem_data import pack
 
@@ -86,8 +86,8 @@ def _packed(instance: Any) -> Any:
 
 
 def _prepared(module: Any, instance: Any) -> Work:
-    packed = module.prepare(instance)
-    return partial(module.run, instance if packed is None else packed)
+    prepared = module.prepare(instance)
+    return partial(module.run, instance if prepared is None else prepared)
 
 
 def _concurrently(job: Job, main: Work, prover: Work, share: float) -> list[Callable[[], None]]:

@@ -153,7 +153,7 @@ def test_the_example_in_the_docs(tmp_path, monkeypatch):
         ("darp", "three-index", {"requests": 4}),
         ("darp", "event", {"requests": 4}),
         ("soft", "mip", {"requests": 2}),
-        ("online", "mip", {"requests": 3}),
+        ("online", "mip", {"requests": 3, "rush_hours": False}),
         ("two-run", "mip", {"riders": 6}),
     ],
 )

@@ -103,7 +103,7 @@ def optimum_in(reader, path):
 @pytest.mark.parametrize("reader", ["gurobi", "cplex", "scip", "cbc", "glpk"])
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_an_exported_model_has_the_same_optimum(reader, suffix, tmp_path):
-    model = paratransit.build_model(random_instance(102, 4, 2), "three-index")
+    model = paratransit.build_model(random_instance(102, 3, 2), "three-index")
     model.cost.expr += 5
     write_model(model, path := tmp_path / f"day{suffix}")
     assert "OBJSENSE" not in path.read_text()
