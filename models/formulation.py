@@ -35,6 +35,8 @@ class Formulation:
     """False where the model leaves some plans out, so that its bound is no bound on all plans."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """For HiGHS."""
+    check_size: Callable[[Any], Any] = lambda instance: None
+    """Raises InputError where `build` would, for a size that is too slow to learn in `prepare`."""
 
     def run(self, instance: Any, job: Job) -> None:
         with stoppable(job):

@@ -30,12 +30,11 @@ _OPTIONS = {"presolve_rule_off": 1 << 15, "mip_lp_solver": "ipm"}
 """Probing (rule 15) takes longest of all on a large flow model, and removes next to nothing."""
 
 _listed = derived(list_events)
-"""`prepare` lists the events to learn their number, and `build` uses the same list."""
 
 
 def prepare(instance: Instance) -> None:
+    """Listing the events can take seconds, so `run` does it, and refuses if they are too many."""
     refuse_unfit(instance, NAME)
-    _listed(instance)
     interface.require(instance.settings.solver.name)
 
 
@@ -211,5 +210,7 @@ def set_start(instance: Instance, model: Any, plan: Plan) -> None:
                 x.value = int(index in chosen)
 
 
-FORMULATION = Formulation(NAME, build, read_plan, set_start, keep_times=False, options=_OPTIONS)
+FORMULATION = Formulation(
+    NAME, build, read_plan, set_start, keep_times=False, options=_OPTIONS, check_size=_listed
+)
 run = FORMULATION.run

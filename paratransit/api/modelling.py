@@ -74,6 +74,7 @@ def formulation_for(instance: Any, method: str) -> Method:
         try:
             require_method(problem, chosen, instance)
             chosen.load().prepare(instance)
+            chosen.load().FORMULATION.check_size(instance)
         except InputError as refusal:
             refusals.append(refusal)
         else:

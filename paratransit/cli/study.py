@@ -33,12 +33,12 @@ def study(
     as_json: options.Json = False,
 ) -> None:
     """Instances × methods × seeds, with tables and plots."""
-    from paratransit.studies.conduct import conduct
+    from paratransit.studies.execution import run_study
     from paratransit.studies.folder import OUTPUTS
     from paratransit.studies.output.formats import as_text
 
     options.prepare_methods()  # a study loads the files itself, to send them to its workers
-    made, tables = conduct(source, out, scheduler, workers, data, retry, load or [])
+    made, tables = run_study(source, out, scheduler, workers, data, retry, load or [])
     if as_json:
         show_json(made.to_json())
     else:

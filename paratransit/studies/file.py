@@ -1,4 +1,4 @@
-"""What a study file may say."""
+"""The schema of a study file, and its reader."""
 
 import difflib
 import math
@@ -21,7 +21,7 @@ from paratransit.studies import bundled
 
 MAX_RUNS = 200_000
 DEFAULT_DATA = "../shared/data"
-SHELF = Path(bundled.__file__).parent
+BUNDLED = Path(bundled.__file__).parent
 
 Task = Literal["solve", "bound", "replay"]
 Values = dict[str, Any]
@@ -34,7 +34,7 @@ Seconds = Annotated[float, Meta(ge=0, le=1e9)]
 
 
 class Part(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
-    pass
+    """A table of the study file."""
 
 
 class Limits(Part, frozen=True, kw_only=True):
@@ -54,7 +54,7 @@ class Start(Part, frozen=True, kw_only=True):
 
 
 class Choices(Limits, frozen=True, kw_only=True):
-    """What the whole study may say, and each method may say otherwise."""
+    """The keys of the whole study that each method may override."""
 
     seeds: Seeds | None = None
     settings: Values = field(default_factory=dict)
@@ -114,7 +114,7 @@ class Design(Choices, frozen=True, kw_only=True):
 
 
 @dataclass(frozen=True)
-class Home:
+class StudyPaths:
     """Where a study's paths start from."""
 
     file: Path
@@ -140,10 +140,10 @@ class Home:
 def locate(source: str) -> Path:
     if not source.startswith("example:"):
         return Path(source).expanduser()
-    name, names = source.removeprefix("example:"), [path.stem for path in SHELF.glob("*.toml")]
+    name, names = source.removeprefix("example:"), [path.stem for path in BUNDLED.glob("*.toml")]
     if name not in names:
         raise InputError(f"There is no bundled study {name!r}. {suggest(name, names)}")
-    return SHELF / f"{name}.toml"
+    return BUNDLED / f"{name}.toml"
 
 
 def read_design(path: Path) -> Design:
@@ -158,6 +158,7 @@ def read_design(path: Path) -> Design:
 
 
 def converted(content: Any, kind: Any, where: str) -> Any:
+    """The content as a `kind`. Raises InputError, with the key at fault and a remedy."""
     try:
         return msgspec.convert(content, kind)
     except msgspec.ValidationError as error:
@@ -193,6 +194,7 @@ def _unknown_key(key: str, place: str, outermost: Any) -> str:
 
 
 def listed(value: Any) -> list[Any]:
+    """The list itself, or a list of the one value."""
     return value if isinstance(value, list) else [value]
 
 
@@ -219,7 +221,7 @@ def refuse_too_many(runs: int, where: str) -> None:
         raise InputError(f"{where}: a study has at most {MAX_RUNS:,} runs. Split it into several.")
 
 
-def spelt(value: Any) -> str:
+def value_text(value: Any) -> str:
     """A setting's value, as the study file has it."""
     if isinstance(value, bool):
         return str(value).lower()
@@ -227,4 +229,7 @@ def spelt(value: Any) -> str:
 
 
 def named(name: str, values: Mapping[str, Any]) -> str:
-    return " ".join([name, *(f"{key}={spelt(value)}" for key, value in values.items())]).strip()
+    """As in `lns iterations=100`."""
+    return " ".join(
+        [name, *(f"{key}={value_text(value)}" for key, value in values.items())]
+    ).strip()

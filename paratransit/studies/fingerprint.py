@@ -16,11 +16,14 @@ import numpy as np
 
 _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib")})
 _CODE = type | ModuleType | FunctionType | CodeType
-_CHANCE = random.Random | np.random.Generator | np.random.RandomState
+_RELEASED_NAMES = {"RunSpec": "Order", "TimeDependent": "ByClock"}
+"""Stored studies know their runs by hashes of these names, so a renamed class keeps its first."""
+_RNG = random.Random | np.random.Generator | np.random.RandomState
 """Their state differs from one process to the next, and would keep a study from resuming."""
 
 
 def fingerprint(*values: Any) -> str:
+    """24 hexadecimal digits. For a user's function they cover all the code and data it uses."""
     digest = hashlib.sha256()
     _feed(values, digest.update, {})
     return digest.hexdigest()[:24]
@@ -52,12 +55,17 @@ def _feed(value: Any, update: Callable[[Any], None], inside: dict[int, int]) -> 
         update(f"^{inside[id(value)]}".encode())
     else:
         inside[id(value)] = len(inside)
-        update(f"{type(value).__name__}(".encode())
+        update(f"{_class_name(type(value))}(".encode())
         for part in _parts(value):
             _feed(part, update, inside)
         update(b")")
         if not isinstance(value, _CODE):  # code is walked once, however often it is reached
             del inside[id(value)]
+
+
+def _class_name(kind: type) -> str:
+    renamed = kind.__name__ in _RELEASED_NAMES and not is_users(kind.__module__)
+    return _RELEASED_NAMES[kind.__name__] if renamed else kind.__name__
 
 
 def _parts(value: Any) -> Any:
@@ -69,7 +77,7 @@ def _parts(value: Any) -> Any:
         return sorted(map(fingerprint, value))
     if isinstance(value, _CODE):
         return _code(value)
-    if isinstance(value, _CHANCE):
+    if isinstance(value, _RNG):
         return ()
     if isinstance(value, msgspec.Struct) or dataclasses.is_dataclass(value):
         return _fields(value)

@@ -28,8 +28,8 @@ class Reference(Struct, frozen=True, omit_defaults=True):
     """Where `value` leaves out the fixed costs of its `vehicles`: the value with them."""
 
 
-class Order(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """All that a run is told. The instance and the users' code go by their fingerprints."""
+class RunSpec(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """What a worker needs for one run. `instance` is the instance's fingerprint."""
 
     instance: str
     task: Task
@@ -43,7 +43,7 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """One run of the study, whether or not it has been made."""
 
     key: Annotated[str, Meta(pattern="^[0-9a-f]+$")]
-    order: Order
+    order: RunSpec
     instance: str
     case: str
     label: str
@@ -73,7 +73,7 @@ class Run(Struct, frozen=True, kw_only=True):
     format: int = FORMAT
     outcome: Outcome
     message: str = ""
-    order: Order | None = None
+    order: RunSpec | None = None
     ended: str = ""
     attempts: int = 1
     wall_seconds: float | None = None
@@ -86,7 +86,7 @@ class Run(Struct, frozen=True, kw_only=True):
     versions: dict[str, str] = field(default_factory=dict)
 
 
-class Outline(Struct, frozen=True):
+class PlanSummary(Struct, frozen=True):
     unserved: list[Any] = field(default_factory=list)
 
 
@@ -103,12 +103,12 @@ class Record(Struct, frozen=True):
     seconds: float | None = None
     terms: Values = field(default_factory=dict)
     details: Values = field(default_factory=dict)
-    plan: Outline | None = None
+    plan: PlanSummary | None = None
 
 
-class _Stamp(Struct):
+class _FormatVersion(Struct):
     format: int = 0
-    run: "_Stamp | None" = None
+    run: "_FormatVersion | None" = None
 
 
 class Folder:
@@ -158,7 +158,7 @@ class Folder:
     def _readable(path: Path) -> bytes:
         content = path.read_bytes()
         try:
-            stamp = msgspec.json.decode(content, type=_Stamp)
+            stamp = msgspec.json.decode(content, type=_FormatVersion)
         except msgspec.DecodeError:
             return content
         if (stamp.run or stamp).format > FORMAT:

@@ -1,4 +1,4 @@
-"""Users' own methods, on their way to workers that have none of the user's files."""
+"""Serialises users' own methods for workers, which have none of the users' files."""
 
 import pickle
 import sys
@@ -16,7 +16,7 @@ from paratransit.problems.registry import PROBLEMS
 from paratransit.studies.fingerprint import fingerprint, is_users
 
 PLUGINS = "plugins"
-"""The name of their parcel."""
+"""The name of their payload."""
 
 
 class Plugins:
@@ -70,10 +70,10 @@ def loaded(files: Iterable[Path]) -> Iterator[Plugins]:
 
 
 @cache
-def install(parcel: Path) -> None:
-    sources, pickles = pickle.loads(parcel.read_bytes())
+def install(payload: Path) -> None:
+    sources, pickles = pickle.loads(payload.read_bytes())
     for text in sources:
-        file = Path(tempfile.mkdtemp(dir=parcel.parent), "methods.py")
+        file = Path(tempfile.mkdtemp(dir=payload.parent), "methods.py")
         file.write_bytes(text)
         load_methods(file)
     for method in map(pickle.loads, pickles):

@@ -10,7 +10,7 @@ from typing import Any
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import read_text
 from paratransit.instances.settings.overrides import flatten
-from paratransit.studies.file import Home, Values, spelt
+from paratransit.studies.file import StudyPaths, Values, value_text
 from paratransit.studies.folder import Reference
 
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
@@ -18,10 +18,10 @@ _NO_SETTING = object()
 
 
 class References:
-    def __init__(self, given: str | Values, home: Home) -> None:
+    def __init__(self, given: str | Values, paths: StudyPaths) -> None:
         self._rows: dict[str, list[tuple[dict[str, str], Reference]]] = {}
         for where, row in (
-            _from_csv(given, home) if isinstance(given, str) else _inline(given, home)
+            _from_csv(given, paths) if isinstance(given, str) else _inline(given, paths)
         ):
             self._rows.setdefault(row["instance"], []).append((row, _reference(row, where)))
 
@@ -29,25 +29,25 @@ class References:
         return bool(self._rows)
 
     def find(
-        self, names: Iterable[str], values: Values, changed: Values, day: Any
+        self, names: Iterable[str], values: Values, changed: Values, instance: Any
     ) -> Reference | None:
         """A value holds where the study has `changed` the problem only if its row says the same."""
         for row, found in (pair for name in names for pair in self._rows.get(name, ())):
-            ours = {key: values.get(key, _setting(day, key)) for key in row if row[key]}
+            ours = {key: values.get(key, _setting(instance, key)) for key in row if row[key]}
             stated = {key: value for key, value in ours.items() if value is not _NO_SETTING}
             for own in ("value", "proven", "vehicles"):
                 stated.pop(own, None)
             if stated.keys() >= changed.keys() and all(alike(row[k], v) for k, v in stated.items()):
-                if found.vehicles is None or not day.vehicles:
+                if found.vehicles is None or not instance.vehicles:
                     return found
-                fixed = found.vehicles * getattr(day.vehicles[0], "fixed_cost", 0.0)
+                fixed = found.vehicles * getattr(instance.vehicles[0], "fixed_cost", 0.0)
                 return Reference(found.value, found.proven, found.vehicles, found.value + fixed)
         return None
 
 
-def _setting(day: Any, key: str) -> Any:
+def _setting(instance: Any, key: str) -> Any:
     try:
-        return attrgetter(key)(day.settings)
+        return attrgetter(key)(instance.settings)
     except AttributeError:
         return _NO_SETTING
 
@@ -55,9 +55,9 @@ def _setting(day: Any, key: str) -> Any:
 def alike(text: Any, value: Any) -> bool:
     """Whether two spellings mean one value, as 0.30 and 0.3 do."""
     try:
-        return float(spelt(text)) == float(spelt(value))
+        return float(value_text(text)) == float(value_text(value))
     except ValueError:
-        return spelt(text) == spelt(value)
+        return value_text(text) == value_text(value)
 
 
 def csv_rows(text: str, where: str) -> list[tuple[str, dict[str, str]]]:
@@ -80,8 +80,8 @@ def csv_rows(text: str, where: str) -> list[tuple[str, dict[str, str]]]:
     return rows
 
 
-def _from_csv(name: str, home: Home) -> list[tuple[str, dict[str, str]]]:
-    path = home.path(name)
+def _from_csv(name: str, paths: StudyPaths) -> list[tuple[str, dict[str, str]]]:
+    path = paths.path(name)
     rows = csv_rows(read_text(path), str(path))
     rows = [(where, {key.lower(): cell for key, cell in row.items()}) for where, row in rows]
     if not rows or not {"instance", "value"} <= rows[0][1].keys():
@@ -89,12 +89,12 @@ def _from_csv(name: str, home: Home) -> list[tuple[str, dict[str, str]]]:
     return [(where, row) for where, row in rows if row["value"]]
 
 
-def _inline(table: Values, home: Home) -> list[tuple[str, dict[str, str]]]:
+def _inline(table: Values, paths: StudyPaths) -> list[tuple[str, dict[str, str]]]:
     rows = []
     for name, given in table.items():
         cells = flatten(given) if isinstance(given, dict) else [("value", given)]
-        row = {key: spelt(value) for key, value in cells} | {"instance": name}
-        rows.append((f"{home.file}, reference {name}", row))
+        row = {key: value_text(value) for key, value in cells} | {"instance": name}
+        rows.append((f"{paths.file}, reference {name}", row))
     return rows
 
 

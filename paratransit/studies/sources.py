@@ -16,8 +16,8 @@ from paratransit.instances.settings.overrides import flatten, override
 from paratransit.problems.registry import find_problem
 from paratransit.studies.file import (
     Design,
-    Home,
     Instances,
+    StudyPaths,
     Values,
     combinations,
     listed,
@@ -44,11 +44,11 @@ class Source:
         return [self.name, self.path.name, self.path.stem] if self.path else [self.name]
 
 
-def sources(design: Design, home: Home) -> list[Source]:
+def sources(design: Design, paths: StudyPaths) -> list[Source]:
     found: list[Source] = []
     for number, given in enumerate(design.instances, start=1):
         block = Instances(files=given) if isinstance(given, str) else given
-        where = f"{home.file}, instances {number}"
+        where = f"{paths.file}, instances {number}"
         if bool(block.files) == bool(block.generate):
             raise InputError(f"{where}: give either files or generate.")
         if block.files and (block.recipe or block.seeds):
@@ -56,16 +56,16 @@ def sources(design: Design, home: Home) -> list[Source]:
                 f"{where}: recipe and seeds are for generate. "
                 "The seeds of the runs go at the top of the file."
             )
-        found += (_generated if block.generate else _files)(block, home, where)
+        found += (_generated if block.generate else _files)(block, paths, where)
         refuse_too_many(len(found), where)
-    return _told_apart(found, home)
+    return _with_unique_names(found, paths)
 
 
-def _files(block: Instances, home: Home, where: str) -> Iterator[Source]:
+def _files(block: Instances, paths: StudyPaths, where: str) -> Iterator[Source]:
     settings = dict(flatten(block.settings))
     for pattern in listed(block.files):
         example = pattern.startswith("example:")
-        for path in [Path(pattern)] if example else _matches(pattern, home, where):
+        for path in [Path(pattern)] if example else _matches(pattern, paths, where):
             own = path.name if path.is_dir() else path.stem
             name = f"{block.name} {own}" if block.name else own
             for swept in combinations(block.sweep, where):
@@ -76,13 +76,13 @@ def _as_it_is(path: Path, scratch: Path) -> str:
     return str(path)
 
 
-def _matches(pattern: str, home: Home, where: str) -> list[Path]:
-    if (path := home.path(pattern)).exists():
+def _matches(pattern: str, paths: StudyPaths, where: str) -> list[Path]:
+    if (path := paths.path(pattern)).exists():
         return [path.resolve()]
-    literal = Home(Path(glob.escape(str(home.file))), Path(glob.escape(str(home.data))))
+    literal = StudyPaths(Path(glob.escape(str(paths.file))), Path(glob.escape(str(paths.data))))
     text = pattern.replace("{data}", literal.data.as_posix())
     if not (found := glob.glob(str(literal.path(text)), recursive=True)):
-        start = home.file.parent.absolute()
+        start = paths.file.parent.absolute()
         raise InputError(
             f"{where}: {pattern} matches nothing. Correct it: paths start from {start}."
         )
@@ -94,13 +94,13 @@ def _naturally(name: str) -> list[str]:
     return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
 
 
-def _generated(block: Instances, home: Home, where: str) -> Iterator[Source]:
+def _generated(block: Instances, paths: StudyPaths, where: str) -> Iterator[Source]:
     generator, seeds = str(block.generate), seeds_of(block.seeds)
-    prepare = _users(generator, home, where) if ":" in generator else _ours(generator, where)
+    prepare = _users(generator, paths, where) if ":" in generator else _ours(generator, where)
     refuse_too_many(len(seeds) * len(cases := combinations(block.sweep, where)), where)
     for swept in cases:
         recipe = dict(flatten(block.recipe)) | swept
-        write = prepare({key: home.filled(value) for key, value in recipe.items()})
+        write = prepare({key: paths.filled(value) for key, value in recipe.items()})
         start = named(block.name, swept) if block.name else named(generator.split(":")[-1], recipe)
         for seed in seeds:
             values, settings = recipe | {"instance_seed": seed}, dict(flatten(block.settings))
@@ -122,13 +122,15 @@ def _ours(problem: str, where: str) -> Callable[[Values], Writer]:
             (folder / name).write_text(text, encoding="utf-8", newline="")
         return str(folder)
 
-    return lambda recipe: partial(write, override(generator.Recipe(), recipe, f"{where}, recipe"))
+    return lambda recipe: partial(
+        write, override(generator.Parameters(), recipe, f"{where}, recipe")
+    )
 
 
-def _users(generator: str, home: Home, where: str) -> Callable[[Values], Writer]:
+def _users(generator: str, paths: StudyPaths, where: str) -> Callable[[Values], Writer]:
     file, _, name = generator.rpartition(":")
     try:
-        function = runpy.run_path(str(home.path(file)))[name]
+        function = runpy.run_path(str(paths.path(file)))[name]
         signature = inspect.signature(function)
     except Exception as error:
         raise InputError(f"{where}: cannot load {generator}: {error!r}. Correct it.") from None
@@ -152,17 +154,17 @@ def _users(generator: str, home: Home, where: str) -> Callable[[Values], Writer]
     return prepare
 
 
-def _told_apart(found: list[Source], home: Home) -> list[Source]:
+def _with_unique_names(found: list[Source], paths: StudyPaths) -> list[Source]:
     """Files of one name take their folder's too. What is listed twice counts once."""
-    paths = Counter(name for name, _ in {(source.name, source.path) for source in found})
+    uses = Counter(name for name, _ in {(source.name, source.path) for source in found})
     kept: dict[str, Source] = {}
     for source in found:
-        if source.path and paths[source.name] > 1:
+        if source.path and uses[source.name] > 1:
             source = replace(source, name=f"{source.path.parent.name}/{source.name}")
         first = kept.setdefault(named(source.name, source.swept), source)
         if replace(first, place=source.place) != source:
             raise InputError(
-                f"{home.file}: two instances are called {source.name}. "
+                f"{paths.file}: two instances are called {source.name}. "
                 "Give their [[instances]] each a name."
             )
     return list(kept.values())

@@ -39,14 +39,14 @@ def changes_problem(key: str) -> bool:
     return key not in LIMITS and not {key, key.partition(".")[0]} & set(TUNING)
 
 
-def untuned(settings: Any, prefix: str = "") -> Any:
+def without_tuning(settings: Any, prefix: str = "") -> Any:
     """With all that only steers a method back at its default."""
     changes = {}
     for field in structs.fields(settings):
         if prefix + field.name in TUNING:
             changes[field.name] = field.default
         elif isinstance(value := getattr(settings, field.name), Section):
-            changes[field.name] = untuned(value, f"{prefix}{field.name}.")
+            changes[field.name] = without_tuning(value, f"{prefix}{field.name}.")
     return structs.replace(settings, **changes)
 
 
@@ -71,14 +71,14 @@ class Variant:
             name == instance or fnmatchcase(instance, name) for name in listed(self.method.only)
         )
 
-    def settle(self, problem: Problem) -> tuple[Task, Limits]:
+    def resolve(self, problem: Problem) -> tuple[Task, Limits]:
         """The task, and only the limits that apply to it. Refuses what the run itself would."""
         try:
-            return self._settle(problem)
+            return self._resolve(problem)
         except InputError as error:
             raise InputError(f"{self.where}: {error}") from None
 
-    def _settle(self, problem: Problem) -> tuple[Task, Limits]:
+    def _resolve(self, problem: Problem) -> tuple[Task, Limits]:
         name, task, limits = self.method.name, self.method.task, self.limits
         roles: dict[Task | None, tuple[Role, ...]] = {
             None: ("heuristic", "exact", "bound"),

@@ -13,20 +13,20 @@ from support.studies import DAYS, write
 import paratransit
 from paratransit import InputError, study
 from paratransit.studies import sources
-from paratransit.studies.agenda import Agenda
-from paratransit.studies.file import SHELF, Home, read_design, seeds_of
+from paratransit.studies.enumeration import RunEnumerator
+from paratransit.studies.file import BUNDLED, StudyPaths, read_design, seeds_of
 from paratransit.studies.fingerprint import fingerprint
 from paratransit.studies.output.layouts import check_layouts
 from paratransit.studies.plugins import Plugins
-from paratransit.studies.running.parcels import Parcels
+from paratransit.studies.running.payloads import Payloads
 from paratransit.studies.variants import variants
 
 LNS = DAYS + 'methods = "lns"\n'
 
 
 def index_of(path, data=None):
-    home = Home(path, data or path.parent / "data")
-    return Agenda(read_design(path), home, Plugins([]), Parcels(io.BytesIO())).index()
+    paths = StudyPaths(path, data or path.parent / "data")
+    return RunEnumerator(read_design(path), paths, Plugins([]), Payloads(io.BytesIO())).index()
 
 
 def table(text):
@@ -165,14 +165,14 @@ def test_a_functions_fingerprint_follows_all_that_it_reaches():
     assert fingerprint(partial(pow, exp=2)) != fingerprint(partial(pow, exp=3))
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in SHELF.glob("*.toml")))
+@pytest.mark.parametrize("name", sorted(path.stem for path in BUNDLED.glob("*.toml")))
 def test_bundled_studies_are_sound(name, request, monkeypatch):
     """Only one seed of each generator is read, and no map."""
-    path = SHELF / f"{name}.toml"
+    path = BUNDLED / f"{name}.toml"
     text, design = path.read_text("utf-8"), read_design(path)
     data = request.getfixturevalue("data") if "{data}" in text else None
     if "streets.py" in text:
-        assert sources.sources(design, Home(path, data)) and variants(design, name)
+        assert sources.sources(design, StudyPaths(path, data)) and variants(design, name)
         return
     monkeypatch.setattr(sources, "seeds_of", lambda seeds: seeds_of(seeds)[:1])
     check_layouts(index := index_of(path, data), name)

@@ -36,7 +36,7 @@ class Figure:
 
     def of(self, row: Row) -> Any:
         """None where the run has no such figure, or none that compares with other runs'."""
-        if self._of_whole_plans and row["objective"] is not None and not row.whole:
+        if self._of_whole_plans and row["objective"] is not None and not row.comparable:
             return None
         try:
             value = _value(self._tree, row)

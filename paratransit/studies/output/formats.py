@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from paratransit.instances.formats.csv_writing import records_as_csv
-from paratransit.studies.file import spelt
+from paratransit.studies.file import value_text
 from paratransit.studies.output.rows import Row
 from paratransit.studies.output.table import Table
 
@@ -43,7 +43,9 @@ _NARROWED = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 
 def as_csv(rows: list[Row]) -> str:
     """Floats keep all their digits."""
-    records = [{k: v if isinstance(v, float) else spelt(v) for k, v in row.items()} for row in rows]
+    records = [
+        {k: v if isinstance(v, float) else value_text(v) for k, v in row.items()} for row in rows
+    ]
     return records_as_csv(records, "\r\n")
 
 
@@ -65,9 +67,9 @@ def _markdown(text: str) -> str:
 
 
 def as_latex(title: str, tables: list[Table]) -> str:
-    floats = [piece for table in tables for piece in _floats(table)]
+    floats = [chunk for table in tables for chunk in _floats(table)]
     # LaTeX holds only so many floats that wait for a place.
-    body = (piece + "\\clearpage\n" * (k % 10 == 9) for k, piece in enumerate(floats))
+    body = (chunk + "\\clearpage\n" * (k % 10 == 9) for k, chunk in enumerate(floats))
     return f"{_PREAMBLE}\\section*{{{_latex(title)}}}\n\n" + "\n".join(body) + "\\end{document}\n"
 
 

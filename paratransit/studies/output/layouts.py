@@ -5,13 +5,13 @@ from contextlib import suppress
 
 from paratransit.instances.errors import InputError, suggest
 from paratransit.instances.settings.overrides import flatten
-from paratransit.studies.file import Column, Layout, Values, listed, named, spelt
+from paratransit.studies.file import Column, Layout, Values, listed, named, value_text
 from paratransit.studies.folder import Index
+from paratransit.studies.output.comparison import percent_above
 from paratransit.studies.output.figures import Figure
 from paratransit.studies.output.pairs import paired
 from paratransit.studies.output.rows import FAILURES, RENAMED, Row, grouped
 from paratransit.studies.output.table import Cell, Table, combined, gap_notes, summed
-from paratransit.studies.output.yardsticks import percent_above
 from paratransit.studies.references import alike, csv_rows
 
 Groups = dict[tuple[str, ...], list[Row]]
@@ -82,7 +82,7 @@ def _check(layout: Layout, rows: list[Row]) -> None:
 
 def _lines(rows: list[Row], keys: list[str]) -> Groups:
     """The runs of each line of a table. Each key's values keep the study's order."""
-    groups = grouped(rows, lambda row: tuple(spelt(row.get(key)) for key in keys))
+    groups = grouped(rows, lambda row: tuple(value_text(row.get(key)) for key in keys))
     ranks = [
         {v: k for k, v in enumerate(dict.fromkeys(values))} for values in zip(*groups, strict=True)
     ]
@@ -109,16 +109,16 @@ def _filled(
 
     def heading(row: Row) -> str:
         if layout.across != "variant":
-            return "" if layout.across in layout.rows else spelt(row.get(layout.across))
+            return "" if layout.across in layout.rows else value_text(row.get(layout.across))
         swept = {k: v for k, v in row.entry.variant.items() if RENAMED.get(k, k) not in layout.rows}
         method = "" if "method" in layout.rows else row["method"]
         return "" if "variant" in layout.rows else named(method, swept)
 
     def chosen(group: list[Row]) -> list[Row]:
         others = [row for label in listed(column.versus) for row in _of_method(group, label)]
-        rivals = set(map(id, others))
+        compared = set(map(id, others))
         ours = _of_method(_matching(group, column.where), column.method)
-        return [row for row in ours if id(row) not in rivals]
+        return [row for row in ours if id(row) not in compared]
 
     headings = list(grouped(chosen(rows), heading)) or [""]
     for name in headings:
@@ -136,8 +136,10 @@ def _cell(column: Column, ours: list[Row], group: list[Row]) -> Cell:
     figure = Figure(str(column.figure))
     if not column.versus:
         return summed(figure, ours, column.statistic, column.interval)
-    rivals = [_of_method(_matching(group, column.where), label) for label in listed(column.versus)]
-    pairs = paired(figure, ours, rivals)
+    compared = [
+        _of_method(_matching(group, column.where), label) for label in listed(column.versus)
+    ]
+    pairs = paired(figure, ours, compared)
     shares = [share for pair in pairs if pair and (share := percent_above(*pair)) is not None]
     return combined(shares, column.statistic, len(shares), len(pairs), column.interval)
 
@@ -172,7 +174,7 @@ def _total(cells: list[Cell], statistic: str) -> Cell:
 
 def _about(column: Column) -> list[str]:
     notes = ["± gives a 95% interval."] if column.interval else []
-    if rivals := listed(column.versus):
-        base = rivals[0] if len(rivals) == 1 else f"the least of {', '.join(rivals)}"
+    if compared := listed(column.versus):
+        base = compared[0] if len(compared) == 1 else f"the least of {', '.join(compared)}"
         notes.append(f"{column.title or column.figure}: in % above {base}, case by case.")
     return notes

@@ -8,9 +8,9 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
+from paratransit.studies.output.comparison import percent_above
 from paratransit.studies.output.figures import Figure
 from paratransit.studies.output.rows import Row, grouped
-from paratransit.studies.output.yardsticks import percent_above
 
 ALL_PAIRS = 6
 """Past this many methods, each is compared only with the first."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from paratransit.studies.file import Values, named
 from paratransit.studies.folder import Entry, Record
-from paratransit.studies.output.yardsticks import measure
+from paratransit.studies.output.comparison import measure
 
 NOT_RUN = "not run"
 FAILURES = ("refused", "failed", "crashed", "hung", NOT_RUN)
@@ -33,7 +33,7 @@ class Row(dict[str, Any]):
         self.update(_answered(entry, record) if record else {"status": NOT_RUN})
 
     @property
-    def whole(self) -> bool:
+    def comparable(self) -> bool:
         """Whether its objective compares with others'. On-line, the objective counts refusals."""
         if self["objective"] is None:
             return False
@@ -45,14 +45,14 @@ class Row(dict[str, Any]):
         return self["interval_low"] is not None or bool(self.get("details.bound_confidence"))
 
     @property
-    def least(self) -> float | None:
+    def valid_bound(self) -> float | None:
         """Its bound, if that holds for every plan. A changed model's is for those it allows."""
         if "details.model_status" in self:
             return None
         return math.inf if self["status"] == "infeasible" else self["bound"]
 
 
-def tidy(entries: list[Entry], records: list[Record | None]) -> tuple[list[Row], list[str]]:
+def build_rows(entries: list[Entry], records: list[Record | None]) -> tuple[list[Row], list[str]]:
     """The rows, and a sentence for each bound or optimum that a checked plan contradicts."""
     rows = [Row(entry, record) for entry, record in zip(entries, records, strict=True)]
     conflicts = []
@@ -68,11 +68,11 @@ def grouped(rows: Iterable[Row], key: str | Callable[[Row], Any]) -> dict[Any, l
     return groups
 
 
-def planners(rows: list[Row]) -> list[Row]:
+def solve_runs(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row["task"] != "bound"]
 
 
-def bounders(rows: list[Row]) -> list[Row]:
+def bound_runs(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row["task"] == "bound"]
 
 

@@ -13,10 +13,10 @@ from paratransit.studies.output.rows import (
     RENAMED,
     STATUSES,
     Row,
-    bounders,
+    bound_runs,
     grouped,
     never_counted,
-    planners,
+    solve_runs,
 )
 from paratransit.studies.output.table import NOTHING, Cell, Table, gap_notes, summed
 
@@ -26,14 +26,14 @@ MAX_FAILURES = 50
 def standard_tables(rows: list[Row], swept: list[str], conflicts: list[str]) -> list[Table]:
     """The summary comes first."""
     tables = [_summary(rows, conflicts)]
-    if plans := planners(rows):
+    if plans := solve_runs(rows):
         tables.append(_by_case("Plans by case: % above the yardstick", plans, "above", "against"))
         tables.append(
             laid_out(Layout(title="Objective by case", columns=[Column(figure="objective")]), plans)
         )
         tables += _by_setting(plans, swept, "objective", "above")
         tables += _paired(plans, "objective")
-    if bounds := bounders(rows):
+    if bounds := bound_runs(rows):
         figure = "bound_share" if any(row["bound_share"] is not None for row in bounds) else "bound"
         tables.append(_by_case("Bounds by case", bounds, figure, "bound_against"))
         tables += _by_setting(bounds, swept, figure)

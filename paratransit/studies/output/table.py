@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from paratransit.studies.file import spelt
+from paratransit.studies.file import value_text
+from paratransit.studies.output.comparison import MEANINGS
 from paratransit.studies.output.figures import Figure
 from paratransit.studies.output.pairs import half_width
 from paratransit.studies.output.rows import FAILURES, Row, grouped
-from paratransit.studies.output.yardsticks import MEANINGS
 
 NOTHING = "–"
 _STATISTICS: dict[str, Any] = {
@@ -69,10 +69,10 @@ def summed(
     known = [(row, value) for row in rows if (value := figure.of(row)) is not None]
     if not known:
         reasons = (*FAILURES, "partial", "infeasible")
-        statuses = (row["status"] for row in rows if not row.whole)
-        return Cell(tally(status for status in statuses if status in reasons), 0, len(rows))
+        statuses = (row["status"] for row in rows if not row.comparable)
+        return Cell(counted(status for status in statuses if status in reasons), 0, len(rows))
     if any(isinstance(value, str) for _, value in known):
-        return Cell(tally(spelt(figure.of(row)) or row["status"] for row in rows))
+        return Cell(counted(value_text(figure.of(row)) or row["status"] for row in rows))
     values = [value for _, value in known]
     if statistic == "best":
         cases = grouped((row for row, _ in known), "case").values()
@@ -89,7 +89,7 @@ def combined(
     return Cell(value, used, of, half_width(values) if interval else None)
 
 
-def tally(words: Iterable[str]) -> str | None:
+def counted(words: Iterable[str]) -> str | None:
     counts = Counter(words)
     if len(counts) < 2:
         return next(iter(counts), None)
@@ -116,7 +116,7 @@ def gap_notes(names: Iterable[str], rows: list[Row]) -> list[str]:
 
 
 def _rank(row: Row) -> tuple[float, float]:
-    return (0, row["objective"]) if row.whole else (1, -(row["bound"] or 0))
+    return (0, row["objective"]) if row.comparable else (1, -(row["bound"] or 0))
 
 
 def _is_number(text: str) -> bool:

@@ -1,1 +1,1 @@
-"""Where runs happen: the client hands each to a Dask worker, which minds a process for it."""
+"""Executes runs: the client sends each to a Dask worker, which supervises a process for it."""

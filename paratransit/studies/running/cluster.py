@@ -1,13 +1,16 @@
 """A Dask client: of the user's scheduler, or of a cluster inside this process."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
 import dask
+import distributed
 from dask.system import CPU_COUNT
-from distributed import Client, Scheduler, SpecCluster, Worker
+from distributed import Client, Scheduler, Security, SpecCluster, Worker, rpc
 from distributed.comm import inproc
 
 from paratransit.instances.errors import InputError
@@ -42,17 +45,37 @@ def _remote(address: str) -> Any:
     try:
         if not address.rpartition(":")[2].isdecimal():
             raise ValueError
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        with ThreadPoolExecutor(1) as thread:  # in a notebook, this thread has an event loop
+            theirs = thread.submit(asyncio.run, _dask_version(address)).result()
+        if _release(theirs) == _release(distributed.__version__):
+            return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(
             f"Cannot reach a scheduler at {address}. Start one with `dask scheduler`, and give "
             "the address that it prints, as tcp://HOST:8786."
         ) from None
+    raise InputError(
+        f"The scheduler at {address} has Dask {theirs}, and this machine has "
+        f"{distributed.__version__}. Install one version of dask and distributed on all machines."
+    )
+
+
+async def _dask_version(address: str) -> str:
+    """Asked without a Client, whose handshake with another version fails as if by the network."""
+    security = Security().get_connection_args("client")
+    async with rpc(address, timeout=CONNECT_SECONDS, connection_args=security) as scheduler:
+        versions = await asyncio.wait_for(scheduler.versions(), CONNECT_SECONDS)
+    return str(versions["packages"]["distributed"])
+
+
+def _release(version: str) -> list[str]:
+    """Year and month. Dask's protocol changes between those, and not with a patch."""
+    return version.split(".")[:2]
 
 
 @contextmanager
 def _local() -> Iterator[Any]:
-    """The worker only minds other processes, so it can be threads of this one.
+    """The worker only supervises other processes, so it can be threads of this one.
 
     Then nothing listens that another user of the machine could run code through, and a script
     needs no guard. Dask always opens its HTTP servers: they have no routes, and are closed at once.

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterator
 
+from paratransit.studies.output.comparison import percent_above
 from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart, log_axis
-from paratransit.studies.output.plots.courses import steps
-from paratransit.studies.output.rows import Row, bounders, grouped, never_counted, planners
-from paratransit.studies.output.yardsticks import percent_above
+from paratransit.studies.output.plots.convergence import steps
+from paratransit.studies.output.rows import Row, bound_runs, grouped, never_counted, solve_runs
 
 NEAR = 1.0
 """The % above a case's cheapest plan at which a run counts as having got there."""
@@ -21,9 +21,15 @@ def profiles(rows: list[Row], palette: Palette) -> Iterator[Plot]:
     never = f"A run that {never_counted(rows)} never counts."
     near = f"A run's time is that of its first plan within {NEAR:g}% of the cheapest. "
     for name, runs, measure, best, note in (
-        ("cost", planners(rows), _costs, "the cheapest plan", never),
-        ("time", planners(rows), _times, "the quickest run", near + never),
-        ("bound", bounders(rows), _weaknesses, "the highest bound", "A failed run never counts."),
+        ("cost", solve_runs(rows), _costs, "the cheapest plan", never),
+        ("time", solve_runs(rows), _times, "the quickest run", near + never),
+        (
+            "bound",
+            bound_runs(rows),
+            _bound_ratios,
+            "the highest bound",
+            "A failed run never counts.",
+        ),
     ):
         if drawn := _profile(_ratios(runs, measure), f"Factor of {best}", palette):
             yield Plot(f"Performance profile: {name}", share + note, {"": drawn})
@@ -54,10 +60,10 @@ def _profile(ratios: dict[str, list[float]], title: str, palette: Palette) -> Ch
 
 
 def _costs(runs: list[Row]) -> list[float]:
-    return [row["objective"] if row.whole else math.inf for row in runs]
+    return [row["objective"] if row.comparable else math.inf for row in runs]
 
 
-def _weaknesses(runs: list[Row]) -> list[float]:
+def _bound_ratios(runs: list[Row]) -> list[float]:
     bounds = [max(row["bound"] or 0, 0) for row in runs]
     return [max(bounds) / bound if bound else math.inf for bound in bounds]
 
@@ -68,7 +74,7 @@ def _times(runs: list[Row]) -> list[float]:
 
 
 def _time(row: Row, target: float) -> float:
-    if not row.whole or row["objective"] > target:
+    if not row.comparable or row["objective"] > target:
         return math.inf
     found = steps(row, "objective")
     if row.estimated:  # the incumbent's costs are of another sample

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 import pytest
@@ -147,12 +148,12 @@ def test_a_killed_or_interrupted_client_resumes(tmp_path, monkeypatch):
     (gate := tmp_path / "gate").touch()
     monkeypatch.setenv("GATE", str(gate))
 
-    def performers(client):
+    def run_processes(client):
         return psutil.Process(client.pid).children()
 
     client = started("-m", "paratransit", "study", path, "--out", folder, stderr=subprocess.DEVNULL)
     until(lambda: len(stored(folder)) == 4)
-    children = performers(client)
+    children = run_processes(client)
     assert not [c for c in psutil.Process(client.pid).net_connections() if c.status == "LISTEN"]
     client.kill()
     client.wait()
@@ -160,14 +161,15 @@ def test_a_killed_or_interrupted_client_resumes(tmp_path, monkeypatch):
     first = stored(folder)
 
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _take_ctrl_c}
-    client = started("-m", "paratransit", "study", path, "--out", folder, "--json", **pipes)
-    children = until(lambda: performers(client))
-    client.send_signal(signal.SIGINT)
-    said, complained = client.communicate(timeout=60)
-    assert client.returncode == 130 and "Traceback" not in complained
-    assert json.loads(said)["counts"] == {"feasible": 4, "not run": 4}
-    assert "(4 of 8)" in (folder / "tables.md").read_text("utf-8")
-    until(lambda: not any(map(_is_running, children)))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        client = started("-m", "paratransit", "study", path, "--out", folder, "--json", **pipes)
+        children = until(partial(run_processes, client))
+        client.send_signal(number)
+        printed, logged = client.communicate(timeout=60)
+        assert client.returncode == 130 and "Traceback" not in logged
+        assert json.loads(printed)["counts"] == {"feasible": 4, "not run": 4}
+        assert "(4 of 8)" in (folder / "tables.md").read_text("utf-8")
+        assert not any(map(_is_running, children))
 
     gate.unlink()
     assert study(path, folder).counts == {"feasible": 8}

@@ -1,4 +1,4 @@
-"""What each plan and bound is measured against: the best that the study and its references know."""
+"""Measures each plan and bound against the best value known from the study and its references."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,10 +19,10 @@ ROUNDING = 0.011
 
 def measure(rows: Sequence[Any], estimated: bool) -> list[str]:
     """Fills in the gaps of runs that answer one question. Returns what a plan contradicts."""
-    found = min((row["objective"] for row in rows if row.whole), default=None)
+    found = min((row["objective"] for row in rows if row.comparable), default=None)
     bounds, conflicts = [], []
     for row in rows:
-        least = row.least
+        least = row.valid_bound
         if least is not None and (found is None or least <= found + noise(found)):
             bounds.append(least)
         elif least is not None and not estimated:
@@ -32,9 +32,9 @@ def measure(rows: Sequence[Any], estimated: bool) -> list[str]:
             )
     bound = max(bounds, default=None)
     for row in rows:
-        value, against = _yardstick(row.entry.reference, found, bound, estimated)
+        value, against = _comparison_value(row.entry.reference, found, bound, estimated)
         conflicts += _against_reference(row, found)
-        if row.whole and value is not None:
+        if row.comparable and value is not None:
             row.update(
                 above=percent_above(row["objective"], value), against=against, yardstick=value
             )
@@ -52,7 +52,7 @@ def percent_above(value: float, base: float) -> float | None:
     return 100 * (value - base) / abs(base) if base else None
 
 
-def _yardstick(
+def _comparison_value(
     reference: Reference | None, found: float | None, bound: float | None, estimated: bool
 ) -> tuple[float | None, str]:
     if found is not None and bound is not None and bound >= found - noise(found) and not estimated:
@@ -76,7 +76,7 @@ def _against_reference(row: Any, found: float | None) -> list[str]:
         return [
             f"{start} a checked plan costs {found:,.6g}, below the given optimum, {value:,.6g}."
         ]
-    if row.least is not None and row["bound"] is not None and row["bound"] > value + ROUNDING:
+    if row.valid_bound is not None and row["bound"] is not None and row["bound"] > value + ROUNDING:
         return [
             f"{start} the bound of {row['variant']}, {row['bound']:,.6g}, is above the reference "
             f"value, {value:,.6g}. One of the two is wrong."

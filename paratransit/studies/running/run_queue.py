@@ -1,4 +1,4 @@
-"""Hands runs to workers as cores come free, and stores each as it ends."""
+"""Submits runs to workers as cores come free, and stores each as it ends."""
 
 import contextlib
 import logging
@@ -16,9 +16,9 @@ from msgspec import msgpack, structs
 from paratransit.instances.errors import InputError
 from paratransit.studies.folder import Entry, Run
 from paratransit.studies.plugins import PLUGINS
-from paratransit.studies.running import station
-from paratransit.studies.running.crew import Crew, Member
-from paratransit.studies.running.parcels import Parcels
+from paratransit.studies.running import worker_tasks
+from paratransit.studies.running.payloads import Payloads
+from paratransit.studies.running.worker_pool import WorkerInfo, WorkerPool
 
 log = logging.getLogger(__name__)
 
@@ -32,22 +32,22 @@ _REFRESH_SECONDS = 0.5
 Store = Callable[[Entry, Run, bytes | None], None]
 
 
-class Dispatch:
+class RunQueue:
     def __init__(
-        self, client: Any, parcels: Parcels, due: list[Entry], at_once: int | None
+        self, client: Any, payloads: Payloads, due: list[Entry], at_once: int | None
     ) -> None:
-        self._client, self._parcels, self._at_once = client, parcels, at_once
-        self._crew, self._token, self._waiting = Crew(client), uuid.uuid4().hex, deque(due)
-        self._running: dict[str, tuple[Any, Entry, Member]] = {}
+        self._client, self._payloads, self._at_once = client, payloads, at_once
+        self._pool, self._token, self._waiting = WorkerPool(client), uuid.uuid4().hex, deque(due)
+        self._running: dict[str, tuple[Any, Entry, WorkerInfo]] = {}
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._losses: Counter[str] = Counter()
 
     def run(self, store: Store) -> None:
         refreshed = time.monotonic()
         while self._waiting or self._running:
-            self._hand_out()
+            self._submit_waiting()
             if not self._running:
-                self._await_room(self._waiting[0].order.limits.threads or 1, LATER_WAIT_SECONDS)
+                self._await_cores(self._waiting[0].order.limits.threads or 1, LATER_WAIT_SECONDS)
                 continue
             with contextlib.suppress(queue.Empty):
                 self._collect(self._ended.get(timeout=_REFRESH_SECONDS), store)
@@ -56,11 +56,11 @@ class Dispatch:
                 refreshed = time.monotonic()
 
     @contextlib.contextmanager
-    def staffed(self, patient: bool) -> Iterator["Dispatch"]:
+    def with_workers(self, wait: bool) -> Iterator["RunQueue"]:
         """Begins once every run has a worker that can take it, and leaves the workers idle."""
         widest = max(entry.order.limits.threads or 1 for entry in self._waiting)
         try:
-            self._await_room(widest, FIRST_WAIT_SECONDS if patient else 0, strict=True)
+            self._await_cores(widest, FIRST_WAIT_SECONDS if wait else 0, strict=True)
             yield self
         except (Exception, CancelledError) as error:
             if self._client.status == "running" and not isinstance(error, OSError):
@@ -72,60 +72,60 @@ class Dispatch:
             if self._client.status == "running":
                 with contextlib.suppress(Exception):
                     self._client.run(
-                        station.close, self._token, on_error="ignore", callback_timeout=10
+                        worker_tasks.close, self._token, on_error="ignore", callback_timeout=10
                     )
 
-    def _await_room(self, threads: int, seconds: float, strict: bool = False) -> None:
-        give_up, said = time.monotonic() + seconds, False
-        self._crew.refresh(strict)
-        while not self._crew.free(threads, ()):
+    def _await_cores(self, threads: int, seconds: float, strict: bool = False) -> None:
+        give_up, logged = time.monotonic() + seconds, False
+        self._pool.refresh(strict)
+        while not self._pool.free(threads, ()):
             if time.monotonic() >= give_up:
                 raise InputError(
                     f"No machine has the {threads} cores that a run needs. Lower threads."
-                    if self._crew.members
+                    if self._pool.workers
                     else "The scheduler has no workers. Start some with `dask worker ADDRESS`."
                 )
-            if not said:
+            if not logged:
                 log.info("Waiting up to %g s for a worker.", seconds)
             time.sleep(_REFRESH_SECONDS)
-            self._crew.refresh(strict)
-            said = True
+            self._pool.refresh(strict)
+            logged = True
 
-    def _hand_out(self) -> None:
+    def _submit_waiting(self) -> None:
         """In order, so that a run of many threads is not passed for ever by runs of one."""
         while self._waiting and len(self._running) != self._at_once:
             entry = self._waiting[0]
             busy = [(m, e.order.limits.threads or 1) for _, e, m in self._running.values()]
-            if not (free := self._crew.free(entry.order.limits.threads or 1, busy)):
+            if not (free := self._pool.free(entry.order.limits.threads or 1, busy)):
                 return
-            loads = Counter(member for member, _ in busy)
-            member = min(free, key=lambda m: (loads[m], entry.order.instance not in m.has))
-            if self._sent(member, PLUGINS) and self._sent(member, entry.order.instance):
+            loads = Counter(worker for worker, _ in busy)
+            worker = min(free, key=lambda m: (loads[m], entry.order.instance not in m.has))
+            if self._sent(worker, PLUGINS) and self._sent(worker, entry.order.instance):
                 future = self._client.submit(
-                    station.make_run,
+                    worker_tasks.make_run,
                     self._token,
                     msgpack.encode(entry.order),
                     key=f"run-{uuid.uuid4().hex}",
-                    workers=[member.address],
+                    workers=[worker.address],
                 )
-                self._running[future.key] = future, self._waiting.popleft(), member
+                self._running[future.key] = future, self._waiting.popleft(), worker
                 future.add_done_callback(self._ended.put)
 
-    def _sent(self, member: Member, key: str) -> bool:
-        for offset, piece in () if key in member.has else self._parcels.pieces(key):
-            arguments = station.receive, self._token, key, offset, piece
-            faults = self._client.run(*arguments, workers=[member.address], on_error="return")
-            if fault := faults.get(member.address):
+    def _sent(self, worker: WorkerInfo, key: str) -> bool:
+        for offset, chunk in () if key in worker.has else self._payloads.chunks(key):
+            arguments = worker_tasks.receive, self._token, key, offset, chunk
+            faults = self._client.run(*arguments, workers=[worker.address], on_error="return")
+            if fault := faults.get(worker.address):
                 time.sleep(_REFRESH_SECONDS)
-                self._crew.refresh()
-                self._losses[member.address] += 1
+                self._pool.refresh()
+                self._losses[worker.address] += 1
                 if (
-                    member.address in self._crew.members
-                    and self._losses[member.address] >= MAX_LOSSES
+                    worker.address in self._pool.workers
+                    and self._losses[worker.address] >= MAX_LOSSES
                 ):
-                    raise InputError(f"The worker {member.address} cannot store a file: {fault}.")
+                    raise InputError(f"The worker {worker.address} cannot store a file: {fault}.")
                 return False
-        member.has.add(key)
+        worker.has.add(key)
         return True
 
     def _collect(self, future: Any, store: Store) -> None:
@@ -138,33 +138,33 @@ class Dispatch:
                 raise
             self._lose(future.key, repr(error), store)
             return
-        _, entry, member = self._running.pop(future.key)
-        store(entry, self._stamped(run, entry, member), result)
+        _, entry, worker = self._running.pop(future.key)
+        store(entry, self._stamped(run, entry, worker), result)
 
     def _notice_losses(self, store: Store) -> None:
-        self._crew.refresh()
-        for key, (_, _, member) in list(self._running.items()):
-            if member.address not in self._crew.members:
+        self._pool.refresh()
+        for key, (_, _, worker) in list(self._running.items()):
+            if worker.address not in self._pool.workers:
                 self._lose(key, "the worker ended", store)
 
     def _lose(self, key: str, cause: str, store: Store) -> None:
-        future, entry, member = self._running.pop(key)
+        future, entry, worker = self._running.pop(key)
         future.cancel()
-        member.has.clear()
+        worker.has.clear()
         if self._losses[entry.key] + 1 < MAX_LOSSES:
-            log.warning("A run was lost with the worker %s, and is made again.", member.address)
+            log.warning("A run was lost with the worker %s, and is made again.", worker.address)
             self._losses[entry.key] += 1
             self._waiting.appendleft(entry)
         else:
             run = Run(outcome="crashed", message=f"It was lost {MAX_LOSSES} times: {cause}.")
-            store(entry, self._stamped(run, entry, member), None)
+            store(entry, self._stamped(run, entry, worker), None)
 
-    def _stamped(self, run: Run, entry: Entry, member: Member) -> Run:
+    def _stamped(self, run: Run, entry: Entry, worker: WorkerInfo) -> Run:
         return structs.replace(
             run,
             order=entry.order,
             ended=datetime.now(UTC).isoformat(timespec="seconds"),
             attempts=run.attempts + self._losses[entry.key],
-            machine=member.machine,
-            versions=member.versions,
+            machine=worker.machine,
+            versions=worker.versions,
         )

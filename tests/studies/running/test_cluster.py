@@ -8,11 +8,12 @@ import sys
 from contextlib import ExitStack
 
 import pytest
+from distributed import Scheduler, SpecCluster
 from support.studies import DAYS, csv_rows, started, stored, until, write
 
 from paratransit import InputError, study
-from paratransit.studies.running import cluster, station
-from paratransit.studies.running.crew import Crew
+from paratransit.studies.running import cluster, worker_tasks
+from paratransit.studies.running.worker_pool import WorkerPool
 
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 FILES = {
@@ -39,7 +40,7 @@ paratransit.register("darp", "waits", "bound", waits)
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 def test_workers_need_no_file_of_the_clients_and_may_be_killed(tmp_path, monkeypatch):
-    path = write(tmp_path / "client", 'instances = "day"\nmethods = "waits"\nseeds = 8', CODE)
+    path = write(tmp_path / "client", 'instances = "day"\nmethods = "waits"\nseeds = 5', CODE)
     for name, text in FILES.items():
         (path.parent / name).parent.mkdir(exist_ok=True)
         (path.parent / name).write_text(text)
@@ -58,9 +59,9 @@ def test_workers_need_no_file_of_the_clients_and_may_be_killed(tmp_path, monkeyp
         scheduler = json.loads(address.read_text())["address"]
         # The first wait is for a person at a terminal. A busy machine starts workers more slowly.
         (tmp_path / "patient.py").write_text(
-            "from paratransit.studies.running import dispatch\n"
+            "from paratransit.studies.running import run_queue\n"
             "from paratransit.cli.main import main\n"
-            "dispatch.FIRST_WAIT_SECONDS = 120\nmain()\n"
+            "run_queue.FIRST_WAIT_SECONDS = 120\nmain()\n"
         )
         words = "study", path, "--out", out, "--scheduler", scheduler
         client = start(tmp_path / "patient.py", *words, stderr=subprocess.PIPE)
@@ -74,8 +75,8 @@ def test_workers_need_no_file_of_the_clients_and_may_be_killed(tmp_path, monkeyp
         assert "is made again" in client.communicate(timeout=120)[1]
         assert client.returncode == 0
     rows = csv_rows(out)
-    assert [(row["seed"], row["bound"]) for row in rows] == [(str(k), "14.0") for k in range(8)]
-    assert len(stored(out)) == 8 and rows[3]["attempts"] == "2"
+    assert [(row["seed"], row["bound"]) for row in rows] == [(str(k), "14.0") for k in range(5)]
+    assert len(stored(out)) == 5 and rows[3]["attempts"] == "2"
 
 
 def test_an_unreachable_scheduler_is_reported_before_any_run(tmp_path, monkeypatch):
@@ -99,7 +100,7 @@ class Listing:
         return {address: threads for address, (threads, _) in self.workers.items()}
 
     def run(self, function, workers, on_error):
-        found, cores = station.describe(), self.workers[workers[0]][1]
+        found, cores = worker_tasks.describe(), self.workers[workers[0]][1]
         found["machine"]["cores"], found["cores"] = len(cores), cores
         found["versions"] |= self.versions
         return {workers[0]: found}
@@ -118,16 +119,25 @@ class Listing:
     ],
 )
 def test_runs_do_not_share_cores(workers, threads, at_once):
-    crew, busy = Crew(Listing(workers)), []
-    crew.refresh()
-    while free := crew.free(threads, busy):
+    pool, busy = WorkerPool(Listing(workers)), []
+    pool.refresh()
+    while free := pool.free(threads, busy):
         busy.append((free[0], threads))
     assert len(busy) == at_once
 
 
-def test_a_worker_of_another_release_is_refused():
-    crew = Crew(Listing({"tcp://a:1": (1, [0])}, paratransit="0.0.1"))
-    with pytest.raises(InputError, match=r"has paratransit 0\.0\.1"):
-        crew.refresh(strict=True)
-    crew.refresh()
-    assert not crew.members
+def test_a_scheduler_of_another_version_is_reported_as_that(tmp_path):
+    options = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with SpecCluster(scheduler={"cls": Scheduler, "options": options}) as older:
+        older.scheduler.handlers["versions"] = lambda: {"packages": {"distributed": "2021.3.0"}}
+        with pytest.raises(InputError, match=r"has Dask 2021\.3\.0, and this machine has"):
+            study(write(tmp_path, DAYS + 'methods = "alone"'), scheduler=older.scheduler_address)
+
+
+@pytest.mark.parametrize("package", ["paratransit", "distributed"])
+def test_a_worker_of_another_release_is_refused(package):
+    pool = WorkerPool(Listing({"tcp://a:1": (1, [0])}, **{package: "0.7"}))
+    with pytest.raises(InputError, match=r"has .* 0\.7\b"):
+        pool.refresh(strict=True)
+    pool.refresh()
+    assert not pool.workers

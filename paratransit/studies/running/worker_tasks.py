@@ -1,4 +1,4 @@
-"""What a Dask worker does for a study. Its files and processes go by the study's token."""
+"""What a Dask worker does for a study. Its files and processes are keyed by the study's token."""
 
 import contextlib
 import os
@@ -14,16 +14,17 @@ from dask.system import CPU_COUNT
 from distributed import get_worker
 from msgspec import msgpack, structs
 
-from paratransit.studies.folder import Order
-from paratransit.studies.running.supervisor import Killed, Performer
+from paratransit.studies.folder import RunSpec
+from paratransit.studies.running.run_process import Killed, RunProcess
 
-PACKAGES = "paratransit numpy numba scipy highspy pyomo ortools pyvrp pyvroom".split()
+PACKAGES = "paratransit numpy numba scipy highspy pyomo ortools pyvrp pyvroom distributed".split()
 
-_idle: dict[str, list[Performer]] = {}
+_idle: dict[str, list[RunProcess]] = {}
 _lock = threading.Lock()
 
 
 def describe() -> dict[str, Any]:
+    """The machine, the versions of its packages, and the cores that this worker may use."""
     versions = {"python": platform.python_version()}
     for name in PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -43,34 +44,34 @@ def describe() -> dict[str, Any]:
     return {"machine": machine, "versions": versions, "cores": sorted(usable)}
 
 
-def receive(token: str, key: str, offset: int, piece: bytes, dask_worker: Any) -> None:
+def receive(token: str, key: str, offset: int, chunk: bytes, dask_worker: Any) -> None:
     (folder := _folder(dask_worker, token)).mkdir(exist_ok=True)
     with (folder / key).open("ab" if offset else "wb") as file:
-        file.write(piece)
+        file.write(chunk)
 
 
 def make_run(token: str, packed: bytes) -> bytes:
-    """A run whose process is killed from outside is tried once more, in case it is innocent."""
-    worker, order = get_worker(), msgpack.decode(packed, type=Order)
+    """A run whose process is killed from outside is tried again: it may not be the cause."""
+    worker, order = get_worker(), msgpack.decode(packed, type=RunSpec)
     folder, task = _folder(worker, token), worker.state.tasks[worker.get_current_task()]
-    if not (parcel := folder / order.instance).exists():
+    if not (payload := folder / order.instance).exists():
         raise FileNotFoundError("The worker was restarted, and has lost its files.")
 
     def wanted() -> bool:
-        return task.state != "cancelled" and parcel.exists()
+        return task.state != "cancelled" and payload.exists()
 
     for attempts in (1, 2):  # noqa: B007 (it is the count afterwards)
-        performer = _take(token, order.limits.threads or 1)
+        process = _take(token, order.limits.threads or 1)
         try:
-            run, result = performer.run(order, parcel, wanted)
+            run, result = process.run(order, payload, wanted)
             break
         except Killed as killed:
             run, result = killed.run, None
     with _lock:
-        if performer.alive and wanted():
-            _idle.setdefault(token, []).append(performer)
+        if process.alive and wanted():
+            _idle.setdefault(token, []).append(process)
         else:
-            performer.end()
+            process.kill()
     return msgpack.encode((structs.replace(run, attempts=attempts), result))
 
 
@@ -78,18 +79,18 @@ def close(token: str, dask_worker: Any) -> None:
     """Runs in progress end too, once they find their files gone."""
     with _lock:
         shutil.rmtree(_folder(dask_worker, token), ignore_errors=True)
-        for performer in _idle.pop(token, []):
-            performer.end()
+        for process in _idle.pop(token, []):
+            process.kill()
 
 
 def _folder(worker: Any, token: str) -> Path:
     return Path(worker.local_directory, f"study-{token}").absolute()
 
 
-def _take(token: str, threads: int) -> Performer:
+def _take(token: str, threads: int) -> RunProcess:
     with _lock:
         while _idle.get(token):
-            if (performer := _idle[token].pop()).alive and performer.threads == threads:
-                return performer
-            performer.end()
-    return Performer(threads)
+            if (process := _idle[token].pop()).alive and process.threads == threads:
+                return process
+            process.kill()
+    return RunProcess(threads)

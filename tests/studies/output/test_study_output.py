@@ -12,13 +12,13 @@ from scipy import stats
 
 from paratransit import InputError, study
 from paratransit.studies.file import Column, Layout, Limits
-from paratransit.studies.folder import Entry, Order, Outline, Record, Reference, Run
+from paratransit.studies.folder import Entry, PlanSummary, Record, Reference, Run, RunSpec
 from paratransit.studies.output.formats import as_csv, as_html, as_latex, as_markdown
 from paratransit.studies.output.layouts import laid_out
 from paratransit.studies.output.page import page
 from paratransit.studies.output.pairs import differences, half_width
 from paratransit.studies.output.plots import plots
-from paratransit.studies.output.rows import tidy
+from paratransit.studies.output.rows import build_rows
 from paratransit.studies.output.standard import standard_tables
 
 FROZEN = Path(__file__).parents[1] / "stored" / "format-1" / "study"
@@ -27,7 +27,7 @@ NASTY = '=1+1 & 100% $x_y^2$ #{a} ~\\input{no} [|] "é" ø α 東 </script><img 
 
 def run(case, method, cost=None, seed=0, *, unserved=0, outcome="done", known=None, **result):
     task = "bound" if cost is None and "bound" in result else "solve"
-    order = Order(instance="0", task=task, method=method, seed=seed, limits=Limits())
+    order = RunSpec(instance="0", task=task, method=method, seed=seed, limits=Limits())
     names = {
         "instance": case,
         "case": case,
@@ -36,7 +36,7 @@ def run(case, method, cost=None, seed=0, *, unserved=0, outcome="done", known=No
     }
     entry = Entry(key="0", order=order, question=case, reference=known, requests=4, **names)
     status = "unknown" if cost is None else "partial" if unserved else "feasible"
-    plan = None if cost is None else Outline([{}] * unserved)
+    plan = None if cost is None else PlanSummary([{}] * unserved)
     history = [(0.1, 0, cost and 2 * cost, None), (0.5, unserved, cost, result.get("bound"))]
     how = Run(outcome=outcome, history=history, message=NASTY * (outcome != "done"))
     seconds = 1.0 if outcome == "done" else None
@@ -44,7 +44,7 @@ def run(case, method, cost=None, seed=0, *, unserved=0, outcome="done", known=No
 
 
 def rows_of(*runs):
-    return tidy(*map(list, zip(*runs, strict=True)))
+    return build_rows(*map(list, zip(*runs, strict=True)))
 
 
 @pytest.mark.parametrize(

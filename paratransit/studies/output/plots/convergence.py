@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
+from paratransit.studies.output.comparison import BEST_KNOWN, OPTIMUM
 from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart, log_axis
 from paratransit.studies.output.rows import Row, grouped
-from paratransit.studies.output.yardsticks import BEST_KNOWN, OPTIMUM
 
 MAX_CASES, MAX_SEEDS = 100, 5
 _SOONEST = 0.001
 """Seconds, since the axis is logarithmic."""
 
 
-def courses(rows: list[Row], palette: Palette) -> Iterator[Plot]:
-    cases = grouped((row for row in rows if row.whole or row["bound"] is not None), "case")
+def convergence(rows: list[Row], palette: Palette) -> Iterator[Plot]:
+    cases = grouped((row for row in rows if row.comparable or row["bound"] is not None), "case")
     note = (
         "Solid lines are the objective of the best plan so far, and dashed lines the bound, "
         f"for up to {MAX_SEEDS} seeds. Each ends in a mark at the run's result."
@@ -21,11 +21,13 @@ def courses(rows: list[Row], palette: Palette) -> Iterator[Plot]:
         note += " An estimate is of the run's own scenarios until that mark."
     if len(cases) > MAX_CASES:
         note += f" These are the first {MAX_CASES} cases."
-    if charts := {case: _course(runs, palette) for case, runs in list(cases.items())[:MAX_CASES]}:
+    if charts := {
+        case: _case_chart(runs, palette) for case, runs in list(cases.items())[:MAX_CASES]
+    }:
         yield Plot("Cost and bound against time", note, charts)
 
 
-def _course(rows: list[Row], palette: Palette) -> Chart:
+def _case_chart(rows: list[Row], palette: Palette) -> Chart:
     traces = []
     for name, runs in grouped(rows, "variant").items():
         lines = [
@@ -51,7 +53,7 @@ def _course(rows: list[Row], palette: Palette) -> Chart:
 
 def steps(row: Row, of: str) -> list[tuple[float, float]]:
     """What the incumbent held of the objective or the bound, and last what the result says."""
-    if not row.record or row[of] is None or (of == "objective" and not row.whole):
+    if not row.record or row[of] is None or (of == "objective" and not row.comparable):
         return []
     history = [] if row["task"] == "replay" else row.record.run.history
     if row["problem"] == "online":  # its incumbent is in minutes lost, and its result in refusals

@@ -1,4 +1,4 @@
-"""Every run of a study. All that can be refused is refused here, before any run starts."""
+"""Lists a study's runs. Any fault in its file or instances is raised here, before a run starts."""
 
 import logging
 import pickle
@@ -16,33 +16,35 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.settings.overrides import flatten
 from paratransit.problems.registry import find_problem
 from paratransit.running.arguments import configured
-from paratransit.studies.file import Design, Home, Values, named, refuse_too_many, spelt
+from paratransit.studies.file import Design, StudyPaths, Values, named, refuse_too_many, value_text
 from paratransit.studies.fingerprint import fingerprint
-from paratransit.studies.folder import Entry, Index, Order
+from paratransit.studies.folder import Entry, Index, RunSpec
 from paratransit.studies.plugins import PLUGINS, Plugins
 from paratransit.studies.references import References
-from paratransit.studies.running.parcels import Parcels
+from paratransit.studies.running.payloads import Payloads
 from paratransit.studies.sources import Source, sources
-from paratransit.studies.variants import Variant, changes_problem, untuned, variants
+from paratransit.studies.variants import Variant, changes_problem, variants, without_tuning
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class _Day:
+class _ReadInstance:
     instance: Any
     key: str
     question: str
     seconds: float
 
 
-class Agenda:
+class RunEnumerator:
     """Instances are read here and sent as they are, so that workers need none of their files."""
 
-    def __init__(self, design: Design, home: Home, plugins: Plugins, parcels: Parcels) -> None:
-        self._design, self._home, self._plugins, self._parcels = design, home, plugins, parcels
-        self._references = References(design.reference, home)
-        self._sources, self._variants = sources(design, home), variants(design, str(home.file))
+    def __init__(
+        self, design: Design, paths: StudyPaths, plugins: Plugins, payloads: Payloads
+    ) -> None:
+        self._design, self._paths, self._plugins, self._payloads = design, paths, plugins, payloads
+        self._references = References(design.reference, paths)
+        self._sources, self._variants = sources(design, paths), variants(design, str(paths.file))
         runs = 0
         for variant in self._variants:
             if not (taken := sum(variant.takes(source.name) for source in self._sources)):
@@ -50,7 +52,7 @@ class Agenda:
                     f"{variant.where}: only matches no instance. "
                     f"Give a pattern for names such as {self._sources[0].name!r}."
                 )
-            refuse_too_many(runs := runs + taken * len(variant.seeds), str(home.file))
+            refuse_too_many(runs := runs + taken * len(variant.seeds), str(paths.file))
 
     def index(self) -> Index:
         entries: dict[tuple[str, str, int], Entry] = {}
@@ -59,13 +61,13 @@ class Agenda:
                 name = named(entry.label, entry.variant)
                 if entries.setdefault((entry.case, name, entry.order.seed), entry).key != entry.key:
                     raise InputError(
-                        f"{self._home.file}: two methods are called {name}. Give each a label."
+                        f"{self._paths.file}: two methods are called {name}. Give each a label."
                     )
         runs = list(entries.values())
-        self._parcels.put(PLUGINS, self._plugins.packed())
+        self._payloads.put(PLUGINS, self._plugins.packed())
         if self._references and not any(entry.reference for entry in runs):
             log.warning("No reference value applies to an instance such as %s.", runs[0].case)
-        title = self._design.title or self._home.file.stem
+        title = self._design.title or self._paths.file.stem
         return Index(title=title, swept=self._swept(), tables=self._design.tables, runs=runs)
 
     def _swept(self) -> list[str]:
@@ -73,54 +75,54 @@ class Agenda:
         given = [s.recipe | s.swept for s in self._sources]
         for values in given + [v.of_case | v.swept for v in self._variants]:
             for key, value in values.items():
-                seen.setdefault(key, set()).add(spelt(value))
+                seen.setdefault(key, set()).add(value_text(value))
         return [key for key, values in seen.items() if len(values) > 1 and key != "instance_seed"]
 
     def _entries(self, source: Source) -> Iterator[Entry]:
-        days: dict[str, _Day] = {}
+        instances: dict[str, _ReadInstance] = {}
         given = dict(flatten(self._design.settings)) | source.settings | source.swept
         with tempfile.TemporaryDirectory(prefix="paratransit-") as scratch:
             place = None
             for variant in (v for v in self._variants if v.takes(source.name)):
                 settings = given | variant.settings
-                if repr(settings) not in days:
+                if repr(settings) not in instances:
                     try:
                         place = place or source.place(Path(scratch))
-                        days[repr(settings)] = self._read(place, settings)
+                        instances[repr(settings)] = self._read(place, settings)
                     except InputError as error:
-                        raise InputError(f"{self._home.file}, {source.name}: {error}") from None
-                yield from self._runs(source, variant, settings, days[repr(settings)])
+                        raise InputError(f"{self._paths.file}, {source.name}: {error}") from None
+                yield from self._runs(source, variant, settings, instances[repr(settings)])
 
-    def _read(self, place: str, settings: Values) -> _Day:
+    def _read(self, place: str, settings: Values) -> _ReadInstance:
         began = time.monotonic()
-        instance = configured(place, {k: self._home.filled(v) for k, v in settings.items()})
+        instance = configured(place, {k: self._paths.filled(v) for k, v in settings.items()})
         seconds, key = round(time.monotonic() - began, 3), fingerprint(instance)
-        self._parcels.put(key, pickle.dumps(instance, pickle.HIGHEST_PROTOCOL))
-        plain = untuned(instance.settings)
+        self._payloads.put(key, pickle.dumps(instance, pickle.HIGHEST_PROTOCOL))
+        plain = without_tuning(instance.settings)
         question = (
             key if plain == instance.settings else fingerprint(replace(instance, settings=plain))
         )
-        return _Day(instance, key, question, seconds)
+        return _ReadInstance(instance, key, question, seconds)
 
     def _runs(
-        self, source: Source, variant: Variant, settings: Values, day: _Day
+        self, source: Source, variant: Variant, settings: Values, read: _ReadInstance
     ) -> Iterator[Entry]:
-        problem, method = find_problem(day.instance.problem), variant.method
-        task, limits = variant.settle(problem)
+        problem, method = find_problem(read.instance.problem), variant.method
+        task, limits = variant.resolve(problem)
         if task == "replay" and problem.name != "online":
             raise InputError(f"{variant.where}: only an online instance can be replayed.")
         names = [method.name, *([method.start.name] if method.start else [])]
         code = [self._plugins.code(problem.name, name) for name in names]
         values = source.recipe | settings
         changed = {k: v for k, v in (source.swept | variant.settings).items() if changes_problem(k)}
-        reference = self._references.find(source.aliases, values, changed, day.instance)
+        reference = self._references.find(source.aliases, values, changed, read.instance)
         counted = limits.iterations is not None
         swept = {k: v for k, v in variant.swept.items() if counted or k != "iterations"}
-        # A run that ended is as good under any watch.
-        unwatched = structs.replace(limits, timeout=None, max_megabytes=None)
+        # These two limits do not change the result of a run that ended.
+        keyed = structs.replace(limits, timeout=None, max_megabytes=None)
         for seed in variant.seeds:
-            order = Order(
-                instance=day.key,
+            order = RunSpec(
+                instance=read.key,
                 task=task,
                 method=method.name,
                 seed=seed,
@@ -128,29 +130,29 @@ class Agenda:
                 start=method.start,
             )
             yield Entry(
-                key=fingerprint(structs.replace(order, limits=unwatched), code),
+                key=fingerprint(structs.replace(order, limits=keyed), code),
                 order=order,
                 instance=source.name,
                 case=named(source.name, source.swept | variant.of_case),
                 label=variant.label,
                 problem=problem.name,
-                question=day.question,
-                requests=len(day.instance.requests),
+                question=read.question,
+                requests=len(read.instance.requests),
                 values=values,
                 variant=swept,
                 reference=reference,
-                read_seconds=day.seconds,
+                read_seconds=read.seconds,
             )
 
 
 @contextmanager
 def _each_warning_once() -> Iterator[None]:
     """An instance is read once for each of its settings, with the same warnings each time."""
-    said: set[str] = set()
+    seen: set[str] = set()
 
     def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in said
-        said.add(record.getMessage())
+        new = record.getMessage() not in seen
+        seen.add(record.getMessage())
         return new
 
     handlers = list(logging.getLogger("paratransit").handlers)

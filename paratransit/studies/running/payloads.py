@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterator
 from typing import IO
 
-PIECE_BYTES = 16_000_000
+CHUNK_BYTES = 16_000_000
 
 
-class Parcels:
+class Payloads:
     """Kept in a file without a name, which goes with the client however that ends."""
 
     def __init__(self, file: IO[bytes]) -> None:
@@ -19,8 +19,8 @@ class Parcels:
             self._places[key] = self._file.seek(0, os.SEEK_END), len(content)
             self._file.write(content)
 
-    def pieces(self, key: str) -> Iterator[tuple[int, bytes]]:
+    def chunks(self, key: str) -> Iterator[tuple[int, bytes]]:
         start, size = self._places[key]
-        for offset in range(0, size, PIECE_BYTES):
+        for offset in range(0, size, CHUNK_BYTES):
             self._file.seek(start + offset)
-            yield offset, self._file.read(min(PIECE_BYTES, size - offset))
+            yield offset, self._file.read(min(CHUNK_BYTES, size - offset))

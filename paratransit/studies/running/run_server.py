@@ -6,69 +6,69 @@ import faulthandler
 import inspect
 import logging
 import math
-import os
 import pickle
 import queue
 import signal
 import sys
-import threading
 import time
 import traceback
-from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import msgspec
 
 import paratransit
 from paratransit.instances.errors import InputError
+from paratransit.models.processes.child import Send, connect
 from paratransit.plans.job import Incumbent
 from paratransit.plans.result import Result
 from paratransit.running.runner import GRACE_SECONDS, watching
-from paratransit.studies.folder import Order, Run
+from paratransit.studies.folder import Run, RunSpec
 from paratransit.studies.plugins import PLUGINS, install
 
 IDLE_SECONDS = 300.0
 """A client that was killed never says that its study is over."""
-MOMENTS = 200
+MAX_HISTORY_ROWS = 200
 _PR_SET_PDEATHSIG = 1
 
 
-class _Watch:
+class _Observer:
     """Tells the parent when the clock starts and stops, and keeps the incumbent."""
 
-    def __init__(self, tell: Callable[..., None]) -> None:
-        self._tell = tell
+    def __init__(self, send: Send) -> None:
+        self._send = send
         self.incumbent: Incumbent | None = None
         self.overran = False
 
     def __call__(self, seconds: float, limit: float, incumbent: Incumbent) -> None:
         if self.incumbent is None:
-            self._tell("started", limit)
+            self._send("started", limit)
         if incumbent.stop.is_set():
-            self._tell("stopped")
+            self._send("stopped", None)
         self.incumbent, self.overran = incumbent, seconds >= limit + GRACE_SECONDS
 
     def history(self) -> list[Any]:
-        moments = list(self.incumbent.history) if self.incumbent else []
-        if len(moments) > MOMENTS:
-            last = len(moments) - 1
-            moments = [moments[round(k * last / (MOMENTS - 1))] for k in range(MOMENTS)]
+        history = list(self.incumbent.history) if self.incumbent else []
+        if len(history) > MAX_HISTORY_ROWS:
+            last = len(history) - 1
+            history = [
+                history[round(k * last / (MAX_HISTORY_ROWS - 1))] for k in range(MAX_HISTORY_ROWS)
+            ]
         return [
             (round(m.seconds, 4), m.unserved, *(x if math.isfinite(x) else None for x in m[2:]))
-            for m in moments
+            for m in history
         ]
 
 
-def perform(order: Order, parcel: Path, tell: Callable[..., None]) -> tuple[Run, bytes | None]:
-    watch, began = _Watch(tell), time.monotonic()
+def execute(order: RunSpec, payload: Path, send: Send) -> tuple[Run, bytes | None]:
+    observer, began = _Observer(send), time.monotonic()
     try:
-        install(parcel.with_name(PLUGINS))
-        result = _answer(order, pickle.loads(parcel.read_bytes()), watch)
+        install(payload.with_name(PLUGINS))
+        result = _answer(order, pickle.loads(payload.read_bytes()), observer)
         run = Run(outcome="done")
         # A bound that ran beside a method is no answer of that method's.
         answered = result.plan is not None or (result.bound is not None and not order.limits.bound)
-        if watch.overran and not answered:
+        if observer.overran and not answered:
             run = Run(
                 outcome="hung", message="It did not stop at its time limit, and gave nothing."
             )
@@ -81,11 +81,11 @@ def perform(order: Order, parcel: Path, tell: Callable[..., None]) -> tuple[Run,
         traceback.print_exc()
         message = f"{type(error).__name__}: {error}"[:2000]
         run, document = Run(outcome="failed", message=message), None
-    seen = {"overran": watch.overran, "history": watch.history()}
+    seen = {"overran": observer.overran, "history": observer.history()}
     return msgspec.structs.replace(run, wall_seconds=time.monotonic() - began, **seen), document
 
 
-def _answer(order: Order, instance: Any, watch: _Watch) -> Result:
+def _answer(order: RunSpec, instance: Any, observer: _Observer) -> Result:
     function = getattr(paratransit, order.task)
     taken = inspect.signature(function).parameters
     options = {k: v for k, v in msgspec.to_builtins(order.limits).items() if k in taken}
@@ -94,7 +94,7 @@ def _answer(order: Order, instance: Any, watch: _Watch) -> Result:
         effort = msgspec.to_builtins(order.start)
         effort |= {"seed": order.seed, "threads": order.limits.threads, "bound": False}
         options["start"] = paratransit.solve(instance, effort.pop("name"), **effort).plan
-    watching.set(watch)
+    watching.set(observer)
     return function(instance, order.method, seed=order.seed, **options)
 
 
@@ -110,16 +110,7 @@ def _peak_bytes() -> int:
     return 0
 
 
-def _listen(pipe: IO[bytes], orders: "queue.SimpleQueue[Any]") -> None:
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            orders.put(pickle.load(pipe))
-    if sys.platform != "win32":
-        os.killpg(0, signal.SIGKILL)
-    os._exit(1)
-
-
-def _be_expendable() -> None:
+def _die_first() -> None:
     """On Linux: die with the parent though a method holds the GIL, and first if memory runs out."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
@@ -128,26 +119,17 @@ def _be_expendable() -> None:
 
 
 def main() -> None:
-    _be_expendable()
-    # What a method reads or prints must not touch the pipes.
-    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    _die_first()
+    orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    send = connect(orders.put)
     faulthandler.enable()
     logging.basicConfig(format="%(message)s")
-    orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox, orders), daemon=True).start()
-
-    def tell(*message: Any) -> None:
-        pickle.dump(message, outbox)
-        outbox.flush()
-
     with contextlib.suppress(queue.Empty):
         while True:
-            order, parcel = orders.get(timeout=IDLE_SECONDS)
-            tell("taken")
+            order, payload = orders.get(timeout=IDLE_SECONDS)
+            send("taken", None)
             _forget_peak()
-            tell("ended", *perform(order, parcel, tell), _peak_bytes())
+            send("ended", (*execute(order, payload, send), _peak_bytes()))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The course of a study: list its runs, make those that the folder lacks, and publish."""
+"""Runs a study: lists its runs, makes those that the folder lacks, and writes the outputs."""
 
 import logging
 import os
@@ -10,63 +10,66 @@ from pathlib import Path
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import write_files
 from paratransit.running.arguments import whole
-from paratransit.studies.agenda import Agenda
-from paratransit.studies.api import AnyPath, Study
-from paratransit.studies.file import DEFAULT_DATA, Home, listed, locate, named, read_design
+from paratransit.running.signals import termination_as_interrupt
+from paratransit.studies.enumeration import RunEnumerator
+from paratransit.studies.file import DEFAULT_DATA, StudyPaths, listed, locate, named, read_design
 from paratransit.studies.folder import FORMAT, OUTPUTS, Entry, Folder, Index, Record, Run
 from paratransit.studies.output.formats import as_csv, as_latex, as_markdown
 from paratransit.studies.output.layouts import check_layouts, laid_out
 from paratransit.studies.output.page import page
-from paratransit.studies.output.rows import NOT_RUN, tidy
+from paratransit.studies.output.rows import NOT_RUN, build_rows
 from paratransit.studies.output.standard import standard_tables
 from paratransit.studies.output.table import Table
 from paratransit.studies.plugins import loaded
-from paratransit.studies.running.parcels import Parcels
+from paratransit.studies.result import Study
+from paratransit.studies.running.payloads import Payloads
 
 log = logging.getLogger(__name__)
 
 
-def conduct(
+def run_study(
     source: str,
     out: Path | None,
     scheduler: str | None,
     workers: int | None,
-    data: AnyPath | None,
+    data: str | os.PathLike[str] | None,
     retry: bool,
     methods: Sequence[Path] = (),
 ) -> tuple[Study, list[Table]]:
-    """The tables are the summary, and then the study's own."""
+    """See `study`. `methods` are more plug-in files. Also returns the summary and own tables."""
     path = locate(source)
     if path.is_dir():
         if out or scheduler or workers or retry:
             raise InputError(f"{path} is a folder, so nothing is run. Name the study's TOML file.")
-        return _publish(Folder(path), Folder(path).index())
+        return _write_outputs(Folder(path), Folder(path).index())
     at_once = None if workers is None else whole("workers", workers, 1)
     beside = Path() if source.startswith("example:") else path.parent
     folder = Folder(out or beside / f"{path.stem}-results")
     folder.refuse_foreign()
-    shelf = Path(data or os.environ.get("PARATRANSIT_DATA") or DEFAULT_DATA).expanduser().resolve()
-    design, home = read_design(path), Home(path, shelf)
-    with tempfile.TemporaryFile() as file:
-        with loaded([*map(home.path, listed(design.plugins)), *methods]) as plugins:
-            index = Agenda(design, home, plugins, parcels := Parcels(file)).index()
+    data_folder = (
+        Path(data or os.environ.get("PARATRANSIT_DATA") or DEFAULT_DATA).expanduser().resolve()
+    )
+    design, paths = read_design(path), StudyPaths(path, data_folder)
+    with termination_as_interrupt(), tempfile.TemporaryFile() as file:
+        with loaded([*map(paths.path, listed(design.plugins)), *methods]) as plugins:
+            index = RunEnumerator(design, paths, plugins, payloads := Payloads(file)).index()
         check_layouts(index, str(path))
         try:
-            _make_runs(folder, index, parcels, scheduler, at_once, retry)
+            _make_runs(folder, index, payloads, scheduler, at_once, retry)
         except KeyboardInterrupt:
             log.warning("Interrupted. What has ended is kept: run the study again to go on.")
         except InputError:
             if folder.begun:
-                _publish(folder, index)
+                _write_outputs(folder, index)
             raise
     folder.begin(index)
-    return _publish(folder, index)
+    return _write_outputs(folder, index)
 
 
 def _make_runs(
     folder: Folder,
     index: Index,
-    parcels: Parcels,
+    payloads: Payloads,
     scheduler: str | None,
     at_once: int | None,
     retry: bool,
@@ -77,26 +80,28 @@ def _make_runs(
     if not due:
         return
     from paratransit.studies.running.cluster import connected
-    from paratransit.studies.running.dispatch import Dispatch
+    from paratransit.studies.running.run_queue import RunQueue
 
     def store(entry: Entry, run: Run, result: bytes | None) -> None:
         nonlocal done
         folder.store(entry.key, run, result)
         done += 1
         name = f"{entry.case}, {named(entry.label, entry.variant)}, seed {entry.order.seed}"
-        said = f"{run.outcome}. {run.message}" if run.message else f"{run.wall_seconds:.1f} s"
+        text = f"{run.outcome}. {run.message}" if run.message else f"{run.wall_seconds:.1f} s"
         level = logging.INFO if run.outcome == "done" else logging.WARNING
-        log.log(level, "%d of %d: %s: %s", done, len(distinct), name, said)
+        log.log(level, "%d of %d: %s: %s", done, len(distinct), name, text)
 
     # Seed by seed, so that a study that is stopped has compared its methods evenly.
     due.sort(key=lambda entry: (entry.order.limits.threads, entry.order.seed))
     with (
         connected(scheduler) as client,
-        Dispatch(client, parcels, due, at_once).staffed(patient=scheduler is not None) as dispatch,
+        RunQueue(client, payloads, due, at_once).with_workers(
+            wait=scheduler is not None
+        ) as run_queue,
     ):
         folder.begin(index)
         log.info("%d of %d runs to make, in %s", len(due), len(distinct), folder.path)
-        dispatch.run(store)
+        run_queue.run(store)
 
 
 def _is_due(entry: Entry, record: Record | None, retry: bool) -> bool:
@@ -106,9 +111,9 @@ def _is_due(entry: Entry, record: Record | None, retry: bool) -> bool:
     return retry or order is None or order.limits != entry.order.limits
 
 
-def _publish(folder: Folder, index: Index) -> tuple[Study, list[Table]]:
+def _write_outputs(folder: Folder, index: Index) -> tuple[Study, list[Table]]:
     records = [folder.record(entry.key) for entry in index.runs]
-    rows, conflicts = tidy(index.runs, records)
+    rows, conflicts = build_rows(index.runs, records)
     for conflict in conflicts:
         log.warning("%s", conflict)
     summary, *others = standard_tables(rows, index.swept, conflicts)
