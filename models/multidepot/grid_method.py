@@ -34,13 +34,13 @@ class Retimed(NamedTuple):
 
 def solve_on_grid(instance: Instance, job: Job, retime: Callable[[Sequences], Retimed]) -> None:
     """Post each plan that `retime` accepts. Forbid the other routes, and solve again."""
-    details, heard = job.incumbent.details, None
+    details, seen = job.incumbent.details, None
     broken: Sequences = {}
 
-    def hear(outcome: Outcome) -> None:
-        nonlocal heard, broken
-        if outcome.values is not None and outcome.values is not heard:
-            heard, sequences = outcome.values, read_sequences(instance, model)
+    def on_progress(outcome: Outcome) -> None:
+        nonlocal seen, broken
+        if outcome.values is not None and outcome.values is not seen:
+            seen, sequences = outcome.values, read_sequences(instance, model)
             retimed = retime(sequences)
             if not (broken := {name: sequences[name] for name in retimed.broken}):
                 job.incumbent.post_plan(retimed.plan, retimed.cost)
@@ -48,7 +48,9 @@ def solve_on_grid(instance: Instance, job: Job, retime: Callable[[Sequences], Re
     details["grid_status"] = "unknown"
     with stoppable(job):
         model, name = build(instance), instance.settings.solver.name
-        solve = partial(interface.solve, model, job, solver=name, listener=hear, options=NO_PROBING)
+        solve = partial(
+            interface.solve, model, job, solver=name, listener=on_progress, options=NO_PROBING
+        )
         outcome = solve()
         details["grid_status"] = outcome.status
         if math.isfinite(outcome.objective):

@@ -25,7 +25,7 @@ def prepare(instance: TwoRun) -> Demand:
 def run(demand: Demand, job: Job) -> None:
     instance, posted = demand.instance, None
 
-    def hear(outcome: Outcome) -> None:
+    def on_progress(outcome: Outcome) -> None:
         nonlocal posted
         if outcome.values is not None and outcome.values is not posted:
             posted, plan = outcome.values, read_plan(instance, model)
@@ -36,7 +36,7 @@ def run(demand: Demand, job: Job) -> None:
         model = FORMULATION.build(instance)
         if (start := job.incumbent.plan) is not None and len(start.unserved) == demand.unservable:
             set_start(instance, model, start)
-        interface.solve(model, job, solver=instance.settings.solver.name, listener=hear)
+        interface.solve(model, job, solver=instance.settings.solver.name, listener=on_progress)
 
 
 def _driving(instance: TwoRun, plan: Plan) -> float:

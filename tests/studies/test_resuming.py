@@ -41,9 +41,9 @@ def test_generated_instances_keep_their_fingerprints(tmp_path):
 
 def test_a_stored_study_runs_nothing_again(tmp_path):
     folder = Path(shutil.copytree(STORED / "format-1-resumable-study", tmp_path / "study"))
-    results = folder / "resumed-results"
+    results = folder / "out"
     before = stored(results)
-    assert paratransit.study(folder / "resumed.toml").counts == {"optimal": 3}
+    assert paratransit.study(folder / "resumed.toml", results).counts == {"optimal": 3}
     keys = {
         f"{run['key']}.json" for run in json.loads((results / "study.json").read_text())["runs"]
     }

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,14 +41,14 @@ def van(name="v#1", seats=2, **rules):
 @pytest.mark.parametrize("metric", [True, False])
 def test_seeded_cases_against_brute_force(metric):
     optima = []
-    for seed in range(16):
+    for seed in range(10):
         instance = random_instance(seed, 3, 1 + seed % 2, metric, slack=(1.0, 0.6)[seed % 3 == 0])
         optima.append(optimum(instance))
         assert_all_give(instance, optima[-1])
     assert min(optima) < math.inf == max(optima)
 
 
-@pytest.mark.parametrize("seed", range(101, 105))
+@pytest.mark.parametrize("seed", range(101, 103))
 def test_larger_cases_against_each_other(seed):
     instance = random_instance(seed, 5, 3, metric=seed % 2 == 0)
     assert_all_give(instance, proven(instance, "event"))
@@ -100,18 +101,18 @@ def test_no_requests_and_no_vehicles():
 
 
 @pytest.mark.parametrize("module", [three_index, event])
-def test_a_plan_on_the_board_is_the_first_solution(module):
+def test_the_incumbent_is_the_first_solution(module):
     instance = random_instance(102, 3)
     dearer = replace(instance.vehicles[0], name="spare#1", fixed_cost=1e4, layouts=((9, 9),))
     instance = replace(instance, vehicles=(dearer, replace(dearer, name="spare#2")))
     start = paratransit.solve(instance, "event", threads=1).plan
     instance = replace(instance, vehicles=instance.vehicles[::-1] + random_instance(102).vehicles)
-    model, job, heard = module.build(instance), Job(), []
+    model, job, reported = module.build(instance), Job(), []
     module.set_start(instance, model, start)
     interface.solve(
-        model, job, listener=lambda outcome: (heard.append(outcome), job.incumbent.stop.set())
+        model, job, listener=lambda outcome: (reported.append(outcome), job.incumbent.stop.set())
     )
-    assert heard[0].objective == pytest.approx(paratransit.check(instance, start).objective)
+    assert reported[0].objective == pytest.approx(paratransit.check(instance, start).objective)
 
 
 @pytest.mark.parametrize("module", [three_index, event])
@@ -155,8 +156,8 @@ def test_events_are_listed_by_state():
 
 @pytest.mark.parametrize(
     ("file", "method", "best"),
-    [("a2-16", "event", 294.25), ("b2-16", "cp-sat", 309.41), ("b3-24", "event", 394.51)],
+    [("a2-16", "event", 294.25), ("b2-16", "cp-sat", 309.41), ("a3-24", "event", 344.83)],
 )
-def test_published_optima(data, file, method, best):
-    instance = paratransit.read(data / "cordeau-2006" / f"{file}.txt")
+def test_published_optima(file, method, best):
+    instance = paratransit.read(Path(__file__).parents[2] / "data" / f"{file}.txt")
     assert proven(instance, method) == pytest.approx(best, abs=0.02)

@@ -114,13 +114,13 @@ def test_one_process_serves_any_thread_count():
 
 
 def test_a_start_is_completed_and_its_bounds_are_not_reported():
-    model, heard = knapsack(), []
+    model, reported = knapsack(), []
     model.y = pyo.Var(bounds=(3, 9))  # sent as zero, it would spoil the start
     model.x[4].value = model.x[5].value = 1
-    interface.solve(model, Job(), listener=heard.append)
-    assert heard[0].objective == -23
-    assert heard[-1].objective == -BEST < -23
-    assert max(outcome.bound for outcome in heard) <= -BEST + 1e-6
+    interface.solve(model, Job(), listener=reported.append)
+    assert reported[0].objective == -23
+    assert reported[-1].objective == -BEST < -23
+    assert max(outcome.bound for outcome in reported) <= -BEST + 1e-6
 
 
 def test_a_start_that_breaks_a_row_is_dropped():
@@ -131,10 +131,10 @@ def test_a_start_that_breaks_a_row_is_dropped():
 
 def test_a_large_model_gets_the_bound_of_its_relaxation_first(monkeypatch):
     monkeypatch.setattr(interface, "SLOW_TO_PRESOLVE", 0)
-    heard = []
-    assert interface.solve(knapsack(), Job(), listener=heard.append).objective == -BEST
-    assert heard[0].status == "bounded"
-    assert -28.251 < heard[0].bound <= -28.25
+    reported = []
+    assert interface.solve(knapsack(), Job(), listener=reported.append).objective == -BEST
+    assert reported[0].status == "bounded"
+    assert -28.251 < reported[0].bound <= -28.25
 
 
 def test_a_stopped_lp_gives_no_bound():
