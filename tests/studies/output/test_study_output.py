@@ -21,7 +21,7 @@ from paratransit.studies.output.plots import plots
 from paratransit.studies.output.rows import build_rows
 from paratransit.studies.output.standard import standard_tables
 
-FROZEN = Path(__file__).parents[1] / "stored" / "format-1" / "study"
+FROZEN = Path(__file__).parents[2] / "stored" / "format-1" / "study"
 NASTY = '=1+1 & 100% $x_y^2$ #{a} ~\\input{no} [|] "é" ø α 東 </script><img src=x onerror=alert(1)>'
 
 
