@@ -224,7 +224,7 @@ class _Validator:
             messages.extend(same[:1])
             return bool(same)
 
-        case = shrink(case, fails)
+        case = case if finding.check == "hang" else shrink(case, fails)
         folders = (self.out / f"{self.problem.name}-{method.name}-{k}" for k in count(1))
         case.write(folder := next(path for path in folders if not path.exists()))
         load = "" if method.ours else " --load FILE"

@@ -25,6 +25,10 @@ AUTO = Method("auto", "heuristic", "", "", frozenset())
 ITERATIONS = 1000
 SECONDS = {"auto": 1.2, "bound": 2.0, "exact": 10.0}
 """Limits that a sound method seldom reaches on a tiny case."""
+MOST_SECONDS = 60.0
+"""After so long, a method that has no time limit counts as hung."""
+_BASELINE_SHARE = 20
+"""An iteration of another library is a whole local search, so it gets one in so many."""
 
 
 class Finding(NamedTuple):
@@ -69,7 +73,13 @@ class Subject:
 def try_method(subject: Subject, method: Method, seed: int, iterations: int) -> Trial:
     """Run the method, and compare its answer with the checker's and with brute force."""
     seen: list[Incumbent] = []
-    token = watching.set(lambda seconds, limit, incumbent: seen.append(incumbent))
+
+    def watch(seconds: float, limit: float, incumbent: Incumbent) -> None:
+        seen.append(incumbent)
+        if seconds > MOST_SECONDS:
+            incumbent.stop.set()
+
+    token = watching.set(watch)
     try:
         result = _run(subject, method, seed, iterations)
     except InputError as refusal:
@@ -82,6 +92,8 @@ def try_method(subject: Subject, method: Method, seed: int, iterations: int) -> 
         return Trial(findings=(Finding("crash", said),))
     finally:
         watching.reset(token)
+    if result.seconds > MOST_SECONDS:
+        return Trial(findings=(Finding("hang", f"It was still running after {MOST_SECONDS:g} s."),))
     cases, instance, optimum = subject.cases, subject.instance, subject.optimum
     cost = _cost(cases, result)
     findings = [*_of_plan(subject, result, cost, seen[-1].cost), *_of_bound(cases, result, optimum)]
@@ -109,6 +121,8 @@ def _run(subject: Subject, method: Method, seed: int, iterations: int) -> Result
     elif not method.ours and "iterations" not in method.load().wanted:
         options |= {"time_limit": method.default_seconds and SECONDS["auto"], "bound": False}
     else:
+        if method.ours and ".baselines." in method.module:
+            iterations = math.ceil(iterations / _BASELINE_SHARE)
         options |= {"iterations": iterations, "bound": False}
     return solving.solve(subject.instance, method.name, start=subject.start, **options)
 

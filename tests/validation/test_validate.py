@@ -1,14 +1,25 @@
+import importlib
 import json
+import math
+import random
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 import paratransit
 from paratransit import InputError, Plan, Route, Stop, Unserved
+from paratransit.cli.validate import describe
+from paratransit.plans.checker import tolerance
+from paratransit.plans.job import Incumbent
+from paratransit.plans.reasons import CROWDED_OUT, VEHICLE_IDLE
 from paratransit.problems.registry import PROBLEMS
+from paratransit.validation import brute_force
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
+from paratransit.validation.edges import with_tight_limit
+from paratransit.validation.reasons import false_reasons
 from paratransit.validation.routing import as_case, random_instance
 
 SEED = 4
@@ -103,6 +114,79 @@ def test_a_method_that_refuses_everything_is_not_called_valid(tmp_path):
 
     with pytest.raises(InputError, match="nothing was validated"):
         faults_of("heuristic", fussy, tmp_path, 2)
+
+
+@pytest.mark.parametrize("kind", ["heuristic", "bound"])
+@pytest.mark.parametrize("others", [[], ["workload"]])
+def test_a_method_that_never_answers_is_not_validated(kind, others, tmp_path):
+    paratransit.register("darp", "silent", kind, lambda instance: None)
+    found = paratransit.validate("darp", ["silent", *others], cases=4, out=tmp_path)
+    assert (found.passed, found.faults, found.methods[0].validated) == (False, (), False)
+    assert "Not validated" in describe(found) and "No fault found" not in describe(found)
+
+
+def test_a_refusal_by_one_named_method_is_not_hidden_by_another(tmp_path):
+    def fussy(instance):
+        raise InputError("fussy takes nothing.")
+
+    paratransit.register("darp", "fussy", "heuristic", fussy)
+    found = paratransit.validate("darp", ["fussy", "workload"], cases=2, out=tmp_path)
+    assert not found.passed and [m.validated for m in found.methods] == [False, True]
+
+
+def test_some_limits_are_kept_only_thanks_to_the_allowance(monkeypatch):
+    case = as_case(random_instance(1, requests=1, vehicles=1, slack=3))
+    days = [with_tight_limit(random.Random(seed), case).read() for seed in range(10)]
+    solvable = [day for day in days if optimum(day) < math.inf]
+    monkeypatch.setattr(tolerance, "ALLOWANCE", 0.0)
+    assert {optimum(day) < math.inf for day in solvable} == {True, False}
+
+
+def test_a_cost_that_is_not_the_checkers_is_found(tmp_path, monkeypatch):
+    post = Incumbent.post_plan
+    monkeypatch.setattr(Incumbent, "post_plan", lambda self, plan, cost: post(self, plan, cost - 1))
+
+    def nobody(instance):
+        return Plan((), tuple(Unserved(request.id) for request in instance.requests))
+
+    assert [fault.check for fault in faults_of("heuristic", nobody, tmp_path, 1)] == ["cost"]
+
+
+@pytest.mark.parametrize(
+    ("reason", "alone", "shared", "true"),
+    [
+        (CROWDED_OUT, {"used"}, {"used"}, True),
+        (CROWDED_OUT, {"used", "idle"}, {"used", "idle"}, False),
+        (CROWDED_OUT, set(), {"used"}, False),
+        (VEHICLE_IDLE, {"used"}, {"used", "idle"}, False),
+        ("it cannot be served on its own", set(), {"used"}, True),
+        ("it cannot be served on its own", {"used"}, {"used"}, False),
+        ("no vehicle can reach it", set(), set(), True),
+        ("no vehicle can reach it", set(), {"used"}, False),
+    ],
+)
+def test_a_reason_is_held_to_what_it_claims(reason, alone, shared, true):
+    plan = Plan((Route("used", ()),), (Unserved("a", reason),))
+    assert any(false_reasons(plan, lambda id, by_itself: alone if by_itself else shared)) != true
+
+
+@pytest.mark.parametrize("problem", ["darp", "soft", "multidepot", "online", "two-run"])
+def test_the_reasons_for_leaving_out_everyone_agree_with_brute_force(problem):
+    cases = importlib.import_module(f"paratransit.validation.cases.{problem.replace('-', '_')}")
+    for seed in range(12):
+        rng = random.Random(seed)
+        instance = cases.with_tight_limit(rng, cases.draw(rng)).read()
+        nobody = Plan((), tuple(Unserved(request.id) for request in instance.requests))
+        explained = PROBLEMS[problem].finish(instance, nobody)
+        assert not list(false_reasons(explained, partial(cases.servers, instance)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_brute_force_skips_no_route_that_the_checker_passes(seed, monkeypatch):
+    days = random_day(seed, requests=2), random_instance(seed, requests=3, metric=seed % 2)
+    pruned = [brute_force.least_by_unserved(day, 3) for day in days]
+    monkeypatch.setattr(brute_force, "_plainly_broken", lambda *route: False)
+    assert pruned == [brute_force.least_by_unserved(day, 3) for day in days]
 
 
 def test_a_users_heuristic_gets_what_it_names_and_its_best_plan_is_kept():
