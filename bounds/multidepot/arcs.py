@@ -58,8 +58,8 @@ def leg_range(
 ) -> tuple[float, float]:
     """The least and most minutes of a trip that leaves between two times."""
     least = most = leg(legs, origin, destination, first)
-    steady = legs.last_slot * legs.interval
-    for slot in range(int(min(max(first, 0.0), steady) / legs.interval) + 1, legs.last_slot + 1):
+    last_change = legs.last_slot * legs.interval
+    for slot in range(int(min(max(first, 0.0), last_change) / legs.interval) + 1, legs.last_slot + 1):
         minutes = leg(legs, origin, destination, min(slot * legs.interval, max(first, last)))
         least, most = min(least, minutes), max(most, minutes)
         if slot * legs.interval >= last:

@@ -10,7 +10,7 @@ import numpy as np
 
 from paratransit.bounds.multidepot.arcs import SLACK
 from paratransit.bounds.multidepot.posting import post_bounds
-from paratransit.heuristics.multidepot.routes import RouteArrays, fits
+from paratransit.heuristics.multidepot.routes import VISIT, RouteArrays, fits
 from paratransit.heuristics.multidepot.schedule import Schedule
 from paratransit.heuristics.multidepot.timing import quick_drive
 from paratransit.instances.arrays.legs import leg
@@ -118,7 +118,9 @@ def _cheapest_routes(
     arrays: RouteArrays, vehicle: int, cheapest: Floats, stops: Any, steps: int
 ) -> bool:
     """Find the cost and stops of each set's cheapest route. False if `steps` are too few."""
-    n, route = arrays.timing.requests, arrays.routes[vehicle]
+    n = arrays.timing.requests
+    route = np.zeros(2 * n + 2, VISIT)
+    route[0].stop = 2 * n + vehicle
     tried, visited = np.zeros(2 * n + 1, np.int64), np.zeros(2 * n + 1, np.int64)
     soonest = np.full(2 * n + 1, arrays.timing.stops[route[0].stop].earliest)
     size = 0
