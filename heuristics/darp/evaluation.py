@@ -1,10 +1,11 @@
-"""Hard windows, ride limits and shifts, at constant speeds. A route costs its length.
+"""Route evaluation for hard windows, ride limits and shifts, at constant speeds.
 
-Take from each time the driving and service that come before it. What is left is the waiting so
-far, which never falls along a route. A window bounds it, and a ride limit bounds its rise between
-a pickup and the drop-off. So one pass forward for the windows, and one pass back that puts off
-pickups, give the earliest timetable exactly: putting off a pickup delays only stops before its
-drop-off, which the backward pass has yet to reach. The duration limit is the driver's ride limit.
+A route costs its length. Subtract from each time the driving and service that precede it. What is
+left is the cumulative waiting, which never falls along a route. A window bounds it, and a ride
+limit bounds its rise between a pickup and the drop-off. So one forward pass for the windows, and
+one backward pass that postpones pickups, give the earliest timetable exactly: postponing a pickup
+delays only stops before its drop-off, which the backward pass has yet to reach. The limit on
+duration is treated as the driver's ride limit.
 """
 
 from typing import Any, NamedTuple
@@ -23,28 +24,28 @@ from paratransit.heuristics.lns.rules import (
 )
 from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.heuristics.lns.solution import Solution
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.kernels.jit import inline
-
-ROUNDING = 1e-9
 
 
 class DarpRules(NamedTuple):
-    rounding: float = ROUNDING
+    rounding: float = FLOAT_ERROR
+    """Minutes by which a time may pass its limit."""
 
 
 @implements(evaluate_route, DarpRules)
-def _price(
+def _evaluate(
     rules: DarpRules, data: SearchData, solution: Solution, slot: int, ceiling: float
 ) -> float:
     """Leaves the least waiting in `earliest`, and the most that the window allows in `latest`."""
     visits, last = solution.visits[slot], solution.routes[slot].size + 1
-    length = _walk(data, visits, last)
+    length = _forward_pass(data, visits, last)
     fits = True
     for k in range(last, -1, -1):
         visit = visits[np.uint32(k)]
         fits &= visit.earliest <= visit.latest + rules.rounding
         if visit.mate < k:
-            spare = _spare_ride(data, visits[visit.mate], visit)
+            spare = _ride_slack(data, visits[visit.mate], visit)
             fits &= spare >= -rules.rounding
             least, j = visit.earliest - max(spare, 0.0), visit.mate
             while visits[j].earliest < least:
@@ -58,7 +59,7 @@ def _profile(rules: DarpRules, data: SearchData, solution: Solution, slot: int) 
     """The latest timetable mirrors the earliest. Both are turned from waiting into times."""
     visits, last = solution.visits[slot], solution.routes[slot].size + 1
     if last == 1:
-        _walk(data, visits, last)
+        _forward_pass(data, visits, last)
     most = np.inf
     for k in range(last, -1, -1):
         visit = visits[np.uint32(k)]
@@ -67,7 +68,7 @@ def _profile(rules: DarpRules, data: SearchData, solution: Solution, slot: int) 
     for k in range(last + 1):
         visit = visits[np.uint32(k)]
         if visit.mate > k and data.stops[visit.stop].ride_limit < np.inf:
-            spare = max(_spare_ride(data, visit, visits[visit.mate]), 0.0)
+            spare = max(_ride_slack(data, visit, visits[visit.mate]), 0.0)
             for j in range(k, visit.mate):
                 aboard, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
                 aboard.slack = min(aboard.slack, spare + rules.rounding)
@@ -136,6 +137,7 @@ def _shortlist_dropoffs(
     boards: float,
     added: float,
 ) -> None:
+    """Propose the later drop-offs for a pickup after position i, served at `boards`."""
     visits, state = solution.visits[slot], solution.state[0]
     pickup, dropoff = data.stops[request], data.stops[data.requests + request]
     first = visits[np.uint32(i + 1)]
@@ -161,7 +163,8 @@ def _shortlist_dropoffs(
 
 
 @inline
-def _walk(data: SearchData, visits: Any, last: int) -> float:
+def _forward_pass(data: SearchData, visits: Any, last: int) -> float:
+    """Set `elapsed`, `leg` and the bounds on cumulative waiting. Returns the route's length."""
     elapsed, length, waited = 0.0, 0.0, -np.inf
     for k in range(last + 1):
         visit, following = visits[np.uint32(k)], visits[np.uint32(min(k + 1, last))]
@@ -176,13 +179,14 @@ def _walk(data: SearchData, visits: Any, last: int) -> float:
 
 
 @inline
-def _spare_ride(data: SearchData, pickup: Any, dropoff: Any) -> float:
-    """How long the rider can be kept waiting."""
+def _ride_slack(data: SearchData, pickup: Any, dropoff: Any) -> float:
+    """The minutes of waiting that the ride can take within its limit."""
     return data.stops[pickup.stop].ride_limit - (dropoff.elapsed - pickup.elapsed - pickup.service)
 
 
 @inline
 def _detour_fits(data: SearchData, before: Any, stop: Any, after: Any, start: float) -> bool:
+    """Whether serving `stop` at `start` between two visits keeps the later one in time."""
     onward = stop.service + data.minutes[stop.place, after.place]
     there = before.service + data.minutes[before.place, stop.place]
     detour = there + onward - (after.elapsed - before.elapsed)
@@ -199,6 +203,7 @@ def _direct_fits(
     after: Any,
     boards: float,
 ) -> bool:
+    """Whether the pickup and its drop-off fit one after the other between two visits."""
     direct = data.minutes[pickup.place, dropoff.place]
     alights = max(dropoff.opens, boards + pickup.service + direct)
     onward = dropoff.service + data.minutes[dropoff.place, after.place]

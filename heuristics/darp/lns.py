@@ -1,49 +1,53 @@
-"""`lns` for the classic problem: the search, and a MIP that links pieces of its routes anew."""
+"""`lns` for the classic problem: the search, and a MIP that recombines fragments of its routes."""
 
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING
 
-from paratransit.heuristics.darp.setup import prepare
-from paratransit.heuristics.lns.fragments import RoutePool
-from paratransit.heuristics.lns.search import search
+from paratransit.heuristics.darp import time_dependent
+from paratransit.heuristics.darp.evaluation import DarpRules
+from paratransit.heuristics.lns.fragments import RoutePool, fragments
+from paratransit.heuristics.lns.search import compile_engine, search
+from paratransit.heuristics.lns.search_data import pack_search_data
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Routes, Snapshot
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
-if TYPE_CHECKING:
-    from paratransit.models.darp.linking import Linker
-
-__all__ = ["prepare", "run"]
-
-MOST_REQUESTS = 600
+MOST_RECOMBINED_REQUESTS = 600
 """Past this, the search is still gaining faster than a MIP could."""
-FIRST_PIECES = 700
+FIRST_FRAGMENTS = 700
+
+
+def set_up(instance: Instance) -> Setup:
+    problem, travel = pack(instance), instance.travel
+    if travel.varies:
+        return time_dependent.set_up(problem)
+    data = pack_search_data(problem, travel.distance_table)
+    return Setup(problem, DarpRules(), data, try_pairs=not travel.metric)
+
+
+def prepare(instance: Instance) -> Setup:
+    compile_engine(setup := set_up(instance))
+    return setup
 
 
 def run(setup: Setup, job: Job) -> None:
-    instance = setup.instance
-    linkable = not instance.travel.varies and len(instance.requests) <= MOST_REQUESTS
-    search(setup, job, Recombiner(setup) if linkable else None)
+    small = setup.data.requests <= MOST_RECOMBINED_REQUESTS
+    search(setup, job, Recombiner(setup) if small and not setup.instance.travel.varies else None)
 
 
 class Recombiner:
-    """It takes more pieces after a MIP that ended in time, and fewer after one that did not."""
+    """It takes twice the fragments after a MIP that ended in time, and else half."""
 
     def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self._pieces = FIRST_PIECES
-
-    @cached_property
-    def _linker(self) -> "Linker":
-        from paratransit.models.darp.linking import Linker
-
-        return Linker(self._setup.instance)
+        self._setup, self._most = setup, FIRST_FRAGMENTS
 
     def __call__(self, pool: RoutePool, best: Snapshot, job: Job) -> Routes | None:
-        names = self._setup.names
-        chains = {name: list(pool.split(r)) for name, r in zip(names, best.routes, strict=True)}
-        pooled = [(names[vehicle], chain) for vehicle, chain in pool.best(self._pieces)]
-        linked = self._linker.link(pooled, chains, replace(job, threads=1, gap=0))
-        self._pieces = self._pieces // 2 if job.over else self._pieces * 2
+        from paratransit.models.darp.linking import Linker
+
+        names, n = self._setup.names, self._setup.data.requests
+        chains = {name: list(fragments(r, n)) for name, r in zip(names, best.routes, strict=True)}
+        pooled = [(names[vehicle], chain) for vehicle, chain in pool.best(self._most)]
+        linked = Linker(self._setup.instance).link(pooled, chains, replace(job, threads=1, gap=0))
+        self._most = self._most // 2 if job.over else self._most * 2
         return None if linked is None else [linked.get(name, []) for name in names]

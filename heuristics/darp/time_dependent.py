@@ -1,9 +1,9 @@
-"""Hard windows, ride limits and shifts, where speeds vary. A route costs its length.
+"""Route evaluation for hard windows, ride limits and shifts, with time-dependent travel.
 
-Each stop is served as early as it can be. A ride that is too long puts off its pickup: first by
-its excess, which is enough when there is waiting to use up, and then along the secant, slot by
-slot, towards a time of day at which it fits. A route is taken only with a timetable in hand.
-The plan's own times are chosen afterwards, for the riders' sake.
+A route costs its length. Each stop is served as early as it can be. A ride that is too long
+postpones its pickup: first by its excess, which is enough when there is waiting to use up, and then
+by the secant method, slot by slot, towards a time of day at which it fits. A route is accepted only
+with a valid timetable. The plan's own times are chosen afterwards.
 
 Here a visit's `time` holds the minutes of its onward leg in the earliest timetable.
 """
@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.darp.evaluation import ROUNDING
 from paratransit.heuristics.lns.rules import (
     added_length,
     evaluate_route,
@@ -26,13 +25,14 @@ from paratransit.heuristics.lns.rules import (
 from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, SearchData, pack_search_data
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.solution import Solution
-from paratransit.instances.arrays.legs import Legs, latest_departure, leg, tabulate_legs
+from paratransit.instances.arrays.legs import Legs, latest_departure, leg
+from paratransit.instances.arrays.problem_data import ProblemData
 from paratransit.instances.arrays.stops import ride_terms
-from paratransit.instances.routing import Instance
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.kernels.jit import inline, lean_kernel
 
 STEPS = 14
-"""The most times that a pickup is put off at one go, and that a route's rides are gone over."""
+"""The most times that a pickup is postponed at one go, and that a route's rides are gone over."""
 STRIDES = 9
 """The last of those steps double in length, so that they cross a wide window."""
 
@@ -45,14 +45,15 @@ class TimeDependentRules(NamedTuple):
     """By pickup or depot: the ride limit's terms, and its least value within the window."""
 
 
-def set_up(instance: Instance) -> Setup:
-    data, n = pack_search_data(instance, instance.travel.distance_table), len(instance.requests)
+def set_up(problem: ProblemData) -> Setup:
+    travel, n = problem.travel, len(problem.requests)
+    data = pack_search_data(problem, travel.distance_table, exhaustive=n <= EXHAUSTIVE_REQUESTS)
     limits = np.zeros(len(data.stops), LIMIT)
     limits["constant"] = limits["least"] = data.stops["ride_limit"]
-    limits["constant"][:n], limits["factor"][:n] = ride_terms(instance)
-    rules = TimeDependentRules(tabulate_legs(instance), limits)
+    limits["constant"][:n], limits["factor"][:n] = ride_terms(problem)
+    rules = TimeDependentRules(problem.legs, limits)
     tighten_time_dependent(rules, data.stops, n)
-    return Setup(instance, rules, data._replace(exhaustive=n <= EXHAUSTIVE_REQUESTS))
+    return Setup(problem, rules, data, try_pairs=not travel.metric)
 
 
 @lean_kernel
@@ -76,7 +77,7 @@ def tighten_time_dependent(rules: TimeDependentRules, stops: Any, n: int) -> Non
 
 
 @implements(evaluate_route, TimeDependentRules)
-def _price(
+def _evaluate(
     rules: TimeDependentRules, data: SearchData, solution: Solution, slot: int, ceiling: float
 ) -> float:
     visits, last = solution.visits[slot], solution.routes[slot].size + 1
@@ -86,7 +87,7 @@ def _price(
         visit.earliest, visit.latest = data.stops[visit.stop].opens, data.stops[visit.stop].closes
         visit.leg = data.length[visit.place, following.place] if k < last else 0.0
         length += visit.leg
-    if not _drive_on(rules, visits, 0, last, True):
+    if not _propagate(rules, visits, 0, last, True):
         return np.inf
     # A request on its own, or one of a few, is tried at every time of day.
     steps = STEPS + (2 * rules.legs.last_slot if last == 3 or data.exhaustive else 0)
@@ -95,9 +96,9 @@ def _price(
         for k in range(last - 1, -1, -1):
             if visits[np.uint32(k)].mate > k:
                 excess = _excess(rules, visits, k)
-                if excess > ROUNDING:
+                if excess > FLOAT_ERROR:
                     settled = False
-                    if not _put_off(rules, visits, k, last, excess, steps):
+                    if not _postpone(rules, visits, k, last, excess, steps):
                         return np.inf
         if settled:
             return length
@@ -105,18 +106,18 @@ def _price(
 
 
 @inline
-def _drive_on(rules: TimeDependentRules, visits: Any, first: int, last: int, afresh: bool) -> bool:
+def _propagate(rules: TimeDependentRules, visits: Any, first: int, last: int, afresh: bool) -> bool:
     """Pass a delay along the route. Whether every window is still kept."""
     for k in range(first, last):
         visit, following = visits[np.uint32(k)], visits[np.uint32(k + 1)]
-        if visit.earliest > visit.latest + ROUNDING:
+        if visit.earliest > visit.latest + FLOAT_ERROR:
             return False
         leave = visit.earliest + visit.service
         visit.time = leg(rules.legs, visit.place, following.place, leave)
         if leave + visit.time <= following.earliest and not afresh:
             return True
         following.earliest = max(following.earliest, leave + visit.time)
-    return visits[last].earliest <= visits[last].latest + ROUNDING
+    return visits[last].earliest <= visits[last].latest + FLOAT_ERROR
 
 
 @inline
@@ -133,17 +134,18 @@ def _excess(rules: TimeDependentRules, visits: Any, k: int) -> float:
 
 
 @inline
-def _put_off(
+def _postpone(
     rules: TimeDependentRules, visits: Any, k: int, last: int, excess: float, steps: int
 ) -> bool:
+    """Delay the pickup at position k until its ride fits. Whether that succeeds."""
     pickup, step = visits[np.uint32(k)], excess
     for left in range(steps, 0, -1):
         step = min(step, pickup.latest - pickup.earliest)
         pickup.earliest += step
-        if step <= 0 or not _drive_on(rules, visits, k, last, False):
+        if step <= 0 or not _propagate(rules, visits, k, last, False):
             return False
         before, excess = excess, _excess(rules, visits, k)
-        if excess <= ROUNDING:
+        if excess <= FLOAT_ERROR:
             return True
         secant = step * excess / (before - excess) if excess < before else np.inf
         leave = pickup.earliest + pickup.service
@@ -182,7 +184,7 @@ def _profile(rules: TimeDependentRules, data: SearchData, solution: Solution, sl
             spare = max(most - (visits[visit.mate].elapsed - visit.elapsed), 0.0)
             for j in range(k, visit.mate):
                 aboard, after = visits[np.uint32(j)], visits[np.uint32(j + 1)]
-                aboard.slack = min(aboard.slack, spare + ROUNDING)
+                aboard.slack = min(aboard.slack, spare + FLOAT_ERROR)
                 due = visit.latest + spare + after.elapsed - visit.elapsed
                 after.latest = max(after.earliest, min(after.latest, due))
 
@@ -199,17 +201,17 @@ def _shortlist(
     """Windows are filtered at the true speeds. Rides are judged by the speeds of the moment."""
     visits, size, state = solution.visits[slot], solution.routes[slot].size, solution.state[0]
     pickup = data.stops[request]
-    for i in range(first_open(visits, size, pickup.opens + pickup.service - ROUNDING), size + 1):
+    for i in range(first_open(visits, size, pickup.opens + pickup.service - FLOAT_ERROR), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         leave = before.earliest + before.service
-        if leave > pickup.closes + ROUNDING:
+        if leave > pickup.closes + FLOAT_ERROR:
             break
-        if leave + data.minutes[before.place, pickup.place] > pickup.closes + ROUNDING:
+        if leave + data.minutes[before.place, pickup.place] > pickup.closes + FLOAT_ERROR:
             continue
         added = opening + added_length(data, before, pickup, after)
         if added < state.ceiling and has_room(data, solution, slot, i, request):
             there = leg(rules.legs, before.place, pickup.place, leave)
-            if leave + there <= pickup.closes + ROUNDING:
+            if leave + there <= pickup.closes + FLOAT_ERROR:
                 _shortlist_dropoffs(rules, data, solution, slot, request, i, there, added)
 
 
@@ -224,7 +226,7 @@ def _shortlist_dropoffs(
     there: float,
     added: float,
 ) -> None:
-    """Walk on from a pickup after position i, which takes `there` minutes to reach."""
+    """Propose the drop-offs for a pickup after position i, which takes `there` minutes to reach."""
     visits, size, legs = solution.visits[slot], solution.routes[slot].size, rules.legs
     pickup, dropoff, start = data.stops[request], data.stops[data.requests + request], visits[i]
     leave = max(pickup.opens, start.earliest + start.service + there) + pickup.service
@@ -236,19 +238,19 @@ def _shortlist_dropoffs(
         if estimate < solution.state[0].ceiling:
             final = leg(legs, place, dropoff.place, leave)
             alights = max(dropoff.opens, leave + final)
-            short = j == i or ridden + final <= pickup.ride_limit + ROUNDING
-            if short and alights <= dropoff.closes + ROUNDING:
+            short = j == i or ridden + final <= pickup.ride_limit + FLOAT_ERROR
+            if short and alights <= dropoff.closes + FLOAT_ERROR:
                 free = alights + dropoff.service
                 onward = dropoff.service + leg(legs, dropoff.place, after.place, free)
-                in_time = alights + onward <= after.latest + ROUNDING
+                in_time = alights + onward <= after.latest + FLOAT_ERROR
                 if in_time and detour + final + onward <= before.slack:
                     propose(solution, slot, i, j, estimate)
         if j == size or not has_room(data, solution, slot, j + 1, request):
             return
         drive = leg(legs, place, after.place, leave)
-        if leave + drive > after.latest + ROUNDING or detour + drive > before.slack:
+        if leave + drive > after.latest + FLOAT_ERROR or detour + drive > before.slack:
             return
         place, leave = after.place, max(after.earliest, leave + drive) + after.service
         ridden, detour = ridden + drive + after.service, -after.time
-        if leave > dropoff.closes + ROUNDING or ridden > pickup.ride_limit + ROUNDING:
+        if leave > dropoff.closes + FLOAT_ERROR or ridden > pickup.ride_limit + FLOAT_ERROR:
             return

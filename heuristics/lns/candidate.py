@@ -1,11 +1,11 @@
-"""Trying a route, and taking it into the plan."""
+"""Evaluating a candidate route, and accepting it into the working solution."""
 
 from typing import Any
 
 import numpy as np
 
 from paratransit.heuristics.lns.rules import evaluate_route, profile_route
-from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.search_data import SearchData, may_carry
 from paratransit.heuristics.lns.solution import Solution, is_touched, replace_route, swap_slots
 from paratransit.kernels.jit import inline, inner
 
@@ -34,18 +34,21 @@ def try_route(
     """The cost of driving the stops written at positions 1 to `size` of a slot, or infinity."""
     route = solution.routes[slot]
     route.vehicle, route.size, route.cost, route.penalty = vehicle, size, np.inf, 0.0
-    _lay_out(data, solution, slot, vehicle, size)
-    if _seat_everyone(data, solution, slot, vehicle, size):
-        fixed = data.vehicles[vehicle].fixed_cost
-        route.cost = (
-            fixed + evaluate_route(rules, data, solution, slot, ceiling - fixed) if size else 0.0
-        )
+    _fill_visits(data, solution, slot, vehicle, size)
+    for k in range(1, size + 1 if len(data.allowed) else 0):
+        stop = solution.visits[slot, np.uint32(k)].stop
+        if stop < data.requests and not may_carry(data, vehicle, stop):
+            return np.inf
+    if _fits_capacity(data, solution, slot, vehicle, size):
+        route.cost = fixed = data.vehicles[vehicle].fixed_cost if size else 0.0
+        if size:
+            route.cost += evaluate_route(rules, data, solution, slot, ceiling - fixed)
     return route.cost
 
 
 @inner
 def take_route(rules: Any, data: SearchData, solution: Solution, index: int) -> None:
-    """Put the route tried at `slot[index]` into the plan, in a way that can be undone."""
+    """Put the candidate at `slot[index]` into the solution. `end_iteration` can undo it."""
     state, vehicle = solution.state[0], solution.routes[solution.slot[index]].vehicle
     profile_route(rules, data, solution, solution.slot[index])
     replace_route(data, solution, vehicle, index)
@@ -56,7 +59,8 @@ def take_route(rules: Any, data: SearchData, solution: Solution, index: int) -> 
 
 
 @inline
-def _lay_out(data: SearchData, solution: Solution, slot: int, vehicle: int, size: int) -> None:
+def _fill_visits(data: SearchData, solution: Solution, slot: int, vehicle: int, size: int) -> None:
+    """Set each visit's place, service, mate and requests aboard from its stop."""
     visits, n = solution.visits[slot], data.requests
     for k in (0, size + 1):
         visits[k].stop, visits[k].place = 2 * n + vehicle, data.stops[2 * n + vehicle].place
@@ -76,7 +80,7 @@ def _lay_out(data: SearchData, solution: Solution, slot: int, vehicle: int, size
 
 
 @inline
-def _seat_everyone(
+def _fits_capacity(
     data: SearchData, solution: Solution, slot: int, vehicle: int, size: int
 ) -> bool:
     """Whether one layout holds all day. Writes the loads, and the most that such layouts hold."""

@@ -1,6 +1,7 @@
-"""Two vehicles exchange parts of their days, cut at moments when they are empty.
+"""Cross exchange (Taillard et al. 1997): two routes swap segments, cut where both are empty.
 
-A part is most often the tail of the day or its head. It may also lie in the middle, or be nothing.
+A segment is most often a route's tail, as in 2-opt*, or its head. It may also lie in the middle, or
+be empty.
 """
 
 from typing import Any
@@ -13,26 +14,26 @@ from paratransit.heuristics.lns.solution import (
     CANDIDATE,
     SECOND_CANDIDATE,
     Solution,
-    claim_requests,
+    assign_requests,
 )
 from paratransit.kernels.jit import inline, inner, spliced
 from paratransit.kernels.rng import below, uniform
 
-PASSED_OVER = 0.3
-"""The chance that the cheapest part to take in return gives way to the next."""
+BLINK = 0.3
+"""The chance that the best segment to take in return is passed over."""
 
-Part = tuple[int, int]
+Segment = tuple[int, int]
 """The stops after one position, up to another."""
 
 
 @spliced
-def swap_parts(
-    rules: Any, data: SearchData, solution: Solution, a: int, b: int, seed: int, allowance: float
+def cross_exchange(
+    rules: Any, data: SearchData, solution: Solution, a: int, b: int, seed: int, threshold: float
 ) -> None:
-    """Swap a part of a's day for the part of b's that fits best, if it adds under `allowance`."""
+    """Swap a segment of route a for that of b which fits best, if it adds under `threshold`."""
     one, other, state = solution.slot[a], solution.slot[b], solution.state[0]
-    given = _part_around(data, solution, one, seed)
-    taken = _part_in_return(data, solution, one, given, other)
+    given = _segment_around(data, solution, one, seed)
+    taken = _best_counterpart(data, solution, one, given, other)
     if taken[0] < 0:
         return
     first, second = solution.slot[CANDIDATE], solution.slot[SECOND_CANDIDATE]
@@ -42,19 +43,19 @@ def swap_parts(
     fixed += data.vehicles[b].fixed_cost * (
         int(other_size > 0) - int(solution.routes[other].size > 0)
     )
-    ceiling = solution.routes[one].cost + solution.routes[other].cost + allowance
-    if state.fixed_cost + fixed > state.budget:
+    ceiling = solution.routes[one].cost + solution.routes[other].cost + threshold
+    if state.fixed_cost + fixed > state.max_fixed_cost:
         return
     ceiling -= try_route(rules, data, solution, second, b, other_size, ceiling)
     if ceiling > 0 and try_route(rules, data, solution, first, a, size, ceiling) < ceiling:
         take_route(rules, data, solution, CANDIDATE)
         take_route(rules, data, solution, SECOND_CANDIDATE)
-        claim_requests(data, solution, a)
-        claim_requests(data, solution, b)
+        assign_requests(data, solution, a)
+        assign_requests(data, solution, b)
 
 
 @spliced
-def partner(data: SearchData, solution: Solution, vehicle: int, seed: int) -> int:
+def choose_partner(data: SearchData, solution: Solution, vehicle: int, seed: int) -> int:
     """Another vehicle: one that serves a stop near the seed, or any."""
     near = data.neighbours[seed, below(solution.rng, data.neighbours.shape[1])]
     other = solution.vehicle_of[near % data.requests]
@@ -64,15 +65,18 @@ def partner(data: SearchData, solution: Solution, vehicle: int, seed: int) -> in
 
 
 @inner
-def _splice(solution: Solution, slot: int, out: Part, source: int, into: Part, target: int) -> int:
+def _splice(
+    solution: Solution, slot: int, out: Segment, source: int, into: Segment, target: int
+) -> int:
+    """Write to `target` the route in `slot`, with `out` replaced by `into` of `source`."""
     size = copy_stops(solution, slot, 1, out[0], target, 0)
     size = copy_stops(solution, source, into[0] + 1, into[1], target, size)
     return copy_stops(solution, slot, out[1] + 1, solution.routes[slot].size, target, size)
 
 
 @spliced
-def _part_around(data: SearchData, solution: Solution, slot: int, seed: int) -> Part:
-    """It begins or ends near the time of the seed."""
+def _segment_around(data: SearchData, solution: Solution, slot: int, seed: int) -> Segment:
+    """A segment that begins or ends near the time of the seed stop."""
     visits, size = solution.visits[slot], solution.routes[slot].size
     cut = 0
     for k in range(1, size):
@@ -88,22 +92,16 @@ def _part_around(data: SearchData, solution: Solution, slot: int, seed: int) -> 
 
 
 @spliced
-def _part_in_return(
-    data: SearchData, solution: Solution, one: int, given: Part, other: int
-) -> Part:
-    """The part that makes the shortest links, of those that look to be in time; or −1."""
+def _best_counterpart(
+    data: SearchData, solution: Solution, one: int, given: Segment, other: int
+) -> Segment:
+    """The segment of `other` that adds least length and seems in time; or (−1, −1)."""
     ours, theirs = solution.visits[one], solution.visits[other]
     size, other_size = solution.routes[one].size, solution.routes[other].size
-    before, first, last, after = (
-        ours[given[0]],
-        ours[given[0] + 1],
-        ours[given[1]],
-        ours[given[1] + 1],
-    )
-    alike = (
-        data.vehicles[solution.routes[one].vehicle].kind
-        == data.vehicles[solution.routes[other].vehicle].kind
-    )
+    before, first = ours[given[0]], ours[given[0] + 1]
+    last, after = ours[given[1]], ours[given[1] + 1]
+    kind = data.vehicles[solution.routes[one].vehicle].kind
+    alike = kind == data.vehicles[solution.routes[other].vehicle].kind
     count, least, best = given[1] - given[0], np.inf, (-1, -1)
     for i in range(other_size + 1 if count else 0):
         if theirs[i].aboard:
@@ -123,7 +121,7 @@ def _part_in_return(
             else:
                 added += _link(data, before, theirs[i + 1]) + _link(data, theirs[j], after)
                 added -= _leg(data, theirs[j], theirs[j + 1])
-            if added < least and uniform(solution.rng) > PASSED_OVER:
+            if added < least and uniform(solution.rng) > BLINK:
                 least, best = added, (i, j)
     return best
 

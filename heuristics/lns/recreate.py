@@ -1,4 +1,4 @@
-"""Inserting the pending requests one by one, each where it costs least."""
+"""The recreate step: greedy insertion with blinks (Christiaens & Vanden Berghe 2020)."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from paratransit.heuristics.lns.candidate import take_route, try_route
 from paratransit.heuristics.lns.rules import propose, shortlist_route
-from paratransit.heuristics.lns.search_data import SearchData
+from paratransit.heuristics.lns.search_data import SearchData, may_carry
 from paratransit.heuristics.lns.solution import (
     CANDIDATE,
     SECOND_CANDIDATE,
@@ -25,6 +25,7 @@ NEARBY_STOPS = 24
 
 @spliced
 def order_pending(data: SearchData, solution: Solution, at_random: float) -> None:
+    """Shuffle the pending requests. Unless by the chance `at_random`, sort them by some key."""
     pending, count = solution.pending, solution.state[0].pending
     for k in range(1, count):
         other = below(solution.rng, k + 1)
@@ -41,25 +42,26 @@ def order_pending(data: SearchData, solution: Solution, at_random: float) -> Non
 
 
 @spliced
-def recreate(rules: Any, data: SearchData, solution: Solution, allowance: float) -> bool:
-    """Whether the routes' cost, and the weight of the requests left out, is within `allowance`.
+def recreate(rules: Any, data: SearchData, solution: Solution, threshold: float) -> bool:
+    """Insert the pending requests. Whether cost plus unserved weights ends within `threshold`.
 
-    Penalties apart, insertions only add cost, so it gives up as soon as the allowance is spent.
+    Penalties apart, insertions only add cost, so it gives up as soon as the threshold is passed.
     """
     state = solution.state[0]
     for k in range(state.pending):
         request = solution.pending[k]
-        left = np.inf if data.exhaustive else allowance - state.cost + state.penalty
+        left = np.inf if data.exhaustive else threshold - state.cost + state.penalty
         if left < 0:
             return False
         ceiling = min(left, solution.weight[request])
         if not _insert(rules, data, solution, request, ceiling):
-            allowance -= solution.weight[request]
-    return state.cost <= allowance
+            threshold -= solution.weight[request]
+    return state.cost <= threshold
 
 
 @spliced
 def _insert(rules: Any, data: SearchData, solution: Solution, request: int, ceiling: float) -> bool:
+    """Insert the request where it adds least, if below `ceiling`. Failures grow the shortlist."""
     state = solution.state[0]
     state.shortlist_size = SHORTLIST if data.exhaustive else data.shortlist
     failed = 0
@@ -80,17 +82,17 @@ def _insert(rules: Any, data: SearchData, solution: Solution, request: int, ceil
 def _shortlist(rules: Any, data: SearchData, solution: Solution, request: int) -> None:
     """The route that the request came from goes first: its estimate prunes most of the others."""
     state, idle_kind, fleet = solution.state[0], -1, len(data.vehicles)
-    home = -1 - solution.vehicle_of[request]
-    everywhere = fleet <= SMALL_FLEET or not state.touched or not is_touched(solution, home)
+    previous = -1 - solution.vehicle_of[request]
+    everywhere = fleet <= SMALL_FLEET or not state.touched or not is_touched(solution, previous)
     if not everywhere:
         _mark_nearby(data, solution, request)
-    for turn in range(home, home + fleet):
+    for turn in range(previous, previous + fleet):
         vehicle = np.uint32(turn - fleet if turn >= fleet else turn)
         slot, opening = solution.slot[vehicle], 0.0
         size = solution.routes[slot].size
         if size == 0:
             opening, kind = data.vehicles[vehicle].fixed_cost, data.vehicles[vehicle].kind
-            if kind == idle_kind or state.fixed_cost + opening > state.budget:
+            if kind == idle_kind or state.fixed_cost + opening > state.max_fixed_cost:
                 continue
             idle_kind = kind
         elif not (everywhere or solution.nearby[vehicle]):
@@ -99,7 +101,7 @@ def _shortlist(rules: Any, data: SearchData, solution: Solution, request: int) -
             continue
         if data.exhaustive:
             _propose_all(solution, slot, size)
-        else:
+        elif may_carry(data, vehicle, request):
             shortlist_route(rules, data, solution, slot, request, opening)
 
 
@@ -127,7 +129,7 @@ def _propose_all(solution: Solution, slot: int, size: int) -> None:
 def evaluate_shortlist(
     rules: Any, data: SearchData, solution: Solution, request: int, first: int, ceiling: float
 ) -> bool:
-    """Leaves the cheapest in the second trial slot, if any adds less than `ceiling`."""
+    """Whether an insertion adds less than `ceiling`. The best is left in `SECOND_CANDIDATE`."""
     found = False
     for k in range(first, solution.state[0].shortlisted):
         insertion = solution.shortlisted[k]
@@ -142,10 +144,8 @@ def evaluate_shortlist(
             solution.visits[new, moved].stop = solution.visits[old, np.uint32(position)].stop
         solution.visits[new, i + 1].stop = request
         solution.visits[new, j + 2].stop = data.requests + request
-        added = (
-            try_route(rules, data, solution, new, vehicle, size, route.cost + ceiling) - route.cost
-        )
-        if added < ceiling:
-            found, ceiling = True, added
+        cost = try_route(rules, data, solution, new, vehicle, size, route.cost + ceiling)
+        if cost - route.cost < ceiling:
+            found, ceiling = True, cost - route.cost
             swap_slots(solution, CANDIDATE, SECOND_CANDIDATE)
     return found

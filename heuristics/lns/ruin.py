@@ -1,7 +1,6 @@
-"""Removing requests that lie near one another, as strings of consecutive stops.
+"""The ruin step: adjacent string removal (Christiaens & Vanden Berghe 2020).
 
-After Christiaens & Vanden Berghe's slack induction by string removals. A request goes whole when
-either of its stops is in a string.
+A request is removed whole when either of its stops is in a string.
 """
 
 from typing import Any
@@ -67,14 +66,16 @@ def ruin(
         slot = solution.slot[vehicle]
         size, position = solution.routes[slot].size, position_of(solution, slot, stop)
         length = 1 + below(solution.rng, min(size, longest))
-        spared = 0
+        preserved = 0
         if 1 < length < size and uniform(solution.rng) < split:
-            spared = 1 + below(solution.rng, min(size - length, longest))
-        lowest = max(1, position - length - spared + 1)
-        first = lowest + below(solution.rng, min(position, size - length - spared + 1) - lowest + 1)
+            preserved = 1 + below(solution.rng, min(size - length, longest))
+        lowest = max(1, position - length - preserved + 1)
+        first = lowest + below(
+            solution.rng, min(position, size - length - preserved + 1) - lowest + 1
+        )
         gap = first + 1 + below(solution.rng, length - 1)
-        last = first + length + spared - 1
-        if not remove(rules, data, solution, vehicle, first, last, gap, gap + spared):
+        last = first + length + preserved - 1
+        if not remove(rules, data, solution, vehicle, first, last, gap, gap + preserved):
             # Without them the rest broke a rule, as when it would have to wait with riders aboard.
             while solution.visits[slot, first - 1].aboard:
                 first -= 1

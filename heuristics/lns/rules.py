@@ -1,7 +1,9 @@
-"""What differs by problem: how a route is timed and priced, and where a request might go.
+"""The hooks by which a problem tells the engine how routes are timed, costed and extended.
 
 A problem has a named tuple of rules, and implements each hook for it. numba picks the
-implementation by the tuple's type, so each problem gets its own compiled copy of the engine.
+implementation by the tuple's type, so each problem gets its own compiled copy of the engine. A rule
+of time or cost goes in that problem's `evaluate_route`. One that only keeps a request out of some
+vehicles goes in `instances.arrays.compatibility`.
 """
 
 from collections.abc import Callable
@@ -18,6 +20,8 @@ from paratransit.kernels.rng import uniform
 
 
 def implements(hook: Callable[..., Any], rules: type) -> Callable[[F], F]:
+    """Decorator: register a function as the `hook` for rules of this type."""
+
     def register(function: F) -> F:
         def choose(*arguments: Any) -> F | None:
             return function if arguments[0].instance_class is rules else None
@@ -47,7 +51,7 @@ def evaluate_route(
 def profile_route(rules: Any, data: SearchData, solution: Solution, slot: int) -> None:
     """Fill in what `shortlist_route` reads, and the visits' `earliest` and `latest`.
 
-    It is called once a priced route is taken, and for an empty route, which is never priced.
+    It is called once an evaluated route is taken, and for an empty route, which is never evaluated.
     """
     raise NotImplementedError
 
@@ -57,8 +61,8 @@ def shortlist_route(
 ) -> None:
     """`propose` each promising way to insert the request into the route in `slot`.
 
-    An estimate starts from `opening`, the fixed cost of an empty vehicle. Proposals are priced in
-    order of estimate, until the next estimate is no better than the best price.
+    An estimate starts from `opening`, the fixed cost of an empty vehicle. Proposals are evaluated
+    in order of estimate, until the next estimate is no better than the best cost.
     """
     raise NotImplementedError
 
@@ -95,7 +99,7 @@ def has_room(data: SearchData, solution: Solution, slot: int, position: int, req
 def propose(
     solution: Solution, slot: int, pickup_after: int, dropoff_after: int, estimate: float
 ) -> None:
-    """Positions are those of the route as it stands. They are equal for a direct trip."""
+    """Shortlist an insertion after these positions of the route, equal for a direct trip."""
     state, listed = solution.state[0], solution.shortlisted
     if estimate >= state.ceiling or uniform(solution.rng) < state.blink:
         return

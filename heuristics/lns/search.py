@@ -1,20 +1,20 @@
-"""The course of a search: build a plan, fit everyone into few vehicles, then cut the cost."""
+"""The stages of the search: construction, fleet minimisation, then simulated annealing."""
 
-import time
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.lns.annealing_cycles import Recombiner, cut_cost, polish
-from paratransit.heuristics.lns.fleet_minimisation import serve_all, spare_vehicles
+from paratransit.heuristics.lns.annealing_cycles import Recombiner, minimise_cost, polish
+from paratransit.heuristics.lns.driver import construct
+from paratransit.heuristics.lns.fleet_minimisation import minimise_fleet, minimise_unserved
+from paratransit.heuristics.lns.neighbours import with_neighbours
+from paratransit.heuristics.lns.pair_insertion import insert_pairs
+from paratransit.heuristics.lns.routing_driver import RoutingDriver
 from paratransit.heuristics.lns.setup import Setup
-from paratransit.heuristics.lns.worker import Snapshot, Worker
-from paratransit.heuristics.lns.workers import Workers
+from paratransit.heuristics.lns.worker import Worker
 from paratransit.plans.job import Job
 from paratransit.plans.sequences import to_plan
-
-_OVERTIME = 1.0
-"""Seconds past the time limit that building the first plan may take."""
 
 
 def compile_engine(setup: Setup) -> None:
@@ -29,28 +29,24 @@ def search(setup: Setup, job: Job, recombine: Recombiner | None = None) -> None:
     if not setup.data.requests or not len(setup.data.vehicles):
         job.incumbent.post_plan(to_plan(setup.instance, {}), 0.0)
         return
-    first = _first_plan(setup, job)
+    by_time = np.argsort(setup.data.stops["opens"][: setup.data.requests], kind="stable")
+    first = initial_solution(setup, job, by_time).best()
     job.incumbent.post_plan(setup.plan(first), first.cost)
-    with ThreadPoolExecutor(job.threads) as threads:
-        workers = Workers(setup, job, threads, first)
-        serve_all(workers)
-        if workers.fixed_cost(
-            workers.best
-        ):  # so that Ctrl-C while vehicles are spared gives a fair plan
-            polish(workers, workers.best)
-        cut_cost(workers, spare_vehicles(workers), recombine)
-    job.incumbent.details["iterations"] = sum(
-        thread.budget.iterations for thread in workers.threads
-    )
+    job.incumbent.details.setdefault("iterations", 0)
+    if job.over or (data := with_neighbours(setup.data, job)) is None:
+        return
+    with RoutingDriver(replace(setup, data=data), job, first) as driver:
+        minimise_unserved(driver)
+        if setup.try_pairs:
+            insert_pairs(driver)
+        if driver.fixed_cost(driver.best):  # so that Ctrl-C in the next stage gives a fair plan
+            polish(driver, driver.best)
+        minimise_cost(driver, minimise_fleet(driver), recombine)
 
 
-def _first_plan(setup: Setup, job: Job) -> Snapshot:
-    """Whatever holds of the start, with the other requests inserted in order of time."""
+def initial_solution(setup: Setup, job: Job, order: Any) -> Worker:
+    """The starting plan's valid routes, with the other requests inserted in the order given."""
     worker, start = Worker(setup.rules, setup.data, job.seed), job.incumbent.plan or job.start
     worker.load_routes(setup.routes(start) if start else [[]] * len(setup.data.vehicles))
-    order = np.argsort(setup.data.orders[0], kind="stable")
-    for requests in np.array_split(order, 1 + len(order) // 50):
-        worker.insert(requests)
-        if job.incumbent.stop.is_set() or time.monotonic() > job.deadline + _OVERTIME:
-            break
-    return worker.best()
+    construct(job, worker.insert, order)
+    return worker

@@ -1,23 +1,23 @@
-"""An instance as the engine reads it.
+"""`SearchData`: the records that the engine's kernels read, built from a `ProblemData`.
 
 Request r is picked up at stop r and dropped at stop n + r. Stop 2n + v is vehicle v's depot: its
-window is the shift, and its ride limit is the limit on the route's duration.
+window is the shift, and its ride limit is the limit on the route's duration. Times are minutes.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.instances.arrays.stops import tabulate, vehicle_kinds
-from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.arrays.compatibility import compatibility
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.routing import Instance
 from paratransit.instances.travel.lazy_matrix import is_stored
 from paratransit.instances.travel.metrics import Floats
+from paratransit.kernels.jit import inline
 
-NEIGHBOURS = 64
-CONTEMPORARIES = 3_000
-"""A stop's neighbours are sought among so many stops, those nearest in time."""
 EXHAUSTIVE_REQUESTS = 8
-_BLOCK = 32
+_MOST_DEPOT_LEGS = 20_000_000
+"""Past so many pairs of a depot and a stop, remoteness is judged from a sample of the depots."""
 
 STOP = np.dtype(
     [
@@ -50,24 +50,24 @@ class SearchData(NamedTuple):
     length_to: Floats
     """Transposed, so that the legs into one stop lie together in memory."""
     neighbours: Any
-    """For each stop, the stops nearest in space and time, itself first."""
+    """For each stop, the stops nearest in space and time, itself first. Filled by `search`."""
     orders: Floats
     """Rows of keys by request. Each is one order in which to insert."""
     shortlist: int
     """How many insertions are shortlisted at the first try."""
     exhaustive: bool
-    """Price every insertion. A tiny day can afford it where detours may be shortcuts."""
+    """Evaluate every insertion. A tiny day can afford it where the filters may miss one."""
+    allowed: Any = np.zeros((0, 0), np.bool_)
+    """By vehicle and group, as in `Compatibility`. Empty if any vehicle may carry any request."""
+    group: Any = np.zeros(0, np.uint32)
 
 
-def fleet(instance: Instance) -> list[list[Vehicle]]:
-    """The kinds of vehicle, without those that no plan could use."""
-    return [kind[: len(instance.requests)] for kind in vehicle_kinds(instance)]
-
-
-def pack_search_data(instance: Instance, length: Floats, shortlist: int = 1) -> SearchData:
-    kinds, n = fleet(instance), len(instance.requests)
-    vehicles = [vehicle for kind in kinds for vehicle in kind]
-    given, minutes = tabulate(instance), instance.travel.minutes_table
+def pack_search_data(
+    instance: Instance, length: Floats, shortlist: int = 1, exhaustive: bool | None = None
+) -> SearchData:
+    """By default, `exhaustive` is set on a tiny day whose detours may be shortcuts."""
+    problem, travel, n = pack(instance), instance.travel, len(instance.requests)
+    vehicles, given, minutes = problem.fleet, problem.stops, travel.minutes_table
     stops = np.zeros(2 * n + len(vehicles), STOP)
     for name in ("earliest", "latest", "service", "place"):
         stops[name][: 2 * n] = getattr(given, name)
@@ -75,14 +75,13 @@ def pack_search_data(instance: Instance, length: Floats, shortlist: int = 1) -> 
     stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, v.depot) for v in vehicles]
     stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
     direct = minutes[given.place[:n], given.place[n:]]
-    tighten_windows(
-        stops[:n], stops[n : 2 * n], direct if instance.travel.metric_minutes else np.zeros(n)
-    )
+    tighten_windows(stops[:n], stops[n : 2 * n], direct if travel.metric_minutes else np.zeros(n))
     used = given.load.any(axis=0)
     layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
     capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
     capacity = capacity.reshape(len(vehicles), layouts, len(instance.spaces))
-    records = [(v.fixed_cost, number) for number, kind in enumerate(kinds) for v in kind]
+    records = [(v.fixed_cost, k) for k, kind in enumerate(problem.kinds) for v in kind[:n]]
+    allowed, group = compatibility(vehicles, instance.requests)
     return SearchData(
         n,
         stops,
@@ -92,15 +91,22 @@ def pack_search_data(instance: Instance, length: Floats, shortlist: int = 1) -> 
         read_only(minutes),
         read_only(length),
         read_only(length if is_stored(length) and np.array_equal(length, length.T) else length.T),
-        _neighbours(stops[: 2 * n], minutes),
+        np.zeros((2 * n, 0), np.int32),
         insertion_orders(stops, given.load[:n].sum(axis=1), direct, minutes),
         shortlist,
-        not instance.travel.metric and n <= EXHAUSTIVE_REQUESTS,
+        not travel.metric and n <= EXHAUSTIVE_REQUESTS if exhaustive is None else exhaustive,
+        np.zeros((0, 0), np.bool_) if allowed.all() else allowed,
+        group,
     )
 
 
+@inline
+def may_carry(data: SearchData, vehicle: Any, request: int) -> bool:
+    return not len(data.allowed) or data.allowed[vehicle, data.group[request]]
+
+
 def read_only(table: Floats) -> Floats:
-    """One array type for every table, so that one compiled kernel serves them all."""
+    """A contiguous, read-only view, so that one compiled kernel serves every table."""
     if not is_stored(table):
         return table
     view = np.ascontiguousarray(table, dtype=float).view()
@@ -109,6 +115,7 @@ def read_only(table: Floats) -> Floats:
 
 
 def tighten_windows(pickups: Any, dropoffs: Any, direct: Floats) -> None:
+    """Set `opens` and `closes` by the other end's window, the trip and the ride limit."""
     least, most = pickups["service"] + direct, pickups["service"] + pickups["ride_limit"]
     pickups["opens"] = np.maximum(pickups["earliest"], dropoffs["earliest"] - most)
     pickups["closes"] = np.minimum(pickups["latest"], dropoffs["latest"] - least)
@@ -116,36 +123,18 @@ def tighten_windows(pickups: Any, dropoffs: Any, direct: Floats) -> None:
     dropoffs["closes"] = np.minimum(dropoffs["latest"], pickups["latest"] + most)
 
 
-def _finite_closes(stops: Any) -> Floats:
+def finite_closes(stops: Any) -> Floats:
+    """`closes`, cut off a day after the last opening."""
     return np.minimum(stops["closes"], stops["opens"].max(initial=0.0) + 1440)
 
 
-def _neighbours(stops: Any, minutes: Floats) -> Any:
-    count = min(NEIGHBOURS, len(stops))
-    places = stops["place"].astype(np.intp)
-    opens, closes = stops["opens"].astype("f4"), _finite_closes(stops).astype("f4")
-    middle = (opens + closes) / 2
-    order = np.lexsort((minutes[places[:1], places], middle))
-    nearest = np.empty((len(stops), count), np.int32)
-    for first in range(0, len(stops), _BLOCK):
-        these = order[first : first + _BLOCK, None]
-        start = max(min(first - (CONTEMPORARIES - _BLOCK) // 2, len(stops) - CONTEMPORARIES), 0)
-        others = np.sort(order[start : start + CONTEMPORARIES])
-        between = np.maximum(opens[others] - closes[these], opens[these] - closes[others])
-        in_time = 0.2 * np.maximum(between, 0) + 0.02 * np.abs(middle[others] - middle[these])
-        apart = np.where(these == others, -1, minutes[places[these], places[others]] + in_time)
-        near = np.argpartition(apart, count - 1)[:, :count]
-        ranks = np.argsort(np.take_along_axis(apart, near, 1), kind="stable")
-        nearest[these[:, 0]] = others[np.take_along_axis(near, ranks, 1)]
-    return nearest
-
-
 def insertion_orders(stops: Any, party: Any, direct: Floats, minutes: Floats) -> Floats:
+    """Sort keys: early, late, narrow, remote, near and large requests first."""
     n = len(direct)
-    opens, width = stops["opens"], _finite_closes(stops) - stops["opens"]
+    opens, width = stops["opens"], finite_closes(stops) - stops["opens"]
     depots = np.unique(stops["place"][2 * n :])
     remote = np.full(2 * n, 1e9)
-    for depot in depots:
+    for depot in depots[:: 1 + len(depots) * 2 * n // _MOST_DEPOT_LEGS]:
         np.minimum(remote, minutes[depot, stops["place"][: 2 * n]], out=remote)
     remote = remote[:n] + remote[n:]
     keys = [opens[:n], -opens[:n], width[:n] + width[n : 2 * n], -remote, remote, -direct * party]

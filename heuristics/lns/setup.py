@@ -1,11 +1,13 @@
-"""What a problem gives the engine, and how the engine's plans go back to it."""
+"""What a problem gives the engine, and the conversion between plans and the engine's routes."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from paratransit.heuristics.lns.anneal import Moves
-from paratransit.heuristics.lns.search_data import SearchData, fleet
+from paratransit.heuristics.lns.annealing import Moves
+from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.heuristics.lns.worker import Routes, Snapshot
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan, to_sequences
@@ -15,22 +17,25 @@ from paratransit.plans.sequences import to_plan, to_sequences
 class Setup:
     instance: Instance
     rules: Any
+    """The named tuple for which the problem implements the hooks in `lns.rules`."""
     data: SearchData
     timed: bool = False
     """Whether the rules choose a timetable."""
+    try_pairs: bool = False
+    """Whether two requests may fit together where neither fits alone."""
     moves: Moves = field(default_factory=Moves)
-    hot: float = 0.8
-    cold: float = 0.15
-    """The first and last temperatures, as shares of the running cost of a stop."""
+    start_temperature: float = 0.8
+    end_temperature: float = 0.15
+    """Both are shares of the running cost of a stop."""
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        return [vehicle.name for kind in fleet(self.instance) for vehicle in kind]
+        """Of the vehicles, in the engine's order."""
+        return [vehicle.name for vehicle in pack(self.instance).fleet]
 
-    def plan(self, found: Snapshot) -> Plan:
-        names = self.names
-        times = dict(zip(names, found.times, strict=True)) if self.timed else None
-        return to_plan(self.instance, dict(zip(names, found.routes, strict=True)), times)
+    def plan(self, solution: Snapshot) -> Plan:
+        times = dict(zip(self.names, solution.times, strict=True)) if self.timed else None
+        return to_plan(self.instance, dict(zip(self.names, solution.routes, strict=True)), times)
 
     def routes(self, plan: Plan) -> Routes:
         sequences = to_sequences(self.instance, plan)

@@ -1,7 +1,8 @@
-"""The plan that one thread is working on.
+"""The working solution of one thread, with the record that undoes an iteration.
 
 Routes live in slots. Each vehicle has a slot for its route, and one for the route that it had
-before this iteration. Two more hold trials. Taking a trial, or undoing it, swaps slot numbers.
+before this iteration. Two more hold candidates. Accepting a candidate, or undoing that, swaps slot
+numbers.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from paratransit.kernels.rng import Rng
 
 SHORTLIST = 512
 CANDIDATE, SECOND_CANDIDATE = -1, -2
-"""Indices into `Draft.slot`."""
+"""Indices into `Solution.slot`."""
 
 VISIT = np.dtype(
     [
@@ -25,7 +26,7 @@ VISIT = np.dtype(
         ("aboard", "i4"),  # requests aboard on leaving
         ("service", "f8"),
         # The rules fill these, as far as they need them.
-        ("earliest", "f8"),  # the range of the start of service, which tail swaps also read
+        ("earliest", "f8"),  # the range of the start of service, which cross exchanges also read
         ("latest", "f8"),
         ("elapsed", "f8"),  # driving and service since the depot
         ("leg", "f8"),  # the length of the leg to the next visit
@@ -37,7 +38,7 @@ VISIT = np.dtype(
 ROUTE = np.dtype(
     [
         ("cost", "f8"),
-        ("penalty", "f8"),  # the part of the cost that stands for a broken rule: see `price_route`
+        ("penalty", "f8"),  # the part of the cost that is for a broken rule: see `evaluate_route`
         ("vehicle", "i8"),
         ("size", "i8"),
     ],
@@ -47,20 +48,20 @@ INSERTION = np.dtype(
     [("estimate", "f8"), ("vehicle", "i8"), ("pickup_after", "i8"), ("dropoff_after", "i8")],
     align=True,
 )
-KEPT_VISIT = np.dtype([("stop", "i4"), ("time", "f8")], align=True)
+SAVED_VISIT = np.dtype([("stop", "i4"), ("time", "f8")], align=True)
 STATE = np.dtype(
     [
         ("cost", "f8"),  # of all routes, fixed costs included
         ("fixed_cost", "f8"),
         ("penalty", "f8"),
-        ("breaches", "i8"),  # routes with a penalty
-        ("budget", "f8"),  # no vehicle is opened that would take `fixed_cost` past this
+        ("penalised", "i8"),  # routes with a penalty
+        ("max_fixed_cost", "f8"),  # no vehicle is opened that would take `fixed_cost` past this
         ("ceiling", "f8"),  # an insertion must be estimated below this to be shortlisted
         ("blink", "f8"),  # the chance that one is passed over all the same
         ("best_cost", "f8"),
         ("best_unserved", "i8"),
         ("shortlist_size", "i8"),
-        # The lengths of the draft's lists of the same names.
+        # The lengths of the solution's lists of the same names.
         ("shortlisted", "i8"),
         ("touched", "i8"),
         ("pending", "i8"),
@@ -82,9 +83,10 @@ class Solution(NamedTuple):
     vehicle_of: Any
     """By request. Negative when it is in no route: −1 − v if it has just left vehicle v."""
     weight: Any
-    """By request: the price of leaving it unserved."""
+    """By request: the penalty for leaving it unserved."""
     touched: Any
     pending: Any
+    """The requests that this iteration has yet to insert."""
     unserved: Any
     shortlisted: Any
     marks: Any
@@ -92,7 +94,7 @@ class Solution(NamedTuple):
     nearby: Any
     """Scratch, by vehicle."""
     best: Any
-    """The best plan's visits by vehicle, ended by a stop of −1 after the second depot."""
+    """The best solution's visits by vehicle, ended by a stop of −1 after the second depot."""
     unsaved: Any
     """By vehicle: whether its route differs from the one in `best`."""
 
@@ -106,7 +108,7 @@ def new_solution(data: SearchData, rng: Rng) -> Solution:
     n, fleet, longest = data.requests, len(data.vehicles), longest_route(data)
     slots = 2 * fleet + 2
     return Solution(
-        np.zeros(4, STATE),  # the spare records keep two threads' tallies off one cache line
+        np.zeros(4, STATE),  # the spare records keep two threads' states off one cache line
         rng,
         np.arange(slots, dtype=np.uint32),
         np.zeros(slots, ROUTE),
@@ -120,7 +122,7 @@ def new_solution(data: SearchData, rng: Rng) -> Solution:
         np.zeros(SHORTLIST, INSERTION),
         np.zeros(n, np.uint32),
         np.zeros(fleet, np.bool_),
-        np.zeros((fleet, longest + 1), KEPT_VISIT),
+        np.zeros((fleet, longest + 1), SAVED_VISIT),
         np.ones(fleet, np.bool_),
     )
 
@@ -132,6 +134,7 @@ def swap_slots(solution: Solution, a: int, b: int) -> None:
 
 @inline
 def is_touched(solution: Solution, vehicle: int) -> bool:
+    """Whether the vehicle's route has changed in this iteration."""
     found = False
     for k in range(solution.state[0].touched):
         found |= solution.touched[k] == vehicle
@@ -141,21 +144,19 @@ def is_touched(solution: Solution, vehicle: int) -> bool:
 @inline
 def replace_route(data: SearchData, solution: Solution, vehicle: int, index: int) -> None:
     """Give the vehicle the route at `slot[index]`, and leave its old route there."""
-    state, old, new = (
-        solution.state[0],
-        solution.routes[solution.slot[vehicle]],
-        solution.routes[solution.slot[index]],
-    )
+    state = solution.state[0]
+    old, new = solution.routes[solution.slot[vehicle]], solution.routes[solution.slot[index]]
     state.cost += new.cost - old.cost
-    state.breaches += int(new.penalty > 0) - int(old.penalty > 0)
-    state.penalty = state.penalty + new.penalty - old.penalty if state.breaches else 0.0
+    state.penalised += int(new.penalty > 0) - int(old.penalty > 0)
+    state.penalty = state.penalty + new.penalty - old.penalty if state.penalised else 0.0
     if (new.size > 0) != (old.size > 0):
         state.fixed_cost += data.vehicles[vehicle].fixed_cost * (1 if new.size else -1)
     swap_slots(solution, vehicle, index)
 
 
 @inline
-def claim_requests(data: SearchData, solution: Solution, vehicle: int) -> None:
+def assign_requests(data: SearchData, solution: Solution, vehicle: int) -> None:
+    """Record in `vehicle_of` that the requests of the vehicle's route are on it."""
     slot = solution.slot[vehicle]
     for k in range(1, solution.routes[slot].size + 1):
         if solution.visits[slot, k].stop < data.requests:
@@ -164,33 +165,33 @@ def claim_requests(data: SearchData, solution: Solution, vehicle: int) -> None:
 
 @inner
 def end_iteration(data: SearchData, solution: Solution, accepted: bool) -> None:
-    """End an iteration. A plan that breaks a rule is never kept."""
-    if accepted and not solution.state[0].breaches:
-        _keep(solution)
+    """Commit the iteration's changes, or roll them back. A penalised solution is never kept."""
+    if accepted and not solution.state[0].penalised:
+        _commit(solution)
     else:
-        _undo(data, solution)
+        _roll_back(data, solution)
 
 
 @spliced
-def _undo(data: SearchData, solution: Solution) -> None:
-    """Go back to the plan as it was last kept."""
+def _roll_back(data: SearchData, solution: Solution) -> None:
+    """Restore the solution as it was last committed."""
     state = solution.state[0]
     for k in range(state.pending):
         solution.vehicle_of[solution.pending[k]] = -1
     for k in range(state.touched):
         vehicle = solution.touched[k]
         replace_route(data, solution, vehicle, len(data.vehicles) + vehicle)
-        claim_requests(data, solution, vehicle)
+        assign_requests(data, solution, vehicle)
     state.touched = state.pending = 0
 
 
 @spliced
-def _keep(solution: Solution) -> None:
-    """Make this iteration's changes final, and save the plan if it is the best."""
+def _commit(solution: Solution) -> None:
+    """Make this iteration's changes final, and save the solution if it is the best."""
     state = solution.state[0]
     for k in range(state.touched):
         solution.unsaved[solution.touched[k]] = True
-    if state.unserved or _any_left_out(solution):
+    if state.unserved or _any_unserved(solution):
         state.unserved = 0
         for request in range(len(solution.vehicle_of)):
             if solution.vehicle_of[request] < 0:
@@ -204,7 +205,7 @@ def _keep(solution: Solution) -> None:
 
 
 @spliced
-def _any_left_out(solution: Solution) -> bool:
+def _any_unserved(solution: Solution) -> bool:
     found = False
     for k in range(solution.state[0].pending):
         found |= solution.vehicle_of[solution.pending[k]] < 0

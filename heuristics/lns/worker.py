@@ -1,4 +1,4 @@
-"""One thread's hold on the kernels: Python looks at the clock between their batches."""
+"""`Worker`: one thread's working solution, and the Python face of the kernels that change it."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from paratransit.heuristics.lns.anneal import Batch, Moves, anneal, load_routes
+from paratransit.heuristics.lns.annealing import Batch, Moves, anneal, load_routes
 from paratransit.heuristics.lns.search_data import SearchData
 from paratransit.heuristics.lns.solution import new_solution
 from paratransit.kernels.rng import new_rng
 
 Routes = Sequence[Sequence[int]]
-"""Each vehicle's stops, in the day's order of vehicles."""
+"""Each vehicle's stops, in the engine's order of vehicles."""
 
 
 @dataclass(frozen=True, order=True)
 class Snapshot:
-    """A plan that keeps every rule. Better plans sort first."""
+    """A copy of a feasible solution. Better ones sort first."""
 
     unserved: int
     cost: float
@@ -30,11 +30,10 @@ class Worker:
     def __init__(self, rules: Any, data: SearchData, *seeds: int) -> None:
         # Rules that need scratch arrays give each thread its own.
         self.rules = rules.for_thread() if hasattr(rules, "for_thread") else rules
-        self.data = data
+        self.data, self.iterations = data, 0
         self.solution = new_solution(data, new_rng(*seeds))
-        self.random = np.random.default_rng(seeds)
         self.state = self.solution.state[0]
-        self.state["budget"] = math.inf
+        self.state["max_fixed_cost"] = math.inf
         self.solution.weight[:] = math.inf
 
     def load_routes(self, routes: Routes) -> None:
@@ -52,23 +51,25 @@ class Worker:
         anneal(self.rules, self.data, self.solution, Moves(), Batch(len(queue)), queue)
 
     def anneal(self, moves: Moves, batch: Batch) -> int:
-        return anneal(self.rules, self.data, self.solution, moves, batch, np.empty(0, np.int64))
+        done = anneal(self.rules, self.data, self.solution, moves, batch, np.empty(0, np.int64))
+        self.iterations += done
+        return done
 
     def current(self) -> Snapshot:
         solution = self.solution
         slots = solution.slot[: len(self.data.vehicles)]
         counts = solution.routes["size"][slots] + 2
         rows = [solution.visits[slot, :count] for slot, count in zip(slots, counts, strict=True)]
-        return _found(self.state["unserved"], self.state["cost"], rows)
+        return _snapshot(self.state["unserved"], self.state["cost"], rows)
 
     def best(self) -> Snapshot:
-        """The best since the last `adopt`."""
+        """The best solution since the last `load_routes`."""
         best = self.solution.best
         counts = (best["stop"] < 0).argmax(axis=1)
         rows = [row[:count] for row, count in zip(best, counts, strict=True)]
-        return _found(self.state["best_unserved"], self.state["best_cost"], rows)
+        return _snapshot(self.state["best_unserved"], self.state["best_cost"], rows)
 
 
-def _found(unserved: int, cost: float, rows: list[Any]) -> Snapshot:
+def _snapshot(unserved: int, cost: float, rows: list[Any]) -> Snapshot:
     routes = [row["stop"][1:-1].tolist() for row in rows]
     return Snapshot(int(unserved), float(cost), routes, [row["time"].tolist() for row in rows])

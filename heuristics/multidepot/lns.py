@@ -1,11 +1,12 @@
 """`lns` for the multi-depot problem."""
 
 from paratransit.heuristics.lns.search import compile_engine, search
-from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, fleet, pack_search_data
+from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, pack_search_data
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Worker
 from paratransit.heuristics.multidepot.evaluation import MultidepotRules
 from paratransit.heuristics.multidepot.timing import pack_timing
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
@@ -15,12 +16,12 @@ PENALTY = 2.0
 
 
 def set_up(instance: Instance) -> Setup:
-    timing = pack_timing(instance, [vehicle for kind in fleet(instance) for vehicle in kind])
+    timing = pack_timing(instance, pack(instance).fleet)
     prices, tiny = timing.tariff, timing.requests <= EXHAUSTIVE_REQUESTS
     dearest = max(prices.travel, prices.wait, prices.delay, prices.excess_ride) or 1.0
     rules = MultidepotRules(timing, PENALTY * dearest, 2 * timing.requests if tiny else 2)
-    data = pack_search_data(instance, instance.travel.minutes_table, SHORTLIST)
-    return Setup(instance, rules, data._replace(exhaustive=tiny), timed=True)
+    data = pack_search_data(instance, instance.travel.minutes_table, SHORTLIST, tiny)
+    return Setup(instance, rules, data, timed=True, try_pairs=True)
 
 
 def prepare(instance: Instance) -> Setup:

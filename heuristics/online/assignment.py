@@ -28,7 +28,7 @@ SUCCESSORS = 32
 """Each node keeps its cheapest arcs to requests. The rest could not be in a sparse graph."""
 _UNITS = 100
 """Of the solver's whole numbers, in a minute."""
-_DEAREST = 1e5
+_MOST_WEIGHT = 1e5
 
 
 class Assignment(NamedTuple):
@@ -45,9 +45,9 @@ def assign(rules: OnlineRules, data: SearchData, used: Numbers) -> Assignment:
     nodes, width = np.concatenate([free, n + used]), min(SUCCESSORS, len(free))
     heads = np.zeros((len(nodes), width + len(used)), np.int32)
     weights = np.full(heads.shape, np.inf)
-    _weigh(rules, data, nodes, len(free), heads, weights)
+    _arc_weights(rules, data, nodes, len(free), heads, weights)
     tail, head = np.repeat(np.arange(len(nodes)), heads.shape[1]), heads.ravel().astype(np.int64)
-    cost = np.rint(_UNITS * weights.ravel().clip(0, _DEAREST)).astype(np.int64)
+    cost = np.rint(_UNITS * weights.ravel().clip(0, _MOST_WEIGHT)).astype(np.int64)
     kept = np.isfinite(weights.ravel()) & (tail != head)
     # A request on a subtour of its own, or an idle vehicle, keeps the problem feasible.
     loops = np.arange(len(nodes))
@@ -57,7 +57,7 @@ def assign(rules: OnlineRules, data: SearchData, used: Numbers) -> Assignment:
     solver = SimpleLinearSumAssignment()
     solver.add_arcs_with_cost(tail.astype(np.int32), head.astype(np.int32), cost)
     solved = solver.solve() == solver.OPTIMAL
-    after = np.array([solver.right_mate(node) for node in range(len(nodes))]) if solved else loops
+    after = np.array([solver.right_mate(node) for node in loops], int) if solved else loops
     reduced = reduced_costs(tail, head, cost, after)
     order = np.argsort(reduced, kind="stable")
     order = order[(tail != head)[order]]
@@ -70,20 +70,20 @@ def assign(rules: OnlineRules, data: SearchData, used: Numbers) -> Assignment:
 
 
 def reduced_costs(tail: Numbers, head: Numbers, cost: Numbers, after: Numbers) -> Numbers:
-    """OR-Tools gives no prices. They are shortest paths, where a tail gives up its own head."""
-    chosen, prices = np.zeros((2, len(after)), np.int64)
+    """OR-Tools gives no duals. They are shortest paths in the residual graph (Bellman–Ford)."""
+    chosen, duals = np.zeros((2, len(after)), np.int64)
     chosen[tail[after[tail] == head]] = cost[after[tail] == head]
-    dearer, source = cost - chosen[tail], after[tail]
+    extra, source = cost - chosen[tail], after[tail]
     for _ in range(len(after)):
-        before = prices.copy()
-        np.minimum.at(prices, head, prices[source] + dearer)
-        if (before == prices).all():
+        before = duals.copy()
+        np.minimum.at(duals, head, duals[source] + extra)
+        if (before == duals).all():
             break
-    return dearer + prices[source] - prices[head]
+    return extra + duals[source] - duals[head]
 
 
 @lean_kernel
-def _weigh(
+def _arc_weights(
     rules: OnlineRules, data: SearchData, nodes: Numbers, free: int, heads: Any, weights: Floats
 ) -> None:
     """For each node, its cheapest arcs to requests, and then those to the vehicles' ends."""
@@ -98,7 +98,7 @@ def _weigh(
             dropoff, depot = data.stops[n + nodes[row]], data.stops[n + nodes[column]]
             leave = dropoff.opens + dropoff.service
             heads[row, width + column - free] = column
-            weights[row, width + column - free] = _on(rules, dropoff.place, leave, depot)[1]
+            weights[row, width + column - free] = _advance(rules, dropoff.place, leave, depot)[1]
 
 
 @inline
@@ -106,21 +106,21 @@ def _weight(rules: OnlineRules, data: SearchData, i: int, j: int, most: float) -
     """p̄, or infinity if the windows alone put it above `most`."""
     n, stops = data.requests, data.stops
     if i >= n:
-        return _on(rules, rules.starts[i - n], stops[n + i].opens, stops[j])[1]
+        return _advance(rules, rules.starts[i - n], stops[n + i].opens, stops[j])[1]
     if LATENESS * (stops[i].opens - stops[j].closes) > most:
         return np.inf
     least, leaves = np.inf, stops[i].opens + stops[i].service
     for order in ((n + i, j, n + j), (j, n + i, n + j), (j, n + j, n + i)):
         place, leave, weight = stops[i].place, leaves, 0.0
         for stop in order:
-            leave, step = _on(rules, place, leave, stops[stop])
+            leave, step = _advance(rules, place, leave, stops[stop])
             place, weight = stops[stop].place, weight + step
         least = min(least, weight)
-    return least - leg(rules.clock.legs, stops[i].place, stops[n + i].place, leaves)
+    return least - leg(rules.timing.legs, stops[i].place, stops[n + i].place, leaves)
 
 
 @inline
-def _on(rules: OnlineRules, place: int, leave: float, stop: Any) -> tuple[float, float]:
-    """When the vehicle leaves the next stop, and what getting there weighs."""
-    start = max(leave + leg(rules.clock.legs, place, stop.place, leave), stop.opens)
+def _advance(rules: OnlineRules, place: int, leave: float, stop: Any) -> tuple[float, float]:
+    """When the vehicle leaves the next stop, and the weight of getting there."""
+    start = max(leave + leg(rules.timing.legs, place, stop.place, leave), stop.opens)
     return start + stop.service, start - leave + LATENESS * max(start - stop.closes, 0.0)

@@ -1,8 +1,8 @@
-"""Hard rules for vehicles that may be under way. A route costs its driving and its minutes lost.
+"""Route evaluation for vehicles that may be under way: driving plus weighted minutes lost.
 
-Timing is that of `hard_by_clock`. A vehicle starts from where it will next be free. Each rider
-aboard has a pickup there that takes no time, and that must stay at the head of that vehicle's
-route, so the engine moves the drop-off like any other.
+Timing is that of `darp.time_dependent`. A vehicle starts from where it will next be free. Each
+rider aboard has a dummy pickup there that takes no time, and that must stay at the head of that
+vehicle's route, so the engine moves the drop-off like any other.
 """
 
 from typing import Any, NamedTuple
@@ -33,31 +33,31 @@ LOST_FIRST = 1000.0
 
 
 class OnlineRules(NamedTuple):
-    clock: TimeDependentRules
+    timing: TimeDependentRules
     starts: Any
     """By vehicle: the place that it starts from. Its depot stop has the time."""
     riders: Any
     lost_weight: float
-    """The price of a minute lost, where a unit of length costs 1."""
+    """The cost of a minute lost, where a unit of length costs 1."""
 
 
 @implements(evaluate_route, OnlineRules)
-def _price(
+def _evaluate(
     rules: OnlineRules, data: SearchData, solution: Solution, slot: int, ceiling: float
 ) -> float:
     visits, route = solution.visits[slot], solution.routes[slot]
     visits[0].place = rules.starts[route.vehicle]
     if not _keeps_those_aboard(rules, data, visits, route):
         return np.inf
-    cost = evaluate_route(rules.clock, data, solution, slot, ceiling)
+    cost = evaluate_route(rules.timing, data, solution, slot, ceiling)
     if rules.lost_weight and cost < np.inf:
         cost += rules.lost_weight * _minutes_lost(rules, visits, route.size)
     # An empty route costs nothing, though a vehicle that is out has yet to drive home.
-    return cost - _way_home(data, visits, route.size)
+    return cost - _return_length(data, visits, route.size)
 
 
 @inline
-def _way_home(data: SearchData, visits: Any, size: int) -> float:
+def _return_length(data: SearchData, visits: Any, size: int) -> float:
     here, depot = visits[0].place, visits[np.uint32(size + 1)].place
     return data.length[here, depot] if here != depot else 0.0
 
@@ -75,7 +75,7 @@ def _keeps_those_aboard(rules: OnlineRules, data: SearchData, visits: Any, route
 
 @inline
 def _minutes_lost(rules: OnlineRules, visits: Any, size: int) -> float:
-    """Drop-offs are at their earliest. Who does not wait boards as late as those allow."""
+    """Drop-offs are at their earliest. A rider with no `ready` time boards as late as possible."""
     lost, late = 0.0, 0.0
     for k in range(size, 0, -1):
         visit = visits[np.uint32(k)]
@@ -90,20 +90,20 @@ def _minutes_lost(rules: OnlineRules, visits: Any, size: int) -> float:
 
 @inline
 def lost_by(rules: OnlineRules, pickup: Any, dropoff: Any, boards: float) -> float:
-    """(12) of Wolfler Calvo et al., for a drop-off at its `earliest`."""
+    """A rider's minutes lost, (12) of Wolfler Calvo et al., for a drop-off at its `earliest`."""
     leave = boards + pickup.service
-    direct = leg(rules.clock.legs, pickup.place, dropoff.place, leave)
+    direct = leg(rules.timing.legs, pickup.place, dropoff.place, leave)
     wait = max(boards - rules.riders[pickup.stop].ready, 0.0)
     return wait + max(dropoff.earliest - leave - direct, 0.0)
 
 
 @implements(profile_route, OnlineRules)
 def _profile(rules: OnlineRules, data: SearchData, solution: Solution, slot: int) -> None:
-    profile_route(rules.clock, data, solution, slot)
+    profile_route(rules.timing, data, solution, slot)
     route, visits = solution.routes[slot], solution.visits[slot]
     if not route.size:
         visits[0].place = rules.starts[route.vehicle]
-        visits[0].leg = _way_home(data, visits, 0)
+        visits[0].leg = _return_length(data, visits, 0)
 
 
 @implements(shortlist_route, OnlineRules)
@@ -115,7 +115,7 @@ def _shortlist(
     request: int,
     opening: float,
 ) -> None:
-    """Estimates are of driving alone, so where minutes lost come first, all that fit are priced."""
-    held = rules.riders[request].vehicle
-    if held < 0 or held == solution.routes[slot].vehicle:
-        shortlist_route(rules.clock, data, solution, slot, request, opening)
+    """Estimates are of driving alone, so where minutes lost come first, shortlists are long."""
+    carrier = rules.riders[request].vehicle
+    if carrier < 0 or carrier == solution.routes[slot].vehicle:
+        shortlist_route(rules.timing, data, solution, slot, request, opening)

@@ -1,15 +1,15 @@
-"""`lns` for the on-line problem. Short routes leave room for more riders, so it shortens them."""
+"""`lns` for the on-line problem. It minimises driving first, since short routes leave room."""
 
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
 
-from paratransit.heuristics.lns.anneal import Batch, Moves
+from paratransit.heuristics.lns.annealing import Batch, Moves
 from paratransit.heuristics.lns.search import search
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Snapshot, Worker
 from paratransit.heuristics.online.policy import Policy
-from paratransit.heuristics.online.static import Poster, set_up
+from paratransit.heuristics.online.static import PlanPoster, set_up
 from paratransit.plans.job import Incumbent, Job
 from paratransit.plans.online.refusals import least_refusals, proven
 from paratransit.plans.plan import Plan
@@ -24,19 +24,21 @@ _BATCH = 100
 _HOT, _COLD = 0.3, 0.03
 _MOVES = Moves(tail_swaps=0.4)
 _ROOM_MOVES = Moves(near_unserved=1.0, tail_swaps=0.0)
-_ROOM_HEAT, _ROOM_WEIGHT, _IMPATIENCE = 1.0, 10.0, 0.3
+_ROOM_TEMPERATURE, _ROOM_WEIGHT, _ROOM_GROWTH = 1.0, 10.0, 0.3
 
 
 def make_room(worker: Worker, tries: int) -> None:
-    """Whoever is left out grows heavier, and pushes out another, until all fit."""
+    """Ejection search: an unserved request's weight grows until all requests fit."""
     unit = _stop_cost(worker)
     worker.solution.weight[:] = unit * _ROOM_WEIGHT
-    batch = Batch(tries, unit * _ROOM_HEAT, weight_growth=unit * _IMPATIENCE, until_unserved=0)
+    batch = Batch(
+        tries, unit * _ROOM_TEMPERATURE, weight_growth=unit * _ROOM_GROWTH, until_unserved=0
+    )
     worker.anneal(_ROOM_MOVES, batch)
 
 
 def improve(worker: Worker, iterations: int) -> Iterator[Snapshot | None]:
-    """One cooling. Every rider stays served."""
+    """One cycle of simulated annealing, in which every rider stays served."""
     unit, least = _stop_cost(worker), worker.state["best_cost"]
     worker.solution.weight[:] = 1e6 * unit
     for done in range(0, iterations, _BATCH):
@@ -60,28 +62,28 @@ def run(setup: Setup, job: Job) -> None:
         setup, rules=setup.rules._replace(lost_weight=0.0), data=setup.data._replace(shortlist=1)
     )
     fitted, first = threading.Event(), job.part(FITTING)
-    relay = _Relay(setup, job, fitted)
+    proxy = _ProxyIncumbent(setup, job, fitted)
     iterations = None if job.iterations is None else round(FITTING * job.iterations)
     start = job.incumbent.plan or job.start
     halts = (*job.halts, fitted)
-    search(short, replace(first, iterations=iterations, start=start, incumbent=relay, halts=halts))
-    done = relay.details.get("iterations", 0)
+    search(short, replace(first, iterations=iterations, start=start, incumbent=proxy, halts=halts))
+    done = proxy.details.get("iterations", 0)
     if job.iterations is not None:
         job = replace(job, iterations=max(job.iterations - done // job.threads, 0))
     if not job.over:
-        relay = _Relay(setup, job, threading.Event())
-        search(setup, replace(job, start=job.incumbent.plan, incumbent=relay))
-        done += relay.details.get("iterations", 0)
+        proxy = _ProxyIncumbent(setup, job, threading.Event())
+        search(setup, replace(job, start=job.incumbent.plan, incumbent=proxy))
+        done += proxy.details.get("iterations", 0)
     job.incumbent.details["iterations"] = done
 
 
-class _Relay(Incumbent):
-    """Ranks plans by the engine's own cost, and passes them on at their minutes lost."""
+class _ProxyIncumbent(Incumbent):
+    """Ranks plans by the engine's own cost, and posts them on at their minutes lost."""
 
     def __init__(self, setup: Setup, job: Job, fitted: threading.Event) -> None:
         super().__init__()
         self._setup, self._job, self._fitted = setup, job, fitted
-        self._poster, self.stop = Poster(setup, job.incumbent), job.incumbent.stop
+        self._poster, self.stop = PlanPoster(setup, job.incumbent), job.incumbent.stop
 
     def post_plan(self, plan: Plan, cost: float) -> None:
         super().post_plan(plan, cost)

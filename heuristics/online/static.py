@@ -1,4 +1,4 @@
-"""The day with every call known, as the engine reads it, and the way from its routes to a plan."""
+"""The static problem, with every call known: its set-up for the engine, and posting its plans."""
 
 import math
 from dataclasses import replace
@@ -11,7 +11,8 @@ from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Routes, Worker
 from paratransit.heuristics.online.evaluation import LOST_FIRST, RIDER, OnlineRules
 from paratransit.heuristics.online.timetable import timetable
-from paratransit.instances.booking import all_booked, waits_from
+from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.booking import waits_from
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Incumbent
 from paratransit.plans.sequences import to_plan
@@ -21,8 +22,8 @@ SHORTLIST = 128
 
 
 def set_up(instance: Instance) -> Setup:
-    """Packed and compiled, with minutes lost as the cost."""
-    setup, n = time_dependent.set_up(all_booked(instance)), len(instance.requests)
+    """Pack the instance and compile the kernels. A route's cost is its minutes lost."""
+    setup, n = time_dependent.set_up(pack(instance).booked), len(instance.requests)
     readies = map(waits_from, instance.requests)
     riders = np.array([(math.inf if ready is None else ready, -1) for ready in readies], RIDER)
     rules = OnlineRules(setup.rules, setup.data.stops["place"][2 * n :].copy(), riders, LOST_FIRST)
@@ -33,11 +34,11 @@ def set_up(instance: Instance) -> Setup:
     return setup
 
 
-class Poster:
+class PlanPoster:
     """Posts routes at their minutes lost. One thread at a time may use it."""
 
     def __init__(self, setup: Setup, incumbent: Incumbent) -> None:
-        self._setup, self._board, self._names = setup, incumbent, setup.names
+        self._setup, self._incumbent, self._names = setup, incumbent, setup.names
         self._worker = Worker(setup.rules, setup.data._replace(stops=setup.data.stops.copy()), 0)
 
     def post(self, routes: Routes) -> None:
@@ -49,6 +50,6 @@ class Poster:
                 lost += timed.minutes_lost
         instance = self._setup.instance
         served = sum(map(len, sequences.values())) // 2
-        if self._board.would_take(len(instance.requests) - served, lost):
+        if self._incumbent.would_take(len(instance.requests) - served, lost):
             plan = to_plan(instance, sequences, times if instance.travel.varies else None)
-            self._board.post_plan(plan, lost)
+            self._incumbent.post_plan(plan, lost)

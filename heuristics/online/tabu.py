@@ -25,7 +25,7 @@ PATIENCE = 5
 """Iterations without an improvement, after which the sparse graph grows by half."""
 
 ARC = np.dtype([("tail", "i8"), ("head", "i8"), ("uses", "i8")])
-PAIR = np.dtype([("price", "f8"), ("version", "i8"), ("tabu_until", "i8")])
+PAIR = np.dtype([("delta", "f8"), ("version", "i8"), ("tabu_until", "i8")])
 COUNTERS = np.dtype([(name, "i8") for name in "iteration least active stuck tenure".split()])
 
 
@@ -34,7 +34,7 @@ class Memory(NamedTuple):
     """`active` arcs are in the sparse graph. The `least` have no reduced cost."""
     arcs: Any
     pairs: Any
-    """By request and vehicle: the price of joining it or of leaving it, at a version of its route,
+    """By request and vehicle: the cost of joining it or of leaving it, at a version of its route,
     and the iteration until which the request may not return."""
     versions: Any
 
@@ -86,9 +86,9 @@ def _best_move(
     best, least = (-1, -1, -1), np.inf
     for k in range(state.unserved):
         for vehicle in range(len(data.vehicles)):
-            price = _price(rules, data, solution, memory, solution.unserved[k], vehicle)
-            if price < least:
-                best, least = (solution.unserved[k], vehicle, -1), price
+            delta = _move_cost(rules, data, solution, memory, solution.unserved[k], vehicle)
+            if delta < least:
+                best, least = (solution.unserved[k], vehicle, -1), delta
     scale = PENALTY * state.cost * np.sqrt(n * len(data.vehicles)) / counters.iteration
     for k in range(0 if least < np.inf else counters.active):
         arc = memory.arcs[k]
@@ -97,9 +97,9 @@ def _best_move(
             vehicle = solution.vehicle_of[host] if host < n else host - n
             if home < 0 or vehicle < 0 or vehicle == home:
                 continue
-            change = _price(rules, data, solution, memory, request, vehicle)
+            change = _move_cost(rules, data, solution, memory, request, vehicle)
             if change < np.inf:
-                change += _price(rules, data, solution, memory, request, home)
+                change += _move_cost(rules, data, solution, memory, request, home)
             aspires = state.cost + change < state.best_cost - 1e-6
             if aspires or memory.pairs[request, vehicle].tabu_until < counters.iteration:
                 change += scale * arc.uses if change > 0 else 0.0
@@ -109,7 +109,7 @@ def _best_move(
 
 
 @inner
-def _price(
+def _move_cost(
     rules: OnlineRules,
     data: SearchData,
     solution: Solution,
@@ -121,14 +121,14 @@ def _price(
     pair = memory.pairs[request, vehicle]
     if pair.version != memory.versions[vehicle]:
         pair.version, cost = memory.versions[vehicle], solution.routes[solution.slot[vehicle]].cost
-        pair.price = np.inf
+        pair.delta = np.inf
         if solution.vehicle_of[request] != vehicle:
             if _try_insertion(rules, data, solution, request, vehicle):
-                pair.price = solution.routes[solution.slot[SECOND_CANDIDATE]].cost - cost
+                pair.delta = solution.routes[solution.slot[SECOND_CANDIDATE]].cost - cost
         elif _take_out(rules, data, solution, request):
-            pair.price = solution.routes[solution.slot[vehicle]].cost - cost
+            pair.delta = solution.routes[solution.slot[vehicle]].cost - cost
             end_iteration(data, solution, False)
-    return pair.price
+    return pair.delta
 
 
 @inner
@@ -140,6 +140,7 @@ def _move(
     request: int,
     vehicle: int,
 ) -> None:
+    """Move the request to the vehicle if it fits, and make its return tabu."""
     home, counters = solution.vehicle_of[request], memory.counters[0]
     left = home < 0 or _take_out(rules, data, solution, request)
     moved = left and _try_insertion(rules, data, solution, request, vehicle)
@@ -165,7 +166,7 @@ def _take_out(rules: OnlineRules, data: SearchData, solution: Solution, request:
 def _try_insertion(
     rules: OnlineRules, data: SearchData, solution: Solution, request: int, vehicle: int
 ) -> bool:
-    """Leaves the cheapest in the second trial slot, if there is one."""
+    """Whether the request fits the vehicle. The best route is left in `SECOND_CANDIDATE`."""
     state, slot = solution.state[0], solution.slot[vehicle]
     if solution.routes[slot].size + 4 > solution.visits.shape[1]:
         return False

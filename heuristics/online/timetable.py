@@ -46,23 +46,23 @@ def _time(
     times: Floats,
     opens: Floats,
 ) -> float:
-    """Time the stops in the trial slot. Pickups are held back by moving their windows a while."""
+    """Time the stops in the candidate slot. To postpone pickups, it moves windows for a while."""
     slot, size = solution.slot[CANDIDATE], len(times) - 2
     visits, lost = solution.visits[slot], np.inf
-    for eased in (False, True):
+    for postponed in (False, True):
         fits = try_route(rules, data, solution, slot, vehicle, size, np.inf) < np.inf
-        if not (fits or eased):
+        if not (fits or postponed):
             return np.inf
         for k in range(1, size + 1):
-            if eased:
+            if postponed:
                 data.stops[visits[k].stop].opens = opens[k]
                 fits &= visits[k].mate > k or visits[k].earliest <= times[k] + _ROUNDING
             else:
                 opens[k] = data.stops[visits[k].stop].opens
         if fits:
             lost = _read(rules, solution, slot, times)
-        if not eased:
-            _hold_back(rules, data, solution, slot)
+        if not postponed:
+            _postpone_pickups(rules, data, solution, slot)
     return lost
 
 
@@ -73,20 +73,20 @@ def _read(rules: OnlineRules, solution: Solution, slot: int, times: Floats) -> f
         times[k] = visits[k].earliest
         if k and visits[k].mate > k:
             lost += lost_by(rules, visits[k], visits[visits[k].mate], times[k])
-    leave = latest_departure(rules.clock.legs, visits[0].place, visits[1].place, times[1])
+    leave = latest_departure(rules.timing.legs, visits[0].place, visits[1].place, times[1])
     times[0] = max(times[0], leave)
     return lost
 
 
 @inline
-def _hold_back(rules: OnlineRules, data: SearchData, solution: Solution, slot: int) -> None:
+def _postpone_pickups(rules: OnlineRules, data: SearchData, solution: Solution, slot: int) -> None:
     visits, late = solution.visits[slot], 0.0
     for k in range(solution.routes[slot].size, 0, -1):
         visit = visits[k]
         if visit.mate < k:
             late = visit.earliest
             continue
-        leave = latest_departure(rules.clock.legs, visit.place, visits[k + 1].place, late)
+        leave = latest_departure(rules.timing.legs, visit.place, visits[k + 1].place, late)
         late = max(visit.earliest, min(visit.latest, leave - visit.service))
         if rules.riders[visit.stop].ready == np.inf:
             data.stops[visit.stop].opens = late

@@ -1,11 +1,12 @@
 """`lns` for the soft problem."""
 
-from paratransit.heuristics.lns.anneal import Moves
+from paratransit.heuristics.lns.annealing import Moves
 from paratransit.heuristics.lns.search import compile_engine, search
-from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, fleet, pack_search_data
+from paratransit.heuristics.lns.search_data import EXHAUSTIVE_REQUESTS, pack_search_data
 from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.soft.evaluation import SoftRules
-from paratransit.heuristics.soft.timing.tariff import new_sheet, pack_tariff
+from paratransit.heuristics.soft.timing.cost_data import new_workspace, pack_costs
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
@@ -13,18 +14,13 @@ _SHORTLIST = 2
 _MOVES = Moves(tail_swaps=0.3)
 
 
-def set_up(instance: Instance) -> Setup:
-    n = len(instance.requests)
-    tariff = pack_tariff(instance, [vehicle for kind in fleet(instance) for vehicle in kind])
-    data = pack_search_data(instance, instance.travel.minutes_table, _SHORTLIST)
-    data = data._replace(exhaustive=n <= EXHAUSTIVE_REQUESTS)
-    return Setup(
-        instance, SoftRules(tariff, new_sheet(n), n), data, timed=True, moves=_MOVES, cold=0.06
-    )
-
-
 def prepare(instance: Instance) -> Setup:
-    compile_engine(setup := set_up(instance))
+    problem, n = pack(instance), len(instance.requests)
+    rules = SoftRules(pack_costs(problem, problem.fleet), new_workspace(n), n)
+    minutes = instance.travel.minutes_table
+    data = pack_search_data(problem, minutes, _SHORTLIST, exhaustive=n <= EXHAUSTIVE_REQUESTS)
+    setup = Setup(problem, rules, data, timed=True, moves=_MOVES, end_temperature=0.06)
+    compile_engine(setup)
     return setup
 
 

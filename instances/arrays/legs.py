@@ -1,4 +1,4 @@
-"""Travel for kernels. One type and one function serve constant and varying speeds alike.
+"""Travel times for kernels, in minutes. One type and one function serve all kinds of speed.
 
 `leg` equals `Travel.minutes`, with one exception. Where each class of road has its own speeds, a
 large instance has rows only for the times at which its rules let a vehicle leave each place. At
@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from paratransit.instances.arrays.stops import departures
 from paratransit.instances.routing import Instance
-from paratransit.instances.travel.lazy_matrix import NODES, PLANE, LazyMatrix
-from paratransit.instances.travel.metrics import Floats, Travel, sealed
+from paratransit.instances.travel.lazy_matrix import NODES, PLANE, LazyMatrix, read_only
+from paratransit.instances.travel.metrics import Floats, Travel
 from paratransit.instances.travel.roads.by_class import ByClass
 from paratransit.instances.travel.speeds import Profile, Scaled
 from paratransit.kernels.cache import track
@@ -138,9 +138,11 @@ def travel_legs(travel: Travel, spans: tuple[Floats, Floats] | None = None) -> L
     if isinstance(travel, Scaled) and travel.varies:
         interval, last = float(travel.interval), travel.last_slot
         stretches = stretches_of(travel.profile, [slot * interval for slot in range(last + 2)])
-        table = sealed(travel.free.minutes_table)
+        table = read_only(travel.free.minutes_table)
         return Legs(ONE_PROFILE, table, interval, 1 / interval, last, stretches, *nothing)
-    return Legs(CONSTANT, sealed(travel.minutes_table), 1.0, 1.0, 0, np.zeros(0, STRETCH), *nothing)
+    return Legs(
+        CONSTANT, read_only(travel.minutes_table), 1.0, 1.0, 0, np.zeros(0, STRETCH), *nothing
+    )
 
 
 def stretches_of(profile: Profile, slots: list[float]) -> NDArray[Any]:

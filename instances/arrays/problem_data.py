@@ -6,6 +6,8 @@ from dataclasses import fields, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from paratransit.instances.arrays.pruning import Pruned, prune
 from paratransit.instances.arrays.stops import Stops, tabulate, vehicle_kinds
 from paratransit.instances.booking import all_booked
@@ -117,4 +119,4 @@ def _servable(data: ProblemData) -> ProblemData | None:
         return replace(data, requests=())
     if (fits := data.booked.pruned.serves.any(axis=0)).all():
         return None
-    return replace(data, requests=tuple(data.requests[r] for r in fits.nonzero()[0])).servable
+    return replace(data, requests=tuple(data.requests[r] for r in np.flatnonzero(fits))).servable

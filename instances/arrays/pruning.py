@@ -2,7 +2,7 @@
 
 The rules are those of Cordeau (2006, section 5.1), made safe for travel that breaks the triangle
 inequality or varies with the clock. No route that keeps the rules is lost: one of its timetables
-lies within the new windows, and all its arcs are kept.
+lies within the new windows, with `ALLOWANCE` on their ends as on any, and all its arcs are kept.
 """
 
 from itertools import pairwise
@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paratransit.instances.arrays.compatibility import compatibility
 from paratransit.instances.arrays.quickest import Quickest, quickest_times
 from paratransit.instances.arrays.stops import Stops, tabulate, vehicle_kinds
+from paratransit.instances.rounding import ALLOWANCE, PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.travel.metrics import Floats
 from paratransit.instances.travel.speeds import ByClock
@@ -20,8 +22,8 @@ from paratransit.instances.travel.speeds import ByClock
 Flags = NDArray[np.bool_]
 Numbers = NDArray[np.int64]
 
-SLACK = 1e-5
-"""A rule counts as broken only by more than this, which is above the checker's tolerance."""
+SLACK = 5 * PROOF_ALLOWANCE
+"""Minutes. A rule counts as broken only by more: a test may chain several upper limits."""
 PATH_TEST_PAIRS = 1_000_000
 """With more pairs that could ride together than this, arcs are judged by their two ends alone."""
 _BLOCK = 256
@@ -55,13 +57,14 @@ def prune(instance: Instance) -> Pruned:
     stops, kinds, n = tabulate(instance), vehicle_kinds(instance), len(instance.requests)
     direct, quickest = instance.travel.minutes_table, quickest_times(instance.travel, stops)
     horizon = _horizon(instance, stops)
-    stops = _paired(stops._replace(latest=np.minimum(stops.latest, horizon)), quickest)
+    stops = _tightened(stops._replace(latest=np.minimum(stops.latest, horizon)), quickest)
     serves, first, last = np.zeros((3, len(kinds), n), dtype=bool)
     opens, closes = np.full(n, np.inf), np.full(n, -np.inf)
+    allowed, group = compatibility([kind[0] for kind in kinds], instance.requests)
     for k, (vehicle, *_) in enumerate(kinds):
         to, back = (vehicle.depot, stops.place[:n]), (stops.place[n:], vehicle.depot)
         out, home = quickest(*to), quickest(*back)
-        serves[k] = _holds(vehicle, stops.load[:n]) & _alone(stops, quickest, vehicle, out, home)
+        serves[k] = allowed[k, group] & _alone(stops, quickest, vehicle, out, home)
         first[k] = serves[k] & _alone(stops, quickest, vehicle, direct[to], home)
         last[k] = serves[k] & _alone(stops, quickest, vehicle, out, direct[back])
         np.minimum(opens, vehicle.earliest + out, out=opens, where=serves[k])
@@ -70,7 +73,7 @@ def prune(instance: Instance) -> Pruned:
     earliest, latest = stops.earliest.copy(), stops.latest.copy()
     np.maximum(earliest[:n], opens, out=earliest[:n], where=served)
     np.minimum(latest[n:], closes, out=latest[n:], where=served)
-    stops = _paired(stops._replace(earliest=earliest, latest=latest), quickest)
+    stops = _tightened(stops._replace(earliest=earliest, latest=latest), quickest)
     latest = np.maximum(stops.latest, stops.earliest)  # rounding may have crossed them
     longest = np.maximum(latest[n:] - stops.earliest[:n] - stops.service[:n], 0.0)
     stops = stops._replace(latest=latest, ride_limit=np.minimum(stops.ride_limit, longest))
@@ -93,11 +96,11 @@ def _horizon(instance: Instance, stops: Stops) -> float:
     return float(min(shifts_end, opening + out + (stops.service + longest[stops.place]).sum()))
 
 
-def _paired(stops: Stops, quickest: Quickest) -> Stops:
+def _tightened(stops: Stops, quickest: Quickest) -> Stops:
     """Each end's window, narrowed by that of the other end."""
     n = len(stops.ride_limit)
     least = stops.service[:n] + quickest(stops.place[:n], stops.place[n:])
-    most = stops.service[:n] + stops.ride_limit
+    most = stops.service[:n] + stops.ride_limit + ALLOWANCE
     opens, closes = stops.earliest, stops.latest
     earliest = np.maximum(opens, np.concatenate([opens[n:] - most, opens[:n] + least]))
     latest = np.minimum(closes, np.concatenate([closes[n:] - least, closes[:n] + most]))
@@ -109,7 +112,7 @@ def _holds(vehicle: Vehicle, loads: Numbers) -> Flags:
 
 
 def _alone(stops: Stops, quickest: Quickest, vehicle: Vehicle, out: Floats, home: Floats) -> Flags:
-    """Whether each request has time in the vehicle's day, `out` from its depot and `home` to it."""
+    """Whether each request fits the shift, `out` minutes from the depot and `home` to it."""
     n = len(stops.ride_limit)
     ride, home = quickest(stops.place[:n], stops.place[n:]), stops.service[n:] + home
     trip = stops.service[:n] + ride
@@ -125,6 +128,7 @@ def _alone(stops: Stops, quickest: Quickest, vehicle: Vehicle, out: Floats, home
 
 
 def _may_share(stops: Stops, fleet: list[Vehicle]) -> Flags:
+    """By request and request: whether windows and capacity let both be aboard at once."""
     n = len(stops.ride_limit)
     loads, party = np.unique(stops.load[:n], axis=0, return_inverse=True)
     room = np.zeros((len(loads), len(loads)), dtype=bool)
@@ -137,6 +141,7 @@ def _may_share(stops: Stops, fleet: list[Vehicle]) -> Flags:
 
 
 def _arcs_by_ends(stops: Stops, direct: Floats, shares: Flags, served: Flags) -> Flags:
+    """The arcs that pairing and the windows of their two ends allow."""
     n, ready = len(served), stops.earliest + stops.service - SLACK
     arcs = np.empty((2 * n, 2 * n), dtype=bool)
     for start in range(0, 2 * n, _BLOCK):
@@ -157,7 +162,7 @@ def _arcs_by_ends(stops: Stops, direct: Floats, shares: Flags, served: Flags) ->
 def _test_paths(
     stops: Stops, direct: Floats, quickest: Quickest, shares: Flags, arcs: Flags
 ) -> None:
-    """An arc between two who ride together lies on some order of their four stops."""
+    """Keep an arc between two requests only if it lies on a feasible order of their four stops."""
     n = len(shares)
     a, b = np.nonzero(shares)
     together = np.zeros_like(shares)
@@ -181,6 +186,7 @@ def _test_paths(
 def _in_time(
     stops: Stops, path: tuple[Numbers, ...], legs: list[Floats], rides: tuple[tuple[int, int], ...]
 ) -> Flags:
+    """Whether each path of four stops can keep its windows, and the limits of its `rides`."""
     steps = [stops.service[stop] + leg for stop, leg in zip(path, legs, strict=False)]
     early, late = [stops.earliest[stop] for stop in path], [stops.latest[stop] for stop in path]
     for k, step in enumerate(steps):

@@ -1,4 +1,7 @@
-"""An instance as arrays, for solvers. Request r is picked up at stop r and dropped at n + r."""
+"""The stops and vehicle kinds of an instance. Solvers get them from `ProblemData`.
+
+Request r is picked up at stop r and dropped at stop n + r. Times are minutes.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from paratransit.instances.arrays.compatibility import compatibility
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.travel.metrics import Floats
@@ -69,8 +73,9 @@ def departures(instance: Instance) -> tuple[Floats, Floats]:
 
 
 def vehicle_kinds(instance: Instance) -> list[list[Vehicle]]:
-    """The fleet, in groups of vehicles that differ only in name."""
-    kinds: dict[Vehicle, list[Vehicle]] = {}
-    for vehicle in instance.vehicles:
-        kinds.setdefault(replace(vehicle, name=""), []).append(vehicle)
+    """The fleet, in groups of vehicles that differ only in name and may carry the same requests."""
+    kinds: dict[tuple[Vehicle, bytes], list[Vehicle]] = {}
+    allowed = compatibility(instance.vehicles, instance.requests).allowed
+    for vehicle, carries in zip(instance.vehicles, allowed, strict=True):
+        kinds.setdefault((replace(vehicle, name=""), carries.tobytes()), []).append(vehicle)
     return list(kinds.values())

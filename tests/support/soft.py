@@ -2,7 +2,7 @@
 
 import math
 
-from paratransit.heuristics.soft.timing.tariff import new_sheet, pack_tariff
+from paratransit.heuristics.soft.timing.cost_data import new_workspace, pack_costs
 from paratransit.heuristics.soft.timing.timetable import time_route
 from paratransit.kernels.jit import lean_kernel
 
@@ -14,21 +14,21 @@ def random_order(rng, requests):
 
 
 @lean_kernel
-def _time_route(tariff, sheet, last, ceiling):
-    return time_route(tariff, sheet, last, ceiling)
+def _time_route(costs, work, last, ceiling):
+    return time_route(costs, work, last, ceiling)
 
 
 def timer(instance):
     """Gives the jitted cost and times of an order of stops, on the first vehicle."""
     n, vehicle = len(instance.requests), instance.vehicles[0]
-    tariff, sheet = pack_tariff(instance, [vehicle]), new_sheet(n)
+    costs, work = pack_costs(instance, [vehicle]), new_workspace(n)
 
     def timed(order, ceiling=math.inf):
         last = len(order) + 1
-        moments = sheet.moments[: last + 1]
-        moments["stop"] = [2 * n, *order, 2 * n]
-        moments["mate"] = [last, *(order.index((s + n) % (2 * n)) + 1 for s in order), 0]
-        cost = _time_route(tariff, sheet, last, ceiling - vehicle.fixed_cost)
-        return cost + vehicle.fixed_cost, moments["time"].copy()
+        events = work.events[: last + 1]
+        events["stop"] = [2 * n, *order, 2 * n]
+        events["mate"] = [last, *(order.index((s + n) % (2 * n)) + 1 for s in order), 0]
+        cost = _time_route(costs, work, last, ceiling - vehicle.fixed_cost)
+        return cost + vehicle.fixed_cost, events["time"].copy()
 
     return timed

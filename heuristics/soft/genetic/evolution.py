@@ -39,15 +39,11 @@ def new_population(data: SearchData, size: int, rng: Rng) -> Population:
 
 
 @lean_kernel
-def found(router: Router, population: Population, member: int) -> None:
-    """Clusters at random the requests that this member has not placed, and prices it."""
-    genes = population.genes[member]
+def assign_clusters(data: SearchData, genes: Any, rng: Rng) -> None:
+    """Give a random vehicle to each request that has none, or one that cannot carry it."""
     for request in range(len(genes)):
-        if genes[request] < 0 or not _carries(router.data, genes[request], request):
-            genes[request] = _any_cluster(router.data, population.rng, request, -1)
-    for vehicle in range(population.clusters.shape[1]):
-        population.clusters[member, vehicle].changed = True
-    _evaluate(router, population, member)
+        if genes[request] < 0 or not _carries(data, genes[request], request):
+            genes[request] = _any_cluster(data, rng, request, -1)
 
 
 @lean_kernel
@@ -62,10 +58,10 @@ def evolve(
         cross(router.data, population, second, child)
         if uniform(rng) < mutation:
             mutate(router.data, population, child)
-        _evaluate(router, population, child)
+        evaluate(router, population, child)
         if fitness[child].cost == fitness[first].cost:
             mutate(router.data, population, child)
-            _evaluate(router, population, child)
+            evaluate(router, population, child)
         _copy(population, child, ranked(population, below(rng, replaceable)))
 
 
@@ -130,8 +126,9 @@ def _share(population: Population, member: int) -> float:
     return 1.0 / (max(fitness.cost, 1e-9) * (1 + fitness.left_out))
 
 
-@inner
-def _evaluate(router: Router, population: Population, member: int) -> None:
+@lean_kernel
+def evaluate(router: Router, population: Population, member: int) -> None:
+    """Route the member's changed clusters, and sum its fitness."""
     fitness = population.fitness[member]
     fitness.cost, fitness.left_out = 0.0, 0
     for vehicle in range(population.clusters.shape[1]):

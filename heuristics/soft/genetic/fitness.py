@@ -1,19 +1,19 @@
-"""The cost of one cluster: its route and times by the nearest-neighbour heuristic, priced."""
+"""The cost of one cluster: its route and times by the nearest-neighbour heuristic."""
 
 from typing import Any, NamedTuple
 
 from paratransit.heuristics.lns.search_data import SearchData
-from paratransit.heuristics.soft.genetic.routing import Walk, order_stops
-from paratransit.heuristics.soft.timing.tariff import Sheet, Tariff
-from paratransit.heuristics.soft.timing.timetable import follow_aims
+from paratransit.heuristics.soft.genetic.routing import PartialTour, order_stops
+from paratransit.heuristics.soft.timing.cost_data import CostData, Workspace
+from paratransit.heuristics.soft.timing.timetable import evaluate_schedule
 from paratransit.kernels.jit import inline, lean_kernel
 
 
 class Router(NamedTuple):
     data: SearchData
-    tariff: Tariff
-    sheet: Sheet
-    walk: Walk
+    costs: CostData
+    work: Workspace
+    tour: PartialTour
     boarded: Any
     """Scratch: by request, the position of its pickup."""
 
@@ -22,32 +22,37 @@ class Router(NamedTuple):
 def route_cluster(router: Router, genes: Any, vehicle: int) -> tuple[float, int, int]:
     """The cost, the requests served, and those that the vehicle's layout leaves out.
 
-    `genes` gives each request's vehicle. The route is left in the sheet's moments.
+    `genes` gives each request's vehicle. The route is left in the workspace's events. Once halted,
+    no request is served.
     """
-    data, walk, moments = router.data, router.walk, router.sheet.moments
+    data, tour, events = router.data, router.tour, router.work.events
+    if tour.halt[0]:
+        return 0.0, 0, data.requests
     layout, members, size = _best_layout(data, genes, vehicle), 0, 0
     for request in range(data.requests):
         if genes[request] == vehicle:
             size += 1
             if holds(data, vehicle, layout, request):
-                walk.next_stop[members] = request
+                tour.next_stop[members] = request
                 members += 1
     if not members:
         return 0.0, 0, size
-    for space in range(len(walk.room)):
-        walk.room[space] = data.capacity[vehicle, layout, space]
+    for space in range(len(tour.room)):
+        tour.room[space] = data.capacity[vehicle, layout, space]
     last = 2 * members + 1
-    moments[0].stop = moments[last].stop = 2 * data.requests + vehicle
-    moments[0].mate, moments[last].mate = last, 0
-    moments[last].aim = 0.0
-    order_stops(data, router.tariff.legs, walk, members, moments)
+    events[0].stop = events[last].stop = 2 * data.requests + vehicle
+    events[0].mate, events[last].mate = last, 0
+    events[last].not_before = 0.0
+    order_stops(data, router.costs.legs, tour, members, events)
+    if tour.halt[0]:
+        return 0.0, 0, data.requests
     for k in range(1, last):
-        if moments[k].stop < data.requests:
-            router.boarded[moments[k].stop] = k
+        if events[k].stop < data.requests:
+            router.boarded[events[k].stop] = k
         else:
-            mate = router.boarded[moments[k].stop - data.requests]
-            moments[k].mate, moments[mate].mate = mate, k
-    cost = follow_aims(router.tariff, router.sheet, last)
+            mate = router.boarded[events[k].stop - data.requests]
+            events[k].mate, events[mate].mate = mate, k
+    cost = evaluate_schedule(router.costs, router.work, last)
     return data.vehicles[vehicle].fixed_cost + cost, members, size - members
 
 

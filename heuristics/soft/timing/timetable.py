@@ -1,10 +1,11 @@
-"""When to leave and where to wait: the cheapest timetable of one route, and its cost.
+"""The cheapest timetable of one route under soft windows and limits, and its cost.
 
-Take from each time the driving and service that come before it. What is left is the waiting so
-far, which never falls along the route. Each wait has a price, and each window charges for waiting
-too little or too much. The least cost up to a stop is convex in the waiting so far, and is kept as
-a sorted list of its knees, so one pass forward and one pass back give the optimum. Only if that
-breaks a limit on a ride or on the day, which ties two distant times, is `limits` called on.
+Subtract from each time the driving and service that precede it. What is left is the cumulative
+waiting, which never falls along the route. Each wait has a cost, and each window charges for too
+little or too much of it. The least cost up to a stop is convex and piecewise linear in the
+cumulative waiting, and is kept as a sorted list of breakpoints, so one forward and one backward
+pass give the optimum. Only if that breaks a limit on a ride or on the duration, which ties two
+distant times, is `min_cost_flow` called.
 
 This is exact at constant speeds. Where they vary, it is repeated with each trip frozen at its last
 time of day. The cost returned is always the true cost of the times returned.
@@ -12,141 +13,149 @@ time of day. The cost returned is always the true cost of the times returned.
 
 import numpy as np
 
-from paratransit.heuristics.soft.timing.limits import weigh_limits
-from paratransit.heuristics.soft.timing.tariff import Sheet, Tariff, overrun_price
+from paratransit.heuristics.soft.timing.cost_data import CostData, Workspace, violation_weight
+from paratransit.heuristics.soft.timing.min_cost_flow import optimise_with_limits
 from paratransit.instances.arrays.legs import CONSTANT, leg
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.kernels.jit import inline, inner
 
 _ROUNDS = 3
-_ROUNDING = 1e-9
 
 
 @inner
-def time_route(tariff: Tariff, sheet: Sheet, last: int, ceiling: float) -> float:
-    """Times moments 0 to `last`. Once the cost must reach `ceiling`, it may give up with inf."""
-    moments, varies = sheet.moments, tariff.legs.kind != CONSTANT
+def time_route(costs: CostData, work: Workspace, last: int, ceiling: float) -> float:
+    """Time events 0 to `last`, and return the cost: perhaps infinity, if it reaches `ceiling`."""
+    events, varies = work.events, costs.legs.kind != CONSTANT
     for k in range(last + 1):
-        moments[np.uint32(k)].aim = tariff.stops[moments[np.uint32(k)].stop].earliest
+        events[np.uint32(k)].not_before = costs.stops[events[np.uint32(k)].stop].earliest
     for round in range(_ROUNDS + 1):
-        _drive(tariff, sheet, last)
+        _drive(costs, work, last)
         if round == _ROUNDS:
             break
-        _wait_cheaply(tariff, sheet, last)
-        cost, overlooked = _bill(tariff, sheet, last)
-        if overlooked > _ROUNDING:
+        _optimise_waits(costs, work, last)
+        cost, overlooked = _total_cost(costs, work, last)
+        if overlooked > FLOAT_ERROR:
             if cost - overlooked >= ceiling and not varies:
                 return np.inf
-            weigh_limits(tariff, sheet, last)
+            optimise_with_limits(costs, work, last)
         elif not varies:
             return cost
         if not varies:
             break
-        _take_aim(sheet, last)
-    return _bill(tariff, sheet, last)[0]
+        _fix_waits(work, last)
+    return _total_cost(costs, work, last)[0]
 
 
 @inner
-def follow_aims(tariff: Tariff, sheet: Sheet, last: int) -> float:
-    """The cost of starting each service on arrival, or at the moment's `aim` if that is later."""
-    _drive(tariff, sheet, last)
-    return _bill(tariff, sheet, last)[0]
+def evaluate_schedule(costs: CostData, work: Workspace, last: int) -> float:
+    """The cost of starting each service on arrival, or at its `not_before` if that is later."""
+    _drive(costs, work, last)
+    return _total_cost(costs, work, last)[0]
 
 
 @inline
-def _drive(tariff: Tariff, sheet: Sheet, last: int) -> None:
-    """Follows the aims, and measures each leg and ride at the time at which it is then made."""
-    moments, start = sheet.moments, sheet.moments[0]
-    start.leg, start.elapsed, start.waited, start.time = 0.0, 0.0, start.aim, start.aim
+def _drive(costs: CostData, work: Workspace, last: int) -> None:
+    """Time the route by `not_before`, measuring each leg and ride at the time when it is made."""
+    events, start = work.events, work.events[0]
+    start.leg, start.elapsed, start.waited, start.time = (
+        0.0,
+        0.0,
+        start.not_before,
+        start.not_before,
+    )
     for k in range(1, last + 1):
-        before, moment = moments[np.uint32(k - 1)], moments[np.uint32(k)]
-        origin, stop = tariff.stops[before.stop], tariff.stops[moment.stop]
-        moment.leg = leg(tariff.legs, origin.place, stop.place, before.time + origin.service)
-        moment.elapsed = before.elapsed + origin.service + moment.leg
-        moment.waited = max(before.waited, moment.aim - moment.elapsed)
-        moment.time = moment.waited + moment.elapsed
-        if moment.mate < k:
-            boards = moments[moment.mate]
-            pickup = tariff.stops[boards.stop]
-            direct = leg(tariff.legs, pickup.place, stop.place, boards.time + pickup.service)
+        before, event = events[np.uint32(k - 1)], events[np.uint32(k)]
+        origin, stop = costs.stops[before.stop], costs.stops[event.stop]
+        event.leg = leg(costs.legs, origin.place, stop.place, before.time + origin.service)
+        event.elapsed = before.elapsed + origin.service + event.leg
+        event.waited = max(before.waited, event.not_before - event.elapsed)
+        event.time = event.waited + event.elapsed
+        if event.mate < k:
+            boards = events[event.mate]
+            pickup = costs.stops[boards.stop]
+            direct = leg(costs.legs, pickup.place, stop.place, boards.time + pickup.service)
             limit = stop.ride_constant + stop.ride_factor * direct
-            moment.direct = pickup.service + direct
-            moment.spare = limit - (moment.elapsed - boards.elapsed)
+            event.direct = pickup.service + direct
+            event.spare = limit - (event.elapsed - boards.elapsed)
 
 
 @inline
-def _wait_cheaply(tariff: Tariff, sheet: Sheet, last: int) -> None:
+def _optimise_waits(costs: CostData, work: Workspace, last: int) -> None:
     """The best waits, were there no limits but those that driving and service alone overrun."""
-    moments, knees, outside = sheet.moments, sheet.knees, tariff.weights.window_violation
-    knees[0].at, knees[0].rise = 0.0, np.inf
-    top, slope, price = 0, 0.0, tariff.weights.duration
+    events, breakpoints, outside = work.events, work.breakpoints, costs.weights.window_violation
+    breakpoints[0].at, breakpoints[0].rise = 0.0, np.inf
+    top, slope, wait_cost = 0, 0.0, costs.weights.duration
     for k in range(last + 1):
-        moment = moments[np.uint32(k)]
-        stop = tariff.stops[moment.stop]
-        top = _add_knee(sheet, top, stop.earliest - moment.elapsed, outside)
+        event = events[np.uint32(k)]
+        stop = costs.stops[event.stop]
+        top = _add_breakpoint(work, top, stop.earliest - event.elapsed, outside)
         if stop.latest < np.inf:
-            top = _add_knee(sheet, top, stop.latest - moment.elapsed, outside)
+            top = _add_breakpoint(work, top, stop.latest - event.elapsed, outside)
             slope += outside
-        ends = max(moment.mate, k)
-        overrun = overrun_price(tariff, ends, last) if moments[np.uint32(ends)].spare <= 0 else 0.0
-        price += stop.comfort + (overrun if moment.mate > k else -overrun)
-        dearest = max(price, 0.0) if k < last else 0.0
-        moments[np.uint32(k + 1)].price = dearest
+        ends = max(event.mate, k)
+        overrun = violation_weight(costs, ends, last) if events[np.uint32(ends)].spare <= 0 else 0.0
+        wait_cost += stop.wait_cost + (overrun if event.mate > k else -overrun)
+        next_wait_cost = max(wait_cost, 0.0) if k < last else 0.0
+        events[np.uint32(k + 1)].wait_cost = next_wait_cost
         # Past the point where the cost rises faster than a wait would, it is better to wait next.
-        moment.waited = np.inf
-        while slope >= dearest:
-            knee = knees[np.uint32(top)]
-            moment.waited = knee.at
-            if slope - knee.rise < dearest:
-                knee.rise, slope = knee.rise - (slope - dearest), dearest
+        event.waited = np.inf
+        while slope >= next_wait_cost:
+            point = breakpoints[np.uint32(top)]
+            event.waited = point.at
+            if slope - point.rise < next_wait_cost:
+                point.rise, slope = point.rise - (slope - next_wait_cost), next_wait_cost
                 break
-            top, slope = top - 1, slope - knee.rise
+            top, slope = top - 1, slope - point.rise
     for k in range(last - 1, -1, -1):
-        moment = moments[np.uint32(k)]
-        moment.waited = min(moment.waited, moments[np.uint32(k + 1)].waited)
+        event = events[np.uint32(k)]
+        event.waited = min(event.waited, events[np.uint32(k + 1)].waited)
 
 
 @inline
-def _add_knee(sheet: Sheet, top: int, at: float, rise: float) -> int:
+def _add_breakpoint(work: Workspace, top: int, at: float, rise: float) -> int:
     if at <= 0.0:
         return top
-    knees, k = sheet.knees, top
-    while knees[np.uint32(k)].at > at:
-        knees[np.uint32(k + 1)] = knees[np.uint32(k)]
+    breakpoints, k = work.breakpoints, top
+    while breakpoints[np.uint32(k)].at > at:
+        breakpoints[np.uint32(k + 1)] = breakpoints[np.uint32(k)]
         k -= 1
-    knees[np.uint32(k + 1)].at, knees[np.uint32(k + 1)].rise = at, rise
+    breakpoints[np.uint32(k + 1)].at, breakpoints[np.uint32(k + 1)].rise = at, rise
     return top + 1
 
 
 @inline
-def _bill(tariff: Tariff, sheet: Sheet, last: int) -> tuple[float, float]:
-    """Sets the times. Returns their cost, and the part of it that `_wait_cheaply` overlooks."""
-    moments, weight = sheet.moments, tariff.weights
+def _total_cost(costs: CostData, work: Workspace, last: int) -> tuple[float, float]:
+    """Set the times. Returns their cost, and the part of it that `_optimise_waits` ignores."""
+    events, weight = work.events, costs.weights
     travel = excess = wait = outside = overruns = overlooked = riders = waited = 0.0
     for k in range(last + 1):
-        moment = moments[np.uint32(k)]
-        stop = tariff.stops[moment.stop]
-        moment.time = moment.waited + moment.elapsed
-        travel += moment.leg
-        wait += riders * (moment.waited - waited)
-        riders, waited = riders + stop.riders, moment.waited
-        outside += max(stop.earliest - moment.time, moment.time - stop.latest, 0.0)
-        if moment.mate < k:
-            boards = moments[moment.mate]
-            excess += moment.time - boards.time - moment.direct if k < last else 0.0
-            overrun = max(waited - boards.waited - moment.spare, 0.0) * overrun_price(
-                tariff, k, last
+        event = events[np.uint32(k)]
+        stop = costs.stops[event.stop]
+        event.time = event.waited + event.elapsed
+        travel += event.leg
+        wait += riders * (event.waited - waited)
+        riders, waited = riders + stop.riders, event.waited
+        outside += max(stop.earliest - event.time, event.time - stop.latest, 0.0)
+        if event.mate < k:
+            boards = events[event.mate]
+            excess += event.time - boards.time - event.direct if k < last else 0.0
+            overrun = max(waited - boards.waited - event.spare, 0.0) * violation_weight(
+                costs, k, last
             )
             overruns += overrun
-            overlooked += overrun if moment.spare > 0 else 0.0
+            overlooked += overrun if event.spare > 0 else 0.0
     cost = weight.travel * travel + weight.excess_ride * excess + weight.wait * wait
-    cost += weight.duration * (moments[last].time - moments[0].time)
+    cost += weight.duration * (events[last].time - events[0].time)
     return cost + weight.window_violation * outside + overruns, overlooked
 
 
 @inline
-def _take_aim(sheet: Sheet, last: int) -> None:
+def _fix_waits(work: Workspace, last: int) -> None:
+    """Turn the present waits into `not_before` times, for the next round."""
     waited = -np.inf
     for k in range(last + 1):
-        moment = sheet.moments[np.uint32(k)]
-        moment.aim = moment.waited + moment.elapsed if moment.waited > waited + _ROUNDING else 0.0
-        waited = moment.waited
+        event = work.events[np.uint32(k)]
+        event.not_before = (
+            event.waited + event.elapsed if event.waited > waited + FLOAT_ERROR else 0.0
+        )
+        waited = event.waited

@@ -1,12 +1,13 @@
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import paratransit
 from paratransit import Plan, Route
 from paratransit.heuristics.darp import lns
-from paratransit.heuristics.darp.setup import set_up
+from paratransit.heuristics.darp.lns import set_up
 from paratransit.heuristics.lns.fragments import RoutePool
 from paratransit.heuristics.lns.worker import Snapshot
 from paratransit.plans.job import Job
@@ -47,7 +48,7 @@ def test_the_same_seed_repeats(threads):
 
 
 @pytest.mark.parametrize("iterations", [0, 1, 2])
-def test_next_to_no_effort_still_gives_a_plan(iterations):
+def test_next_to_no_iterations_still_give_a_plan(iterations):
     assert search("example:darp", iterations).plan.routes
 
 
@@ -64,13 +65,12 @@ def test_a_broken_start_is_repaired(caplog):
     assert "starting plan breaks" in caplog.text
 
 
-def test_vehicles_come_first_in_li_and_lim(data):
-    result = search(data / "li-lim" / "lr101.txt", 50_000, threads=1)
-    assert len(result.plan.routes) == 19
-    assert result.terms["distance"] == pytest.approx(1650.80, abs=0.01)
+def test_reaches_the_optimum_of_a_benchmark():
+    result = search(Path(__file__).parents[2] / "data" / "a4-40.txt", 50_000, threads=1)
+    assert result.objective == pytest.approx(557.69, abs=0.01)
 
 
-def test_a_vehicle_is_spared_at_the_price_of_a_longer_drive(tmp_path):
+def test_a_vehicle_is_saved_at_the_cost_of_a_longer_drive(tmp_path):
     free = paratransit.generate("darp", tmp_path, settings={"requests": 60, "vehicles": 12})
     dear = replace(free, vehicles=tuple(replace(v, fixed_cost=1e4) for v in free.vehicles))
     short, few = search(free, 40_000, threads=1), search(dear, 40_000, threads=1)

@@ -8,10 +8,11 @@ from scipy.optimize import linear_sum_assignment
 from support.online import busy_day, on_a_line, trip
 
 import paratransit
+from paratransit.heuristics.lns.search import initial_solution
 from paratransit.heuristics.online import granular_tabu, tabu
 from paratransit.heuristics.online.assignment import assign, reduced_costs
-from paratransit.heuristics.online.insertion import first_plan
 from paratransit.heuristics.online.nearest import with_neighbours
+from paratransit.instances.booking import in_call_order
 from paratransit.plans.job import Job
 from paratransit.validation.cases.online import faults, optimum, random_day
 
@@ -78,13 +79,13 @@ def test_reduced_costs_are_those_of_an_optimal_dual():
     after, (tail, head) = linear_sum_assignment(costs)[1], np.indices(costs.shape).reshape(2, -1)
     reduced = reduced_costs(tail, head, costs.ravel(), after).reshape(costs.shape)
     assert reduced.min() == 0 and not reduced[np.arange(12), after].any()
-    prices = costs - reduced  # a row's price plus a column's
-    assert (prices == prices[:, :1] + prices[:1] - prices[0, 0]).all()
+    duals = costs - reduced  # a row's dual plus a column's
+    assert (duals == duals[:, :1] + duals[:1] - duals[0, 0]).all()
 
 
 def test_the_sparse_graph_grows_when_stuck_and_shrinks_on_improvement(tmp_path):
     setup = granular_tabu.prepare(busy_day(tmp_path, requests=40, vehicles=6))
-    worker = first_plan(setup, Job())
+    worker = initial_solution(setup, Job(), in_call_order(setup.instance))
     memory = tabu.new_memory(setup.data, assign(setup.rules, setup.data, np.arange(6)))
     state, sizes, bests = memory.counters[0], [], []
     for _ in range(150):

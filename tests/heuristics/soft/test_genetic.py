@@ -5,6 +5,7 @@ import pytest
 
 import paratransit
 from paratransit import InputError
+from paratransit.heuristics.soft.genetic import method
 from paratransit.heuristics.soft.genetic.evolution import cross, mutate, roulette
 from paratransit.heuristics.soft.genetic.method import SEPARATIONS, Evolution
 from paratransit.kernels.jit import lean_kernel
@@ -141,6 +142,21 @@ def test_an_offspring_that_repeats_its_parent_is_mutated():
     for _ in range(10):
         made.breed(1)
         assert (made.population.genes[:50] == made.population.genes[50]).all(axis=1).sum() == 1
+
+
+def test_a_halted_evolution_routes_nothing_more():
+    made = evolution(2)
+    made.router.tour.halt[0] = 1
+    plan, cost = made.best()
+    assert (plan.routes, len(plan.unserved), cost) == ((), 30, 0)
+
+
+def test_a_large_day_s_first_clusters_are_drawn_at_once_and_fit(monkeypatch):
+    monkeypatch.setattr(method, "_MOST_DRAWS", 0)
+    result = paratransit.solve(
+        "example:darp", "genetic", iterations=5, bound=False, settings={"problem": "soft"}
+    )
+    assert result.status == "feasible" and len(result.plan.routes) > 3
 
 
 def test_it_runs_table_3_by_default_and_repeats():

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from itertools import combinations, pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,9 +95,16 @@ def test_a_request_that_fits_no_vehicle_is_hopeless():
     assert not prune(replace(instance, requests=(), vehicles=())).hopeless
 
 
-def test_most_of_a_benchmark_is_pruned(data):
-    instance = paratransit.read(data / "cordeau-2006" / "a4-40.txt")
+def test_tightened_windows_keep_a_ride_that_is_over_its_limit_within_the_allowance():
+    request = Request("a", End(0, 0, 100), End(1, 110.0000018), max_ride=10)
+    fleet, travel = (Vehicle("v#1", 0, ((1,),)),), Plane(((0.0, 0.0), (5.0, 0.0)))
+    stops = prune(paratransit.Instance((request,), fleet, travel)).stops
+    assert stops.earliest[0] <= 100.0000009 and stops.latest[1] >= 110.0000009
+
+
+def test_most_of_a_benchmark_is_pruned():
+    instance = paratransit.read(Path(__file__).parents[2] / "data" / "a4-40.txt")
     pruned, given = prune(instance), tabulate(instance)
     assert pruned.arcs.mean() < 0.25
-    assert (pruned.stops.latest - pruned.stops.earliest).max() <= 45
+    assert (pruned.stops.latest - pruned.stops.earliest).max() <= 45 + 1e-5
     assert (given.latest - given.earliest).max() == 1440

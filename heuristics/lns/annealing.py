@@ -1,21 +1,25 @@
-"""The two kernels that Python calls: take up a plan, and anneal it for one batch."""
+"""The two kernels that Python calls: load a solution, and run a batch of simulated annealing.
+
+An iteration is a ruin and recreate after Christiaens & Vanden Berghe (2020), a cross exchange, or
+both.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from paratransit.heuristics.lns.candidate import take_route, try_route
-from paratransit.heuristics.lns.cross_exchange import partner, swap_parts
+from paratransit.heuristics.lns.cross_exchange import choose_partner, cross_exchange
 from paratransit.heuristics.lns.recreate import order_pending, recreate
 from paratransit.heuristics.lns.ruin import choose_seed, retry_unserved, ruin
 from paratransit.heuristics.lns.search_data import SearchData
-from paratransit.heuristics.lns.solution import CANDIDATE, Solution, claim_requests, end_iteration
+from paratransit.heuristics.lns.solution import CANDIDATE, Solution, assign_requests, end_iteration
 from paratransit.kernels.jit import lean_kernel, spliced
 from paratransit.kernels.rng import below, uniform
 
 
 class Moves(NamedTuple):
-    """How an iteration changes the plan. The shares are chances."""
+    """The parameters of an iteration. The floats are probabilities."""
 
     strings: int = 5
     longest_string: int = 4
@@ -30,8 +34,6 @@ class Moves(NamedTuple):
 class Batch(NamedTuple):
     iterations: int
     temperature: float = 0.0
-    cooling: float = 1.0
-    """The factor on the temperature at each iteration."""
     weight_growth: float = 0.0
     """What each iteration adds to the weight of a request that it leaves unserved."""
     until_unserved: int = -1
@@ -57,7 +59,7 @@ def load_routes(rules: Any, data: SearchData, solution: Solution, stops: Any, en
             size = 0
         state.touched = 0
         take_route(rules, data, solution, CANDIDATE)
-        claim_requests(data, solution, vehicle)
+        assign_requests(data, solution, vehicle)
         solution.unsaved[vehicle] = True
     state.unserved, state.best_unserved = data.requests, data.requests + 1
     end_iteration(data, solution, True)
@@ -67,43 +69,43 @@ def load_routes(rules: Any, data: SearchData, solution: Solution, stops: Any, en
 def anneal(
     rules: Any, data: SearchData, solution: Solution, moves: Moves, batch: Batch, queue: Any
 ) -> int:
-    """Returns the iterations done. Each draws first how much worse a plan it would accept.
+    """Run the batch, and return the iterations done.
 
+    Each iteration first draws the highest cost that it would accept, so that it can give up early.
     The first iterations only insert, each one unserved request from the `queue`.
     """
-    state, temperature = solution.state[0], batch.temperature
+    state = solution.state[0]
     for iteration in range(batch.iterations):
         if state.unserved <= batch.until_unserved:
             return iteration
         if iteration < len(queue):
-            state.blink, allowance = 0.0, np.inf
+            state.blink, threshold = 0.0, np.inf
             state.pending, solution.pending[0] = 1, queue[iteration]
         else:
             state.blink = moves.blink
-            leeway = 1e-9 - temperature * np.log(1.0 - uniform(solution.rng))
-            allowance = _disturb(rules, data, solution, moves, state.cost + leeway)
+            margin = 1e-9 - batch.temperature * np.log(1.0 - uniform(solution.rng))
+            threshold = _perturb(rules, data, solution, moves, state.cost + margin)
         if state.touched or state.pending:
-            end_iteration(data, solution, recreate(rules, data, solution, allowance))
+            end_iteration(data, solution, recreate(rules, data, solution, threshold))
         if batch.weight_growth:
             for k in range(state.unserved):
                 solution.weight[solution.unserved[k]] += batch.weight_growth
-        temperature *= batch.cooling
     return batch.iterations
 
 
 @spliced
-def _disturb(
-    rules: Any, data: SearchData, solution: Solution, moves: Moves, allowance: float
+def _perturb(
+    rules: Any, data: SearchData, solution: Solution, moves: Moves, threshold: float
 ) -> float:
-    """Ruin, swap tails, or both. Returns the allowance, with the weight of those retried added."""
+    """Ruin, cross exchange, or both. Returns the threshold plus the retried requests' weights."""
     state, seed = solution.state[0], choose_seed(data, solution, moves.near_unserved)
     vehicle, other = solution.vehicle_of[seed % data.requests], -1
     if vehicle >= 0 and len(data.vehicles) > 1 and uniform(solution.rng) < moves.tail_swaps:
-        other = partner(data, solution, vehicle, seed)
+        other = choose_partner(data, solution, vehicle, seed)
     else:
         retry_unserved(data, solution, seed)
         for k in range(state.pending):
-            allowance += solution.weight[solution.pending[k]]
+            threshold += solution.weight[solution.pending[k]]
         strings = 1 + below(solution.rng, moves.strings)
         ruin(rules, data, solution, seed, strings, moves.longest_string, moves.split_strings)
         order_pending(data, solution, moves.random_order)
@@ -111,5 +113,5 @@ def _disturb(
             vehicle = solution.touched[0]
             other = solution.touched[1 + below(solution.rng, state.touched - 1)]
     if other >= 0:
-        swap_parts(rules, data, solution, vehicle, other, seed, allowance - state.cost)
-    return allowance
+        cross_exchange(rules, data, solution, vehicle, other, seed, threshold - state.cost)
+    return threshold

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import paratransit
-from paratransit.heuristics.darp.setup import set_up
+from paratransit.heuristics.darp.lns import set_up
 from paratransit.heuristics.lns.worker import Worker
 from paratransit.plans.sequences import to_plan
 from paratransit.plans.timetables.hard import timetabled
