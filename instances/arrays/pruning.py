@@ -17,7 +17,7 @@ from paratransit.instances.arrays.stops import Stops, tabulate, vehicle_kinds
 from paratransit.instances.rounding import ALLOWANCE, PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.travel.metrics import Floats
-from paratransit.instances.travel.speeds import ByClock
+from paratransit.instances.travel.speeds import TimeDependent
 
 Flags = NDArray[np.bool_]
 Numbers = NDArray[np.int64]
@@ -90,7 +90,9 @@ def _horizon(instance: Instance, stops: Stops) -> float:
     shifts_end = max((vehicle.latest for vehicle in vehicles), default=0.0)
     longest = instance.travel.most_minutes_table.max(axis=1, initial=0.0)
     opening = max([stops.earliest.max(initial=0.0), *(vehicle.earliest for vehicle in vehicles)])
-    if isinstance(travel := instance.travel, ByClock):  # a ride may need the speeds of later on
+    if isinstance(
+        travel := instance.travel, TimeDependent
+    ):  # a ride may need the speeds of later on
         opening = max(opening, travel.last_slot * travel.interval)
     out = max((longest[vehicle.depot] for vehicle in vehicles), default=0.0)
     return float(min(shifts_end, opening + out + (stops.service + longest[stops.place]).sum()))

@@ -61,6 +61,3 @@ def files(params: Parameters, seed: int) -> dict[str, str]:
             [["van", count, 0, 0, params.seats, 2, *shift, params.fixed_cost]],
         ),
     }
-
-
-Recipe = Parameters

@@ -118,6 +118,3 @@ def files(params: Parameters, seed: int) -> dict[str, str]:
 
 def _window(earliest: float, latest: float) -> tuple[str, str]:
     return (clock(earliest), clock(latest)) if math.isfinite(latest) else ("", "")
-
-
-Recipe = Parameters

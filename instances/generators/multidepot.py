@@ -181,6 +181,3 @@ def _request(params: Parameters, area: _Open, rng: random.Random) -> list[object
         f"settings: no trip fits a day of {params.end - params.start} minutes with these windows. "
         "Give more intervals, or a wider window."
     )
-
-
-Recipe = Parameters

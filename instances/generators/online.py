@@ -132,6 +132,3 @@ def _call(params: Parameters, area: _Square, rng: random.Random) -> tuple[int, l
     booked = max(math.floor(ready) - rng.randint(params.least_notice, params.most_notice), 0)
     named = [None, clock(time)] if arrives else [clock(time), None]
     return -1 if rng.random() < params.in_advance else booked, [*cells, *named]
-
-
-Recipe = Parameters

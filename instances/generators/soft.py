@@ -75,6 +75,3 @@ def _near(rng: random.Random, seeds: list[Point]) -> Point:
         point = _anywhere(rng, _HALF_SIDE)
         if rng.random() < math.exp(-_PULL * min(math.dist(point, seed) for seed in seeds)):
             return point
-
-
-Recipe = Parameters

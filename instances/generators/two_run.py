@@ -105,6 +105,3 @@ def _riders(
 def _point(rng: random.Random, radius: float) -> tuple[float, float]:
     angle = rng.uniform(0, 2 * math.pi)
     return radius * math.cos(angle), radius * math.sin(angle)
-
-
-Recipe = Parameters

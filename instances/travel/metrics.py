@@ -184,6 +184,3 @@ class Matrix(Travel):
     @property
     def minutes_table(self) -> Floats:
         return self.table
-
-
-sealed = read_only

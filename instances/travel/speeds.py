@@ -152,6 +152,3 @@ class Scaled(TimeDependent):
         return (
             self.free.minutes_table if factor == 1 else read_only(self.free.minutes_table / factor)
         )
-
-
-ByClock = TimeDependent

@@ -11,7 +11,7 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import End, Instance, Vehicle
 from paratransit.instances.settings.tariff import tariff
-from paratransit.instances.travel.speeds import ByClock
+from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.models.stopping import checked, checkpoint
 
 DEPOT = -1
@@ -47,7 +47,9 @@ class Grid(NamedTuple):
 
 def interval_of(instance: Instance) -> float:
     travel = instance.travel
-    return travel.interval if isinstance(travel, ByClock) else instance.settings.travel.interval
+    return (
+        travel.interval if isinstance(travel, TimeDependent) else instance.settings.travel.interval
+    )
 
 
 def refuse_if_large(instance: Instance) -> None:
@@ -103,7 +105,7 @@ def _horizon(instance: Instance, step: float) -> float:
     """No route gains by starting after every window is open and speeds are steady."""
     travel, ends, vehicles = instance.travel, _ends(instance), instance.vehicles
     shifts_end = max((vehicle.latest for vehicle in vehicles), default=0.0)
-    steady = travel.last_slot * step if isinstance(travel, ByClock) else 0.0
+    steady = travel.last_slot * step if isinstance(travel, TimeDependent) else 0.0
     opened = max([steady, *(end.earliest for end in ends), *(v.earliest for v in vehicles)])
     longest = float(travel.most_minutes_table.max(initial=0.0)) + step
     return min(shifts_end, opened + step + longest + sum(end.service + longest for end in ends))

@@ -114,7 +114,7 @@ PROBLEM = Problem(
     finish=_finish,
     generator="paratransit.instances.generators.multidepot",
     own_settings=(
-        *("rules.max_wait", "rules.max_delay"),
+        *("rules.max_wait", "rules.max_delay", "construction"),
         *("costs.travel", "costs.wait", "costs.delay", "costs.excess_ride"),
     ),
     conclude=_conclude,

@@ -63,6 +63,7 @@ def test_what_every_row_overrides(read, caplog, name, headers, own, default):
         ("darp", "clustering", False),
         ("darp", "online.tries", 5),
         ("darp", "genetic.population", 5),
+        ("soft", "construction.routes", 2),
         ("day-ahead", "genetic.mutation", 0.5),
         ("two-run", "rules.service", 3),
         ("two-run", "rules.ride_constant", 3),
