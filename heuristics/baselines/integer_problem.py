@@ -66,10 +66,10 @@ def to_integers(instance: Instance, cost_like_time: bool) -> IntegerProblem:
     closing = max([last_opening, *(vehicle.latest for vehicle in vehicles)])
     horizon = _up(min(last_opening + busy, closing, _MAX_SUM / TICKS_PER_MINUTE))
     fixed = np.array([vehicle.fixed_cost for vehicle in vehicles], dtype=float)
-    dearest = distance.max(axis=1, initial=0.0).sum() + len(fixed) * distance.max(initial=0.0)
+    max_driving = distance.max(axis=1, initial=0.0).sum() + len(fixed) * distance.max(initial=0.0)
     # Above the cost of all driving, a fixed cost does no more than put vehicles first.
-    fixed *= min(1.0, dearest / min(fixed[fixed > 0], default=1.0)) or 1.0
-    scale = _MAX_SUM / max(dearest + fixed.sum(), 1.0)
+    fixed *= min(1.0, max_driving / min(fixed[fixed > 0], default=1.0)) or 1.0
+    scale = _MAX_SUM / max(max_driving + fixed.sum(), 1.0)
     if cost_like_time and minutes.any() and distance.any():
         scale = min(TICKS_PER_MINUTE * minutes.sum() / distance.sum(), 1000 * scale)
 

@@ -79,8 +79,7 @@ class FirstStage:
         return self.decision(self.sequences[k] for k in np.flatnonzero(kept))
 
     def greedy(self, share: float = 1.0, reserved: NDArray[np.int32] | int = 0) -> Decision:
-        """The greedy assignment, less `reserved` vehicles, keeping at most a share of the
-        routes."""
+        """The greedy assignment (4.2), less `reserved` vehicles, of at most a share of routes."""
         work = self.work._replace(free=self.data.available - reserved)
         assign(self.data, work, self.records, 1.0, math.ceil(share * len(self.records)))
         return self._assigned()
@@ -103,15 +102,13 @@ class FirstStage:
         return to_plan(self.instance, decision.sequences, spans)
 
     def from_plan(self, plan: Plan, feasible: bool) -> Decision:
-        """The plan's routes. Unless it is known to be `feasible`, only those that keep the
-        rules."""
+        """The plan's routes. Unless it is known to be `feasible`, only the feasible ones."""
         sequences, kinds = kept_routes(self.instance, plan)
         if feasible:
             return self.decision_with(sequences, kinds)
         routes = self.evaluate(sequences)
-        assign_in_order(
-            self.work, routes.records, np.argsort(-routes.records["taxi"], kind="stable")
-        )
+        order = np.argsort(-routes.records["taxi"], kind="stable")
+        assign_in_order(self.work, routes.records, order)
         return self._assigned(sequences, routes.records)
 
     def _assigned(
@@ -124,9 +121,8 @@ class FirstStage:
 
     def _fit(self, records: Records) -> bool:
         """Van routes first and the rest by time, or else as the assignment heuristic has it."""
-        if not assign_in_order(
-            self.work, records, np.lexsort((records["first"], records["fits_car"]))
-        ):
+        order = np.lexsort((records["first"], records["fits_car"]))
+        if not assign_in_order(self.work, records, order):
             return True
         assign(self.data, self.work, records, 1.0, len(records))
         return TAXI not in records["kind"]

@@ -52,9 +52,7 @@ class Population:
                 return
             decision = next(first, None) or self.first_stage.at_random(self.rng)
             kept = set(decision.sequences)
-            bits = np.array(
-                [sequence in kept for sequence in self.first_stage.sequences], dtype=bool
-            )
+            bits = np.array([route in kept for route in self.first_stage.sequences], dtype=bool)
             if not self._has(bits):
                 self.members.append(bits)
                 self.costs.append(self._cost(bits, decision))
@@ -76,9 +74,9 @@ class Population:
 
     def offer(self, bits: Bits, decision: Decision) -> None:
         """Steady-state replacement: a cheaper child replaces the costliest member."""
-        cost, dearest = self._cost(bits, decision), int(np.argmax(self.costs))
-        if cost < self.costs[dearest]:
-            self.members[dearest], self.costs[dearest] = bits, cost
+        cost, costliest = self._cost(bits, decision), int(np.argmax(self.costs))
+        if cost < self.costs[costliest]:
+            self.members[costliest], self.costs[costliest] = bits, cost
 
     def _tournament(self) -> Bits:
         one, other = self.rng.integers(len(self.members), size=2)

@@ -53,11 +53,8 @@ def run(prepared: training.Training, job: Job) -> None:
 
 def _search_surrogate(incumbent: IncumbentDecision) -> None:
     """A short search for each weight of the shadow prices, then as long again for the best."""
-    job, first_stage, shadow_prices = (
-        incumbent.job,
-        incumbent.first_stage,
-        expected_shadow_prices(incumbent.first_stage),
-    )
+    job, first_stage = incumbent.job, incumbent.first_stage
+    shadow_prices = expected_shadow_prices(first_stage)
     share = _SURROGATE_SHARE[first_stage.early > _MANY]
     seconds, trials = share * job.seconds_left / 2, len(_PRICE_WEIGHTS)
     iterations = int(min(_ITERATIONS_PER_PAIR * first_stage.early**2, job.iterations or math.inf))

@@ -5,14 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.heuristics.day_ahead.data import (
-    CAR,
-    VAN,
-    DayAheadData,
-    Records,
-    leg,
-    periods,
-)
+from paratransit.heuristics.day_ahead.data import CAR, VAN, DayAheadData, Records, leg, periods
 from paratransit.instances.rounding import ALLOWANCE
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner, lean_kernel
@@ -52,8 +45,7 @@ def new_buffers(trips: int) -> Buffers:
 def drive(
     data: DayAheadData, stops: Stops, departures: Floats
 ) -> tuple[float, float, float, int, int]:
-    """Distance, start, minutes, and peak seats and wheelchairs. If infeasible, infinite
-    distance."""
+    """Distance, start, minutes, peak seats and wheelchairs. Infeasible means infinitely far."""
     distance, clock, start, deadline = 0.0, 0.0, 0.0, np.inf
     seats, chairs, most_seats, most_chairs = 0, 0, 0, 0
     for k in range(len(stops)):

@@ -29,8 +29,7 @@ class Solution(NamedTuple):
     idle: NDArray[np.int32]
     """By kind and period."""
     shadow_prices: Floats
-    """By period and number of idle vehicles: [0] for any vehicle, and [1] on top of that for a
-    van."""
+    """By period and idle vehicles: [0] for any vehicle, and [1] on top of that for a van."""
     saving: Floats
     """One number: against sending every request by taxi."""
 

@@ -26,8 +26,7 @@ _BATCH = 5_000
 
 
 def expected_shadow_prices(first_stage: FirstStage) -> Floats:
-    """The probability that late requests need the last idle vehicle, times their loss without
-    it."""
+    """The probability that late requests need the last idle vehicle, times their loss."""
     data = first_stage.data
     edges = data.edges[: _PRICE_SCENARIOS + 1]
     late = first_stage.evaluate(singletons(range(edges[0], edges[-1]))).records

@@ -1,7 +1,7 @@
 """The rules of the multi-depot problem, for the engine.
 
 Taking stops out of a route nearly always leaves a wait that is too long, which only the next
-insertions can mend. Such a route is priced with a penalty, which no insertion may raise.
+insertions can repair. Such a route is priced with a penalty, which no insertion may raise.
 
 A visit's `time` is that of the chosen departure, and its `leg` the minutes then driven to the next.
 `earliest` and `elapsed` are the earliest and latest that any departure could serve it, going by the

@@ -7,13 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paratransit.heuristics.multidepot.timing import (
-    ROUNDING,
-    Drive,
-    Timing,
-    drive,
-    sampled_drive,
-)
+from paratransit.heuristics.multidepot.timing import ROUNDING, Drive, Timing, drive, sampled_drive
 from paratransit.instances.arrays.legs import latest_departure, leg
 from paratransit.kernels.jit import inline, inner, lean_kernel
 

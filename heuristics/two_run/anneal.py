@@ -75,9 +75,8 @@ def _ruin(data: TwoRunData, solution: Solution, moves: Moves) -> float:
     run, weight = data.parties[seed].run, 0.0
     for k in range(state.unserved):
         party = solution.unserved[k]
-        if data.parties[party].run == run and (
-            party == seed or uniform(rng) * state.unserved < _RETRIED
-        ):
+        same_run = data.parties[party].run == run
+        if same_run and (party == seed or uniform(rng) * state.unserved < _RETRIED):
             solution.pending[state.pending] = party
             state.pending, weight = state.pending + 1, weight + solution.weight[party]
     pick, slot = uniform(rng), solution.slot_of[seed]
@@ -123,10 +122,8 @@ def _order_pending(data: TwoRunData, solution: Solution) -> None:
             key *= solution.weight[number]
         at = k
         while at and solution.keys[at - 1] < key:
-            solution.keys[at], solution.pending[at] = (
-                solution.keys[at - 1],
-                solution.pending[at - 1],
-            )
+            solution.keys[at] = solution.keys[at - 1]
+            solution.pending[at] = solution.pending[at - 1]
             at -= 1
         solution.keys[at], solution.pending[at] = key, number
 
@@ -141,15 +138,12 @@ def _recreate(data: TwoRunData, solution: Solution, allowance: float) -> bool:
         state.best, state.best_slot = allowance - change + state.margin, -1
         # Open routes come first, and empty vehicles only if one may be the better choice.
         for opening in range(2):
-            if opening and (
-                solution.used[party.run] >= solution.limit[party.run]
-                or state.best <= state.route_price
-            ):
+            capped = solution.used[party.run] >= solution.limit[party.run]
+            if opening and (capped or state.best <= state.route_price):
                 break
             for slot in range(party.run, len(solution.routes), 2):
-                if (solution.routes[slot].size == 0) != opening or (
-                    opening and is_barred(data, slot)
-                ):
+                empty = solution.routes[slot].size == 0
+                if empty != opening or (opening and is_barred(data, slot)):
                     continue
                 if has_room(data, solution, slot, party):
                     extra = _opening_cost(data, solution, slot, party) if opening else 0.0
@@ -173,9 +167,8 @@ def _opening_cost(data: TwoRunData, solution: Solution, slot: int, party: Any) -
         if seats >= other.seats and places >= other.wheelchairs:
             room = max(room, places + 0.1 * seats if party.wheelchairs else seats)
     room -= 0.3 * (other.size > 0) + 0.02 * van.alt_wheelchairs * (not party.wheelchairs)
-    return solution.state[0].route_price + 1e-3 / (
-        1.0 + max(room, 0.0) + 0.5 * uniform(solution.rng)
-    )
+    tie_break = 1e-3 / (1.0 + max(room, 0.0) + 0.5 * uniform(solution.rng))
+    return solution.state[0].route_price + tie_break
 
 
 @spliced
@@ -187,10 +180,8 @@ def _list_unserved(data: TwoRunData, solution: Solution) -> None:
         party = solution.unserved[k] if k < before else solution.pending[k - before]
         if solution.slot_of[party] == -1:
             solution.unserved[count], solution.slot_of[party] = party, -2
-            count, state.unserved_riders = (
-                count + 1,
-                state.unserved_riders + data.parties[party].riders,
-            )
+            state.unserved_riders += data.parties[party].riders
+            count += 1
     state.unserved = count
     for k in range(count):
         solution.slot_of[solution.unserved[k]] = -1

@@ -14,11 +14,7 @@ from paratransit.heuristics.lns.driver import SearchThread
 from paratransit.heuristics.two_run.anneal import Batch, Moves
 from paratransit.heuristics.two_run.data import TwoRunData
 from paratransit.heuristics.two_run.driver import MOVE_PRICE, TwoRunDriver
-from paratransit.heuristics.two_run.fleet_selection import (
-    Caps,
-    reassign_routes,
-    restrict_fleet,
-)
+from paratransit.heuristics.two_run.fleet_selection import Caps, reassign_routes, restrict_fleet
 from paratransit.heuristics.two_run.worker import Snapshot, Tour, Worker
 
 ROUND_ITERATIONS = 80
@@ -61,15 +57,11 @@ class Attempt:
 def serve_all(driver: TwoRunDriver, patience: float) -> None:
     """Search until everyone is served, or for the share `patience` of the job with no progress."""
     caps = (len(driver.setup.data.vans),) * 2
-    attempts = [
-        Attempt(caps, False, 1.0),
-        Attempt(caps, True, 1.0, LATER if driver.moves_matter else 2),
-    ]
+    second = LATER if driver.moves_matter else 2
+    attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 1.0, second)]
     while (best := driver.best).unserved:
-        found = _minimise_unserved(
-            driver, best, attempts, best.unserved - 1, driver.spent + patience
-        )
-        if found is None:
+        until = driver.spent + patience
+        if (found := _minimise_unserved(driver, best, attempts, best.unserved - 1, until)) is None:
             return
         driver.offer(found)
 
@@ -117,13 +109,11 @@ def _minimise_unserved(
             goal = min(attempt.fewest_unserved - 1, target + 10)
             batch = Batch(0, TEMPERATURE * scale + warming, WEIGHT_GROWTH * scale, goal)
             thread.step(worker.anneal, Moves() if driver.moves_matter else MOVES, batch, until)
-            attempt.fewest_unserved = min(
-                attempt.fewest_unserved, int(worker.state["unserved_riders"])
-            )
+            unserved = int(worker.state["unserved_riders"])
+            attempt.fewest_unserved = min(attempt.fewest_unserved, unserved)
         attempt.rounds += 1
-        return (
-            worker.current(driver.move_share) if worker.state["unserved_riders"] <= target else None
-        )
+        reached = worker.state["unserved_riders"] <= target
+        return worker.current(driver.move_share) if reached else None
 
     while driver.spent < min(last, 1.0) and not driver.proven:
         if not (running := _next_attempts(driver, start, attempts, target)):
@@ -140,16 +130,11 @@ def _minimise_unserved(
 
 
 def _next_attempts(
-    driver: TwoRunDriver,
-    start: Snapshot,
-    attempts: list[Attempt],
-    target: int,
+    driver: TwoRunDriver, start: Snapshot, attempts: list[Attempt], target: int
 ) -> list[Attempt]:
     """One for each active thread. A new attempt is begun here, or dropped as hopeless."""
     while True:
-        chosen = sorted(attempts, key=lambda attempt: attempt.priority(target))[
-            : len(driver.active)
-        ]
+        chosen = sorted(attempts, key=lambda a: a.priority(target))[: len(driver.active)]
         if (fresh := next((a for a in chosen if a.worker is None), None)) is None:
             return chosen
         successor = replace(fresh, first_priority=max(fresh.first_priority, LATER) * RETRY)
@@ -172,16 +157,9 @@ def _begin(driver: TwoRunDriver, start: Snapshot, attempt: Attempt) -> Worker | 
         worker.data = restrict_fleet(worker.data, duties)
         tours = reassign_routes(worker.data, start.tours)
     worker.solution.limit[:] = attempt.caps
-    worker.begin(
-        tours,
-        0.0,
-        driver.moves_matter * driver.unit * MOVE_PRICE,
-        FIRST_WEIGHT * _scale(driver),
-        VISIT_PRICE,
-    )
-    worker.solution.weight[:] = np.maximum(
-        worker.solution.weight + driver.detour, driver.learnt_weights
-    )
+    move, weight = driver.moves_matter * driver.unit * MOVE_PRICE, worker.solution.weight
+    worker.begin(tours, 0.0, move, FIRST_WEIGHT * _scale(driver), VISIT_PRICE)
+    weight[:] = np.maximum(weight + driver.detour, driver.learnt_weights)
     return worker
 
 

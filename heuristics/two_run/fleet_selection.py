@@ -122,8 +122,7 @@ def reassign_routes(data: TwoRunData, tours: Tours) -> dict[int, Tour]:
 
 
 def _riders_kept(data: TwoRunData, tour: Tour, vans: Any) -> Any:
-    """An estimate, by vehicle. One that drives both runs suits a short route with few
-    facilities."""
+    """An estimate, by vehicle. One that drives both runs suits short routes with few drops."""
     parties = data.parties[list(tour.parties)]
     seats, places = parties["seats"].sum(), parties["wheelchairs"].sum()
     kept = np.minimum(vans["seats"], seats) + 2.0 * np.minimum(vans["wheelchairs"], places)

@@ -39,9 +39,8 @@ def try_insertions(
     """
     route, stops, party = solution.routes[slot], solution.stops[slot], data.parties[number]
     state, size, first, last = solution.state[0], route.size, 0, route.size
-    extra += (
-        state.move_price * party.previous_riders if party.previous_vehicle != slot >> 1 else 0.0
-    )
+    if party.previous_vehicle != slot >> 1:
+        extra += state.move_price * party.previous_riders
     joining = np.nan
     if party.last_mate - party.first_mate > 1:
         position, joining = _with_housemates(data, solution, slot, party)
@@ -65,9 +64,8 @@ def try_insertions(
                 continue
         if extra + least >= state.best + state.margin or uniform(solution.rng) < state.blink:
             continue
-        cost = (
-            extra + added + _added_final_driving(data, solution, slot, party, k, at, delay, place)
-        )
+        cost = extra + added
+        cost += _added_final_driving(data, solution, slot, party, k, at, delay, place)
         if cost < state.best:
             state.best, state.best_slot, state.best_position = cost, slot, k
 
@@ -113,11 +111,8 @@ def _added_final_driving(
     place: int,
 ) -> float:
     """The cost that the insertion adds after the last home, which is then at `place`."""
-    route, state, drops = (
-        solution.routes[slot],
-        solution.state[0],
-        solution.drops[len(solution.routes)],
-    )
+    route, state = solution.routes[slot], solution.state[0]
+    drops = solution.drops[len(solution.routes)]
     duration = route.duration + delay
     if data.metric:
         direct = data.minutes_to[data.sites[data.goes_to[party.first_site]].place, place]
@@ -129,9 +124,8 @@ def _added_final_driving(
             drops[k].first += 1
             drops[k].since += delay
     count, least = add_sites(data, drops, route.drops, party, position, at), np.inf
-    start = soonest_start(
-        data, solution, slot, solution.stops[slot, 0].place if position else party.place
-    )
+    first_home = solution.stops[slot, 0].place if position else party.place
+    start = soonest_start(data, solution, slot, first_home)
     for order in range(data.order_count[count] if count < len(data.order_count) else 0):
         driving, end, _, _ = time_facilities(data, drops, count, order, place, duration, start)
         last = drops[data.orders[count, order, count - 1]].site

@@ -78,8 +78,7 @@ def _improve(driver: TwoRunDriver) -> None:
 
 
 def _first_plan(setup: Setup, job: Job) -> Snapshot:
-    """The feasible part of the starting plan, with the other parties inserted, the hardest
-    first."""
+    """The feasible part of the starting plan, then the other parties, the hardest first."""
     worker, parties = Worker(setup.data, job.seed), setup.data.parties
     start = job.incumbent.plan or job.start
     typical = float(parties["direct"].mean()) if len(parties) else 0.0

@@ -32,11 +32,8 @@ def time_facilities(
         driving, offset, forced = driving + leg, offset + leg, max(forced + leg, site.earliest)
         room = rules.holding - rules.visit - (duration - drop.since)
         soonest, latest = max(soonest, forced - room), min(latest, site.latest - offset)
-        if (
-            offset > room + FLOAT_ERROR
-            or forced > site.latest + FLOAT_ERROR
-            or soonest > latest + FLOAT_ERROR
-        ):
+        late = forced > site.latest + FLOAT_ERROR or soonest > latest + FLOAT_ERROR
+        if late or offset > room + FLOAT_ERROR:
             return np.inf, np.inf, -np.inf, -np.inf
         if drop.first == 0:
             slack = min(slack, room - offset)

@@ -54,7 +54,7 @@ class AdaptiveMemory:
         self._bulky = dict.fromkeys(np.flatnonzero(loads[:, 1] >= max(most, 2)).tolist(), -1)
         """Those that fill the most wheelchair places that there are. Step 3 could not reach them,
         and they fit behind hardly any other starter, so they always start a route."""
-        self._far = peripherality(setup.data, self._parties, self._parties)
+        self._peripherality = peripherality(setup.data, self._parties, self._parties)
         self._difficulty = difficulty(setup, self._parties, run)
         self._mobility = mobility(setup, self._parties)[0]
 
@@ -92,9 +92,7 @@ class AdaptiveMemory:
                 break
             appeared += slots >= 0
             missing = 1 - appeared / iteration
-            sums = np.bincount(
-                slots + 1, missing * self._mobility, len(builder.solution.routes) + 1
-            )
+            sums = np.bincount(slots + 1, missing * self._mobility, 2 * len(builder.data.vans) + 1)
             for slot, start in starts.items():  # (4.6)
                 scores[start][0] += sums[slot + 1]
                 scores[start][1] += 1
@@ -106,12 +104,9 @@ class AdaptiveMemory:
         """Give each route a starting party and a vehicle. Returns them by slot."""
         builder, ranked = self._builder, np.zeros(min(len(self._parties), 2 * routes), np.int64)
         preset = dict(list((self._bulky | preset).items())[:routes])
-        ranked[: len(preset)] = list(preset)
-        given = (
-            Draw(len(preset), self._served, float(self._settings.exponent)),
-            builder.solution.rng,
-        )
-        rank_starters(builder.data, self._parties, self._far.copy(), ranked, *given)
+        ranked[: len(preset)], scores = list(preset), self._peripherality.copy()
+        given = Draw(len(preset), self._served, float(self._settings.exponent))
+        rank_starters(builder.data, self._parties, scores, ranked, given, builder.solution.rng)
         draw, starts = tier + builder.random.random(len(tier)), dict[int, Start]()
         for party in ranked.tolist():
             wanted = draw - 3 * (self._kind == preset[party]) if party in preset else draw
@@ -124,9 +119,7 @@ class AdaptiveMemory:
                 starts[2 * number + self._run] = party, int(self._kind[vehicle])
             if len(starts) == routes:
                 break
-        builder.load_routes(
-            {slot: Tour([self._parties[party]]) for slot, (party, _) in starts.items()}
-        )
+        builder.load_routes({slot: Tour([self._parties[k]]) for slot, (k, _) in starts.items()})
         return starts
 
 

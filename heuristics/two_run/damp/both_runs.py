@@ -51,8 +51,7 @@ def _serve_assisted_in_a(builder: RouteBuilder, layouts: list[Layout], job: Job)
 def _assign_vehicles(
     builder: RouteBuilder, a_routes: list[ARoute], layouts: list[Layout]
 ) -> list[ARoute]:
-    """Routes that need seats take the smallest vehicle that fits. Of the rest, short ones get
-    most."""
+    """Routes that need seats get the fewest that do. Of the rest, short routes get most."""
     routes: Any = builder.solution.routes[[2 * a_route.vehicle for a_route in a_routes]]
     free = sorted((a_route.vehicle for a_route in a_routes), key=layouts.__getitem__)
     needy = routes["seats"] > min((a_route.layout[0] for a_route in a_routes), default=0)

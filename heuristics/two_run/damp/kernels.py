@@ -45,10 +45,8 @@ def fill_in(
                     try_insertions(data, solution, slot, parties[k], extra)
             chosen = k if state.best < before else chosen
         if chosen >= 0:
-            end_iteration(
-                solution,
-                insert(data, solution, state.best_slot, state.best_position, parties[chosen]),
-            )
+            feasible = insert(data, solution, state.best_slot, state.best_position, parties[chosen])
+            end_iteration(solution, feasible)
             parties[chosen], parties[turn] = parties[turn], parties[chosen]
         elif way != BY_RANK:
             return turn

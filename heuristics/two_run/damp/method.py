@@ -22,10 +22,8 @@ def prepare(instance: TwoRun) -> Setup:
     builder = RouteBuilder(setup.data)
     builder.load_routes({})
     builder.fill([], [], BY_RANK)
-    none = builder.solution.pending[:0]
-    rank_starters(
-        builder.data, none, builder.solution.keys[:0], none, Draw(0, 0, 0.0), builder.solution.rng
-    )
+    none = np.empty(0, np.int64)
+    rank_starters(builder.data, none, np.empty(0), none, Draw(0, 0, 0.0), builder.solution.rng)
     return setup
 
 

@@ -159,3 +159,20 @@ def test_limits_may_be_any_kind_of_number_and_nothing_else():
     for name in limits:
         with pytest.raises(paratransit.InputError, match="cannot be '0'"):
             paratransit.solve(instance, **{name: "0"})
+
+
+@pytest.mark.parametrize(
+    "setting", ["theta", "kappa", "exponent", "alpha_a", "first_routes", "preset"]
+)
+def test_each_constant_of_the_thesis_is_a_setting_that_damp_reads(town, setting):
+    limits = QUICK | {"iterations": 20}
+    usual = paratransit.solve(town, "damp", **limits).plan
+    values = (0.01, 1) if setting in ("preset", "exponent") else (0.01, 50)
+    varied = (
+        paratransit.solve(town, "damp", settings={f"damp.{setting}": v}, **limits) for v in values
+    )
+    assert any(result.plan != usual for result in varied)
+
+
+def test_damp_serves_everyone_with_no_time_for_its_exhaustive_step(town):
+    assert paratransit.solve(town, "damp", time_limit=0, bound=False).status == "feasible"
