@@ -59,7 +59,9 @@ def leg_range(
     """The least and most minutes of a trip that leaves between two times."""
     least = most = leg(legs, origin, destination, first)
     last_change = legs.last_slot * legs.interval
-    for slot in range(int(min(max(first, 0.0), last_change) / legs.interval) + 1, legs.last_slot + 1):
+    for slot in range(
+        int(min(max(first, 0.0), last_change) / legs.interval) + 1, legs.last_slot + 1
+    ):
         minutes = leg(legs, origin, destination, min(slot * legs.interval, max(first, last)))
         least, most = min(least, minutes), max(most, minutes)
         if slot * legs.interval >= last:

@@ -66,7 +66,9 @@ def to_integers(instance: Instance, cost_like_time: bool) -> IntegerProblem:
     closing = max([last_opening, *(vehicle.latest for vehicle in vehicles)])
     horizon = _up(min(last_opening + busy, closing, _MAX_SUM / TICKS_PER_MINUTE))
     fixed = np.array([vehicle.fixed_cost for vehicle in vehicles], dtype=float)
-    max_driving = distance.max(axis=1, initial=0.0).sum() + len(fixed) * distance.max(initial=0.0)
+    # VROOM bounds a plan's cost by the longest legs out of the stops, and by those into them.
+    legs = max(distance.max(axis=axis, initial=0.0).sum() for axis in (0, 1))
+    max_driving = legs + len(fixed) * distance.max(initial=0.0)
     # Above the cost of all driving, a fixed cost does no more than put vehicles first.
     fixed *= min(1.0, max_driving / min(fixed[fixed > 0], default=1.0)) or 1.0
     scale = _MAX_SUM / max(max_driving + fixed.sum(), 1.0)

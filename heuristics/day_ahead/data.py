@@ -27,7 +27,6 @@ STOP = np.dtype(
 """Minutes. No route is at a stop before `opens` or after `closes`. `taxi` is the day-ahead fare at
 the pickup, and zero at the drop-off."""
 
-SLACK = ALLOWANCE
 CAR, VAN, TAXI = 0, 1, 2
 TABLED_PLACES = 2_000
 _TABLE, _STREETS, _STRAIGHT, _ARC = range(4)

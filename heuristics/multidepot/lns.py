@@ -12,14 +12,14 @@ from paratransit.plans.job import Job
 
 SHORTLIST = 3
 PENALTY = 2.0
-"""A minute past a limit costs this many times the dearest other minute."""
+"""A minute past a limit costs this many times the costliest other minute."""
 
 
 def set_up(instance: Instance) -> Setup:
     timing = pack_timing(instance, pack(instance).fleet)
     prices, tiny = timing.tariff, timing.requests <= EXHAUSTIVE_REQUESTS
-    dearest = max(prices.travel, prices.wait, prices.delay, prices.excess_ride) or 1.0
-    rules = MultidepotRules(timing, PENALTY * dearest, 2 * timing.requests if tiny else 2)
+    costliest = max(prices.travel, prices.wait, prices.delay, prices.excess_ride) or 1.0
+    rules = MultidepotRules(timing, PENALTY * costliest, 2 * timing.requests if tiny else 2)
     data = pack_search_data(instance, instance.travel.minutes_table, SHORTLIST, tiny)
     return Setup(instance, rules, data, timed=True, try_pairs=True)
 

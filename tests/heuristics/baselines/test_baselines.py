@@ -3,11 +3,14 @@ import threading
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import paratransit
 from paratransit.heuristics.baselines import or_tools, process
 from paratransit.heuristics.baselines.integer_problem import to_integers
+from paratransit.instances.routing import End, Instance, Request, Vehicle
+from paratransit.instances.travel.metrics import Matrix
 from paratransit.plans.job import Job
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.routing import random_instance, with_rush_hour
@@ -78,3 +81,11 @@ def test_a_ride_limit_that_rounding_puts_below_the_direct_trip_is_not_searched()
     direct = day.travel.minutes(first.pickup.place, first.dropoff.place)
     day = replace(day, requests=(replace(first, max_ride=direct), *rest))
     assert to_integers(day, False).open_requests == [1, 2]
+
+
+def test_costs_fit_32_bits_where_the_legs_into_stops_are_the_long_ones():
+    pytest.importorskip("vroom", reason="it needs the peers extra")
+    travel = Matrix(("depot", "home"), np.array([[0.0, 15.0], [1.0, 0.0]]))
+    requests = tuple(Request(name, End(1), End(1)) for name in "ab")
+    day = Instance(requests, (Vehicle("v", 0, ((4,),)),), travel)
+    assert not paratransit.solve(day, "pyvroom", iterations=1, bound=False).plan.unserved
