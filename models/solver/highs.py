@@ -35,7 +35,8 @@ def solve(search: "Search") -> tuple[str, Any]:
     lenient = {"mip_feasibility_tolerance": allowed} if allowed else {}
     ended = search.run(lenient)
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
-        ended = search.run(lenient | {"presolve": "off"})
+        # An LP does not read the tolerance of a MIP, so its limits get the allowance instead.
+        ended = search.run(lenient | {"presolve": "off"}, eased=not task.integer.any())
     if ended == ModelStatus.kOptimal and not search.closed:  # it leant on that tolerance
         ended = search.run(_STRICT, eased=search.borderline)
     if ended in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):

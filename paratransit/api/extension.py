@@ -14,11 +14,13 @@ from typing import Any, Literal
 
 from paratransit.api.modelling import run_changed
 from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.plans.formats.reading import as_plan
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
 from paratransit.problems.problem import DEFAULT_SECONDS, Method
 from paratransit.problems.registry import PROBLEMS, find_problem
+from paratransit.running.results import post_given
 
 Kind = Literal["heuristic", "bound", "model"]
 
@@ -76,7 +78,10 @@ class Registered:
             raise SolverError(
                 f"The checker failed the plan of {self.name}: {faults or 'it needs times'}."
             )
-        job.incumbent.post_plan(plan, problem.cost(verdict))
+        if instance.settings.tolerance > ALLOWANCE:  # its times may be rounded
+            post_given(problem, instance, plan, job.incumbent)
+        else:
+            job.incumbent.post_plan(plan, problem.cost(verdict))
 
     def _post_bound(self, instance: Any, answer: Any, job: Job) -> None:
         if not isinstance(answer, numbers.Real) or math.isnan(answer):

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from paratransit.instances.rounding import ALLOWANCE
 from paratransit.plans.checker.verdict import Verdict
-from paratransit.plans.formats.reading import Given
+from paratransit.plans.formats.reading import GivenPlan
 from paratransit.plans.job import Incumbent
 from paratransit.plans.plan import Plan, Unserved
 from paratransit.plans.reasons import INTERRUPTED, OUT_OF_TIME, stopped_early
@@ -20,7 +20,7 @@ from paratransit.running.signals import on_interrupt
 log = logging.getLogger(__name__)
 
 
-def post_start(problem: Problem, instance: Any, given: Given, incumbent: Incumbent) -> None:
+def post_start(problem: Problem, instance: Any, given: GivenPlan, incumbent: Incumbent) -> None:
     """A start that keeps the rules is the plan to beat, so the result is never worse."""
     start = given.plan
     verdict = given.located(problem.check(instance, start))

@@ -40,7 +40,7 @@ def with_start(rng: random.Random, case: Case) -> Case:
 def _random_plan(rng: random.Random, instance: Any) -> Plan:
     """A fifth of the requests are left out, or go to taxis."""
     groups: dict[tuple[str, str | None], list[str]] = {}
-    left = []
+    left: list[str] = []
     for request in instance.requests:
         key = rng.choice(instance.vehicles).name, getattr(request, "run", None)
         (left if rng.random() < 0.2 else groups.setdefault(key, [])).append(request.id)

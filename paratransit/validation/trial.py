@@ -27,8 +27,8 @@ SECONDS = {"auto": 1.2, "bound": 2.0, "exact": 10.0}
 """Limits that a sound method seldom reaches on a tiny case."""
 MOST_SECONDS = 60.0
 """After so long, a method that has no time limit counts as hung."""
-_BASELINE_SHARE = 20
-"""An iteration of another library is a whole local search, so it gets one in so many."""
+_LONG_ITERATIONS = {"ortools", "pyvrp", "damp", "genetic"}
+"""One iteration of these builds or improves a whole plan, so they get a twentieth as many."""
 
 
 class Finding(NamedTuple):
@@ -121,8 +121,8 @@ def _run(subject: Subject, method: Method, seed: int, iterations: int) -> Result
     elif not method.ours and "iterations" not in method.load().wanted:
         options |= {"time_limit": method.default_seconds and SECONDS["auto"], "bound": False}
     else:
-        if method.ours and ".baselines." in method.module:
-            iterations = math.ceil(iterations / _BASELINE_SHARE)
+        if method.ours and method.name in _LONG_ITERATIONS:
+            iterations = math.ceil(iterations / 20)
         options |= {"iterations": iterations, "bound": False}
     return solving.solve(subject.instance, method.name, start=subject.start, **options)
 

@@ -62,32 +62,32 @@ def broken_times(instance: Instance, tour: Tour) -> list[Violation]:
 
 
 def _violations(instance: Instance, tour: Tour, tolerance: float) -> Iterator[Violation]:
-    given, eased = [0.0, *tour.times], []
+    given, open_limits = [0.0, *tour.times], []
     for limit in _limits(instance, tour):
         earlier, later = given[limit.earlier], given[limit.later]
         rounded = any(k != MIDNIGHT and given[k] is not None for k in limit[:2])
         allowed = slack(limit.earlier < limit.later, tolerance if rounded else 0.0)
         if earlier is None or later is None:
-            eased.append(limit._replace(most=limit.most + allowed - FLOAT_ERROR))
+            open_limits.append(limit._replace(most=limit.most + allowed - FLOAT_ERROR))
         elif not (excess := limit.excess(earlier, later)) <= allowed:
             fault = limit.fault
             if limit.tighter and limit.visit and limit.rule == "ride":
                 fault = _long_ride(limit.visit.request, later - earlier - excess)
             yield tour.broken(limit.rule, limit.visit, f"{fault}, by {excess:.4g} min")
     varying = _varying_speeds(instance, tour, given)
-    if (found := _has_timetable(eased, given, varying)) is None:
+    if (found := _has_timetable(open_limits, given, varying)) is None:
         message = "no timetable was found, and none was ruled out; give the route's times"
         yield tour.broken(UNDECIDED, None, message)
     if found is not False:
         return
     kept: list[Limit] = []
-    while eased:
-        fitting = _longest_fit(kept, eased, given, varying)
-        kept += eased[:fitting]
-        if fitting < len(eased):
-            limit = eased[fitting]
+    while open_limits:
+        fitting = _longest_fit(kept, open_limits, given, varying)
+        kept += open_limits[:fitting]
+        if fitting < len(open_limits):
+            limit = open_limits[fitting]
             yield tour.broken(limit.rule, limit.visit, f"{limit.fault}, whatever the timetable")
-        eased = eased[fitting + 1 :]
+        open_limits = open_limits[fitting + 1 :]
 
 
 def _limits(instance: Instance, tour: Tour) -> list[Limit]:
@@ -190,10 +190,10 @@ def _delayed(limit: Limit, earlier: float, later: float, varying: VaryingSpeeds 
     excess, slot = limit.excess(time, later), math.floor((time + service) / interval)
     while excess > 0:
         slot += 1
-        kink = slot * interval - service
-        if (left := limit.excess(kink, later)) <= 0:
-            return time + (kink - time) * excess / (excess - left)
-        time, excess = kink, left
+        knot = slot * interval - service
+        if (left := limit.excess(knot, later)) <= 0:
+            return time + (knot - time) * excess / (excess - left)
+        time, excess = knot, left
     return time
 
 

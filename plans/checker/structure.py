@@ -64,7 +64,7 @@ def look_up(instance: Instance, plan: Plan) -> tuple[list[Tour], list[Violation]
     """The plan's tours, and all that is wrong with them whatever their times."""
     requests = {request.id: request for request in instance.requests}
     vehicles = {vehicle.name: vehicle for vehicle in instance.vehicles}
-    tours, faults, used = [], [], set()
+    tours, faults, used = [], list[Violation](), set()
     for route in plan.routes:
         name = route.vehicle
         faults += unknown_names(route, requests, vehicles)

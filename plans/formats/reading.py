@@ -29,7 +29,7 @@ _ENDS = {"pickup": "pickup", "dropoff": "drop-off"}
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenPlan:
     """A plan as a user gave it."""
 
     plan: Plan
@@ -59,13 +59,15 @@ def as_plan(source: PlanSource) -> Plan:
     return as_given(source).plan
 
 
-def as_given(source: PlanSource) -> Given:
+def as_given(source: PlanSource) -> GivenPlan:
     if isinstance(source, Plan):
-        return Given(source)
+        return GivenPlan(source)
     if isinstance(source, str | os.PathLike) and is_workbook(path := Path(source)):
         where = f"{path}, sheet {ORIGINAL}"
-        return Given(*read_sheets(path, lambda text: _from_document(_parsed(text, where), where)))
-    return Given(_from_document(*_document(source)))
+        return GivenPlan(
+            *read_sheets(path, lambda text: _from_document(_parsed(text, where), where))
+        )
+    return GivenPlan(_from_document(*_document(source)))
 
 
 def as_result(source: PlanSource) -> Result | None:

@@ -52,7 +52,7 @@ class Fleet:
             minutes = travel.minutes_table[(depots, place) if outward else (place, depots)]
         else:
             legs = ((depot, place) if outward else (place, depot) for depot in depots.tolist())
-            minutes = np.array([travel.minutes(*leg, leave) for leg in legs])
+            minutes = np.array([travel.minutes(a, b, leave) for a, b in legs])
         return minutes[self._depot_of]
 
     def _holds(self, load: Load) -> Mask:

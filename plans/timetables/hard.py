@@ -72,9 +72,11 @@ def _cheapest(
     matrix = coo_array((signs, (rows, np.concatenate([plus, minus]))), (len(most), len(weights)))
     for slack in (0.0, ALLOWANCE):  # on upper limits, only for a plan that needs it
         bounds = np.array(windows) + np.array([0.0, slack])
-        eased = most + slack * (plus > minus)
+        relaxed = most + slack * (plus > minus)
         options = {"primal_feasibility_tolerance": FLOAT_ERROR} if slack else {}
-        answer = linprog(weights, matrix, eased, bounds=bounds, method="highs-ds", options=options)
+        answer = linprog(
+            weights, matrix, relaxed, bounds=bounds, method="highs-ds", options=options
+        )
         if answer.status == 0:
             return [float(time) + 0.0 for time in answer.x]
     raise SolverError(f"A method gave a route that has no timetable: {answer.message}")

@@ -4,7 +4,7 @@ The earliest timetable is exact. A ride that is too long puts off its pickup, to
 which the limit allows both the drop-off as it stands and the drive there with no waiting. That
 moves the drop-off only by leaping over times at which the ride cannot be made, so it ends.
 
-It is then eased for riders and driver. Waiting is moved to where the vehicle is empty, or before
+It is then improved for riders and driver. Waiting is moved to where the vehicle is empty, or before
 it leaves the depot. Each such step is kept only if it keeps every rule.
 """
 
@@ -86,9 +86,9 @@ class RouteTimer:
         for held_late, held_early in (({last}, {0}), (emptied, pickups)):
             late = self._latest(times, held_late)
             floor = [late[k] if k in held_early else opens[k] for k in range(last + 1)]
-            eased = self._earliest(floor)
-            if eased and eased[last] <= times[last] + ALLOWANCE / 2:
-                times = eased
+            improved = self._earliest(floor)
+            if improved and improved[last] <= times[last] + ALLOWANCE / 2:
+                times = improved
         return times
 
     def _earliest(self, floor: Times) -> Times | None:
@@ -127,7 +127,7 @@ class RouteTimer:
         return times
 
     def _first_start(self, ride: Ride, start: float, dropoff: float) -> float:
-        """Walks the pieces on which the limit and the drive are both linear in the start."""
+        """The first start that keeps the limit, over the segments on which all is linear."""
         start, closes = max(start, dropoff - self._longest(ride) - self.slack), math.inf
         for k in reversed(range(ride.first, ride.last)):
             closes = self._start(k, min(closes, self.ends[k + 1].latest + self.slack))

@@ -115,13 +115,13 @@ def optimum(instance: TwoRun, left_out: frozenset[str] = frozenset()) -> float:
     """Every way to share out the riders, and every order of each vehicle's stops."""
     riders = [rider for rider in instance.riders if rider.id not in left_out]
     anything = Van("any#1", ((len(riders), len(riders) * instance.rules.oversized_places),))
-    roomy = replace(instance, vehicles=(anything,))
+    uncapacitated = replace(instance, vehicles=(anything,))
 
     @cache
     def in_time(group: tuple[Rider, ...]) -> bool:
         orders = [list(_orders([r for r in group if r.run == run])) for run in RUNS]
         days = (sum(routes, ()) for routes in product(*orders))
-        return any(check(roomy, new_plan(roomy, day)).feasible for day in days)
+        return any(check(uncapacitated, new_plan(uncapacitated, day)).feasible for day in days)
 
     best = math.inf
     for vans in product(instance.vehicles, repeat=len(riders)):

@@ -35,8 +35,8 @@ def best_schedule(instance: Instance, tariff: Tariff, tour: Tour) -> tuple[Sched
         while spans:
             a, b = spans.pop()
             too_late = a.breach(EARLY) <= least_early and a.breach(LATE) > least_late
-            hopeless = too_late or b.breach(EARLY) > least_early
-            if not hopeless and (start := _breakpoint(a, b, interval, steady)) is not None:
+            pruned = too_late or b.breach(EARLY) > least_early
+            if not pruned and (start := _breakpoint(a, b, interval, steady)) is not None:
                 break
         else:
             return best, True

@@ -65,7 +65,7 @@ def look_up(instance: TwoRun, plan: Plan) -> tuple[list[list[Tour]], list[Violat
     """Each vehicle's tours, run A first, and the names that the instance lacks."""
     riders = {rider.id: rider for rider in instance.riders}
     vans = {van.name: van for van in instance.vehicles}
-    days, faults = defaultdict(list), []
+    days, faults = defaultdict(list), list[Violation]()
     for route in plan.routes:
         name = route.vehicle
         faults += unknown_names(route, riders, vans, "rider")
