@@ -63,8 +63,8 @@ class Distribution:
     earliest: float
     latest: float
     wheelchair: float
-    probabilities: tuple[float, ...]
-    """By place, the probability that an end of a trip is there."""
+    chances: tuple[float, ...]
+    """By place, the probability of a trip's end. Stored studies hash this field's name."""
 
 
 @dataclass(frozen=True)
