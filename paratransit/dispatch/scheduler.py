@@ -12,7 +12,6 @@ from paratransit.dispatch.subproblem import Subproblem
 from paratransit.heuristics.lns.worker import Snapshot
 from paratransit.heuristics.online.nearest import with_neighbours
 from paratransit.heuristics.online.policy import Policy
-from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import End, Instance, Request, Vehicle
@@ -28,7 +27,6 @@ class Scheduler:
         self.searches = 0
         """How many there have been. With `seed`, it seeds the next one."""
         self.state_lock = threading.RLock()
-        self._kinds = tuple(kind[0] for kind in vehicle_kinds(self.state.base))
         self._rate = 10.0 * policy.iterations
         """Iterations a second, as last measured."""
 
@@ -46,8 +44,8 @@ class Scheduler:
             raise
         if routes is None or not subproblem.commit(routes.routes):
             state.release_slots(2 * call, 2 * call + 1)
-            alone = replace(state.base, requests=(request,), vehicles=self._kinds)
-            state.refused[call] = reason = refusal(alone, request)
+            used = {duty.vehicle.name for duty in state.duties if duty.driven or duty.ahead}
+            state.refused[call] = reason = refusal(state.base, request, used)
             return Answer(request.id, False, reason=reason)
         duty, n, r = self._duty_of(call), len(subproblem.calls), subproblem.index[call]
         assert duty is not None

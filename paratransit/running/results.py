@@ -87,13 +87,9 @@ def to_result(
 def _with_cause_of_stop(plan: Plan, incumbent: Incumbent) -> Plan:
     """Requests that the method had no time for must not read as proof of too small a fleet."""
     interrupted = incumbent.details.get("interrupted")
-    if not interrupted and not incumbent.timed_out:
-        return plan
-    cause, first_plan = (
-        INTERRUPTED if interrupted else OUT_OF_TIME,
-        not incumbent.details.get("iterations"),
-    )
-    plan = stopped_early(plan, cause, first_plan)
+    if incumbent.details.get("iterations") or not (interrupted or incumbent.timed_out):
+        return plan  # a search that has begun to iterate has tried every request
+    plan = stopped_early(plan, INTERRUPTED if interrupted else OUT_OF_TIME)
     if left := sum(entry.reason == OUT_OF_TIME for entry in plan.unserved):
         log.warning(
             "The time ran out with %s request(s) still to place, so this does not show that the "

@@ -15,9 +15,13 @@ CROWDED_OUT = "it fits a vehicle on its own, but no room was found for it among 
 """Every vehicle that could serve it has other trips."""
 VEHICLE_IDLE = "it was left out, though a vehicle that could serve it has no trips"
 NOT_FOUND = "no vehicle was found for it"
-"""There were too many kinds of vehicle to try them all."""
+"""For when nothing more is known."""
 OUT_OF_TIME = "the time ran out before it was placed; raise --time-limit"
 INTERRUPTED = "the run was interrupted before it was placed"
+
+
+def used_vehicles(plan: Plan) -> set[str]:
+    return {route.vehicle for route in plan.routes if route.stops}
 
 
 def with_reasons(plan: Plan, reason: Callable[[str], str]) -> Plan:
@@ -26,12 +30,11 @@ def with_reasons(plan: Plan, reason: Callable[[str], str]) -> Plan:
     return replace(plan, unserved=tuple(unserved))
 
 
-def stopped_early(plan: Plan, cause: str, first_plan: bool) -> Plan:
-    """The plan of a method that was stopped, with `cause` as the reason where it is the cause.
+def stopped_early(plan: Plan, cause: str) -> Plan:
+    """A first plan that was left unfinished, with `cause` for each request that might fit.
 
-    A request beside an idle vehicle was not reached in time. While the method was still building
-    its `first_plan`, there is no telling whether it had looked for room among the other trips.
+    There is no telling whether the method had looked for room for it.
     """
-    replaced = {VEHICLE_IDLE, CROWDED_OUT, NOT_FOUND} if first_plan else {VEHICLE_IDLE}
-    unserved = (Unserved(u.request, cause) if u.reason in replaced else u for u in plan.unserved)
+    unproven = VEHICLE_IDLE, CROWDED_OUT, NOT_FOUND
+    unserved = (Unserved(u.request, cause) if u.reason in unproven else u for u in plan.unserved)
     return replace(plan, unserved=tuple(unserved))

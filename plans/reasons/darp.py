@@ -3,7 +3,7 @@
 from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.plans.plan import Plan
-from paratransit.plans.reasons import with_reasons
+from paratransit.plans.reasons import used_vehicles, with_reasons
 from paratransit.plans.reasons.direct_trip import TIME_RULES, VEHICLE_RULES, DirectTrip, Fleet
 from paratransit.plans.timetables.time_dependent import RouteTimer
 
@@ -13,7 +13,7 @@ ALONE = "it cannot be served on its own"
 
 def explained(instance: Instance, plan: Plan) -> Plan:
     """The plan, with a reason for each unserved request that has none."""
-    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, plan)
+    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, used_vehicles(plan))
     return with_reasons(plan, lambda id: reason(fleet, requests[id]))
 
 

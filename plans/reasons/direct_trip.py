@@ -5,7 +5,7 @@ At constant speeds and with hard windows the rules are exact. Otherwise they are
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -16,7 +16,6 @@ from paratransit.instances.clock import clock
 from paratransit.instances.rounding import ALLOWANCE, FLOAT_ERROR
 from paratransit.instances.routing import Instance, Load, Request, Vehicle
 from paratransit.instances.travel.metrics import Floats
-from paratransit.plans.plan import Plan
 from paratransit.plans.reasons import CROWDED_OUT, NO_VEHICLES, NOT_FOUND, VEHICLE_IDLE
 
 Mask = NDArray[np.bool_]
@@ -29,10 +28,9 @@ _MOST_TRIED = 8
 
 
 class Fleet:
-    """One vehicle of each kind, as arrays. Kinds with an idle vehicle come first."""
+    """One vehicle of each kind, as arrays. Kinds with a vehicle not `used` come first."""
 
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        used = {route.vehicle for route in plan.routes if route.stops}
+    def __init__(self, instance: Instance, used: Container[str]) -> None:
         kinds: dict[Vehicle, Vehicle] = {}
         for vehicle in sorted(instance.vehicles, key=lambda vehicle: vehicle.name in used):
             kinds.setdefault(replace(vehicle, name="", fixed_cost=0.0), vehicle)

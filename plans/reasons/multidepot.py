@@ -16,7 +16,7 @@ from paratransit.plans.checker.multidepot.check import violations_without_times
 from paratransit.plans.checker.multidepot.schedule import schedule_from
 from paratransit.plans.checker.structure import Tour, Visit
 from paratransit.plans.plan import Plan, Route
-from paratransit.plans.reasons import with_reasons
+from paratransit.plans.reasons import used_vehicles, with_reasons
 from paratransit.plans.reasons.direct_trip import TIME_RULES, DirectTrip, Fleet, room
 
 ALONE = "no vehicle can serve it on its own"
@@ -24,7 +24,7 @@ ALONE = "no vehicle can serve it on its own"
 
 def explained(instance: Instance, plan: Plan) -> Plan:
     """The plan, with a reason for each unserved request that has none."""
-    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, plan)
+    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, used_vehicles(plan))
     prices = tariff(instance.settings)
     return with_reasons(plan, lambda id: _reason(fleet, prices, requests[id]))
 

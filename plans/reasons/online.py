@@ -1,5 +1,6 @@
 """Reasons for refusing a call."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 from paratransit.instances.booking import as_booked
@@ -7,7 +8,14 @@ from paratransit.instances.clock import clock
 from paratransit.instances.rounding import ALLOWANCE, FLOAT_ERROR
 from paratransit.instances.routing import Instance, Request
 from paratransit.plans.plan import Plan
-from paratransit.plans.reasons import CROWDED_OUT, NOT_FOUND, VEHICLE_IDLE, darp, with_reasons
+from paratransit.plans.reasons import (
+    CROWDED_OUT,
+    NOT_FOUND,
+    VEHICLE_IDLE,
+    darp,
+    used_vehicles,
+    with_reasons,
+)
 from paratransit.plans.reasons.direct_trip import Fleet
 
 SHORT_NOTICE = (
@@ -18,22 +26,24 @@ SHORT_NOTICE = (
 
 def explained(instance: Instance, plan: Plan) -> Plan:
     """A plan made with hindsight, with a reason for each refusal that has none."""
-    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, plan)
+    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, used_vehicles(plan))
     return with_reasons(plan, lambda id: _with_hindsight(fleet, requests[id]))
 
 
-def refusal(instance: Instance, request: Request) -> str:
-    """Why a dispatcher, who gives a call to an idle vehicle whenever it can, has refused one.
+def refusal(instance: Instance, request: Request, used: Container[str]) -> str:
+    """Why a dispatcher has refused a call. `used` names the vehicles that have trips.
 
     Unlike a planner with hindsight, it sends no vehicle off before the call.
     """
-    why = _with_hindsight(Fleet(instance, Plan()), request)
-    if why != VEHICLE_IDLE:
+    why = _with_hindsight(Fleet(instance, used), request)
+    if why not in (VEHICLE_IDLE, CROWDED_OUT):
         return why
     now = request.booked_at or 0.0
     waiting = tuple(replace(v, earliest=max(v.earliest, now)) for v in instance.vehicles)
-    why = _with_hindsight(Fleet(replace(instance, vehicles=waiting), Plan()), request)
-    return {VEHICLE_IDLE: CROWDED_OUT, NOT_FOUND: NOT_FOUND}.get(why, SHORT_NOTICE)
+    why = _with_hindsight(Fleet(replace(instance, vehicles=waiting), used), request)
+    if why in (VEHICLE_IDLE, NOT_FOUND):  # the vehicle may not stay idle, and the reason is kept
+        return NOT_FOUND
+    return why if why == CROWDED_OUT else SHORT_NOTICE
 
 
 def _with_hindsight(fleet: Fleet, request: Request) -> str:

@@ -2,13 +2,13 @@
 
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
-from paratransit.plans.reasons import NOT_FOUND, with_reasons
+from paratransit.plans.reasons import NOT_FOUND, used_vehicles, with_reasons
 from paratransit.plans.reasons.direct_trip import DirectTrip, Fleet, room
 
 
 def explained(instance: Instance, plan: Plan) -> Plan:
     """The plan, with a reason for each unserved request that has none."""
-    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, plan)
+    requests, fleet = {r.id: r for r in instance.requests}, Fleet(instance, used_vehicles(plan))
 
     def reason(id: str) -> str:
         trip = DirectTrip(fleet, requests[id])

@@ -6,7 +6,7 @@ from paratransit.instances.two_run.instance import Need, TwoRun
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.plans.checker.two_run.times import Timetable, Visit
 from paratransit.plans.plan import Plan
-from paratransit.plans.reasons import CROWDED_OUT, VEHICLE_IDLE, with_reasons
+from paratransit.plans.reasons import CROWDED_OUT, VEHICLE_IDLE, used_vehicles, with_reasons
 
 WITH_HOME = "it must board with the others of its home, and no route was found for them all"
 ALONE = "no route was found for it, and on its own"
@@ -18,7 +18,7 @@ def explained(instance: TwoRun, plan: Plan) -> Plan:
         return plan
     riders, proven = {rider.id: rider for rider in instance.riders}, unservable(instance)
     left = {entry.request for entry in plan.unserved}
-    used = {route.vehicle for route in plan.routes}
+    used = used_vehicles(plan)
 
     @cache
     def idle_vehicle_holds(need: Need) -> bool:

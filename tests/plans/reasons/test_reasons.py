@@ -88,9 +88,10 @@ def test_reasons_know_the_time_of_day():
 
 def test_a_call_at_short_notice_is_not_blamed_on_other_trips():
     instance = day(problem="online")
-    assert refusal(instance, replace(A, booked_at=395)) == SHORT_NOTICE
-    assert refusal(instance, replace(A, booked_at=390)) == reasons.CROWDED_OUT
-    assert "after its window closed" in refusal(instance, replace(A, booked_at=401))
+    assert refusal(instance, replace(A, booked_at=395), ()) == SHORT_NOTICE
+    assert refusal(instance, replace(A, booked_at=390), {"van#1"}) == reasons.CROWDED_OUT
+    assert refusal(instance, replace(A, booked_at=390), ()) == reasons.NOT_FOUND
+    assert "after its window closed" in refusal(instance, replace(A, booked_at=401), ())
 
 
 @pytest.mark.parametrize("problem", ROUTING)
@@ -102,7 +103,8 @@ def test_a_large_fleet_of_unlike_vehicles_is_searched_for_the_one_that_fits(prob
 @pytest.mark.parametrize(
     ("vans", "details", "expected"),
     [
-        (2, {"iterations": 5}, reasons.OUT_OF_TIME),
+        (2, {}, reasons.OUT_OF_TIME),
+        (2, {"iterations": 5}, reasons.VEHICLE_IDLE),
         (1, {"iterations": 0}, reasons.OUT_OF_TIME),
         (1, {"iterations": 5}, reasons.CROWDED_OUT),
         (2, {"interrupted": True}, reasons.INTERRUPTED),
