@@ -146,8 +146,8 @@ def show_status(text: str) -> None:
     """Overwrite the terminal's last line with `text`. Any other output erases it first."""
     if text or _Streams.status_width:
         text = printable(text)[: _columns() - 1]
-        _messages().write_raw(f"\r{text.ljust(_Streams.status_width)}\r")
-        _Streams.status_width = len(text)
+        previous, _Streams.status_width = _Streams.status_width, len(text)
+        _messages().write_raw(f"\r{text.ljust(previous)}\r")
 
 
 def _columns() -> int:
