@@ -130,9 +130,10 @@ def entries(columns: list[Column]) -> tuple[NDArray[np.int64], NDArray[np.uint32
     counts = np.array([len(column.rows) for column in columns], dtype=np.int64)
     rows = np.concatenate([np.zeros(0, np.uint32), *(column.rows for column in columns)])
     values = np.ones(len(rows))
-    for column, end in zip(columns, counts.cumsum().tolist(), strict=True):
-        if column.values is not None:
-            values[end - len(column.values) : end] = column.values
+    given = [column.values for column in columns if column.values is not None]
+    if given:
+        weighted = np.repeat([column.values is not None for column in columns], counts)
+        values[weighted] = np.concatenate(given)
     return counts, rows, values
 
 

@@ -5,13 +5,12 @@ coordinate descent on the primal variables. On set-covering masters that is far 
 simplex method, and the duals do not oscillate. The solution is approximate.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from paratransit.bounds.column_generation.master import Column, RestrictedMaster, Sense, entries
+from paratransit.bounds.column_generation.master import Column, RestrictedMaster, entries
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, lean_kernel
 from paratransit.plans.job import Job
@@ -54,27 +53,23 @@ class ProximalMaster(RestrictedMaster):
         super().__init__()
         self.sweeps, self.move, self.max_idle = sweeps, move, max_idle
         self._idle = np.zeros(0, dtype=int)
-        self._entries = entries([])
+        self._packed: Columns | None = None
+        """The columns as arrays, until they change."""
 
-    def add_rows(
-        self,
-        sense: Sense,
-        rhs: ArrayLike,
-        duals: ArrayLike = 0.0,
-        coefficients: Callable[[Column], ArrayLike] | None = None,
-    ) -> slice:
-        self._entries = entries([])
-        return super().add_rows(sense, rhs, duals, coefficients)
+    def add(self, column: Column) -> bool:
+        if added := super().add(column):
+            self._packed = None
+        return added
 
     def drop(self, dropped: NDArray[np.bool_]) -> None:
         super().drop(dropped)
-        self._idle, self._entries = self._idle[~dropped[: len(self._idle)]], entries([])
+        self._idle = self._idle[~dropped[: len(self._idle)]]
 
     def solve(self, step: float, job: Job) -> Floats:
-        new = np.zeros(len(self.columns) - len(self.primal), dtype=int)
-        self.primal, self._idle = np.append(self.primal, new), np.append(self._idle, new)
+        if self._packed is None:
+            self._packed = self._pack()
         rows = Rows(self.rhs, self.dual_lower, self.dual_upper, step * self.step_scale)
-        duals = proximal_step(self._packed(), rows, self.centre, self.sweeps)
+        duals = proximal_step(self._packed, rows, self.centre, self.sweeps)
         self.centre += self.move * (duals - self.centre)
         self.objective = float(duals @ self.rhs)
         self._idle = np.where(self.primal > 0, 0, self._idle + 1)
@@ -83,10 +78,14 @@ class ProximalMaster(RestrictedMaster):
             self.drop(self._idle > self.max_idle)
         return duals
 
-    def _packed(self) -> Columns:
-        more = entries(self.columns[len(self._entries[0]) :])
-        counts, rows, values = map(np.concatenate, zip(self._entries, more, strict=True))
-        self._entries = counts, rows, values
+    def _keep(self, columns: list[Column]) -> None:
+        super()._keep(columns)
+        self._packed = None
+
+    def _pack(self) -> Columns:
+        new = np.zeros(len(self.columns) - len(self.primal), dtype=int)
+        self.primal, self._idle = np.append(self.primal, new), np.append(self._idle, new)
+        counts, rows, values = entries(self.columns)
         return Columns(
             np.append(0, counts.cumsum()).astype(np.uint64),
             rows,

@@ -4,12 +4,13 @@ Each row is an equation with a shortage and a surplus variable. Their costs are 
 dual, so they express both the row's sense and the box around the stability centre.
 """
 
+from typing import Any
+
 import highspy
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array
 
-from paratransit.bounds.column_generation.master import Column, RestrictedMaster, entries
+from paratransit.bounds.column_generation.master import RestrictedMaster, entries
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
@@ -49,7 +50,8 @@ class SimplexMaster(RestrictedMaster):
 
     def solve(self, step: float, job: Job) -> Floats | None:
         self._load_rows()
-        self._load_columns()
+        if new := self.columns[len(self._variables) :]:
+            self._variables = np.append(self._variables, self._append(*entries(new)))
         width = step * self._widened * self.step_scale
         centre = np.clip(self.centre, self.dual_lower, self.dual_upper)
         limits = np.array([self.dual_upper, -self.dual_lower])
@@ -84,33 +86,21 @@ class SimplexMaster(RestrictedMaster):
         first = self._slacks.shape[1]
         if not (count := len(self.rhs) - first):
             return
-        part = self._matrix(self.columns[: len(self._variables)]).tocsr()[first:]
-        rhs, variables = self.rhs[first:], self._variables[part.indices]
-        self.highs.addRows(count, rhs, rhs, part.nnz, part.indptr[:-1], variables, part.data)
-        self._rhs = np.append(self._rhs, rhs)
-        rows = np.arange(first, first + count, dtype=np.uint32)[:, None]
-        slacks = [Column(row, 0.0, np.array([sign])) for sign in (1.0, -1.0) for row in rows]
-        self._slacks = np.hstack([self._slacks, self._append(slacks).reshape(2, count)])
+        counts, rows, values = entries(self.columns[: len(self._variables)])
+        new, variables = rows >= first, np.repeat(self._variables, counts)
+        matrix = _compressed(count, rows[new] - first, variables[new], values[new])
+        self.highs.addRows(count, self.rhs[first:], self.rhs[first:], *matrix)
+        self._rhs = np.append(self._rhs, self.rhs[first:])
+        rows, signs = np.tile(np.arange(first, first + count), 2), np.repeat([1.0, -1.0], count)
+        slacks = self._append(np.ones(2 * count, int), rows, signs)
+        self._slacks = np.hstack([self._slacks, slacks.reshape(2, count)])
 
-    def _load_columns(self) -> None:
-        if new := self.columns[len(self._variables) :]:
-            self._variables = np.append(self._variables, self._append(new))
-
-    def _append(self, columns: list[Column]) -> NDArray[np.int32]:
-        """Give HiGHS the entries of these columns. Returns their numbers there."""
-        first, count, part = self.highs.getNumCol(), len(columns), self._matrix(columns)
-        zeros, starts = np.zeros(count), part.indptr[:-1]
-        self.highs.addCols(
-            count, zeros, zeros, zeros + np.inf, part.nnz, starts, part.indices, part.data
-        )
+    def _append(self, counts: Any, rows: Any, values: Floats) -> NDArray[np.int32]:
+        """Give HiGHS columns with these `entries`. Returns their numbers there."""
+        first, count, zeros = self.highs.getNumCol(), len(counts), np.zeros(len(counts))
+        matrix = _compressed(count, np.repeat(np.arange(count), counts), rows, values)
+        self.highs.addCols(count, zeros, zeros, zeros + np.inf, *matrix)
         return np.arange(first, first + count, dtype=np.int32)
-
-    def _matrix(self, columns: list[Column]) -> csc_array:
-        counts, rows, values = entries(columns)
-        starts = np.append(0, counts.cumsum()).astype(np.int32)
-        matrix = csc_array((values, rows.astype(np.int32), starts), (len(self.rhs), len(columns)))
-        matrix.sum_duplicates()
-        return matrix
 
     def _update(self, box: Floats) -> None:
         """Pass on all costs, bounds and right-hand sides, since any may have changed."""
@@ -125,3 +115,10 @@ class SimplexMaster(RestrictedMaster):
         for row in np.flatnonzero(self.rhs != self._rhs).tolist():
             self.highs.changeRowBounds(row, self.rhs[row], self.rhs[row])
         self._rhs = self.rhs.copy()
+
+
+def _compressed(count: int, major: Any, minor: Any, values: Floats) -> tuple[Any, ...]:
+    """So many rows or columns as HiGHS takes them. Entries at the same place are added up."""
+    places, which = np.unique(major.astype(np.int64) << 32 | minor, return_inverse=True)
+    starts = np.searchsorted(places >> 32, np.arange(count)).astype(np.int32)
+    return len(places), starts, places.astype(np.int32), np.bincount(which, values).astype(float)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _LABELS, _CHAINS = 1 << 19, 1 << 17
 _LAST_MINUTE = 3_000
 _BATCH = 5_000
 """Labels extended between two looks at the clock."""
+_ROUTE_FIELDS = "first", "soonest", "distance"
 _FIRST_SHARE = 0.4
 _GAP = 0.01
 """A bound within this share of the LP's value is taken as it is."""
@@ -128,7 +130,7 @@ class RouteLP:
 
     def _route(self, data: DayAheadData, kind: int, end: int) -> Route:
         labels = self._store.labels
-        label = labels.view(np.recarray)[end]
+        label = SimpleNamespace(**{name: labels[name].item(end) for name in _ROUTE_FIELDS})
         trips = sorted(stop // 2 for stop in path(labels, end, "stop") if stop % 2)
-        span = int(label.first), int(last_period(data, label))
-        return Route(kind, *span, float(label.distance), tuple(trips))
+        span = label.first, last_period(data, label)
+        return Route(kind, *span, label.distance, tuple(trips))

@@ -12,7 +12,7 @@ from paratransit.bounds.multidepot.arcs import SLACK
 from paratransit.bounds.multidepot.posting import post_bounds
 from paratransit.heuristics.multidepot.routes import VISIT, RouteArrays, fits
 from paratransit.heuristics.multidepot.schedule import Schedule
-from paratransit.heuristics.multidepot.timing import quick_drive
+from paratransit.heuristics.multidepot.timing import Timing, quick_drive
 from paratransit.instances.arrays.legs import leg
 from paratransit.instances.rounding import ALLOWANCE, PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance
@@ -45,7 +45,8 @@ def applies(instance: Instance) -> bool:
 def prepare(instance: Instance) -> None:
     if applies(instance):
         schedule, n = _schedule(instance, 0.0), len(instance.requests)
-        _cheapest_routes(schedule.arrays, 0, np.zeros(1 << n), np.zeros((1 << n, 2 * n), int), 0)
+        arrays, stops = schedule.arrays, np.zeros((1, 1), int)
+        _cheapest_routes(arrays, arrays.timing, 0, np.zeros(1), stops, 0)
         _add_vehicle(np.zeros(1), np.zeros(1))
         schedule.retime({instance.vehicles[0].name: [0, n]})
 
@@ -57,10 +58,10 @@ def solve(instance: Instance, job: Job, plans: bool) -> bool:
     schedule, n = _schedule(instance, PROOF_ALLOWANCE), len(instance.requests)
     cost, vehicles, running = least = np.full((3, 1 << n), np.inf)
     least[:, 0] = 0.0
-    stages = []
+    arrays, strict, stages = schedule.arrays, _schedule(instance, 0.0).arrays.timing, []
     for kind in schedule.kinds:
         routes, stops = np.full(1 << n, np.inf), np.zeros((1 << n, 2 * n), int)
-        if job.over or not _cheapest_routes(schedule.arrays, kind[0], routes, stops, MOST_STEPS):
+        if job.over or not _cheapest_routes(arrays, strict, kind[0], routes, stops, MOST_STEPS):
             return False
         for vehicle in kind[:n]:
             own = routes + schedule.fixed_cost[vehicle]
@@ -115,7 +116,7 @@ def _post_plan(instance: Instance, routes: dict[str, list[int]], job: Job, plans
 
 @kernel
 def _cheapest_routes(
-    arrays: RouteArrays, vehicle: int, cheapest: Floats, stops: Any, steps: int
+    arrays: RouteArrays, strict: Timing, vehicle: int, cheapest: Floats, stops: Any, steps: int
 ) -> bool:
     """Find the cost and stops of each set's cheapest route. False if `steps` are too few."""
     n = arrays.timing.requests
@@ -140,12 +141,26 @@ def _cheapest_routes(
         tried[size], visited[size] = 0, visited[size - 1] | 1 << stop
         served = visited[size] >> n
         if visited[size] == served | served << n:
-            driven = quick_drive(arrays.timing, route, size, arrays.marks)
-            if not driven.violation and driven.cost < cheapest[served]:
-                cheapest[served] = driven.cost
+            cost = _least_cost(arrays, strict, route, size)
+            if cost < cheapest[served]:
+                cheapest[served] = cost
                 for k in range(size):
                     stops[served, k] = route[k + 1].stop
     return size < 0
+
+
+@inline
+def _least_cost(arrays: RouteArrays, strict: Timing, route: Any, size: int) -> float:
+    """As in the checker, a route leans on the allowance only if it has to."""
+    lenient = quick_drive(arrays.timing, route, size, arrays.marks)
+    if lenient.violation:
+        return np.inf
+    driven = quick_drive(strict, route, size, arrays.marks)
+    if not driven.violation:
+        return driven.cost
+    # The choice of departure overlooks the excess ride that a wait with riders aboard adds.
+    aboard = min(lenient.waited, size * arrays.timing.max_wait_aboard)
+    return lenient.cost - strict.tariff.excess_ride * (size // 2) * aboard
 
 
 @inline

@@ -78,3 +78,10 @@ def test_the_posted_plan_is_optimal(seed):
     else:
         verdict = paratransit.check(day, plan)
         assert verdict.feasible and verdict.objective == pytest.approx(least)
+
+
+def test_the_allowance_does_not_move_the_bound_at_high_prices(tmp_path):
+    """The van has to leave late so as not to wait aboard, where any wait would be excess ride."""
+    rules = "max_delay = 10\n[costs]\ndelay = 500\nexcess_ride = 5000"
+    incumbent = proved(day_of(tmp_path, ["A,0,0,10,10,08:00,08:00,08:20,09:00"], rules))
+    assert incumbent.bound == pytest.approx(incumbent.cost, abs=1e-7)
