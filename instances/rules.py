@@ -4,8 +4,9 @@ Every field of a request or a vehicle belongs to a rule here, or only describes 
 methods list the rules that they support, so a new rule is refused by all until they list it.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 RULES: list["Rule"] = []
@@ -13,7 +14,6 @@ RULES: list["Rule"] = []
 
 DESCRIPTIVE_FIELDS = ("id", "name", "notes", "place", "pickup", "dropoff")
 """The fields that say who and where, and constrain nothing."""
-_PARTS = ("pickup", "dropoff", "facility")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +38,24 @@ class Rule:
     def used_by(self, instance: Any) -> bool:
         if self.condition is not None:
             return self.condition(instance)
-        defaults: dict[type, dict[str, Any]] = {}
-        for record in _records(instance):
-            if (kind := type(record)) not in defaults:
-                ours = (f for f in fields(kind) if f"{kind.__name__}.{f.name}" in self.fields)
-                defaults[kind] = {field.name: field.default for field in ours}
-            if any(getattr(record, name) != value for name, value in defaults[kind].items()):
-                return True
+        for records in _records(instance):
+            for kind in set(map(type, records)):
+                for field in fields(kind):
+                    if f"{kind.__name__}.{field.name}" in self.fields and any(
+                        getattr(record, field.name, field.default) != field.default
+                        for record in records
+                    ):
+                        return True
         return False
 
 
-def _records(instance: Any) -> Iterator[Any]:
-    yield from instance.vehicles
-    for request in instance.requests:
-        yield request
-        yield from (getattr(request, part) for part in _PARTS if hasattr(request, part))
+def _records(instance: Any) -> Iterator[Sequence[Any]]:
+    """The vehicles, the requests, and each of the records that requests hold."""
+    yield instance.vehicles
+    yield (requests := instance.requests)
+    for part in ("pickup", "dropoff", "facility"):
+        if requests and hasattr(requests[0], part):
+            yield list(map(attrgetter(part), requests))
 
 
 def rules_used(instance: Any, without: Iterable[Rule] = ()) -> list[Rule]:
