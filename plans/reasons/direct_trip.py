@@ -21,8 +21,8 @@ from paratransit.plans.reasons import CROWDED_OUT, NO_VEHICLES, NOT_FOUND, VEHIC
 Mask = NDArray[np.bool_]
 
 _SLACK = ALLOWANCE + FLOAT_ERROR
-_FEW_DEPOTS = 16
-"""Up to here, drives are looked up one by one, and no table is built."""
+_FEW_DRIVES = 100_000
+"""Depots times requests. Up to here, drives are looked up one by one, and no table is built."""
 _MOST_TRIED = 8
 """Kinds of vehicle that get an exact test for one request."""
 
@@ -44,9 +44,9 @@ class Fleet:
         self.holds = cache(self._holds)
 
     def drives(self, place: int, outward: bool, leave: float | None) -> Floats:
-        """By kind, the minutes from its depot to `place`, or back. With many depots, the least."""
+        """By kind, the minutes from its depot to `place`, or back. On a large day, the least."""
         travel, depots = self.instance.travel, self._depots
-        if len(depots) > _FEW_DEPOTS:
+        if len(depots) * len(self.instance.requests) > _FEW_DRIVES:
             minutes = travel.minutes_table[(depots, place) if outward else (place, depots)]
         else:
             legs = ((depot, place) if outward else (place, depot) for depot in depots.tolist())

@@ -95,7 +95,8 @@ def test_a_call_at_short_notice_is_not_blamed_on_other_trips():
 
 
 @pytest.mark.parametrize("problem", ROUTING)
-def test_a_large_fleet_of_unlike_vehicles_is_searched_for_the_one_that_fits(problem):
+def test_a_large_fleet_of_unlike_vehicles_is_searched_for_the_one_that_fits(problem, monkeypatch):
+    monkeypatch.setattr(reasons.direct_trip, "_FEW_DRIVES", 0)
     late = (Vehicle(f"v{k}#1", k % 40, ((1 + k % 3,),), 500.0 + k) for k in range(300))
     assert reason(day(A, vehicles=(*late, VAN), problem=problem)) == reasons.VEHICLE_IDLE
 
