@@ -109,7 +109,7 @@ def cheapest_insertion(arrays: RouteArrays, request: int, vehicles: Any) -> Inse
                 if better and fits(arrays, trial, size + 2, vehicle):
                     best = Insertion(added, vehicle, i, j)
         for k in range(1, size + 1 if best.vehicle == vehicle else 0):
-            other = np.int64(route[k].stop)
+            other: Any = np.int64(route[k].stop)
             if other < arrays.timing.requests and conflict(arrays.timing, request, other):
                 best = before
                 break

@@ -164,7 +164,8 @@ def test_limits_may_be_any_kind_of_number_and_nothing_else():
 @pytest.mark.parametrize(
     "setting", ["theta", "kappa", "exponent", "alpha_a", "first_routes", "preset"]
 )
-def test_each_constant_of_the_thesis_is_a_setting_that_damp_reads(town, setting):
+def test_each_constant_of_the_thesis_is_a_setting_that_damp_reads(tmp_path, setting):
+    town = paratransit.generate("two-run", tmp_path, seed=1, settings={"riders": 160})
     limits = QUICK | {"iterations": 20}
     usual = paratransit.solve(town, "damp", **limits).plan
     values = (0.01, 1) if setting in ("preset", "exponent") else (0.01, 50)
@@ -176,3 +177,11 @@ def test_each_constant_of_the_thesis_is_a_setting_that_damp_reads(town, setting)
 
 def test_damp_serves_everyone_with_no_time_for_its_exhaustive_step(town):
     assert paratransit.solve(town, "damp", time_limit=0, bound=False).status == "feasible"
+
+
+def test_damp_uses_an_idle_vehicle_that_fits_none_of_the_peripheral_riders():
+    far = [f"w{x} B P w {x}" for x in (30, 31, 32, 33, -30, -31, -32, -33)]
+    instance = morning([*far, "near B P a 1"], [(1, 0, 1), (1, 2, 0)], [("P", "B", 0, None, None)])
+    for seed in range(5):
+        plan = paratransit.solve(instance, "damp", iterations=1, seed=seed, bound=False).plan
+        assert len(plan.routes) == 2 and "near" not in {left.request for left in plan.unserved}
