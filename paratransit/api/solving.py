@@ -79,7 +79,7 @@ def solve(
         InputError: The input is wrong, or the method refuses the instance's rules or size.
         SolverError: A method failed, or gave a plan or a bound that the checker disproves.
     """
-    instance = configured(instance, settings)
+    instance = runner.packed(configured(instance, settings))
     problem = find_problem(instance.problem)
     auto = method == "auto"
     chosen = (

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from paratransit.instances.arrays.stops import tabulate
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.rounding import ALLOWANCE, FLOAT_ERROR
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
@@ -27,7 +27,7 @@ def timetabled(instance: Instance, plan: Plan) -> Plan:
     """The same routes, with times."""
     if instance.travel.varies:
         return timetabled_time_dependent(instance, plan)
-    stops, n = tabulate(instance), len(instance.requests)
+    stops, n = pack(instance).stops, len(instance.requests)
     sequences = {name: route for name, route in to_sequences(instance, plan).items() if route}
     windows: list[tuple[float, float]] = []
     weights: list[float] = []

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from support.routing import plan, route
 import paratransit
 from paratransit import Plan, Route
 from paratransit.instances.arrays import pruning, quickest
-from paratransit.instances.arrays.pruning import prune
+from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.stops import tabulate
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.travel.metrics import Matrix, Plane
@@ -19,14 +20,25 @@ from paratransit.validation.brute_force import orders
 from paratransit.validation.routing import random_instance
 
 
-def feasible_routes(instance, vehicle):
-    for size in (1, 2, 3):
-        for requests in combinations(instance.requests, size):
-            part = replace(instance, requests=requests)
-            for stops in orders(tuple(request.id for request in requests)):
-                tried = Plan((Route(vehicle.name, stops),))
-                if paratransit.check(part, tried).feasible:
-                    yield to_sequences(instance, tried)[vehicle.name]
+def prune(instance):
+    return pack(instance).pruned
+
+
+
+
+@cache
+def feasible_routes(seed, metric, vehicle):
+    instance = random_instance(seed, 3, metric=metric)
+    ids = [request.id for request in instance.requests]
+    groups = (group for size in (1, 2, 3) for group in combinations(ids, size))
+    plans = (Plan((Route(vehicle.name, stops),)) for group in groups for stops in orders(group))
+    return [tried for tried in plans if is_feasible(instance, tried)]
+
+
+def is_feasible(instance, tried):
+    ids = {stop.request for stop in tried.routes[0].stops}
+    served = tuple(request for request in instance.requests if request.id in ids)
+    return paratransit.check(replace(instance, requests=served), tried).feasible
 
 
 def narrowed(instance, stops):
@@ -53,11 +65,12 @@ def test_no_feasible_route_is_lost(travel, monkeypatch):
         pruned = prune(instance)
         assert np.isfinite([*pruned.stops.latest, *pruned.stops.ride_limit]).all()
         for k, (vehicle, *_) in enumerate(pruned.kinds):
-            routes = list(feasible_routes(instance, vehicle))
+            routes = feasible_routes(seed, travel == "metric", vehicle)
             early = replace(vehicle, latest=min(vehicle.latest, pruned.horizon))
             tight = replace(narrowed(instance, pruned.stops), vehicles=(early,))
-            assert list(feasible_routes(tight, early)) == routes
-            for visits in routes:
+            for tried in routes:
+                assert is_feasible(tight, tried)
+                visits = to_sequences(instance, tried)[vehicle.name]
                 assert pruned.first[k, visits[0]] and pruned.last[k, visits[-1] - 3]
                 assert all(pruned.serves[k, stop % 3] for stop in visits)
                 assert all(pruned.arcs[arc] for arc in pairwise(visits))
