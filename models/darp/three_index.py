@@ -42,8 +42,8 @@ def prepare(instance: Instance) -> None:
     pruned, n = pack(instance).pruned, len(instance.requests)
     size = sum(len(kind[:n]) * _usable(pruned, k).sum() for k, kind in enumerate(pruned.kinds))
     if size > MAX_VARIABLES:
-        told = f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}"
-        raise TooLarge(NAME, told, "event if windows are narrow, or else ")
+        cause = f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}"
+        raise TooLarge(NAME, cause, "event if windows are narrow, or else ")
     interface.require(instance.settings.solver.name)
 
 

@@ -4,6 +4,7 @@ Either form gives a block `own[route, kind]`, which is 1 where that kind of vehi
 """
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from paratransit.instances.day_ahead.instance import CAR, VAN
+from paratransit.models.constraints import rows
+from paratransit.models.stopping import checked
 
 
 class Option(NamedTuple):
@@ -46,18 +49,22 @@ def by_vehicle(block: Any, routes: Sequence[Option], available: NDArray[np.int32
     block.VEHICLES = pyo.Set(initialize=range(len(fleet)))
     of_kind = [[j for j in block.VEHICLES if fleet[j][0] == kind] for kind in (CAR, VAN)]
     block.drives = pyo.Var(block.ROUTES, block.VEHICLES, domain=pyo.Binary)
-    block.busy = pyo.Var(block.ROUTES, block.VEHICLES, block.PERIODS, domain=pyo.Binary)
+    block.busy = pyo.Var(
+        block.ROUTES, block.VEHICLES, block.PERIODS, domain=pyo.Binary, dense=False
+    )
 
-    @block.Constraint([kind for kind in (CAR, VAN) if of_kind[kind]], block.PERIODS)
-    def enough_vehicles(b: Any, kind: int, t: int) -> Any:
-        """(2)"""
-        busy = sum(b.busy[i, j, t] for i in b.ROUTES for j in of_kind[kind])
-        return busy <= int(available[kind, t])
-
-    @block.Constraint(block.ROUTES, block.VEHICLES, block.PERIODS)
-    def whole_route(b: Any, i: int, j: int, t: int) -> Any:
-        """(4)"""
-        return b.busy[i, j, t] == (b.drives[i, j] if routes[i].first <= t <= routes[i].last else 0)
+    whole_route = {
+        (i, j, t): block.busy[i, j, t] == (drives if routes[i].first <= t <= routes[i].last else 0)
+        for (i, j), drives in checked(block.drives.items())
+        for t in periods
+    }
+    enough_vehicles = {
+        (kind, t): sum(block.busy[i, j, t] for i in checked(block.ROUTES) for j in of_kind[kind])
+        <= int(available[kind, t])
+        for kind, t in product((CAR, VAN), periods)
+    }
+    rows(block, "enough_vehicles", enough_vehicles)  # (2)
+    rows(block, "whole_route", whole_route)  # (4)
 
     @block.Constraint(block.ROUTES, block.VEHICLES)
     def right_kind(b: Any, i: int, j: int) -> Any:

@@ -1,6 +1,7 @@
 """From a linear Pyomo model to arrays."""
 
 import math
+from array import array
 from typing import Any
 
 import numpy as np
@@ -73,13 +74,14 @@ def translate(model: Any) -> tuple[Program, list[Any]]:
     for variable in checked(model.component_data_objects(pyo.Var)):
         if not variable.fixed:
             column(variable)
-    starts, indices, data, row_lower, row_upper, row_allowance = [0], [], [], [], [], []
+    starts, row_lower, row_upper, row_allowance = [0], [], [], []
+    indices, data = array("q"), array("d")  # converting long lists would hold the GIL for seconds
     for row in checked(model.component_data_objects(pyo.Constraint, active=True)):
         row_allowance.append(allowance(row))
         least, body, most = row.to_bounded_expression(evaluate_bounds=True)
         terms = linear(body, row)
-        indices += [column(variable) for variable in terms.linear_vars]
-        data += terms.linear_coefs
+        indices.extend(map(column, terms.linear_vars))
+        data.extend(terms.linear_coefs)
         starts.append(len(data))
         row_lower.append(-math.inf if least is None else least - terms.constant)
         row_upper.append(math.inf if most is None else most - terms.constant)

@@ -142,5 +142,5 @@ def load_methods(file: str | os.PathLike[str]) -> None:
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
-        said = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{path}{''.join(lines[-1:])}: {said}") from None
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{path}{''.join(lines[-1:])}: {cause}") from None

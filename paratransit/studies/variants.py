@@ -31,8 +31,8 @@ from paratransit.studies.file import (
 
 LIMITS = Limits.__struct_fields__
 EFFORT = {"time_limit", "iterations"}
-TUNING = ("solver", "genetic", "construction", "online", "two_run.moves_per_route")
-"""The settings, and tables of them, that steer a method, and leave the problem as it is."""
+TUNING = ("solver", "genetic", "construction", "damp", "online", "two_run.moves_per_route")
+"""The settings, and tables of them, that tune a method, and leave the problem as it is."""
 
 
 def changes_problem(key: str) -> bool:
@@ -40,7 +40,7 @@ def changes_problem(key: str) -> bool:
 
 
 def without_tuning(settings: Any, prefix: str = "") -> Any:
-    """With all that only steers a method back at its default."""
+    """The settings, with those that only tune a method reset to their defaults."""
     changes = {}
     for field in structs.fields(settings):
         if prefix + field.name in TUNING:

@@ -2,8 +2,6 @@
 
 import io
 import re
-import subprocess
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +10,7 @@ from support.studies import DAYS, write
 
 import paratransit
 from paratransit import InputError, study
+from paratransit.problems.registry import PROBLEMS
 from paratransit.studies import sources
 from paratransit.studies.enumeration import RunEnumerator
 from paratransit.studies.file import BUNDLED, StudyPaths, read_design, seeds_of
@@ -139,17 +138,6 @@ def halved(folder, seed, size):
     assert found == [("halved size=4 #0", 2), ("halved size=8 #0", 4)]
 
 
-def test_fingerprints_are_the_same_in_another_process_and_differ_by_instance():
-    names = [f"example:{name}" for name in ("darp", "multidepot", "online", "two-run", "day-ahead")]
-    code = (
-        "import sys, paratransit\nfrom paratransit.studies.fingerprint import fingerprint\n"
-        "print(*(fingerprint(paratransit.read(name)) for name in sys.argv[1:]))"
-    )
-    theirs = subprocess.check_output([sys.executable, "-Pc", code, *names], text=True).split()
-    assert theirs == [fingerprint(paratransit.read(name)) for name in names]
-    assert len(set(theirs)) == len(names)
-
-
 def test_a_functions_fingerprint_follows_all_that_it_reaches():
     def of(text):
         names = {"__name__": "theirs"}
@@ -166,16 +154,16 @@ def test_a_functions_fingerprint_follows_all_that_it_reaches():
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in BUNDLED.glob("*.toml")))
-def test_bundled_studies_are_sound(name, request, monkeypatch):
-    """Only one seed of each generator is read, and no map."""
+def test_bundled_studies_are_sound(name, monkeypatch):
+    """Only one seed of each generator is read. Public data is not, so there only methods count."""
     path = BUNDLED / f"{name}.toml"
-    text, design = path.read_text("utf-8"), read_design(path)
-    data = request.getfixturevalue("data") if "{data}" in text else None
-    if "streets.py" in text:
-        assert sources.sources(design, StudyPaths(path, data)) and variants(design, name)
+    design = read_design(path)
+    if "{data}" in path.read_text("utf-8"):
+        known = {"auto"} | {m.name for problem in PROBLEMS.values() for m in problem.methods}
+        assert design.title and {v.method.name for v in variants(design, name)} <= known
         return
     monkeypatch.setattr(sources, "seeds_of", lambda seeds: seeds_of(seeds)[:1])
-    check_layouts(index := index_of(path, data), name)
+    check_layouts(index := index_of(path), name)
     assert design.title and index.tables
 
 

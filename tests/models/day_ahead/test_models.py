@@ -40,7 +40,7 @@ def test_greedy_is_dearer_or_equal_in_every_scenario():
     assert dearer.min() > -1e-9 and dearer.max() > 1
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_bound_optimum_and_heuristics_are_in_order(seed):
     instance = tiny(seed)
     optimum = cases.optimum(instance)

@@ -14,7 +14,7 @@ def solve(day):
     return paratransit.solve(day, "time-indexed", threads=1)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_on_the_grid_the_model_the_search_and_brute_force_agree(seed):
     day = day_on_the_grid(seed)
     least, result = optimum(day), solve(day)

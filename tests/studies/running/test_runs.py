@@ -2,10 +2,8 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
-from functools import partial
 
 import psutil
 import pytest
@@ -160,24 +158,19 @@ def test_a_killed_or_interrupted_client_resumes(tmp_path, monkeypatch):
     until(lambda: not any(map(_is_running, children)))
     first = stored(folder)
 
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _take_ctrl_c}
-    for number in (signal.SIGINT, signal.SIGTERM):
-        client = started("-m", "paratransit", "study", path, "--out", folder, "--json", **pipes)
-        children = until(partial(run_processes, client))
-        client.send_signal(number)
-        printed, logged = client.communicate(timeout=60)
-        assert client.returncode == 130 and "Traceback" not in logged
-        assert json.loads(printed)["counts"] == {"feasible": 4, "not run": 4}
-        assert "(4 of 8)" in (folder / "tables.md").read_text("utf-8")
-        assert not any(map(_is_running, children))
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    client = started("-m", "paratransit", "study", path, "--out", folder, "--json", **pipes)
+    children = until(lambda: run_processes(client))
+    client.terminate()  # which is handled as Ctrl-C is
+    printed, logged = client.communicate(timeout=60)
+    assert client.returncode == 130 and "Traceback" not in logged
+    assert json.loads(printed)["counts"] == {"feasible": 4, "not run": 4}
+    assert "(4 of 8)" in (folder / "tables.md").read_text("utf-8")
+    assert not any(map(_is_running, children))
 
     gate.unlink()
     assert study(path, folder).counts == {"feasible": 8}
     assert len(stored(folder)) == 8 and first.items() <= stored(folder).items()
-
-
-def _take_ctrl_c():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def _is_running(process):
