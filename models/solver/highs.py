@@ -33,12 +33,12 @@ def solve(search: "Search") -> tuple[str, Any]:
     # HiGHS rules a solution out only past its tolerance, so that must cover the allowances.
     allowed = _ALLOWANCES * float(np.max(task.allowance))
     lenient = {"mip_feasibility_tolerance": allowed} if allowed else {}
-    ended = search.run(lenient)
+    eased = not task.integer.any()  # that tolerance does not apply to an LP
+    ended = search.run(lenient, eased)
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
-        # An LP does not read the tolerance of a MIP, so its limits get the allowance instead.
-        ended = search.run(lenient | {"presolve": "off"}, eased=not task.integer.any())
+        ended = search.run(lenient | {"presolve": "off"}, eased)
     if ended == ModelStatus.kOptimal and not search.closed:  # it leant on that tolerance
-        ended = search.run(_STRICT, eased=search.borderline)
+        ended = search.run(_STRICT, eased or search.borderline)
     if ended in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):
         return "refused", "The model's objective has no limit. Give its variables bounds."
     if ended == ModelStatus.kInfeasible:

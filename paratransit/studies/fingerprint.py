@@ -16,8 +16,13 @@ import numpy as np
 
 _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib")})
 _CODE = type | ModuleType | FunctionType | CodeType
-_RELEASED_NAMES = {"RunSpec": "Order", "TimeDependent": "ByClock"}
-"""Stored studies know their runs by hashes of these names, so a renamed class keeps its first."""
+_RELEASED_NAMES = {
+    "RunSpec": "Order",
+    "TimeDependent": "ByClock",
+    "LazyMatrix": "Unstored",
+    "DayAhead.probabilities": "chances",
+}
+"""Stored studies know their runs by hashes of the first names of these classes and fields."""
 _RNG = random.Random | np.random.Generator | np.random.RandomState
 """Their state differs from one process to the next, and would keep a study from resuming."""
 
@@ -55,7 +60,7 @@ def _feed(value: Any, update: Callable[[Any], None], inside: dict[int, int]) -> 
         update(f"^{inside[id(value)]}".encode())
     else:
         inside[id(value)] = len(inside)
-        update(f"{_class_name(type(value))}(".encode())
+        update(f"{_released_name(type(value))}(".encode())
         for part in _parts(value):
             _feed(part, update, inside)
         update(b")")
@@ -63,9 +68,10 @@ def _feed(value: Any, update: Callable[[Any], None], inside: dict[int, int]) -> 
             del inside[id(value)]
 
 
-def _class_name(kind: type) -> str:
-    renamed = kind.__name__ in _RELEASED_NAMES and not is_users(kind.__module__)
-    return _RELEASED_NAMES[kind.__name__] if renamed else kind.__name__
+def _released_name(kind: type, field: str | None = None) -> str:
+    key = f"{kind.__name__}.{field}" if field else kind.__name__
+    renamed = key in _RELEASED_NAMES and not is_users(kind.__module__)
+    return _RELEASED_NAMES[key] if renamed else field or kind.__name__
 
 
 def _parts(value: Any) -> Any:
@@ -101,7 +107,7 @@ def _fields(value: Any) -> Iterator[Any]:
     for name, default in _defaults(type(value)):  # type: ignore[arg-type]
         held = getattr(value, name)
         if type(held) is not type(default) or isinstance(held, np.ndarray) or held != default:
-            yield name, held
+            yield _released_name(type(value), name), held
 
 
 @functools.cache

@@ -192,4 +192,6 @@ def test_a_proof_is_as_lenient_as_the_checker(method, limit):
         day = Instance(requests, (van,), Plane(tuple((x, 0.0) for x in (0.0, 10, 11, 20, 21))))
         assert paratransit.solve(day, method, threads=1).status == status, late
         if method != "cp-sat":
-            assert solve_model(build_model(day, method)).status == status, late
+            model = build_model(day, method)
+            assert solve_model(model).status == status, late
+            assert status == "infeasible" or solve_model(model, relax=True).bound <= 42 + 1e-6

@@ -1,7 +1,7 @@
 """Studies that the first release stored resume without repeating a run.
 
 A run's key is a hash of its instance, with the names of the classes and fields in it. If one of
-these tests fails after a class was renamed, add it to `_RELEASED_NAMES` in studies/fingerprint.py.
+these tests fails after a rename, add the name to `_RELEASED_NAMES` in studies/fingerprint.py.
 """
 
 import json
