@@ -11,6 +11,7 @@ from paratransit.api.modelling import formulation_for
 from paratransit.cli import options
 from paratransit.cli.terminal import show
 from paratransit.instances.errors import InputError
+from paratransit.running.runner import packed
 
 
 def export(
@@ -25,7 +26,7 @@ def export(
 
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"--out {out}: the name gives the format. End it with .lp or .mps.")
-    read = solving.read(instance, settings=options.changes(settings))
+    read = packed(solving.read(instance, settings=options.changes(settings)))
     options.prepare_methods()
     chosen = formulation_for(read, method)
     model = chosen.load().FORMULATION.build(read)
