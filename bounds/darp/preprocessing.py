@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from paratransit.bounds.darp.arcs import Arcs, list_arcs
 from paratransit.bounds.darp.vehicles import fewest_vehicles
-from paratransit.instances.arrays.problem_data import pack
-from paratransit.instances.arrays.pruning import Pruned
+from paratransit.instances.arrays.problem_data import ProblemData, pack
+from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance
+from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Incumbent, Job
 
 
@@ -15,31 +18,35 @@ from paratransit.plans.job import Incumbent, Job
 class Preprocessed:
     """An instance that counting has not shown infeasible, and where its bounds are posted."""
 
-    instance: Instance
-    pruned: Pruned
+    data: ProblemData
     arcs: Arcs
     incumbent: Incumbent
-    most_cost: float
-    """No plan costs more."""
+    most_costs: Floats
+    """By number of vehicles, from none to `arcs.most`: no plan with up to so many costs more."""
 
     def post(self, bound: float, method: str) -> None:
-        """A bound above the cost of every plan proves that there is none."""
-        self.incumbent.post_bound(math.inf if bound > self.most_cost else bound, method)
+        """A bound above the cost of every plan with so many vehicles proves that there is none."""
+        if (fewest := int(np.searchsorted(self.most_costs, bound))) > self.arcs.most:
+            self.incumbent.post_bound(math.inf, method)
+            return
+        self.incumbent.post_bound(bound, method)
+        if fewest > self.arcs.fewest:
+            self.post_vehicles(fewest, method)
 
     def post_by_arcs(self, bound: float, method: str) -> None:
         """The arcs charge every route for the cheapest vehicle, which can drive only one."""
-        fixed = sorted(vehicle.fixed_cost for vehicle in self.instance.vehicles)
+        fixed = sorted(vehicle.fixed_cost for vehicle in self.data.vehicles)
         self.post(bound + sum(cost - fixed[0] for cost in fixed[: self.arcs.fewest]), method)
 
     def post_vehicles(self, fewest: int, method: str) -> None:
-        vehicles = self.instance.vehicles
+        vehicles = self.data.vehicles
         if fewest > self.arcs.most:
             self.post(math.inf, method)
             return
         self.arcs = self.arcs._replace(fewest=max(fewest, self.arcs.fewest))
         self.post(sum(sorted(vehicle.fixed_cost for vehicle in vehicles)[:fewest]), method)
         if any(vehicle.fixed_cost for vehicle in vehicles):
-            self.incumbent.post_least("vehicles_bound", fewest)
+            self.incumbent.post_least("vehicles_bound", self.arcs.fewest)
 
     @property
     def infeasible(self) -> bool:
@@ -57,12 +64,28 @@ def preprocess(instance: Instance, job: Job, method: str) -> Preprocessed | None
     incumbent.post_bound(math.inf if n and not vehicles else 0.0, method)
     if not n or not vehicles or job.over:
         return None
-    pruned = pack(instance).pruned
+    pruned = (data := pack(instance)).pruned
     if pruned.hopeless:
         incumbent.post_bound(math.inf, method)
         return None
     arcs = list_arcs(instance, pruned, 1)
-    most_cost = (2 * n + arcs.most) * arcs.table.max() + sum(v.fixed_cost for v in vehicles)
-    problem = Preprocessed(instance, pruned, arcs, incumbent, 1.001 * most_cost + 1)
+    problem = Preprocessed(data, arcs, incumbent, _most_costs(data, arcs))
     problem.post_vehicles(fewest_vehicles(instance, pruned, job), method)
     return None if problem.infeasible or job.over else problem
+
+
+def _most_costs(data: ProblemData, arcs: Arcs) -> Floats:
+    """Every leg is the longest there is, or every vehicle drives at top speed all its day."""
+    distance, minutes, counts = arcs.table, data.travel.minutes_table, np.arange(arcs.most + 1)
+    speed = 0.0
+    for first in range(0, len(distance), 256):
+        far, long = distance[first : first + 256], minutes[first : first + 256]
+        speed = max(speed, float((far / np.maximum(long, 1e-100)).max()))
+
+    def largest(values: list[float]) -> Floats:
+        return np.append(0.0, np.sort(values)[::-1].cumsum())[counts]
+
+    days = [min(v.max_duration, v.latest - v.earliest) + PROOF_ALLOWANCE for v in data.vehicles]
+    driving = np.clip(largest(days) - data.stops.service.sum(), 0.0, 1e100)
+    length = np.minimum(speed * driving, (len(arcs.place) + counts) * distance.max())
+    return (length + largest([v.fixed_cost for v in data.vehicles])) * (1 + 1e-6) + 1e-6

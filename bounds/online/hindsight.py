@@ -1,7 +1,6 @@
 """`hindsight`: bounds on the static problem, of which every dispatcher's day is a plan."""
 
-from paratransit.bounds.column_generation import proximal
-from paratransit.bounds.darp.columns.pricing import compile_search
+from paratransit.bounds.darp.columns import compile_pricing
 from paratransit.bounds.online import pickups, routes
 from paratransit.bounds.online.constant_speeds import Relaxed, at_constant_speeds, compile_kernels
 from paratransit.instances.arrays.problem_data import pack
@@ -20,9 +19,8 @@ MOST_SCREENED, MOST_ROUTED, MOST_MODELLED = 3_000, 1_000, 16
 
 def prepare(instance: Instance) -> None:
     if len(instance.requests) <= MOST_ROUTED:
-        for compile in (compile_kernels, pickups.compile_kernel, proximal.compile_kernel):
+        for compile in (compile_kernels, pickups.compile_kernel, compile_pricing):
             compile()
-        compile_search()
     if len(instance.requests) <= MOST_MODELLED:
         interface.require(instance.settings.solver.name)
 

@@ -1,8 +1,9 @@
-"""Proves ever higher prizes, up to those of the master problem.
+"""Dual scaling: exact pricing at ever higher duals, up to those of the master.
 
-An exact search at the master's prizes can take hours. But its work goes with about the fifth power
-of the prizes, and lower prizes give a bound too. So small searches learn which requests cause the
-work, and the last one takes the highest prizes that the time allows.
+An exact search at the master's duals can take hours. But its work goes with about the fifth power
+of the duals, and lower duals give a bound too. So small searches learn which requests cause the
+work, and the last one takes the highest duals that the time allows. Between them, heuristic
+pricing improves the master's duals.
 """
 
 import logging
@@ -11,127 +12,143 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paratransit.bounds.darp.columns.exact import Proof, prove
-from paratransit.bounds.darp.columns.generation import Generation
+from paratransit.bounds.darp.columns.exact_pricing import Certificate, certify
+from paratransit.bounds.darp.columns.generation import RouteGeneration
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 log = logging.getLogger(__name__)
 
-_SHAPINGS, _LEAST_WORK = 10, 30_000
-_GROWTH, _LAST_GROWTH = 2.0, 14.0
+_SHAPINGS = 10
+_GROWTH, _LAST_GROWTH = 2.5, 14.0
 """How many times the work of the one before a search may have."""
 _PATIENCE = 8
+_FIRST_SHARE = 0.07
+_HEURISTIC_FEW, _HEURISTIC_MANY, _HEURISTIC_CONVERGING = 0.25, 1.0, 1.5
+"""Seconds of heuristic pricing for each of exact pricing. A large master converges slowly."""
+_FIRST_STEP, _LAST_STEP, _ANNEALING = 0.15, 0.03, 4.0
+"""The master's steps when converging. Within each round they fall by the factor."""
+_WORK_A_WIDTH, _WIDEST = 60, 128
 
 
-def climb_ladder(generation: Generation, job: Job) -> Iterator[float]:
-    """Valid bounds, until the job is over or no higher one can be had in its time."""
-    rounds = min(20 + 4 * len(generation.prizes), 200 + len(generation.prizes) // 2)
-    share = 0.25 if job.seconds_left < 20 or len(generation.prizes) > 150 else 0.1
-    generation.improve(job.part(share), rounds, (0.35, 0.02), (8, 128))
-    proof, power = _first_proof(generation, job), 5.5
-    while proof is not None and not job.over:
-        yield _reported(generation, proof)
-        most, whole = _affordable(proof, job), _work_at(proof, generation.prizes, power)
-        if whole < min(0.8 * most, max(_LAST_GROWTH * proof.work, 10 * _LEAST_WORK)):
-            yield from _converge(generation, proof, job, power)
+def certificates(generation: RouteGeneration, job: Job) -> Iterator[Certificate]:
+    """Until the job is over, or no higher bound can be had in its time."""
+    n = generation.cover.stop
+    least_work, large = 30_000 + 150 * n, n > 150
+    generation.improve(job.part(_FIRST_SHARE), 20 + 2 * n, (0.5, 0.08), (2, 12))
+    latest, power = _first_certificate(generation, job, least_work), 5.5
+    improving = _HEURISTIC_MANY if large else _HEURISTIC_FEW
+    while latest is not None and not job.over:
+        yield _logged(generation, latest)
+        most = _affordable(latest, job) / (1 + improving)
+        whole = _work_at(latest, generation.request_duals, power)
+        if whole < min(0.8 * most, max(_LAST_GROWTH * latest.work, 10 * least_work)):
+            yield from _converge(generation, latest, job, power)
             return
-        if most < 1.3 * proof.work:
+        if most < 1.3 * latest.work:
             return
-        if last := _LAST_GROWTH * proof.work >= most:
+        if last := _LAST_GROWTH * latest.work >= most:
             work = most
         else:
-            work = min(_GROWTH * max(proof.work, _LEAST_WORK), 1.3 * most / _LAST_GROWTH)
-        prizes = _raised(proof, generation.prizes, work, power)
+            work = min(_GROWTH * max(latest.work, least_work), 1.3 * most / _LAST_GROWTH)
+        pause = job.within_seconds(improving * work * latest.seconds / latest.work)
+        widths = _widths(work, n)
+        generation.improve(pause.part(0.5 if last else 1), 20 + n, (0.15, 0.04), widths)
+        duals = _raised(latest, generation.request_duals, work, power)
         if last:
-            prizes = _trimmed(generation, prizes, job.part(0.12), _width(work))
-        higher = prove(generation, prizes, job, work, proof)
-        if higher is not None and (growth := _work_at(proof, higher.prizes, 1) / proof.work) > 1.04:
-            seen = math.log(higher.work / proof.work) / math.log(growth)
+            duals = _trimmed(generation, duals, pause, widths)
+        higher = certify(generation, duals, job, work, latest)
+        if higher and (growth := _work_at(latest, higher.searched, 1) / latest.work) > 1.04:
+            seen = math.log(higher.work / latest.work) / math.log(growth)
             power = (power + min(max(seen, 3.5), 7.0)) / 2
-        proof = higher
+        latest = higher
 
 
-def _first_proof(generation: Generation, job: Job) -> Proof | None:
-    """Searches too small to count, which find out where a prize costs least work."""
-    share, proof = min(3.0 / len(generation.prizes) ** 0.55, 0.5), None
-    while proof is None and share > 0.01 and not job.over:
-        proof = prove(generation, share * generation.prizes, job.part(0.06), _LEAST_WORK)
+def _first_certificate(generation: RouteGeneration, job: Job, work: float) -> Certificate | None:
+    """Searches too small to count, which find out where a dual costs least work."""
+    highest, latest = generation.request_duals, None
+    share = min(3.0 / min(len(highest), 150) ** 0.55, 0.5)
+    while latest is None and share > 0.01 and not job.over:
+        latest = certify(generation, share * highest, job.part(0.1), work)
         share *= 0.6
-    shaping = job.part(0.06)
+    shaping = job.part(0.04)
     for _ in range(_SHAPINGS):
-        if not proof or shaping.over or _work_at(proof, generation.prizes, 6) < 10 * _LEAST_WORK:
+        if not latest or shaping.over or _work_at(latest, highest, 6) < 10 * work:
             break
-        work = max(_LEAST_WORK, proof.work / 2)
-        prizes = _raised(proof, generation.prizes, work, 6)
-        proof = prove(generation, prizes, shaping, work) or proof
-    return proof
+        planned = max(work, latest.work / 2)
+        duals = _raised(latest, highest, planned, 6)
+        latest = certify(generation, duals, shaping, planned) or latest
+    return latest
 
 
-def _converge(generation: Generation, proof: Proof, job: Job, power: float) -> Iterator[float]:
-    """Exact searches at the master's own prizes, with quick ones between."""
-    best, stalled = -math.inf, 0
+def _converge(
+    generation: RouteGeneration, latest: Certificate, job: Job, power: float
+) -> Iterator[Certificate]:
+    """Exact pricing at the master's own duals, with heuristic pricing between."""
+    best, stalled, step = -math.inf, 0, _FIRST_STEP
     while stalled < _PATIENCE and not job.over:
-        work = _work_at(proof, generation.prizes, power)
-        seconds = work * proof.seconds / proof.work
-        spare = job.seconds_left - 1.5 * seconds
-        if spare < -0.5 * seconds:
+        work = _work_at(latest, generation.request_duals, power)
+        seconds = work * latest.seconds / latest.work
+        spare = job.seconds_left - 1.3 * seconds
+        if spare < -0.3 * seconds:
             return
-        generation.timed |= job.seconds_left > 12 * seconds
-        pause = max(spare, 0.1 * seconds) if spare < 2.5 * seconds else max(seconds, 0.02)
-        rounds, width = 200 if work > 5_000 else 8, _width(work)
-        generation.improve(job.within_seconds(pause), rounds, (0.08, 0.02), (width // 4, width))
-        if (higher := prove(generation, generation.prizes, job, work, proof)) is None:
+        pause = _HEURISTIC_CONVERGING * seconds
+        pause = max(spare, 0.1 * seconds) if spare < 2 * pause + seconds else max(pause, 0.05)
+        iterations, widths = 400 if work > 5_000 else 10, _widths(work, len(latest.duals))
+        generation.improve(job.within_seconds(pause), iterations, (step, step / _ANNEALING), widths)
+        if (higher := certify(generation, generation.request_duals, job, work, latest)) is None:
             return
-        proof, bound = higher, _reported(generation, higher)
-        yield bound
-        stalled = 0 if bound > best + 1e-8 * proof.prizes.sum() else stalled + 1
-        best = max(best, bound)
+        yield _logged(generation, latest := higher)
+        gap = job.incumbent.upper - best
+        enough = 1e-8 * abs(latest.bound) + (0.005 * gap if math.isfinite(gap) else 0.0)
+        stalled = 0 if latest.bound > best + enough else stalled + 1
+        best, step = max(best, latest.bound), max(0.8 * step, _LAST_STEP)
 
 
-def _reported(generation: Generation, proof: Proof) -> float:
-    bound = proof.bound(generation)
-    figures = bound, generation.value, proof.least.min(), proof.work, proof.seconds
-    log.debug("Columns prove %.4f of %.4f, least %.2f, in %d offers and %.2f s.", *figures)
-    return bound
+def _logged(generation: RouteGeneration, latest: Certificate) -> Certificate:
+    figures = latest.bound, generation.value, latest.searched.sum(), latest.work, latest.seconds
+    log.debug(
+        "Columns prove %.4f of %.4f, at duals of %.2f, in %d extensions and %.2f s.", *figures
+    )
+    return latest
 
 
-def _width(work: float) -> int:
-    """Of quick searches that are cheap beside an exact one of so much work."""
-    return int(min(max(work / 8_000, 32), 800))
+def _widths(work: float, requests: int) -> tuple[int, int]:
+    """Of beam searches that are cheap beside an exact one of so much work."""
+    width = int(min(max(work / requests / _WORK_A_WIDTH, 8), _WIDEST))
+    return width // 4, width
 
 
-def _affordable(proof: Proof, job: Job) -> float:
-    """The work that fits in the time and the memory. A larger search is slower for each offer."""
-    by_time = 0.7 * job.seconds_left / max(proof.seconds, 1e-6)
-    return proof.work * min(by_time, 0.85 / max(proof.fill, 1e-9))
+def _affordable(latest: Certificate, job: Job) -> float:
+    """The work that fits in the time and the memory. A larger search is slower for each label."""
+    by_time = 0.7 * job.seconds_left / latest.seconds
+    return latest.work * min(by_time, 1.5 / max(latest.fill, 1e-9))
 
 
-def _work_at(proof: Proof, prizes: Floats, power: float) -> float:
-    floor = 0.02 * prizes.mean() + 1e-12
-    growth = np.average(((prizes + floor) / (proof.prizes + floor)) ** 2, weights=proof.burden + 1)
-    return proof.work * float(growth) ** (power / 2)
+def _work_at(latest: Certificate, duals: Floats, power: float) -> float:
+    floor = 0.02 * duals.mean() + 1e-12
+    ratios = (duals + floor) / (latest.searched + floor)
+    return latest.work * float(np.average(ratios**2, weights=latest.effort + 1)) ** (power / 2)
 
 
-def _raised(proof: Proof, highest: Floats, work: float, power: float) -> Floats:
-    """Prizes for about so much work, moved to the requests that cause least for their prize."""
-    prizes = np.maximum(proof.prizes, 0.01 * highest) + 1e-12
-    dearness = (proof.burden + 1) / prizes * prizes.sum() / (proof.burden + 1).sum()
-    shape = prizes * np.clip(dearness, 0.1, 10.0) ** -0.2
+def _raised(latest: Certificate, highest: Floats, work: float, power: float) -> Floats:
+    """Duals for about so much work, moved to the requests that cause least for their dual."""
+    duals, effort = np.maximum(latest.searched, 0.01 * highest) + 1e-12, latest.effort + 1
+    shape = duals * np.clip(effort / duals * duals.sum() / effort.sum(), 0.1, 10.0) ** -0.2
     low, high = 0.1, 4.0
     for _ in range(12):
         middle = (low * high) ** 0.5
-        fits = _work_at(proof, np.minimum(middle * shape, highest), power) <= work
+        fits = _work_at(latest, np.minimum(middle * shape, highest), power) <= work
         low, high = (middle, high) if fits else (low, middle)
     return np.minimum(low * shape, highest)
 
 
-def _trimmed(generation: Generation, prizes: Floats, job: Job, width: int) -> Floats:
-    """The best prizes up to these. What a route earns above its cost is lost for each vehicle."""
-    master, kept = generation.master, (generation.prizes, generation.value)
-    centre, count = master.centre.copy(), len(prizes)
-    master.dual_upper[:count] = master.centre[:count] = generation.prizes = prizes
-    generation.improve(job, 150, (0.15, 0.02), (width // 16 + 8, width))
-    trimmed, (generation.prizes, generation.value) = generation.prizes, kept
-    master.dual_upper[:count], master.centre = np.inf, centre
-    return trimmed
+def _trimmed(
+    generation: RouteGeneration, duals: Floats, job: Job, widths: tuple[int, int]
+) -> Floats:
+    """The master's best duals up to these, at which few routes have a negative reduced cost."""
+    master, cover = generation.master, generation.cover
+    master.dual_upper[cover] = master.centre[cover] = duals
+    generation.improve(job, 150 + len(duals), (0.15, 0.02), widths)
+    master.dual_upper[cover] = np.inf
+    return np.minimum(generation.request_duals, duals)

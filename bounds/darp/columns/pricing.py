@@ -1,34 +1,51 @@
-"""Runs the search for a route: its memory, its clock and its results."""
+"""Runs the labelling algorithm: its memory, its clock and its results."""
 
+import math
 from collections.abc import Callable
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paratransit.bounds.column_generation.bucket_queue import emptied, new_queue
-from paratransit.bounds.darp.columns.dominance import NEED, NEVER, RIVAL, SLOT, Settled
+from paratransit.bounds.column_generation.label_store import NO_LABEL
+from paratransit.bounds.darp.columns.completion import Completion, new_completion
+from paratransit.bounds.darp.columns.dominance import DOMINATOR, LIMIT, NEVER, SLOT, Settled
 from paratransit.bounds.darp.columns.labels import LABEL, LAST_TICK, SEATS, Network
-from paratransit.bounds.darp.columns.search import OFFER, STATE, Search, advance
+from paratransit.bounds.darp.columns.network import Route
+from paratransit.bounds.darp.columns.schedule import Routes
+from paratransit.bounds.darp.columns.search import (
+    EXTENSION,
+    FRAGMENT_END,
+    STATE,
+    Empties,
+    Search,
+    advance,
+)
 from paratransit.bounds.darp.columns.successors import LIMITS, Successors
 from paratransit.instances.travel.metrics import Floats
-from paratransit.kernels.shortest_paths import compile_shortcuts
 
-Route = NDArray[np.int64]
-"""Its stops, without the depot."""
+MOST_LABELS = 2**24
+"""With their queue and their index, at most 1.9 GB."""
 
 BATCH = 5_000
-"""Offers between two looks at the clock."""
-SHIFT = 7
-PERIODS = (LAST_TICK >> SHIFT) + 1
+"""Extensions between two looks at the clock."""
+_BEAM_SHIFT, _EXACT_SHIFT = 7, 6
+_FRAGMENTS_A_REQUEST = 6
+_RANKINGS = [(0.75, 0.27), (1.0, 0.0), (0.5, 0.4), (1.0, 0.15), (0.7, 0.0)]
+"""Beam searches take turns with these weights, since each finds routes that the others miss."""
 
 
-class Priced(NamedTuple):
+class Labelling(NamedTuple):
+    """The result of one search."""
+
     least: float
-    """The least length of a route less its prizes, of those found. The empty route counts."""
+    """The least reduced cost of a route, of those found. The empty route counts."""
     routes: list[Route]
-    """The best first."""
-    burden: Floats
+    """The best first, with different last stops."""
+    fragments: Routes
+    """Those on the best routes."""
+    effort: Floats
     """By request: its share of the work."""
     work: int
     complete: bool
@@ -38,80 +55,119 @@ class Progress(NamedTuple):
     tick: int
     work: int
     fill: float
-    """The share of the memory for labels that is in use."""
-
-
-def compile_search() -> None:
-    """On a network with nothing but the vehicle."""
-    compile_shortcuts()
-    tables = np.zeros((2, 2)), np.zeros((2, 2), np.int16), np.zeros((1, 2), np.int16)
-    windows, one = np.zeros((3, 2), np.int16), np.zeros(1, np.int64)
-    rest = np.zeros(1, np.int16), np.zeros((1, 1), np.int64), one, np.zeros(2), one
-    Pricer(16).price(Network(*tables, *windows, *rest), 0, 0, lambda _: True)  # type: ignore[call-arg]
+    """The share of the memory for labels that is needed."""
 
 
 class Pricer:
-    """The arrays are reserved once. The system gives them memory only as they fill."""
+    """The arrays are reserved once. The system gives them memory only as they fill.
 
-    def __init__(self, labels: int) -> None:
+    Args:
+        labels: how many can be alive at once. It is rounded up to a power of two.
+    """
+
+    def __init__(self, labels: int = MOST_LABELS) -> None:
+        labels = 1 << (labels - 1).bit_length()
+        empties = labels // 32 + 1024
         self._labels = np.empty(labels, LABEL)
-        self._agenda = new_queue(OFFER, labels, labels // 4)
+        self._rankings = cycle(_RANKINGS)
+        self._queue = new_queue(EXTENSION, labels, labels // 4 + 1024)
+        self._empties = Empties(
+            np.empty(empties, LABEL), np.empty(empties, FRAGMENT_END), np.empty(32 * empties, "u2")
+        )
 
     def price(
-        self, net: Network, width: int, expected: int, go_on: Callable[[Progress], bool]
-    ) -> Priced:
-        """Exact with a `width` of 0. About `expected` offers get the best speed.
+        self,
+        net: Network,
+        width: int,
+        expected: int,
+        go_on: Callable[[Progress], bool],
+        completion: Completion | None = None,
+        level: float = -math.inf,
+    ) -> Labelling:
+        """Search for the route of least reduced cost.
 
-        `go_on` may lower the prizes. The result then holds for the prizes as it leaves them.
+        Args:
+            net: with its duals. The result holds for them as `go_on` and repair leave them.
+            width: the labels kept at each stop in each period. With 0, all, which is exact.
+            expected: about how many extensions there will be, which sizes the hash table.
+            go_on: is asked now and then. It may lower the duals.
+            completion: ranks the fragments, and guides repair.
+            level: the reduced cost below which routes are repaired, by charging for drop-offs.
         """
-        search = self._begin(net, width, expected)
+        search = self._begin(net, width, expected, completion or new_completion(len(net.dual)))
         state = search.state[0]
+        state["level"] = level
         while not (ended := advance(net, search, BATCH)):
-            tick, fill = (state["period"] + 1) << state["shift"], state["used"] / len(self._labels)
+            tick, fill = (state["period"] + 1) << state["shift"], state["reach"] / len(self._labels)
             if not go_on(Progress(int(tick), int(state["work"]), float(fill))):
                 break
-        lasts = np.argsort(search.best)[: 10 + len(net.ride) // 16]
-        routes = (self._route(last, search.before[last], len(net.prize)) for last in lasts)
-        return Priced(
-            least=min(float(search.best.min()), 0.0),
-            routes=[route for route in routes if len(route)],
-            burden=search.burden[:-1],
+        ends = self._empties.ends[: state["empties"]]
+        return Labelling(
+            least=float(ends["total"].min()),
+            routes=self._best_routes(ends, 10 + len(net.ride) // 16),
+            fragments=self._best_fragments(ends, _FRAGMENTS_A_REQUEST * len(net.ride)),
+            effort=search.effort[:-1],
             work=int(state["work"]),
             complete=ended and not state["full"],
         )
 
-    def _begin(self, net: Network, width: int, expected: int) -> Search:
-        m, shift = len(net.ride), SHIFT if width else SHIFT - 1
+    def _begin(self, net: Network, width: int, expected: int, completion: Completion) -> Search:
+        m, shift = len(net.ride), _BEAM_SHIFT if width else _EXACT_SHIFT
         state = np.zeros(1, STATE)
-        state["width"], state["shift"], state["used"] = width, shift, 1
+        state["width"], state["shift"] = width, shift
+        state["tree"], state["duals"] = next(self._rankings)
         slots = np.zeros(1 << min(max((expected // 2).bit_length(), 10), 23), SLOT)
-        slots["newest"], slots["floor"] = -1, np.inf
-        agenda = emptied(self._agenda, (LAST_TICK >> shift) + 1)
-        first, vehicle = self._labels[0], m - 1
-        first["cost"], first["stop"], first["ready"] = 0.0, vehicle, net.earliest[vehicle]
-        first["count"], first["served"], first["rider"] = 1, vehicle, vehicle
-        first["left"] = min(net.ride[vehicle], net.latest[-1] - net.earliest[vehicle])
-        first["due"] = net.latest[-1]
-        agenda.current[0], state["queued"], state["quota"] = (0.0, -1, vehicle), 1, 1
-        needs, fits = np.full(2 * m, NEVER, np.int32).view(NEED), np.zeros(m + 8 - m % 8, bool)
+        slots["newest"] = NO_LABEL
+        queue = emptied(self._queue, (LAST_TICK >> shift) + 1)
+        state["queued"] = state["empties"] = count = self._start_labels(net)
+        starts = queue.current[:count]
+        starts["parent"], starts["stop"] = ~np.arange(count), m - 1
+        limits, fits = np.full(2 * m, NEVER, np.int32).view(LIMIT), np.zeros(m + 8 - m % 8, bool)
         chains, stops = np.empty(SEATS**2, np.int32), np.empty(len(fits) + SEATS, np.uint32)
+        dominators = np.empty(64, DOMINATOR)
         return Search(
             state,
-            agenda,
-            Settled(self._labels, slots, np.empty(64, RIVAL), needs, np.zeros(m, bool), chains),
+            queue,
+            Settled(self._labels, slots, dominators, limits, np.zeros(m, bool), chains),
+            self._empties,
+            np.zeros(1, LABEL),
             Successors(stops, fits, fits.view(np.int64), np.zeros(1, LIMITS)),
-            best=np.full(2 * m, np.inf),
-            before=np.full(2 * m, -1, np.int32),
-            burden=np.zeros(m),
+            completion,
+            waiting=np.full(2 * m, np.inf),
+            kept=np.zeros(2 * m, np.int32),
+            effort=np.zeros(m),
         )
 
-    def _route(self, last: int, number: int, stops: int) -> Route:
-        """Empty if there is none, or if it goes round in circles for many times the `stops`."""
-        parents, visited = self._labels["parent"], self._labels["stop"]
-        backwards = [last]
-        while number >= 0 and len(backwards) < 8 * stops:
-            if (parent := parents[number]) < 0:
-                return np.array(backwards[::-1], dtype=np.int64)
-            backwards.append(visited[number])
-            number = parent
-        return np.zeros(0, dtype=np.int64)
+    def _start_labels(self, net: Network) -> int:
+        """One at the beginning of each cell that is cheaper than the one before."""
+        cells, vehicle = np.flatnonzero(np.diff(net.cell_cost, prepend=np.inf)), len(net.ride) - 1
+        labels, ready = (
+            self._empties.labels[: len(cells)],
+            net.earliest[-1] + cells * net.cell_ticks,
+        )
+        labels["cost"], labels["stop"], labels["ready"] = net.cell_cost[cells], vehicle, ready
+        labels["count"], labels["served"], labels["rider"] = 1, vehicle, vehicle
+        labels["left"][:, 0] = np.minimum(net.ride[vehicle], net.latest[-1] - ready)
+        labels["due"] = net.latest[-1]
+        self._empties.ends[: len(cells)] = np.inf, np.inf, 0, 0, NO_LABEL
+        return len(cells)
+
+    def _best_routes(self, ends: np.ndarray, count: int) -> list[Route]:
+        order = np.argsort(ends["total"])[: np.isfinite(ends["total"]).sum()]
+        firsts = np.unique(self._empties.labels["stop"][order], return_index=True)[1]
+        routes = []
+        for number in order[np.sort(firsts)[:count]].tolist():
+            parts = []
+            while (end := ends.item(number))[3] > 0:
+                *_, first, size, number = end
+                parts.append(self._empties.trail[first : first + size])
+            if parts and end[3] == 0:
+                routes.append(np.concatenate(parts)[::-1].astype(np.int64))
+        return routes
+
+    def _best_fragments(self, ends: np.ndarray, count: int) -> Routes:
+        ends = ends[ends["size"] > 0]
+        ends = ends[np.argsort(ends["through"])[:count]]
+        starts = np.append(0, ends["size"].cumsum())
+        places = np.repeat(ends["first"] + starts[1:] - 1, ends["size"]) - np.arange(starts[-1])
+        return Routes(self._empties.trail[places].astype(np.int64), starts)

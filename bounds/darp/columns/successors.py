@@ -5,7 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from paratransit.bounds.darp.columns.labels import LAST_TICK, MEMORY, SEATS, Network, dropoff
+from paratransit.bounds.darp.columns.labels import (
+    INDEX_SHIFT,
+    LAST_TICK,
+    MEMORY,
+    SEATS,
+    Network,
+    dropoff,
+)
 from paratransit.kernels.jit import inline, spliced
 
 LIMITS = np.dtype(
@@ -26,12 +33,17 @@ class Successors(NamedTuple):
 
 @spliced
 def list_successors(net: Network, label: Any, out: Successors) -> int:
-    """Returns their number. The depot is not listed, nor a pickup without a prize."""
+    """Returns their number. The depot is not listed, nor a pickup whose dual is zero."""
     fits, limits = out.fits, out.limits[0]
     seats = max(label.count - 1, 1)  # an empty vehicle has only itself to bring home
     _order_dropoffs(net, label, seats, limits)
-    for word in range(len(out.words)):
-        out.words[word] = 0
+    last_due = 0
+    for seat in range(seats):
+        last_due = max(last_due, label.due[seat])
+    first, last = net.closed[label.ready >> INDEX_SHIFT], net.opened[last_due >> INDEX_SHIFT]
+    words = range(first // 8, last // 8 + 1)
+    for word in words:
+        out.words[np.uint32(word)] = 0
     count = 0
     for seat in range(seats):
         rider, others = label.rider[seat], (1 << seats) - 1 - (1 << seat)
@@ -40,7 +52,7 @@ def list_successors(net: Network, label: Any, out: Successors) -> int:
         to = dropoff(net, rider)
         drive = net.ticks[label.stop, to]
         if drive <= left and max(label.ready + drive, net.earliest[to]) <= due:
-            _mark_detours(net, label, rider, left, due, fits)
+            _mark_detours(net, label, rider, left, due, first, fits[first:last])
             out.stops[count] = to
             count += label.count > 1
     for k in range(label.count):
@@ -48,30 +60,34 @@ def list_successors(net: Network, label: Any, out: Successors) -> int:
     for k in range(MEMORY):
         fits[label.served[k]] = False
     for space in range(len(net.capacity)):
-        room, loads = net.capacity[space], net.load[space]
+        room, loads = net.capacity[space], net.load[space, first:last]
         for k in range(label.count):
-            room -= loads[label.rider[k]]
-        for request in range(len(loads)):
-            fits[request] &= loads[request] <= room
-    for word in range(len(out.words)):
-        for bit in range(8 if out.words[word] else 0):
+            room -= net.load[space, label.rider[k]]
+        near = fits[first:last]
+        for k in range(len(near)):
+            near[k] &= loads[k] <= room
+    for word in words:
+        for bit in range(8 if out.words[np.uint32(word)] else 0):
             pickup = np.uint32(8 * word + bit)
             out.stops[np.uint32(count)] = pickup
-            count += fits[pickup] and net.prize[pickup] > 0
+            count += fits[pickup] and net.dual[pickup] > 0
     return count
 
 
 @inline
-def _mark_detours(net: Network, label: Any, rider: int, left: Any, due: Any, fits: Any) -> None:
-    """The pickups that fit in before the rider's drop-off."""
-    drives, onward = net.ticks[label.stop], net.onward[rider]
+def _mark_detours(
+    net: Network, label: Any, rider: int, left: Any, due: Any, first: int, fits: Any
+) -> None:
+    """The pickups that fit in before the rider's drop-off. `fits` begins at pickup `first`."""
+    drives, onward = net.ticks[label.stop, first:], net.onward[rider, first:]
+    earliest, latest = net.earliest[first:], net.latest[first:]
     ready, left, due = np.int32(label.ready), np.int32(left), np.int32(due)
-    for stop in range(len(net.ride)):
-        start = np.int32(max(np.int32(ready + drives[stop]), np.int32(net.earliest[stop])))
+    for stop in range(len(fits)):
+        start = np.int32(max(np.int32(ready + drives[stop]), np.int32(earliest[stop])))
         fits[stop] |= (
             (np.int32(drives[stop] + onward[stop]) <= left)
             & (np.int32(start + onward[stop]) <= due)
-            & (start <= net.latest[stop])
+            & (start <= latest[stop])
         )
 
 

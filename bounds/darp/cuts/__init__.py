@@ -61,7 +61,7 @@ def raise_bound(problem: Preprocessed, job: Job, min_progress: float = 1e-6) -> 
     if problem.infeasible or job.over:
         return
     for bound in cut_bounds(
-        problem.arcs, list_times(problem.instance, problem.pruned), job, min_progress
+        problem.arcs, list_times(problem.data, problem.data.pruned), job, min_progress
     ):
         problem.post_by_arcs(bound, NAME)
         if problem.infeasible:

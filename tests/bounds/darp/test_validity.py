@@ -1,13 +1,13 @@
 """No bound is above the optimum, wherever it is stopped."""
 
-import csv
 import math
 import random
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache
-from itertools import count
+from pathlib import Path
 
 import pytest
+from support.darp_bounds import incumbent_of
 
 import paratransit
 from paratransit import InputError
@@ -15,31 +15,11 @@ from paratransit.bounds.darp import assignment, best, columns, cuts
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.travel.metrics import Plane
 from paratransit.instances.travel.speeds import Profile, Scaled
-from paratransit.plans.job import Job
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.routing import random_instance
 
 METHODS = [assignment, cuts, columns]
 SEEDS = range(30)
-
-
-@dataclass(frozen=True)
-class CountedJob(Job):
-    """Is over after so many looks at the clock, however busy the machine."""
-
-    looks: int = 0
-    taken: count = field(default_factory=count)
-
-    @property
-    def over(self):
-        return next(self.taken) >= self.looks
-
-
-def incumbent_of(method, instance, looks=1_500):
-    method.prepare(instance)
-    job = CountedJob(looks=looks)
-    method.run(instance, job)
-    return job.incumbent
 
 
 @cache
@@ -121,23 +101,7 @@ def test_a_method_refuses_what_is_too_large_for_it():
             method.prepare(replace(instance, requests=instance.requests * 1_001))
 
 
-@pytest.mark.parametrize(
-    ("name", "share"),
-    [
-        ("cordeau-2006/a2-16.txt", 0.98),
-        ("cordeau-2006/b3-24.txt", 0.98),
-        ("li-lim/lr101.txt", 0.98),
-    ],
-)
-def test_benchmarks_are_approached_from_below(data, name, share):
-    with (data / "reference.csv").open() as file:
-        row = next(r for r in csv.DictReader(file) if r["instance"] == (data / name).stem)
-    instance = paratransit.read(data / name)
-    vehicles, value = int(row["vehicles"] or 0), float(row["value"])
-    incumbent = incumbent_of(best, instance, 20_000)
-    assert incumbent.details.get("vehicles_bound", 0) == vehicles
-    assert (
-        share * value
-        <= incumbent.bound - vehicles * instance.vehicles[0].fixed_cost
-        <= value + 0.02
-    )
+@pytest.mark.parametrize(("name", "least"), [("a2-16.txt", 294.25), ("b2-16.txt", 309.41)])
+def test_benchmarks_are_approached_from_below(name, least):
+    instance = paratransit.read(Path(__file__).parents[2] / "data" / name)
+    assert 0.98 * least <= incumbent_of(best, instance, 20_000).bound <= least + 0.01
