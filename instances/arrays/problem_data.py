@@ -95,7 +95,7 @@ def _field_values(instance: Instance) -> tuple[Any, ...]:
 
 
 _stops, _kinds = derived(tabulate), derived(vehicle_kinds)
-_pruned = derived(lambda data: prune(data, data.stops))
+_pruned = derived(lambda data: prune(data, data.stops, data.kinds))
 
 
 @derived

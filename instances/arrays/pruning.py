@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from paratransit.instances.arrays.compatibility import compatibility
 from paratransit.instances.arrays.quickest import Quickest, quickest_times
-from paratransit.instances.arrays.stops import Stops, tabulate, vehicle_kinds
+from paratransit.instances.arrays.stops import Stops
 from paratransit.instances.rounding import ALLOWANCE, PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.travel.metrics import Floats
@@ -53,9 +53,9 @@ class Pruned(NamedTuple):
         return not self.serves.any(axis=0).all()
 
 
-def prune(instance: Instance, stops: Stops | None = None) -> Pruned:
+def prune(instance: Instance, stops: Stops, kinds: list[list[Vehicle]]) -> Pruned:
     """Solvers read `ProblemData.pruned`, which calls this once."""
-    stops, kinds, n = stops or tabulate(instance), vehicle_kinds(instance), len(instance.requests)
+    n = len(instance.requests)
     direct, quickest = instance.travel.minutes_table, quickest_times(instance.travel, stops)
     horizon = _horizon(instance, stops)
     stops = _tightened(stops._replace(latest=np.minimum(stops.latest, horizon)), quickest)

@@ -10,6 +10,8 @@ import pytest
 import paratransit
 from paratransit.instances.arrays.compatibility import can_carry, compatibility
 from paratransit.instances.arrays.problem_data import derived, pack
+from paratransit.instances.arrays.pruning import Pruned
+from paratransit.instances.arrays.stops import Stops
 from paratransit.validation.routing import random_instance
 
 
@@ -46,20 +48,17 @@ def test_the_compatibility_table_is_can_carry_for_every_pair():
 
 @pytest.mark.parametrize("problem", ["darp", "soft", "online", "multidepot"])
 def test_a_default_solve_packs_its_instance_once(problem, monkeypatch):
-    from paratransit.instances.arrays import pruning, stops
-
     day, calls = paratransit.read(f"example:{problem}"), Counter()
 
-    def counted(record):
-        def make(*fields, **named):
-            caller = sys._getframe(1)
-            given = caller.f_locals["instance"]
-            calls[record.__name__] += given.requests is day.requests and given.travel is day.travel
-            return record(*fields, **named)
+    def counted(cls, *fields, **named):
+        caller = sys._getframe(1)
+        given = caller.f_locals.get("instance")
+        if given is not None and given.requests is day.requests and given.travel is day.travel:
+            calls[caller.f_code.co_name] += 1
+        return constructors[cls](cls, *fields, **named)
 
-        return make
-
-    monkeypatch.setattr(stops, "Stops", counted(stops.Stops))
-    monkeypatch.setattr(pruning, "Pruned", counted(pruning.Pruned))
+    constructors = {Stops: Stops.__new__, Pruned: Pruned.__new__}
+    for record in constructors:
+        monkeypatch.setattr(record, "__new__", counted)
     paratransit.solve(day, time_limit=1, threads=2)
-    assert calls["Stops"] == 1 and calls["Pruned"] <= 1
+    assert calls["tabulate"] == 1 and calls["prune"] <= 1
