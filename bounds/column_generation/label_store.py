@@ -34,7 +34,7 @@ _STATE = np.dtype(
         ("taken", "i8"),
         ("first", "f8"),  # the minute at which bucket 0 begins
         ("rate", "f8"),  # buckets a minute
-        ("now", "f8"),  # the time of the label that was taken last
+        ("rank", "f8"),  # that of the label that was taken last
     ]
 )
 
@@ -93,21 +93,24 @@ def unlink(store: LabelStore, chain: int, previous: int, label: Any) -> None:
 
 
 @inline
-def push(store: LabelStore, time: float) -> None:
-    """Keep the candidate and queue it for this time, or else set `state.full`."""
+def push(store: LabelStore, time: float, rank: float) -> None:
+    """Keep the candidate and queue it, or else set `state.full`.
+
+    `rank` orders a bucket. Ranking by cost lets a label go before those that it dominates.
+    """
     state, queue = store.state[0], store.queue
     bucket = int(min(max((time - state.first) * state.rate, state.bucket), BUCKETS - 1))
     place = add_entry(queue, bucket) if state.size + 1 < len(store.labels) else -1
     if place < 0:
         state.full = True
     else:
-        queue.entries[place].rank, queue.entries[place].label = min(time, 1e30), state.size
+        queue.entries[place].rank, queue.entries[place].label = min(rank, 1e30), state.size
         state.size += 1
 
 
 @inline
 def pop(store: LabelStore) -> int:
-    """The next label to extend, or NO_LABEL. Within a bucket the order of time is approximate."""
+    """The next label to extend, or NO_LABEL. Within a bucket the order of rank is approximate."""
     state, queue = store.state[0], store.queue
     if state.taken == state.listed:
         while not queue.size[state.bucket]:
@@ -116,5 +119,5 @@ def pop(store: LabelStore) -> int:
             state.bucket += 1
         state.listed, state.taken = take_bucket(queue, state.bucket), 0
     entry = queue.current[state.taken]
-    state.taken, state.now = state.taken + 1, entry.rank
+    state.taken, state.rank = state.taken + 1, entry.rank
     return entry.label

@@ -61,7 +61,7 @@ def keep_unless_dominated(store: LabelStore, dominance: int) -> None:
         number = other.next
     label.dominated = False
     link(store, chain, store.state[0].size)
-    push(store, label.soonest)
+    push(store, label.soonest, label.cost)
 
 
 @inline

@@ -50,7 +50,7 @@ def advance(net: Network, objective: Objective, store: LabelStore, work: int) ->
                 state.full = True
             elif not _dominated(store, new):
                 new.parent, new.closed = number, np.inf
-                push(store, new.time)
+                push(store, new.time, new.cost)
         state.work += pickups
     return False
 
@@ -68,7 +68,7 @@ def _leave_depot(net: Network, objective: Objective, store: LabelStore) -> None:
         label.time, label.deadline = start + stop.service, terminal.deadline
         label.stop, label.parent, label.code = request, NO_LABEL, net.riders[request].code
         label.count, label.remembered, label.rider[0], label.ride[0] = 1, 0, request, 0.0
-        push(store, label.time)
+        push(store, label.time, label.cost)
 
 
 @inline

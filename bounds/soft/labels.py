@@ -84,7 +84,7 @@ def _dominated_by(store: LabelStore, index: int, aboard: int, credit: float) -> 
     previous, number = NO_LABEL, store.heads[chain]
     while number != NO_LABEL:
         other = store.labels[number]
-        if other.latest < store.state[0].now:
+        if other.latest < store.state[0].rank:
             unlink(store, chain, previous, other)
         else:
             previous = number
@@ -101,4 +101,4 @@ def keep(store: LabelStore) -> None:
     number = store.state[0].size
     label = store.labels[number]
     link(store, chain_of(store, label.aboard * 2053 + label.stop), number)
-    push(store, label.soonest)
+    push(store, label.soonest, label.soonest)

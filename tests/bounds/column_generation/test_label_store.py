@@ -9,11 +9,12 @@ from paratransit.kernels.jit import lean_kernel
 def queue_all(store, times, order):
     """Each label that is taken out lets another in, as in a search."""
     for time in times[: len(times) // 2]:
-        push(store, time)
+        push(store, time, time)
     for k in range(len(order)):
         order[k] = pop(store)
         if store.state[0].size < len(times):
-            push(store, times[store.state[0].size])
+            time = times[store.state[0].size]
+            push(store, time, time)
 
 
 def taken(times, capacity):
