@@ -49,11 +49,12 @@ def test_the_compatibility_table_is_can_carry_for_every_pair():
 @pytest.mark.parametrize("problem", ["darp", "soft", "online", "multidepot"])
 def test_a_default_solve_packs_its_instance_once(problem, monkeypatch):
     day, calls = paratransit.read(f"example:{problem}"), Counter()
+    requests = pack(day).booked.requests
 
     def counted(cls, *fields, **named):
         caller = sys._getframe(1)
         given = caller.f_locals.get("instance")
-        if given is not None and given.requests is day.requests and given.travel is day.travel:
+        if given is not None and given.requests == requests and given.travel is day.travel:
             calls[caller.f_code.co_name] += 1
         return constructors[cls](cls, *fields, **named)
 
