@@ -18,6 +18,7 @@ from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.processes.method import run_in_child
 from paratransit.models.stopping import checked, checkpoint, stoppable
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
@@ -26,19 +27,31 @@ from paratransit.plans.timetables.hard import timetabled
 
 NAME = "cp-sat"
 MAX_LITERALS = 100_000
+MAX_LITERALS_IN_THREAD = 10_000
+"""On more, CP-SAT's presolve can ignore a stop for seconds, so it runs in a process."""
 TICKS = 100_000
 """Units of time in a minute."""
 
 
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
-    pruned = pack(instance).pruned
-    size = int(pruned.arcs.sum()) + 3 * len(instance.requests) * len(pack(instance).fleet)
-    if size > MAX_LITERALS:
+    if (size := _literal_count(instance)) > MAX_LITERALS:
         raise TooLarge(NAME, f"it has {size:,} choices, and the limit is {MAX_LITERALS:,}")
 
 
 def run(instance: Instance, job: Job) -> None:
+    if _literal_count(instance) > MAX_LITERALS_IN_THREAD:
+        run_in_child(_solve, instance, job)
+    else:
+        _solve(instance, job)
+
+
+def _literal_count(instance: Instance) -> int:
+    data = pack(instance)
+    return int(data.pruned.arcs.sum()) + 3 * len(data.requests) * len(data.fleet)
+
+
+def _solve(instance: Instance, job: Job) -> None:
     pruned = pack(instance).pruned
     if not instance.requests:
         job.incumbent.post_plan(to_plan(instance, {}), 0.0)

@@ -94,6 +94,12 @@ def test_a_route_that_is_late_by_a_hair_is_not_taken(monkeypatch):
     assert_all_give(instance, 80)
 
 
+def test_cp_sat_gives_the_same_in_a_process_of_its_own(monkeypatch):
+    monkeypatch.setattr(cp_sat, "MAX_LITERALS_IN_THREAD", 0)
+    instance = random_instance(102, 3)
+    assert proven(instance, "cp-sat") == pytest.approx(optimum(instance)) != math.inf
+
+
 def test_no_requests_and_no_vehicles():
     assert_all_give(Instance((), (van(),), LINE), 0)
     assert_all_give(Instance((), (), LINE), 0)
