@@ -7,6 +7,9 @@ from itertools import combinations, product
 
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.settings.tariff import tariff
+from paratransit.instances.settings.weights import weights
+from paratransit.plans.checker.soft import minutes as soft
+from paratransit.plans.checker.structure import look_up
 from paratransit.plans.plan import Plan, Route, Stop
 from paratransit.problems.registry import find_problem
 
@@ -30,14 +33,13 @@ def orders(waiting: tuple[str, ...], aboard: tuple[str, ...] = ()) -> Iterator[t
 
 def cheapest_route(instance: Instance, vehicle: Vehicle, requests: tuple[Request, ...]) -> float:
     """The least cost, or on-line the fewest minutes lost, of one route with just these requests."""
-    part, problem, least = (
-        replace(instance, requests=requests),
-        find_problem(instance.problem),
-        math.inf,
-    )
-    for stops in orders(tuple(request.id for request in requests)):
-        if _plainly_broken(part, vehicle, stops):
-            continue
+    part, problem = replace(instance, requests=requests), find_problem(instance.problem)
+    every = orders(tuple(request.id for request in requests))
+    floors = {s: _floor(part, vehicle, s) for s in every if not _plainly_broken(part, vehicle, s)}
+    least = math.inf
+    for stops in sorted(floors, key=floors.__getitem__):
+        if floors[stops] >= least:
+            break
         if (verdict := problem.check(part, plan := Plan((Route(vehicle.name, stops),)))).feasible:
             if not verdict.terms:  # on speeds that vary, minutes lost need times
                 verdict = problem.check(part, problem.finish(part, plan))
@@ -81,6 +83,22 @@ def servers(instance: Instance, id: str, alone: bool) -> set[str]:
         for vehicle in instance.vehicles
         if any(cheapest_route(instance, vehicle, group) < math.inf for group in groups)
     }
+
+
+def _floor(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> float:
+    """A lower bound that spares the soft checker most of its linear programs.
+
+    At constant speeds, every term but that of the windows is least if the vehicle never waits.
+    """
+    if instance.problem != "soft" or instance.travel.varies or not stops:
+        return -math.inf
+    (tour,), _ = look_up(instance, Plan((Route(vehicle.name, stops),)))
+    times = soft.earliest_times(instance, tour)
+    pairs = combinations(zip(soft.ends(tour), times, strict=True), 2)
+    missed = max(a.earliest + (then - now) - b.latest for (a, now), (b, then) in pairs)
+    minutes = soft.minutes(instance, tour, times) | {"window_violation": max(missed, 0.0)}
+    terms = (weight * minutes[name] for name, weight in weights(instance)._asdict().items())
+    return vehicle.fixed_cost + sum(terms)
 
 
 def _plainly_broken(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> bool:

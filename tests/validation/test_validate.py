@@ -18,6 +18,7 @@ from paratransit.problems.registry import PROBLEMS
 from paratransit.validation import brute_force
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
+from paratransit.validation.cases.soft import soft_instance
 from paratransit.validation.edges import with_tight_limit
 from paratransit.validation.reasons import false_reasons
 from paratransit.validation.routing import as_case, random_instance
@@ -184,9 +185,11 @@ def test_the_reasons_for_leaving_out_everyone_agree_with_brute_force(problem):
 @pytest.mark.parametrize("seed", range(4))
 def test_brute_force_skips_no_route_that_the_checker_passes(seed, monkeypatch):
     days = random_day(seed, requests=2), random_instance(seed, requests=3, metric=seed % 2)
+    days += (soft_instance(seed, requests=2, metric=seed % 2),)
     pruned = [brute_force.least_by_unserved(day, 3) for day in days]
     monkeypatch.setattr(brute_force, "_plainly_broken", lambda *route: False)
-    assert pruned == [brute_force.least_by_unserved(day, 3) for day in days]
+    monkeypatch.setattr(brute_force, "_floor", lambda *route: -math.inf)
+    assert pruned == [pytest.approx(brute_force.least_by_unserved(day, 3)) for day in days]
 
 
 def test_a_users_heuristic_gets_what_it_names_and_its_best_plan_is_kept():
