@@ -46,7 +46,7 @@ def keep_unless_dominated(store: LabelStore, dominance: int) -> None:
     key = np.uint64(label.stop * MOST_ABOARD + label.aboard if rough else label.place)
     for k in range(0 if rough else label.aboard):
         key = scramble(key) + np.uint64(label.riders[k])
-    chain = chain_of(store, key)
+    chain = chain_of(store, key)  # type: ignore[arg-type]
     number, previous = store.heads[chain], NO_LABEL
     while number != NO_LABEL:
         other = store.labels[np.uint32(number)]

@@ -115,7 +115,7 @@ class RouteLP:
         charges, least = -duals[trips:].reshape(data.available.shape), np.zeros(trips)
         for kind, rate in ((CAR, data.prices.car), (VAN, data.prices.van)):
             before, best = np.append(0.0, charges[kind].cumsum()), np.zeros(2 * trips, dtype=int)
-            pricing = Pricing(kind, rate, duals[:trips], before, *rules, best, 0.0 * best)  # type: ignore[call-arg]
+            pricing = Pricing(kind, rate, duals[:trips], before, *rules, best, 0.0 * best)
             store = cleared(self._store, 0.0, min(data.stops["closes"].max(), _LAST_MINUTE))
             while not search(data, pricing, store, _BATCH):
                 if job.over:

@@ -106,7 +106,8 @@ class Pricer:
         relaxed, duals, exact = self.relaxed, duals[: self.relaxed.requests], level is EXACT
         limits = limits_at(relaxed, duals, level.discomfort)
         memory = self._memory._replace(riders=level.riders, exact=exact)
-        value, columns = float(duals.sum()) + relaxed.constant - self._float_error, []
+        value = float(duals.sum()) + relaxed.constant - self._float_error
+        columns: list[Column] = []
         for number, vehicles in enumerate(self.classes):
             store = cleared(self._store, 0.0, limits.latest.max())
             while not extend_labels(relaxed, vehicles, limits, memory, store, _BATCH):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.day_ahead import generated, tiny
 
+from paratransit.bounds.day_ahead import proof
 from paratransit.bounds.day_ahead.fleet_time import fleet_bound
 from paratransit.bounds.day_ahead.relaxations import RELAXATIONS
 from paratransit.bounds.day_ahead.route_lp import Route, RouteLP, column_of, new_master
@@ -55,3 +56,10 @@ def test_no_route_of_the_checkers_is_missed_by_the_pricing(seed, service):
     strict, *looser = every_bound(prepared)
     assert 0.85 * listed < strict <= listed + 1e-6
     assert all(prepared.shares.sum() < bound <= listed + 1e-6 for bound in looser)
+
+
+@pytest.mark.parametrize("seed", [17, 19])
+def test_the_exact_model_beside_the_search_posts_its_decision(seed):
+    instance = tiny(seed)
+    proof.run(proof.prepare(instance), job := Job())
+    assert [job.incumbent.bound, job.incumbent.cost] == pytest.approx([cases.optimum(instance)] * 2)
