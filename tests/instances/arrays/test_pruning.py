@@ -24,8 +24,6 @@ def prune(instance):
     return pack(instance).pruned
 
 
-
-
 @cache
 def feasible_routes(seed, metric, vehicle):
     instance = random_instance(seed, 3, metric=metric)
