@@ -47,7 +47,7 @@ def least_refusals(day: Instance, job: Job) -> Iterator[float]:
         generation.improve(job.part(0.1), iterations, (0.2, 0.03), (2, 16))
         generation.improve(job.part(0.1), iterations, (0.05, 0.01), (16, 64))
         work = 1e6 * (size / 150) ** 4
-        if job.over or (found := certify(generation, generation.request_duals, job, work)) is None:
+        if job.over or (found := certify(generation, generation.duals, job, work)) is None:
             return
         yield found.bound
         if size == n:
@@ -74,6 +74,6 @@ def _converge(generation: RouteGeneration, job: Job) -> Iterator[float]:
         if job.over or generation.value < np.ceil(generation.loop.bound - 1e-4) + 0.01:
             return
         generation.improve(job.part(0.3), _ITERATIONS, (step, step / 3), (8, 32))
-        if certify(generation, generation.request_duals, job, 1e5) is None:
+        if certify(generation, generation.duals, job, 1e5) is None:
             return
         yield generation.loop.bound

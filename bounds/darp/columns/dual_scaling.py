@@ -20,10 +20,10 @@ from paratransit.plans.job import Job
 log = logging.getLogger(__name__)
 
 _SHAPINGS = 10
-_GROWTH, _LAST_GROWTH = 2.5, 14.0
+_GROWTH, _LAST_GROWTH = 3.0, 12.0
 """How many times the work of the one before a search may have."""
 _PATIENCE = 8
-_FIRST_SHARE = 0.07
+_FIRST_SHARE, _UNTRIMMED = 0.05, 0.5
 _HEURISTIC_FEW, _HEURISTIC_MANY, _HEURISTIC_CONVERGING = 0.25, 1.0, 1.5
 """Seconds of heuristic pricing for each of exact pricing. A large master converges slowly."""
 _FIRST_STEP, _LAST_STEP, _ANNEALING = 0.15, 0.03, 4.0
@@ -53,14 +53,14 @@ def certificates(generation: RouteGeneration, job: Job) -> Iterator[Certificate]
             work = min(_GROWTH * max(latest.work, least_work), 1.3 * most / _LAST_GROWTH)
         pause = job.within_seconds(improving * work * latest.seconds / latest.work)
         widths = _widths(work, n)
-        generation.improve(pause.part(0.5 if last else 1), 20 + n, (0.15, 0.04), widths)
-        duals = _raised(latest, generation.request_duals, work, power)
+        generation.improve(pause.part(_UNTRIMMED if last else 1), 20 + n, (0.15, 0.04), widths)
+        duals = _scaled(generation, _raised(latest, generation.request_duals, work, power))
         if last:
             duals = _trimmed(generation, duals, pause, widths)
         higher = certify(generation, duals, job, work, latest)
         if higher and (growth := _work_at(latest, higher.searched, 1) / latest.work) > 1.04:
             seen = math.log(higher.work / latest.work) / math.log(growth)
-            power = (power + min(max(seen, 3.5), 7.0)) / 2
+            power = (power + 2 * min(max(seen + 0.5, 2.5), 7.0)) / 3
         latest = higher
 
 
@@ -69,14 +69,14 @@ def _first_certificate(generation: RouteGeneration, job: Job, work: float) -> Ce
     highest, latest = generation.request_duals, None
     share = min(3.0 / min(len(highest), 150) ** 0.55, 0.5)
     while latest is None and share > 0.01 and not job.over:
-        latest = certify(generation, share * highest, job.part(0.1), work)
+        latest = certify(generation, share * generation.duals, job.part(0.1), work)
         share *= 0.6
     shaping = job.part(0.04)
     for _ in range(_SHAPINGS):
         if not latest or shaping.over or _work_at(latest, highest, 6) < 10 * work:
             break
         planned = max(work, latest.work / 2)
-        duals = _raised(latest, highest, planned, 6)
+        duals = _scaled(generation, _raised(latest, highest, planned, 6))
         latest = certify(generation, duals, shaping, planned) or latest
     return latest
 
@@ -85,7 +85,7 @@ def _converge(
     generation: RouteGeneration, latest: Certificate, job: Job, power: float
 ) -> Iterator[Certificate]:
     """Exact pricing at the master's own duals, with heuristic pricing between."""
-    best, stalled, step = -math.inf, 0, _FIRST_STEP
+    best, value, stalled, step = -math.inf, generation.value, 0, _FIRST_STEP
     while stalled < _PATIENCE and not job.over:
         work = _work_at(latest, generation.request_duals, power)
         seconds = work * latest.seconds / latest.work
@@ -96,10 +96,12 @@ def _converge(
         pause = max(spare, 0.1 * seconds) if spare < 2 * pause + seconds else max(pause, 0.05)
         iterations, widths = 400 if work > 5_000 else 10, _widths(work, len(latest.duals))
         generation.improve(job.within_seconds(pause), iterations, (step, step / _ANNEALING), widths)
-        if (higher := certify(generation, generation.request_duals, job, work, latest)) is None:
+        if (higher := certify(generation, generation.duals, job, work, latest)) is None:
             return
         yield _logged(generation, latest := higher)
-        gap = job.incumbent.upper - best
+        if abs(generation.value - value) + abs(value - latest.bound) < 1e-8 * abs(value):
+            return
+        gap, value = job.incumbent.upper - best, generation.value
         enough = 1e-8 * abs(latest.bound) + (0.005 * gap if math.isfinite(gap) else 0.0)
         stalled = 0 if latest.bound > best + enough else stalled + 1
         best, step = max(best, latest.bound), max(0.8 * step, _LAST_STEP)
@@ -143,12 +145,21 @@ def _raised(latest: Certificate, highest: Floats, work: float, power: float) -> 
     return np.minimum(low * shape, highest)
 
 
+def _scaled(generation: RouteGeneration, request_duals: Floats) -> Floats:
+    """By row: these duals of the requests, and the master's others lowered as much as they are."""
+    duals = generation.duals * request_duals.sum() / max(generation.request_duals.sum(), 1e-300)
+    duals[generation.cover] = request_duals
+    return duals
+
+
 def _trimmed(
     generation: RouteGeneration, duals: Floats, job: Job, widths: tuple[int, int]
 ) -> Floats:
-    """The master's best duals up to these, at which few routes have a negative reduced cost."""
-    master, cover = generation.master, generation.cover
-    master.dual_upper[cover] = master.centre[cover] = duals
-    generation.improve(job, 150 + len(duals), (0.15, 0.02), widths)
-    master.dual_upper[cover] = np.inf
-    return np.minimum(generation.request_duals, duals)
+    """The master's best duals if those of the requests are at most these. It then forgets them."""
+    master, loop, cover = generation.master, generation.loop, generation.cover
+    kept = master.centre, loop.duals
+    master.dual_upper[cover], master.centre, loop.duals = duals[cover], duals.copy(), duals
+    generation.improve(job, 150 + cover.stop, (0.15, 0.02), widths)
+    master.dual_upper[cover], trimmed = np.inf, loop.duals
+    master.centre, loop.duals = kept
+    return trimmed

@@ -47,14 +47,14 @@ def certify(
     """Price exactly, and give the master the routes found. None if time or memory ran out.
 
     Args:
-        generation: supplies the duals of the rows other than the requests'.
-        duals: by request, none negative.
+        generation: whose networks are priced.
+        duals: by row of its master, within the rows' limits.
         job: the clock.
         work: about how many extensions are expected.
         like: an earlier certificate. If the search falls behind its pace, the duals are lowered.
     """
-    began, n, classes = time.monotonic(), len(duals), len(generation.sizes)
-    by_row, by_stop = np.append(duals, generation.duals[n:]), np.append(duals, np.zeros(n + 2))
+    began, n, classes = time.monotonic(), generation.cover.stop, len(generation.sizes)
+    by_row, by_stop = duals, np.append(duals[:n], np.zeros(n + 2))
     results, pacers, columns = [], [], []
     for number, pool in enumerate(generation.pools):
         net = generation.network(number, by_row)

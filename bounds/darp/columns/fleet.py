@@ -35,7 +35,7 @@ def raise_fleet_bound(problem: Preprocessed, by_cost: RouteGeneration, job: Job,
         if job.over or generation.value < problem.arcs.fewest + 0.02:
             return
         work = 4_000 * len(guess)
-        if (found := certify(generation, generation.request_duals, job, work)) is None:
+        if (found := certify(generation, generation.duals, job, work)) is None:
             return
         earned = np.sort(np.repeat(np.maximum(-found.least, 0.0), generation.sizes))[::-1].cumsum()
         needed = found.duals.sum() - 100 * ROUNDING * np.abs(found.duals).sum()
