@@ -21,13 +21,14 @@ def run_in_child(run: Callable[[Any, Job], None], instance: Any, job: Job) -> No
         ends_at = time.time() + job.seconds_left
         child.send((run, instance, ends_at, limits, incumbent.plan, incumbent.cost))
         while (message := child.receive(0.02)) or not job.over:
-            kind, content = message or ("waiting", None)
+            if message is None:
+                continue
+            kind, content = message
             if kind == "done":
                 return
             if kind in ("failed", EXITED):
                 raise SolverError(content or "A solver's process ended, perhaps out of memory.")
-            if message:
-                (incumbent.post_plan if kind == "plan" else incumbent.post_bound)(*content)
+            (incumbent.post_plan if kind == "plan" else incumbent.post_bound)(*content)
     finally:
         child.kill()
 

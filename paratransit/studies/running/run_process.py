@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import psutil
 from msgspec import structs
@@ -72,10 +73,11 @@ class RunProcess(ChildProcess):
         allowed = unclocked = max(asked, PREPARE_SECONDS)
         allowed += (order.start.time_limit or 0) if order.start else 0
         while wanted():
-            if (message := self.receive(_POLL_SECONDS)) is None:
-                message = "waiting" if self.alive else EXITED, None
+            content: Any
+            kind, content = self.receive(_POLL_SECONDS) or ("waiting", None)
+            if kind == "waiting":
+                kind = kind if self.alive else EXITED
                 self._peak = max(self._peak, self._megabytes())
-            kind, content = message
             if kind == "taken":
                 taken, self._began = True, time.monotonic()
             elif kind == "started":
