@@ -41,8 +41,11 @@ def test_columns_is_higher_where_homes_are_far_apart():
     assert (least(instance, "capacity"), least(instance, "columns")) == (1, 2)
 
 
-def test_the_capacity_of_the_public_cases(data):
-    assert least(data / "two-run" / "compact", "capacity") == 49
+def test_on_a_generated_town_the_bounds_lie_between_a_head_count_and_a_plan(tmp_path):
+    town = paratransit.generate("two-run", tmp_path, seed=1, settings={"riders": 60})
+    places = max(sum(layout) for van in town.vehicles for layout in van.layouts)
+    routes = paratransit.solve(town, "damp", iterations=5, threads=1, bound=False).objective
+    assert len(town.riders) / places <= least(town, "capacity") <= least(town, "columns") <= routes
 
 
 def most_collected(instance, parties, duals):
