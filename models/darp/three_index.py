@@ -17,6 +17,7 @@ from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
 from paratransit.models.darp.hard_rules import DepotLeg, stop_names
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.subtours import forbid_subtours
 from paratransit.models.darp.vehicle_flow import (
     DEPOT,
     add_layouts,
@@ -27,7 +28,6 @@ from paratransit.models.darp.vehicle_flow import (
 from paratransit.models.formulation import Formulation
 from paratransit.models.solver import interface
 from paratransit.models.stopping import checked, checkpoint
-from paratransit.models.subtours import forbid_subtours
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_sequences
 
