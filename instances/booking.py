@@ -1,4 +1,4 @@
-"""What the time of a call means for a request of the on-line problem."""
+"""Booking times of the online problem: how they narrow windows, and order the requests."""
 
 from dataclasses import replace
 

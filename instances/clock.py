@@ -4,6 +4,9 @@ import math
 import re
 from functools import lru_cache
 
+from paratransit.instances.errors import InputError
+from paratransit.instances.limits import MAX_NUMBER
+
 _CLOCK = re.compile(
     r"(\d{1,3})(?:(?:[:h]|\.(?=\d\d\s*[ap]))(\d\d)(?::(\d\d(?:\.\d+)?))?)?"
     r"\s*(?:([ap])\.?(?: ?m\.?)?)?"
@@ -33,3 +36,16 @@ def clock(minutes: float) -> str:
         return "any time"
     hours, rest = divmod(abs(round(minutes)), 60)
     return f"{'-' if round(minutes) < 0 else ''}{hours:02}:{rest:02}"
+
+
+def time_setting(name: str, given: float | str, latest: float = MAX_NUMBER) -> float:
+    """The minutes of a setting that is HH:MM or minutes after midnight. Raises InputError."""
+    minutes = parse_clock(given) if isinstance(given, str) else given
+    if isinstance(given, str) and re.fullmatch(r"([1-9]\d*|0)(\.\d+)?", given.strip()):
+        minutes = float(given)
+    if minutes is None or not 0 <= minutes <= latest:
+        limit = f" up to {clock(latest)}," if latest < MAX_NUMBER else ""
+        raise InputError(
+            f"settings: {name} cannot be {given!r}. Write HH:MM,{limit} or minutes after midnight."
+        )
+    return float(minutes)

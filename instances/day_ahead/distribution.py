@@ -2,10 +2,10 @@
 
 import re
 
-from paratransit.instances.clock import parse_clock
+from paratransit.instances.clock import time_setting
 from paratransit.instances.day_ahead.instance import HORIZON, Distribution
 from paratransit.instances.errors import InputError
-from paratransit.instances.settings.day_ahead import LateSettings
+from paratransit.instances.settings import LateSettings
 from paratransit.instances.travel.metrics import Point, Travel
 
 MAX_LATE = 2_000
@@ -43,16 +43,17 @@ def places_of(travel: Travel) -> tuple[Point | str, ...]:
     return getattr(travel, "points", None) or getattr(travel, "nodes", ())
 
 
-def distribution(late: LateSettings, places: list[int], special: frozenset[int]) -> Distribution:
+def over(late: LateSettings, places: list[int], special: frozenset[int]) -> Distribution:
     """The distribution of late requests over `places`, which include the `special` ones."""
     fewest, most = count_range(late.requests or 0, "settings: late.requests")
-    earliest, latest = _time(late.earliest, "earliest"), _time(late.latest, "latest")
+    earliest = time_setting("late.earliest", late.earliest, HORIZON)
+    latest = time_setting("late.latest", late.latest, HORIZON)
     if latest < earliest:
         raise InputError("settings: late.latest is before late.earliest. Swap them.")
     if (rest := 1 - late.special * len(special)) < -1e-9:
         raise InputError(
-            f"settings: late.special cannot be {late.special:g}. It is the chance of each of "
-            f"{len(special)} places, so give at most {1 / len(special):g}."
+            f"settings: late.special cannot be {late.special:g}. It is the probability of each "
+            f"of {len(special)} places, so give at most {1 / len(special):g}."
         )
     probabilities = [0.0] * (max(places, default=0) + 1)
     for place in places:
@@ -65,18 +66,6 @@ def distribution(late: LateSettings, places: list[int], special: frozenset[int])
     if most and sum(p > 0 for p in probabilities) < 2:
         raise InputError(
             "settings: late.requests are drawn between the places of requests.csv, and fewer than "
-            "two have a chance. Lower late.special, set grid, or give history.csv."
+            "two can be drawn. Lower late.special, set grid, or give history.csv."
         )
     return Distribution(fewest, most, earliest, latest, late.wheelchair, tuple(probabilities))
-
-
-def _time(given: float | str, name: str) -> float:
-    minutes = parse_clock(given) if isinstance(given, str) else given
-    if isinstance(given, str) and re.fullmatch(r"[1-9]\d*(\.\d+)?|0", given):
-        minutes = float(given)
-    if minutes is None or minutes > HORIZON:
-        raise InputError(
-            f"settings: late.{name} cannot be {given!r}. Write HH:MM, up to 48:00, "
-            "or minutes after midnight."
-        )
-    return minutes

@@ -101,7 +101,7 @@ def tabulate(instance: DayAhead, requests: Sequence[Request]) -> Trips:
         )
         for r in requests
     ]
-    return _measured(np.array(rows, dtype=TRIP), instance.travel, instance.settings.rules)
+    return _add_direct_trips(np.array(rows, dtype=TRIP), instance.travel, instance.settings.rules)
 
 
 def draw(
@@ -117,7 +117,7 @@ def draw(
     trips["origin"], trips["destination"] = _ends(np.array(late.chances), origin, destination)
     trips["seats"], trips["wheelchairs"] = 1, wheelchair < late.wheelchair
     trips["service"], trips["max_ride"] = rules.service, np.nan
-    _measured(trips, travel, rules)
+    _add_direct_trips(trips, travel, rules)
     minutes = np.floor(late.latest - late.earliest)
     opens = late.earliest + np.floor(time * minutes)
     for end, has_window, after in (
@@ -138,7 +138,7 @@ def _ends(probabilities: Floats, first: Floats, second: Floats) -> tuple[Any, An
     return origin, np.minimum(np.searchsorted(edges, point, side="right"), last)
 
 
-def _measured(trips: Trips, travel: Travel, rules: Rules) -> Trips:
+def _add_direct_trips(trips: Trips, travel: Travel, rules: Rules) -> Trips:
     """Fill in, in place, the direct distances and times, and the ride limits that are NaN."""
     codes = trips["origin"].astype(np.int64) << 32 | trips["destination"]
     distinct, which = np.unique(codes, return_inverse=True)

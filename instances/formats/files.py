@@ -17,51 +17,51 @@ from paratransit.instances.limits import MAX_FILE_BYTES, refuse_past
 log = logging.getLogger(__name__)
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950"]
-_UNSEEN = re.compile("[\u200b\ufeff]")
+_ZERO_WIDTH = re.compile("[\u200b\ufeff]")
 _SAMPLE = 100_000
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
+def read_bytes(path: Path, remedy: str = "Check the path.") -> bytes:
+    """A file's content. Raises InputError if it cannot be read, or is past the limit of size."""
+    with suppress(OSError):  # reading reports it
+        refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
+    data = first_bytes(path, MAX_FILE_BYTES + 1, remedy)  # a pipe has no size
+    refuse_past(MAX_FILE_BYTES, len(data), "bytes", str(path))
+    return data
+
+
 def read_text(path: Path) -> str:
     """A file's text, with \\n for every line ending."""
-    with _reading(path):
-        refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
-    data = first_bytes(path, MAX_FILE_BYTES + 1)  # a pipe has no size
-    refuse_past(MAX_FILE_BYTES, len(data), "bytes", str(path))
-    text = _decode(data, path)
+    text = _decode(read_bytes(path), path)
     if "\0" in text:  # fixed-width exports pad with a few
         if re.search("[\x01-\x08]", text[:_SAMPLE]) or 2 * text.count("\0") > len(text):
             raise InputError(f"{path}: this is not a text file. Save it as text, in UTF-8.")
         text = text.replace("\0", "")
-    return plain(text).removesuffix("\x1a")
+    return clean_text(text).removesuffix("\x1a")
 
 
-def plain(text: str) -> str:
-    """With one form for line endings and accents, and without marks that cannot be seen."""
+def clean_text(text: str) -> str:
+    """The text with \\n line endings, accents composed (NFC) and no zero-width characters."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+        text = unicodedata.normalize("NFC", _ZERO_WIDTH.sub("", text))
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def first_bytes(path: Path, count: int) -> bytes:
-    with _reading(path), path.open("rb") as file:
-        return file.read(count)
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def first_bytes(path: Path, count: int, remedy: str = "Check the path.") -> bytes:
     try:
-        yield
+        with path.open("rb") as file:
+            return file.read(count)
     except OSError as error:
-        raise InputError(f"{path}: {explain(error, path, 'Check the path.')}") from None
+        raise InputError(f"{path}: {_explain(error, path, remedy)}") from None
 
 
-def explain(error: OSError, path: Path, remedy: str) -> str:
+def _explain(error: OSError, path: Path, remedy: str) -> str:
     """The cause of a failure to read or replace `path`, and `remedy` unless the file is in use.
 
     Windows reports a file that Excel holds open, be it a workbook or a CSV, as a PermissionError.
@@ -75,7 +75,7 @@ def explain(error: OSError, path: Path, remedy: str) -> str:
 
 
 def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8")
+    encoding = next((name for marks, name in _BYTE_ORDER_MARKS if data.startswith(marks)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -155,7 +155,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        cause = explain(error, path, "Choose another path.")
+        cause = _explain(error, path, "Choose another path.")
         raise InputError(f"{path}: cannot write: {cause}") from None
 
 

@@ -20,8 +20,6 @@ _FIRST, _LAST = 7 * 60, 14 * 60
 
 
 class Parameters(Section, frozen=True):
-    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
-
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 48
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     seats: Annotated[int, Meta(ge=1, le=1000)] = 6
@@ -33,7 +31,6 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
-    """The text of each file of a random instance, by its name in the folder."""
     rng = random.Random(seed)
     requests = []
     for number in range(1, params.requests + 1):

@@ -11,18 +11,11 @@ import numpy as np
 from msgspec import Meta
 
 from paratransit.instances.clock import clock
-from paratransit.instances.day_ahead.distribution import (
-    MAX_LATE,
-    count_range,
-    distribution,
-    grid_points,
-    special_places,
-)
+from paratransit.instances.day_ahead import distribution
 from paratransit.instances.day_ahead.instance import Grid
 from paratransit.instances.day_ahead.scenarios import draw
 from paratransit.instances.formats.csv_writing import csv_text
-from paratransit.instances.settings import Rules
-from paratransit.instances.settings.day_ahead import LateSettings
+from paratransit.instances.settings import LateSettings, Rules
 from paratransit.instances.settings.section import Count, Section, Share
 
 SIDE = 7
@@ -61,9 +54,7 @@ special_places = {places}
 
 
 class Parameters(Section, frozen=True):
-    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
-
-    requests: Annotated[int, Meta(ge=0, le=MAX_LATE)] = 50
+    requests: Annotated[int, Meta(ge=0, le=distribution.MAX_LATE)] = 50
     late: Count | str = "10-15"
     special: Annotated[float, Meta(ge=0, le=0.5)] = 0.05
     wheelchair: Share = 0.125
@@ -73,16 +64,16 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
-    """The text of each file of a random instance, by its name in the folder."""
-    late = "{}-{}".format(*count_range(params.late, "settings: late"))
-    grid, rng = Grid(tuple(grid_points(SIDE)), SPEED), np.random.default_rng([seed, 0])
-    like = LateSettings(
+    late = "{}-{}".format(*distribution.count_range(params.late, "settings: late"))
+    grid, rng = Grid(tuple(distribution.grid_points(SIDE)), SPEED), np.random.default_rng([seed, 0])
+    pattern = LateSettings(
         requests=params.requests,
         wheelchair=params.wheelchair,
         special=params.special,
         special_places=SPECIAL_PLACES,
     )
-    early = distribution(like, list(range(SIDE**2)), special_places(like, grid))
+    special = distribution.special_places(pattern, grid)
+    early = distribution.over(pattern, list(range(SIDE**2)), special)
     requests = [
         [
             number,

@@ -29,14 +29,12 @@ _RUSH = {"06:30": 0.5, "07:00": 1, "09:00": 0.5, "09:30": 0, "15:30": 0.5, "16:0
 """How heavy the traffic is from each time on."""
 _SLOWING = {"highway": 0.45, "major": 0.25}
 """The speed that the heaviest traffic takes off. No road is then slower than a minor one."""
-_OPEN_SPEED, _OPEN_SLOWING = 0.5, 0.3
+_PLANE_SPEED, _PLANE_SLOWING = 0.5, 0.3
 """The same without roads, in miles a minute."""
 _DRAWS = 10_000
 
 
 class Parameters(Section, frozen=True):
-    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
-
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 100
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES // 2)] | None = None
     """At each depot."""
@@ -56,8 +54,7 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
-    """The text of each file of a random instance, by its name in the folder."""
-    area, rng = _Grid() if params.roads else _Open(), random.Random(seed)
+    area, rng = _Grid() if params.roads else _Plane(), random.Random(seed)
     count = min(params.requests, 15 + params.requests // 4, MAX_VEHICLES // 2)
     count = count if params.vehicles is None else params.vehicles
     shift = clock(params.start), clock(params.end), params.end - params.start
@@ -85,11 +82,11 @@ def files(params: Parameters, seed: int) -> dict[str, str]:
     }
 
 
-class _Open:
+class _Plane:
     """Straight lines, with one profile of speed."""
 
     axes: tuple[str, ...] = ("x", "y")
-    setting = f"speed = {_OPEN_SPEED}"
+    setting = f"speed = {_PLANE_SPEED}"
 
     def draw(self, rng: random.Random) -> Point:
         return round(rng.uniform(0, _SIDE), 3), round(rng.uniform(0, _SIDE), 3)
@@ -98,16 +95,16 @@ class _Open:
         return point
 
     def quickest(self, a: Point, b: Point) -> float:
-        return math.dist(a, b) / _OPEN_SPEED
+        return math.dist(a, b) / _PLANE_SPEED
 
     def slowest(self, a: Point, b: Point) -> float:
-        return self.quickest(a, b) / (1 - _OPEN_SLOWING)
+        return self.quickest(a, b) / (1 - _PLANE_SLOWING)
 
     def files(self) -> dict[str, str]:
-        return {"speeds.csv": _speeds({"": _OPEN_SLOWING})}
+        return {"speeds.csv": _speeds({"": _PLANE_SLOWING})}
 
 
-class _Grid(_Open):
+class _Grid(_Plane):
     """Highways on the lines 3, 10 and 17, major roads on the other even lines, and minor roads."""
 
     axes = ("node",)
@@ -163,7 +160,7 @@ def _speeds(slowing: dict[str, float]) -> str:
     return csv_text(["road_class", "from", "factor"], rows)
 
 
-def _request(params: Parameters, area: _Open, rng: random.Random) -> list[object]:
+def _request(params: Parameters, area: _Plane, rng: random.Random) -> list[object]:
     """The drop-off window is the pickup window, moved on by the trip on empty roads."""
     wheelchairs = int(rng.random() < params.wheelchairs)
     seats, service = (rng.randint(0, 3), 6) if wheelchairs else (rng.choice([1, 1, 1, 2, 2, 3]), 2)

@@ -16,13 +16,13 @@ from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.csv_writing import csv_text
 from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES
+from paratransit.instances.settings import TravelSettings
 from paratransit.instances.settings.section import Amount, Positive, Section, Share
-from paratransit.instances.settings.travel import TravelSettings
 
 _SPEED = 0.6
 """Km a minute on empty roads, where there is no network."""
 _RUSH = {"06:30": 0.85, "07:00": 0.7, "08:00": 0.55, "09:30": 0.7, "11:00": 0.8, "16:00": 0.6}
-_CALM = {"19:30": 1.0}
+_RUSH |= {"19:30": 1.0}
 _RIDERS_PACE = 3.0
 """The minutes that a rider allows for each km of the straight line."""
 _CALLS_A_VEHICLE = 14
@@ -31,8 +31,6 @@ Minutes = Annotated[int, Meta(ge=0, le=1440)]
 
 
 class Parameters(Section, frozen=True):
-    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
-
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 300
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     seats: Annotated[int, Meta(ge=1, le=1000)] = 6
@@ -51,7 +49,6 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
-    """The text of each file of a random instance, by its name in the folder."""
     if params.most_notice < params.least_notice:
         raise InputError("settings: most_notice is below least_notice. Raise it.")
     area = _Square(params.side) if params.network is None else _City(Path(params.network))
@@ -59,13 +56,10 @@ def files(params: Parameters, seed: int) -> dict[str, str]:
     calls = sorted((_call(params, area, rng) for _ in range(params.requests)), key=lambda c: c[0])
     count = math.ceil(params.requests / _CALLS_A_VEHICLE)
     count = count if params.vehicles is None else params.vehicles
-    shift = (
-        clock(max(params.start - 120, 0)),
-        clock(params.start + params.minutes + 180),
-    )
+    shift = (clock(max(params.start - 120, 0)), clock(params.start + params.minutes + 180))
     ends = [f"{end}_{axis}" for end in ("pickup", "dropoff") for axis in area.axes]
     depot = [f"depot_{axis}" for axis in area.axes]
-    speeds = csv_text(["road_class", "from", "factor"], (["", *r] for r in (_RUSH | _CALM).items()))
+    speeds = csv_text(["road_class", "from", "factor"], (["", *r] for r in _RUSH.items()))
     return ({"speeds.csv": speeds} if params.rush_hours else {}) | {
         "settings.toml": (
             f'problem = "online"\n\n[travel]\n{area.setting}\n\n[rules]\nwindow = {params.window}\n'

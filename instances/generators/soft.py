@@ -18,14 +18,12 @@ from paratransit.instances.settings.section import Amount, Section
 from paratransit.instances.travel.metrics import Point
 
 _HALF_SIDE = 10.0
-_PULL = 0.5
+_DECAY = 0.5
 _FIRST, _LAST = 7 * 60, 14 * 60
 _WIDTHS = {"narrow": (15, 45), "wide": (30, 90)}
 
 
 class Parameters(Section, frozen=True):
-    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
-
     requests: Annotated[int, Meta(ge=0, le=MAX_REQUESTS)] = 48
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     windows: Literal["narrow", "wide"] = "narrow"
@@ -36,7 +34,6 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
-    """The text of each file of a random instance, by its name in the folder."""
     rng = random.Random(seed)
     seeds = [_anywhere(rng, _HALF_SIDE / 2) for _ in range(4)]
     requests = []
@@ -70,8 +67,8 @@ def _anywhere(rng: random.Random, half_side: float) -> Point:
 
 
 def _near(rng: random.Random, seeds: list[Point]) -> Point:
-    """A point is kept with a chance that falls with its distance from the nearest seed."""
+    """A point is kept with a probability that falls with its distance from the nearest seed."""
     while True:
         point = _anywhere(rng, _HALF_SIDE)
-        if rng.random() < math.exp(-_PULL * min(math.dist(point, seed) for seed in seeds)):
+        if rng.random() < math.exp(-_DECAY * min(math.dist(point, seed) for seed in seeds)):
             return point

@@ -39,8 +39,6 @@ _VANS = (
 
 
 class Parameters(Section, frozen=True):
-    """The settings of `generate`. Times are in minutes. A fleet size of None is automatic."""
-
     riders: Annotated[int, Meta(ge=0, le=MAX_RIDERS)] = 574
     vehicles: Annotated[int, Meta(ge=0, le=MAX_VEHICLES)] | None = None
     facilities: Annotated[int, Meta(ge=1, le=100)] = 3
@@ -51,13 +49,9 @@ class Parameters(Section, frozen=True):
 
 
 def files(params: Parameters, seed: int) -> dict[str, str]:
-    """The text of each file of a random instance, by its name in the folder."""
     rng = random.Random(seed)
     sites = [_point(rng, _CORE * math.sqrt(rng.random())) for _ in range(2 * params.facilities - 1)]
-    numbers = {
-        "A": range(params.facilities),
-        "B": [0, *range(params.facilities, len(sites))],
-    }
+    numbers = {"A": range(params.facilities), "B": [0, *range(params.facilities, len(sites))]}
     facilities = [
         [f"F{k + 1}", run, *sites[k], "08:00" if run == "A" and k else None, closes]
         for run, closes in (("A", "08:30"), ("B", "09:30"))

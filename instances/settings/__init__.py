@@ -6,15 +6,18 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from paratransit.instances.limits import MAX_NUMBER
-from paratransit.instances.settings.construction import ConstructionSettings
-from paratransit.instances.settings.damp import DampSettings
-from paratransit.instances.settings.day_ahead import LateSettings, ScenarioSettings
-from paratransit.instances.settings.genetic import GeneticSettings
-from paratransit.instances.settings.online import OnlineSettings
-from paratransit.instances.settings.section import Amount, Section
-from paratransit.instances.settings.solver import SolverSettings
-from paratransit.instances.settings.travel import TravelSettings
-from paratransit.instances.settings.two_run import TwoRunSettings
+from paratransit.instances.settings import methods
+from paratransit.instances.settings.methods import (
+    DampSettings,
+    GeneticSettings,
+    OnlineSettings,
+    SolverSettings,
+)
+from paratransit.instances.settings.section import Amount, Count, Positive, Section, Share
+
+DEFAULT_SPEED_KMH = 30.0
+DEFAULT_DETOUR = 1.3
+MAX_SCENARIOS = 100_000
 
 
 class Rules(Section, frozen=True):
@@ -74,6 +77,77 @@ class Costs(Section, frozen=True):
     """Day-ahead: the factor on the price of a taxi that is ordered on the day."""
 
 
+class TravelSettings(Section, frozen=True):
+    """[travel]: the source of distances and travel times."""
+
+    speed: Positive | None = None
+    """For places given by x and y: units a minute. None: 1."""
+    speed_kmh: Positive | None = None
+    """For places given by lat and lon (None: 30), and for GMNS links that have no speed."""
+    detour: Positive | None = None
+    """For places given by lat and lon: road distance over the great circle. None: 1.3."""
+    matrix: str | None = None
+    """The file or sheet of minutes between nodes."""
+    network: str | None = None
+    """An OpenStreetMap file or a GMNS folder."""
+    max_snap: Positive | None = None
+    """Metres that a place may lie from a road. None: 100 km in a table, and 1 km in a call."""
+    interval: Annotated[float, Meta(ge=0.1, le=1440)] = 10.0
+    """Minutes between the departures whose travel times are exact, where speeds vary."""
+
+
+class TwoRunSettings(Section, frozen=True):
+    """[two_run]: the rules of the two morning runs. The defaults are from Houle (2011)."""
+
+    a_from: Amount | str = "06:30"
+    """The first moment at which a pickup of run A may start."""
+    b_from: Amount | str = "08:00"
+    """The same for run B. Both are HH:MM, or minutes after midnight."""
+    facility_visit: Amount = 5.0
+    """Minutes of a stop at a facility, however many riders leave."""
+    max_holding: Amount = 90.0
+    """Minutes from the start of a rider's pickup to the end of the drop-off."""
+    board_ambulatory: Amount = 2.5
+    """Minutes for one ambulatory rider to board."""
+    board_ambulatory_group: Amount = 3.0
+    """Minutes in all for several ambulatory riders of one home."""
+    board_assisted: Amount = 4.0
+    """Minutes for a group with one rider who needs help."""
+    board_assisted_each: Amount = 3.0
+    """Minutes for each rider who needs help, in a group with several."""
+    oversized_places: Annotated[int, Meta(ge=1, le=1000)] = 2
+    """The wheelchair places that an oversized wheelchair takes."""
+    moves_per_route: Positive = 10.0
+    """In repairing a start, a route is worth moving this many riders to another vehicle."""
+
+
+class LateSettings(Section, frozen=True):
+    """[late]: the distribution of late requests of Cremers et al. (2008), section 5.1."""
+
+    requests: Count | str | None = None
+    """How many a day: a number, or a range such as "20-25"."""
+    earliest: Amount | str = "07:00"
+    latest: Amount | str = "10:00"
+    """The earliest time of each pickup lies between the two: HH:MM, or minutes after midnight."""
+    wheelchair: Share = 0.125
+    """The probability that a late request has a wheelchair."""
+    special: Share = 0.05
+    """The probability that an end of a trip is at one given special place."""
+    special_places: tuple[tuple[float, float] | int | str, ...] = ()
+    """Points or nodes."""
+
+
+class ScenarioSettings(Section, frozen=True):
+    """[scenarios]: the samples of late requests."""
+
+    training: Annotated[int, Meta(ge=1, le=MAX_SCENARIOS)] | None = None
+    """How many scenarios the decision is chosen on. None: each method's own number."""
+    fresh: Annotated[int, Meta(ge=0, le=MAX_SCENARIOS)] | None = None
+    """How many it is evaluated on. With 0, the training sample also evaluates and bounds."""
+    seed: Count = 0
+    """Of the sampling, apart from the seed of the search."""
+
+
 class Settings(Section, frozen=True):
     """All settings. A field that is a `Section` is the TOML table of that name."""
 
@@ -89,7 +163,7 @@ class Settings(Section, frozen=True):
     costs: Costs = Costs()
     solver: SolverSettings = SolverSettings()
     genetic: GeneticSettings = GeneticSettings()
-    construction: ConstructionSettings = ConstructionSettings()
+    construction: methods.ConstructionSettings = methods.ConstructionSettings()
     online: OnlineSettings = OnlineSettings()
     two_run: TwoRunSettings = TwoRunSettings()
     damp: DampSettings = DampSettings()

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from msgspec.structs import asdict
+
 from paratransit.instances.settings import Settings
 
 
@@ -17,14 +19,5 @@ class Tariff(NamedTuple):
 
 
 def tariff(settings: Settings) -> Tariff:
-    costs, rules = settings.costs, settings.rules
-    given = (
-        costs.travel,
-        costs.wait,
-        costs.delay,
-        costs.excess_ride,
-        rules.max_wait,
-        rules.max_delay,
-    )
-    pairs = zip(given, Tariff(), strict=True)
-    return Tariff(*(default if value is None else float(value) for value, default in pairs))
+    given = asdict(settings.costs) | asdict(settings.rules)
+    return Tariff(**{k: float(given[k]) for k in Tariff._fields if given[k] is not None})

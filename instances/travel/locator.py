@@ -23,9 +23,9 @@ def locator_for(instance: Instance) -> "Locator":
     """An empty locator on the instance's map, with its speeds."""
     free = _free(instance.travel)
     if isinstance(free, Network):
-        return _Streets(instance.travel, free, instance.settings.travel.max_snap or MAX_SNAP)
+        return _RoadNodes(instance.travel, free, instance.settings.travel.max_snap or MAX_SNAP)
     if isinstance(free, Matrix):
-        return _Nodes(instance.travel, free.whole or free)
+        return _MatrixNodes(instance.travel, free.whole or free)
     assert isinstance(free, Plane)
     return _Coordinates(instance.travel, replace(free, points=()))
 
@@ -56,7 +56,7 @@ def _free(travel: Travel) -> Travel:
 
 
 class Locator:
-    """Gives numbers to locations. `travel` covers all that have one."""
+    """Numbers locations as they come. `travel` covers all that are numbered so far."""
 
     symmetric = False
     """Whether a trip takes as long in either direction."""
@@ -67,10 +67,10 @@ class Locator:
     by_name = False
     """Whether places are the named nodes of a matrix."""
 
-    def __init__(self, like: Travel, free: Travel) -> None:
-        self.travel = replace(like, free=free) if isinstance(like, Scaled) else free
-        profiles = like.profiles if isinstance(like, ByClass) else (Profile(),)
-        self.profiles = (like.profile,) if isinstance(like, Scaled) else profiles
+    def __init__(self, original: Travel, free: Travel) -> None:
+        self.travel = replace(original, free=free) if isinstance(original, Scaled) else free
+        profiles = original.profiles if isinstance(original, ByClass) else (Profile(),)
+        self.profiles = (original.profile,) if isinstance(original, Scaled) else profiles
         self.slowest = max(max(p.factors) / min(p.factors) for p in self.profiles)
         """No trip takes more than this many times its least minutes."""
 
@@ -86,8 +86,8 @@ class Locator:
 class _Coordinates(Locator):
     symmetric = True
 
-    def __init__(self, like: Travel, plane: Plane) -> None:
-        super().__init__(like, plane)
+    def __init__(self, original: Travel, plane: Plane) -> None:
+        super().__init__(original, plane)
         self._plane, self._points = plane, np.empty((0, 2))
 
     def place(self, location: Location) -> int:
@@ -104,11 +104,11 @@ class _Coordinates(Locator):
         return minutes, minutes
 
 
-class _Nodes(Locator):
+class _MatrixNodes(Locator):
     by_name = True
 
-    def __init__(self, like: Travel, matrix: Matrix) -> None:
-        super().__init__(like, matrix)
+    def __init__(self, original: Travel, matrix: Matrix) -> None:
+        super().__init__(original, matrix)
         self._table, self._numbers = matrix.table, {name: k for k, name in enumerate(matrix.nodes)}
 
     def place(self, location: Location) -> int:
@@ -119,15 +119,17 @@ class _Nodes(Locator):
         return self._table[place, others] / best, self._table[others, place] / best
 
 
-class _Streets(Locator):
-    def __init__(self, like: Travel, network: Network, max_snap: float) -> None:
-        best = [max(p.factors) for p in like.profiles] if isinstance(like, ByClass) else [1.0]
+class _RoadNodes(Locator):
+    def __init__(self, original: Travel, network: Network, max_snap: float) -> None:
+        best = (
+            [max(p.factors) for p in original.profiles] if isinstance(original, ByClass) else [1.0]
+        )
         self._network, self.max_snap = OpenNetwork(roads := network.roads, best), max_snap
-        super().__init__(like, self._network)
+        super().__init__(original, self._network)
         self.roads = roads
-        self._factor = max(like.profile.factors) if isinstance(like, Scaled) else 1.0
-        if isinstance(like, ByClass):
-            self.travel = ByClass(self._network, like.profiles, like.interval)
+        self._factor = max(original.profile.factors) if isinstance(original, Scaled) else 1.0
+        if isinstance(original, ByClass):
+            self.travel = ByClass(self._network, original.profiles, original.interval)
         self._drivable = np.isin(np.arange(len(roads.points)), roads.drivable)
         _ = roads.numbers, roads.snap(roads.points[:1])  # both are built on first use
 

@@ -16,7 +16,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 def in_space(points: Floats) -> Floats:
-    """Lat/lon as km from the earth's centre. Over a city, a chord is as long as its arc."""
+    """Lat/lon as 3D Cartesian coordinates in km. Over a city, a chord is as long as its arc."""
     lat, lon = np.radians(points).T
     axes = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
     return EARTH_RADIUS_KM * np.stack(axes, axis=1)
@@ -107,9 +107,8 @@ class Plane(Travel):
 
     @cached_property
     def minutes_table(self) -> Floats:
-        return (
-            self.distance_table if self.speed == 1 else read_only(self.distance_table / self.speed)
-        )
+        table = self.distance_table
+        return table if self.speed == 1 else read_only(table / self.speed)
 
     def distances(self, point: Floats, points: Floats) -> Floats:
         return np.sqrt((points[:, 0] - point[0]) ** 2 + (points[:, 1] - point[1]) ** 2)
@@ -123,10 +122,7 @@ class Globe(Plane):
     """Great circles between lat/lon points times `detour`, in km, at `speed` km a minute."""
 
     detour: float = 1.0
-
-    @property
-    def geographic(self) -> bool:
-        return True
+    geographic = True
 
     def distance(self, origin: int, destination: int) -> float:
         lat, lon = map(math.radians, self.points[origin])

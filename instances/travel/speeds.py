@@ -1,6 +1,6 @@
-"""Travel whose speed follows the clock.
+"""Time-dependent travel, with speeds that are a step function of the time of day.
 
-Speed changes when the clock passes a change, even halfway along a link.
+Speed changes at set times of day, even halfway along a link.
 A trip that leaves at a multiple of `interval` takes the exact quickest time, and between
 two multiples the time is interpolated. Leaving later therefore never means arriving earlier.
 """
@@ -50,6 +50,8 @@ class Profile:
 class TimeDependent(Travel):
     """Travel times that depend on the departure. Slot k is the departure at k × `interval`."""
 
+    free: Travel
+    """Travel at free speed."""
     interval: float
 
     @property
@@ -66,6 +68,21 @@ class TimeDependent(Travel):
     @property
     def varies(self) -> bool:
         return self.last_change > 0
+
+    @property
+    def metric_minutes(self) -> bool:
+        return self.free.metric_minutes
+
+    @property
+    def geographic(self) -> bool:
+        return self.free.geographic
+
+    def distance(self, origin: int, destination: int) -> float:
+        return self.free.distance(origin, destination)
+
+    @property
+    def distance_table(self) -> Floats:
+        return self.free.distance_table
 
     @cached_property
     def last_slot(self) -> int:
@@ -102,7 +119,6 @@ class Scaled(TimeDependent):
     """All roads follow one profile, so the quickest path is the same all day."""
 
     free: Travel
-    """Travel at free speed."""
     profile: Profile
     interval: float = 10.0
 
@@ -110,19 +126,8 @@ class Scaled(TimeDependent):
         object.__setattr__(self, "metric", self.free.metric)
 
     @property
-    def metric_minutes(self) -> bool:
-        return self.free.metric_minutes
-
-    @property
-    def geographic(self) -> bool:
-        return self.free.geographic
-
-    @property
     def last_change(self) -> float:
         return self.profile.starts[-1]
-
-    def distance(self, origin: int, destination: int) -> float:
-        return self.free.distance(origin, destination)
 
     def exact(self, origin: int, destination: int, slot: int) -> float:
         return self.profile.minutes(self.free.minutes(origin, destination), slot * self.interval)
@@ -136,10 +141,6 @@ class Scaled(TimeDependent):
     def path(self, origin: int, destination: int, leave: float = 0.0) -> tuple[Point, ...]:
         return self.free.path(origin, destination)
 
-    @property
-    def distance_table(self) -> Floats:
-        return self.free.distance_table
-
     @cached_property
     def minutes_table(self) -> Floats:
         return self._table_at(max(self.profile.factors))
@@ -149,6 +150,5 @@ class Scaled(TimeDependent):
         return self._table_at(min(self.profile.factors))
 
     def _table_at(self, factor: float) -> Floats:
-        return (
-            self.free.minutes_table if factor == 1 else read_only(self.free.minutes_table / factor)
-        )
+        table = self.free.minutes_table
+        return table if factor == 1 else read_only(table / factor)

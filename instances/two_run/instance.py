@@ -6,11 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from paratransit.instances.clock import parse_clock
+from paratransit.instances.clock import time_setting
 from paratransit.instances.errors import InputError
-from paratransit.instances.limits import MAX_NUMBER
-from paratransit.instances.settings import Settings
-from paratransit.instances.settings.two_run import TwoRunSettings
+from paratransit.instances.settings import Settings, TwoRunSettings
 from paratransit.instances.travel.metrics import Travel
 
 RUNS = ("A", "B")
@@ -113,8 +111,9 @@ class TwoRun:
 
     @cached_property
     def opens(self) -> dict[str, float]:
-        """When each run's pickups may start."""
-        return {"A": _time("a_from", self.rules.a_from), "B": _time("b_from", self.rules.b_from)}
+        """By run, the minute after midnight from which pickups may start."""
+        given = {"A": self.rules.a_from, "B": self.rules.b_from}
+        return {run: time_setting(f"two_run.{run.lower()}_from", given[run]) for run in RUNS}
 
     @cached_property
     def homes(self) -> dict[tuple[str, int], list[Rider]]:
@@ -147,16 +146,3 @@ class TwoRun:
         if assisted:
             return rules.board_assisted if assisted == 1 else assisted * rules.board_assisted_each
         return rules.board_ambulatory if len(riders) == 1 else rules.board_ambulatory_group
-
-
-def _time(name: str, value: float | str) -> float:
-    try:
-        minutes = parse_clock(str(value))
-        minutes = float(value) if minutes is None else minutes
-    except ValueError:
-        minutes = math.nan
-    if not 0 <= minutes <= MAX_NUMBER:
-        raise InputError(
-            f"two_run.{name} cannot be {value!r}. Write HH:MM, or minutes after midnight."
-        )
-    return minutes

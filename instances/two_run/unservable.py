@@ -1,6 +1,6 @@
 """Riders whom no plan can serve, with the reason. Detours count, since a matrix may reward them."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
@@ -17,22 +17,19 @@ SLACK = 5 * PROOF_ALLOWANCE
 def unservable(instance: TwoRun) -> dict[str, str]:
     """The reason, by rider id, for each rider whom no plan can serve."""
     rules, travel = instance.rules, instance.travel
-
-    @cache
-    def by_any_way(facility: Facility) -> Floats:
-        return _quickest_to(instance, facility)
+    quickest_to = cache(partial(_quickest_to, instance))
 
     def too_far(rider: Rider, drive: float) -> str | None:
         trip, facility = least_boarding(instance, rider) + drive, rider.facility
-        told = f"boarding and driving to {facility.id} take {trip:.1f} min"
+        takes = f"boarding and driving to {facility.id} take {trip:.1f} min"
         if instance.opens[rider.run] + trip > facility.latest + SLACK:
             return (
-                f"it is too far: {told}, too long for a pickup from "
+                f"it is too far: {takes}, too long for a pickup from "
                 f"{clock(instance.opens[rider.run])} and a drop-off by {clock(facility.latest)}"
             )
         if trip + rules.facility_visit > rules.max_holding + SLACK:
             return (
-                f"it is too far: {told} and the drop-off {rules.facility_visit:g}, "
+                f"it is too far: {takes} and the drop-off {rules.facility_visit:g}, "
                 f"and the holding limit is {rules.max_holding:g}"
             )
         return None
@@ -43,7 +40,7 @@ def unservable(instance: TwoRun) -> dict[str, str]:
         direct = too_far(rider, travel.minutes(rider.place, rider.facility.place))
         if direct is None or travel.metric_minutes:
             return direct
-        return too_far(rider, by_any_way(rider.facility)[rider.place])
+        return too_far(rider, quickest_to(rider.facility)[rider.place])
 
     return {rider.id: why for rider in instance.riders if (why := reason(rider))}
 
@@ -55,12 +52,6 @@ def least_boarding(instance: TwoRun, rider: Rider) -> float:
     other = list(islice((mate for mate in home if not mate.assisted and mate is not rider), 1))
     groups: tuple[list[Rider], ...] = ([], other, assisted[:1], assisted)
     return min(instance.boarding([rider, *group]) for group in groups)
-
-
-def _least_of_all(instance: TwoRun) -> float:
-    rules = instance.rules
-    alone = min(rules.board_ambulatory, rules.board_assisted)
-    return min(alone, rules.board_ambulatory_group, 2 * rules.board_assisted_each)
 
 
 def _no_room(instance: TwoRun, rider: Rider) -> str:
@@ -76,12 +67,14 @@ def _no_room(instance: TwoRun, rider: Rider) -> str:
 
 def _quickest_to(instance: TwoRun, facility: Facility) -> Floats:
     """From each place, by way of any stops of the facility's run: Dijkstra's method, backwards."""
-    table = instance.travel.minutes_table
+    table, rules = instance.travel.minutes_table, instance.rules
+    alone = min(rules.board_ambulatory, rules.board_assisted)
+    boarding = min(alone, rules.board_ambulatory_group, 2 * rules.board_assisted_each)
     stay = np.full(len(table), np.inf)
-    stay[[place for run, place in instance.homes if run == facility.run]] = _least_of_all(instance)
+    stay[[place for run, place in instance.homes if run == facility.run]] = boarding
     for other in instance.facilities:
         if other.run == facility.run:
-            stay[other.place] = min(stay[other.place], instance.rules.facility_visit)
+            stay[other.place] = min(stay[other.place], rules.facility_visit)
     quickest = table[:, facility.place].copy()
     while np.isfinite(onward := quickest + stay).any():
         via = onward.argmin()

@@ -14,9 +14,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from paratransit.instances.clock import clock, parse_clock
-from paratransit.instances.errors import InputError
-from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.grid import Record
+from paratransit.instances.errors import Faults, InputError
+from paratransit.instances.formats.tables.values import Record
 from paratransit.instances.formats.tables.workbook import Workbook
 from paratransit.plans.formats import sheet_layout as layout
 from paratransit.plans.formats.sheet_layout import (

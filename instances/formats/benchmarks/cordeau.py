@@ -6,16 +6,8 @@ Copies differ: the header counts requests or stops, and a closing depot row may 
 import logging
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.benchmarks.lines import (
-    Line,
-    check_depot,
-    end,
-    fleet_size,
-    plane,
-    read_load,
-    stop_rows,
-)
-from paratransit.instances.routing import Instance, Request, Vehicle
+from paratransit.instances.formats.benchmarks.lines import Line, Stops, fleet_size
+from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -24,9 +16,10 @@ HEADER = ("vehicles", "count", "max_duration", "capacity", "max_ride")
 COLUMNS = ("id", "x", "y", "service", "load", "earliest", "latest")
 
 
-def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
-    header, rows = lines[0].row(HEADER), stop_rows(lines[1:], COLUMNS)
-    n, count = (len(rows) - 1) // 2, header.count("count", 0)
+def read(lines: list[Line], settings: Settings) -> Instance:
+    header, stops = lines[0].row(HEADER), Stops(lines[1:], COLUMNS, settings)
+    rows, count = stops.rows, header.count("count", 0)
+    n = (len(rows) - 1) // 2
     closing = rows[-1] if len(rows) == 2 * n + 2 else rows[0]
     # A file of n requests that is cut off after its pickups has as many rows as one of n stops.
     lacks_dropoffs = n and all(row.number("load") >= 0 for row in rows)
@@ -41,16 +34,9 @@ def read_cordeau(lines: list[Line], settings: Settings) -> Instance:
             "%s, row %d has no line ending. If it is cut short, its last value, %s, is wrong.",
             *(header.where, rows[-1].line, lines[-1].words[-1]),
         )
-    travel = plane(rows, settings)
-    check_depot(rows[0], closing)
-    ride = header.amount("max_ride", 0)
-    requests = tuple(
-        Request(str(i), end(rows[i]), end(rows[n + i]), (read_load(rows[i], rows[n + i]),), ride)
-        for i in range(1, n + 1)
-    )
+    shift, ride = stops.shift(closing), header.amount("max_ride", 0)
+    requests = tuple(stops.request(i, n + i, ride) for i in range(1, n + 1))
     layouts, duration = ((header.count("capacity", 0),),), header.amount("max_duration", 0)
-    vehicles = tuple(
-        Vehicle(f"{k}#1", 0, layouts, end(rows[0]).earliest, end(closing).latest, duration)
-        for k in range(1, fleet_size(header) + 1)
-    )
-    return Instance(requests, vehicles, travel, settings=settings)
+    names = (f"{k + 1}#1" for k in range(fleet_size(header)))
+    vehicles = tuple(Vehicle(name, 0, layouts, *shift, duration) for name in names)
+    return Instance(requests, vehicles, stops.travel, settings=settings)

@@ -8,31 +8,23 @@ import logging
 from dataclasses import replace
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.benchmarks.lines import (
-    Line,
-    check_depot,
-    end,
-    fleet_size,
-    plane,
-    read_load,
-    stop_rows,
-)
+from paratransit.instances.formats.benchmarks.lines import Line, Stops, fleet_size
 from paratransit.instances.formats.tables.row import Row
-from paratransit.instances.routing import Instance, Load, Request, Vehicle
+from paratransit.instances.routing import Instance, Load, Vehicle
 from paratransit.instances.settings import Settings
 
 log = logging.getLogger(__name__)
 
 HEADER = ("vehicles", "requests")
 KINDS = ("staff", "patients", "stretchers", "wheelchairs")
-VEHICLE = ("max_duration", *KINDS)
-COLUMNS = ("id", "x", "y", "service", "max_ride", *KINDS, "earliest", "latest")
+COLUMNS = ("max_duration", *KINDS)
+STOP_COLUMNS = ("id", "x", "y", "service", "max_ride", *KINDS, "earliest", "latest")
 SPACES = ("seats and stretchers", "patient seats and stretchers", "stretchers", "wheelchairs")
 DEPOTS = ((-5.0, -5.0), (5.0, 5.0), (-5.0, 5.0), (5.0, -5.0))
 """Of the multi-depot files, which do not list them. Vehicle k, from 0, is at entry k mod 4."""
 
 
-def read_heterogeneous(lines: list[Line], settings: Settings) -> Instance:
+def read(lines: list[Line], settings: Settings) -> Instance:
     header = lines[0].row(HEADER)
     size, n = fleet_size(header), header.count("requests", 0)
     if len(lines) != size + 2 * n + 3:
@@ -41,35 +33,19 @@ def read_heterogeneous(lines: list[Line], settings: Settings) -> Instance:
             f"{size} vehicles and {n} requests need {size + 2 * n + 3}. "
             "Is it cut short? Copy it again."
         )
-    fleet = [line.row(VEHICLE) for line in lines[1 : size + 1]]
-    rows = stop_rows(lines[size + 1 :], COLUMNS)
-    check_depot(rows[0], rows[-1])
-    four = _has_four_depots(rows[0], size, settings)
-    requests = tuple(
-        Request(
-            str(i),
-            end(rows[i]),
-            end(rows[n + i]),
-            _spaces(*(read_load(rows[i], rows[n + i], kind) for kind in KINDS)),
-            rows[i].amount("max_ride", 0),
-        )
-        for i in range(1, n + 1)
-    )
-    vehicles = tuple(
-        Vehicle(
-            f"{k + 1}#1",
-            len(rows) + k % len(DEPOTS) if four else 0,
-            (_spaces(*(row.count(kind, 0) for kind in KINDS)),),
-            end(rows[0]).earliest,
-            end(rows[-1]).latest,
-            row.amount("max_duration", 0),
-        )
-        for k, row in enumerate(fleet)
-    )
-    travel = plane(rows, settings)
-    if four:
+    stops = Stops(lines[size + 1 :], STOP_COLUMNS, settings)
+    rows, travel, shift = stops.rows, stops.travel, stops.shift(stops.rows[-1])
+    if four := _has_four_depots(rows[0], size, settings):
         travel = replace(travel, points=travel.points + DEPOTS)
-    return Instance(requests, vehicles, travel, SPACES, settings)
+    read = (stops.request(i, n + i, rows[i].amount("max_ride", 0), KINDS) for i in range(1, n + 1))
+    requests = tuple(replace(request, load=_spaces(*request.load)) for request in read)
+    vehicles = []
+    for k, line in enumerate(lines[1 : size + 1]):
+        row, depot = line.row(COLUMNS), len(rows) + k % len(DEPOTS) if four else 0
+        layout = _spaces(*(row.count(kind, 0) for kind in KINDS))
+        duration = row.amount("max_duration", 0)
+        vehicles.append(Vehicle(f"{k + 1}#1", depot, (layout,), *shift, duration))
+    return Instance(requests, tuple(vehicles), travel, SPACES, settings)
 
 
 def _has_four_depots(depot: Row, vehicles: int, settings: Settings) -> bool:

@@ -10,15 +10,11 @@ from paratransit.instances.settings import Settings
 from paratransit.instances.settings.ineffective import warn_ineffective
 
 _LAYOUTS = {
-    "Cordeau": (cordeau.HEADER, cordeau.COLUMNS, cordeau.read_cordeau),
-    "Li & Lim": (li_lim.HEADER, li_lim.COLUMNS, li_lim.read_li_lim),
-    "heterogeneous, as in Malheiros et al.": (
-        heterogeneous.HEADER,
-        heterogeneous.VEHICLE,
-        heterogeneous.read_heterogeneous,
-    ),
+    "Cordeau": cordeau,
+    "Li & Lim": li_lim,
+    "heterogeneous, as in Malheiros et al.": heterogeneous,
 }
-"""The values of the first row, those of the second, and the reader."""
+"""Each has a `read`, and names the values of its first two rows in HEADER and COLUMNS."""
 
 
 def read_benchmark(path: Path, settings: Settings, given: set[str]) -> Instance:
@@ -27,24 +23,25 @@ def read_benchmark(path: Path, settings: Settings, given: set[str]) -> Instance:
     Raises InputError, listing the known layouts, for a file in another.
     """
     lines = read_lines(path)
-    for header, second, read in _LAYOUTS.values():
-        if not lines or len(lines[0].words) != len(header) or not lines[0].words[0].isdigit():
+    first = lines[0].words if lines else []
+    for layout in _LAYOUTS.values():
+        if len(first) != len(layout.HEADER) or not first[0].isdigit():
             continue
         if len(lines) == 1:
             raise InputError(
                 f"{path}: the file ends after its header. Is it cut short? Copy it again."
             )
-        if len(lines) == 2 or len(lines[1].words) == len(second):
-            instance = read(lines, settings)
+        if len(lines) == 2 or len(lines[1].words) == len(layout.COLUMNS):
+            instance = layout.read(lines, settings)
             reason = "a benchmark file has its own windows and service times"
             warn_ineffective(given, ["rules.window", "rules.service"], reason)
             warn_ineffective(given, ["trips", "day", "columns"], "a benchmark file is no table")
-            if read is not heterogeneous.read_heterogeneous:
+            if layout is not heterogeneous:
                 warn_ineffective(given, ["depots"], "this layout has one depot")
             return instance
     known = "".join(
-        f"\n  {name}: `{' '.join(header)}`, and then rows of `{' '.join(second)}`"
-        for name, (header, second, _) in _LAYOUTS.items()
+        f"\n  {name}: `{' '.join(layout.HEADER)}`, and then rows of `{' '.join(layout.COLUMNS)}`"
+        for name, layout in _LAYOUTS.items()
     )
     raise InputError(
         f"{path}, rows 1 and 2: this is not a benchmark file in a layout that we know. "

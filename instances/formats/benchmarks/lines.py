@@ -9,7 +9,7 @@ from paratransit.instances.formats.files import read_text
 from paratransit.instances.formats.readers.places import refuse_unused
 from paratransit.instances.formats.tables.row import Row, Style
 from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
-from paratransit.instances.routing import End
+from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Settings
 from paratransit.instances.travel.metrics import Plane
 
@@ -48,49 +48,49 @@ def read_lines(path: Path) -> list[Line]:
     return lines
 
 
-def stop_rows(lines: list[Line], columns: tuple[str, ...]) -> list[Row]:
-    """The rows of stops, whose ids must count up from 0, the depot."""
-    refuse_past(MAX_REQUESTS, (len(lines) - 1) // 2, "requests", str(lines[0].path))
-    rows = [line.row(columns) for line in lines]
-    for expected, row in enumerate(rows):
-        if row.count("id", 0) != expected:
-            raise row.fault("id", f"{expected} should come next. Restore the rows, in order.")
-    return rows
-
-
-def check_depot(first: Row, last: Row) -> None:
-    """Refuse depot rows that say what a vehicle cannot hold: another place, or a service time."""
-    if any(first.number(axis) != last.number(axis) for axis in "xy"):
-        raise last.fault("x", "routes end where they start. Give the place of the first row.")
-    for row in (first, last):
-        if row.number("service"):
-            raise row.fault("service", "time at the depot is not planned. Write 0.")
-
-
 def fleet_size(header: Row) -> int:
     size = header.count("vehicles", 0)
     refuse_past(MAX_VEHICLES, size, "vehicles", header.where)
     return size
 
 
-def end(row: Row) -> End:
-    """A stop's place, window and service time."""
+class Stops:
+    """The rows of stops, whose ids count up from 0, the depot. Travel between them is Euclidean."""
+
+    def __init__(self, lines: list[Line], columns: tuple[str, ...], settings: Settings) -> None:
+        refuse_past(MAX_REQUESTS, (len(lines) - 1) // 2, "requests", str(lines[0].path))
+        self.rows = rows = [line.row(columns) for line in lines]
+        for expected, row in enumerate(rows):
+            if row.count("id", 0) != expected:
+                raise row.fault("id", f"{expected} should come next. Restore the rows, in order.")
+        refuse_unused(settings.travel, "plane", rows[0].where)
+        points = tuple((row.number("x"), row.number("y")) for row in rows)
+        self.travel = Plane(points, settings.travel.speed or 1.0)
+
+    def shift(self, closing: Row) -> tuple[float, float]:
+        """The vehicles' shift, from the depot's first row and its `closing` one."""
+        if any(self.rows[0].number(axis) != closing.number(axis) for axis in "xy"):
+            raise closing.fault("x", "routes end where they start. Give the first row's place.")
+        for row in (self.rows[0], closing):
+            if row.number("service"):
+                raise row.fault("service", "time at the depot is not planned. Write 0.")
+        return _end(self.rows[0]).earliest, _end(closing).latest
+
+    def request(
+        self, start: int, end: int, ride: float | None, loads: tuple[str, ...] = ("load",)
+    ) -> Request:
+        """The request between two stops. The drop-off must undo each of the pickup's `loads`."""
+        pickup, dropoff = self.rows[start], self.rows[end]
+        load = tuple(pickup.count(column, 0) for column in loads)
+        for column, count in zip(loads, load, strict=True):
+            if dropoff.number(column) != -count:
+                message = f"this should undo the pickup in row {pickup.line}: {-count}."
+                raise dropoff.fault(column, message)
+        return Request(str(start), _end(pickup), _end(dropoff), load, ride)
+
+
+def _end(row: Row) -> End:
     earliest, latest = row.amount("earliest", 0), row.amount("latest", 0)
     if latest < earliest:
         raise row.fault("latest", f"the window closes before it opens at {earliest:g}. Correct it.")
     return End(row.count("id", 0), earliest, latest, row.amount("service", 0))
-
-
-def read_load(pickup: Row, dropoff: Row, column: str = "load") -> int:
-    """A request's load, which its drop-off must undo."""
-    load = pickup.count(column, 0)
-    if dropoff.number(column) != -load:
-        raise dropoff.fault(column, f"this should undo the pickup in row {pickup.line}: {-load}.")
-    return load
-
-
-def plane(rows: list[Row], settings: Settings) -> Plane:
-    """Euclidean travel between the stops."""
-    refuse_unused(settings.travel, "plane", rows[0].where)
-    points = tuple((row.number("x"), row.number("y")) for row in rows)
-    return Plane(points, settings.travel.speed or 1.0)

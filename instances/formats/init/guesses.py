@@ -12,21 +12,15 @@ import numpy as np
 
 from paratransit.instances.clock import clock
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.init.fleet import (
+from paratransit.instances.formats.init.tables import (
     Rows,
     Trip,
-    anchor,
+    departure,
     routing_fleet,
     two_run_fleet,
 )
 from paratransit.instances.formats.readers.days import days_of
-from paratransit.instances.formats.readers.places import (
-    AXES,
-    DEFAULT_DETOUR,
-    DEFAULT_SPEED_KMH,
-    Places,
-    read_point,
-)
+from paratransit.instances.formats.readers.places import AXES, Places, read_point
 from paratransit.instances.formats.readers.requests import REQUEST_COLUMNS, read_requests
 from paratransit.instances.formats.readers.statuses import without_cancelled
 from paratransit.instances.formats.readers.time_checks import unread_times
@@ -37,6 +31,7 @@ from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table, to_table
 from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.routing import Request
+from paratransit.instances.settings import DEFAULT_DETOUR, DEFAULT_SPEED_KMH
 from paratransit.instances.settings.overrides import flatten
 from paratransit.instances.travel.metrics import in_space
 
@@ -81,9 +76,8 @@ def guess(sheet: Path, changes: Mapping[str, Any]) -> Guess:
         places.travel()
     except InputError as faults:
         log.warning("To correct before you plan: %s", faults)
-    return Guess(
-        problem, "network" if source.settings.travel.network else places.kind, values, tables
-    )
+    kind = "network" if source.settings.travel.network else places.kind
+    return Guess(problem, kind, values, tables)
 
 
 def _table_of(problem: str) -> tuple[str, dict[str, str]]:
@@ -109,9 +103,8 @@ def _columns(table: Table) -> dict[str, Any]:
     if "pickup_time" in table.matcher.known and (timed := unread_times(table)):
         ambiguities["pickup_time"] = timed
     for name, candidates in ambiguities.items():
-        headers = {key: h for key, h in headers.items() if h != candidates[0]} | {
-            name: candidates[0]
-        }
+        headers = {key: header for key, header in headers.items() if header != candidates[0]}
+        headers[name] = candidates[0]
         log.warning(
             "%s: is %s the %s? It is taken so%s. Check it under [columns] in the settings.",
             *(table.where, candidates[0], name),
@@ -137,7 +130,7 @@ def _for_riders(table: Table, places: Places) -> dict[str, Rows]:
 def _for_requests(
     source: TableSource, table: Table, places: Places
 ) -> tuple[dict[str, Rows], dict[str, Any]]:
-    read = read_requests(table, places, source.settings, lambda request, row: (request, row))
+    read = read_requests(table, places, source.settings)
     values: dict[str, Any] = {}
     if not read:
         source.faults.check()
@@ -181,7 +174,7 @@ def _from_coordinates(
 def _late(trips: list[Trip], has_history: bool) -> dict[str, Any]:
     if has_history:
         return dict.fromkeys(("late.requests", "late.earliest", "late.latest"))
-    times = [max(time, 0) for time in map(anchor, trips) if math.isfinite(time)] or [420, 600]
+    times = [max(time, 0) for time in map(departure, trips) if math.isfinite(time)] or [420, 600]
     return {
         "late.requests": f"{math.ceil(len(trips) / 10)}-{math.ceil(len(trips) / 5)}",
         "late.earliest": clock(min(times)),

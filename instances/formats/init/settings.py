@@ -2,11 +2,9 @@
 
 import json
 from collections.abc import Mapping
-from operator import attrgetter
 from typing import Any, NamedTuple
 
-from paratransit.instances.formats.readers.places import DEFAULT_DETOUR, DEFAULT_SPEED_KMH
-from paratransit.instances.settings import Settings
+from paratransit.instances.settings import DEFAULT_DETOUR, DEFAULT_SPEED_KMH, Settings
 
 
 class Line(NamedTuple):
@@ -76,7 +74,7 @@ _BY_PROBLEM = {
         Line("costs.excess_ride", 0.5, "and of riding longer than the direct trip"),
     ],
     "two-run": [
-        Line(f"two_run.{name}", attrgetter(f"two_run.{name}")(Settings()), comment)
+        Line(f"two_run.{name}", getattr(Settings().two_run, name), comment)
         for name, comment in _TWO_RUN.items()
     ],
     "day-ahead": [

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.csv_writing import as_csv
 from paratransit.instances.formats.files import replacing, write_files
-from paratransit.instances.formats.init.fleet import Rows
 from paratransit.instances.formats.init.guesses import guess
-from paratransit.instances.formats.init.samples import sample_tables
 from paratransit.instances.formats.init.settings import Line, as_rows, as_toml, lines_for
+from paratransit.instances.formats.init.tables import Rows, sample_tables
 from paratransit.instances.formats.tables import discovery
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.settings import Settings
@@ -35,7 +34,7 @@ def initialise(path: Path, changes: Mapping[str, Any]) -> Initialised:
     """
     settings = override(Settings(), changes, "settings")
     if sheet := _trip_sheet(path):
-        return _beside(sheet, changes)
+        return _complete_beside(sheet, changes)
     suffix = "" if path.is_dir() else path.suffix.lower()
     if suffix in discovery.SUFFIXES and suffix != ".xlsx":
         raise InputError(
@@ -52,7 +51,7 @@ def initialise(path: Path, changes: Mapping[str, Any]) -> Initialised:
         _write_workbook(path, tables | {"settings": as_rows(lines)})
         return Initialised(settings.problem, path, [path], True)
     for name in (*tables, "settings") if path.is_dir() else ():
-        if there := _there(path, name):
+        if there := _existing(path, name):
             raise InputError(f"{there} is there already. Choose another folder, or delete it.")
     return Initialised(settings.problem, path, _write_folder(path, tables, lines), True)
 
@@ -63,32 +62,28 @@ def _trip_sheet(path: Path) -> Path | None:
     return path if os.path.lexists(path) else None
 
 
-def _there(folder: Path, name: str) -> Path | None:
+def _existing(folder: Path, name: str) -> Path | None:
     if name == "settings" and (file := discovery.any_case(folder, "settings.toml")).exists():
         return file
     return discovery.table_file(folder, name)
 
 
-def _beside(sheet: Path, changes: Mapping[str, Any]) -> Initialised:
+def _complete_beside(sheet: Path, changes: Mapping[str, Any]) -> Initialised:
     book, folder = TableSource(sheet, changes), sheet.parent
-    settled = book.has("settings") or _there(folder, "settings")
-    if (
-        book.has("vehicles")
-        and settled
-        and (book.settings.problem != "two-run" or book.has("facilities"))
-    ):
+    has_settings = book.has("settings") or _existing(folder, "settings")
+    needed = ["vehicles", "facilities"] if book.settings.problem == "two-run" else ["vehicles"]
+    if has_settings and all(map(book.has, needed)):
         raise InputError(
             f"{sheet}: its fleet and settings are there already. Plan it with `paratransit solve`, "
             "or move it to a folder of its own."
         )
     problem, kind, values, tables = guess(sheet, changes)
     tables = {name: rows for name, rows in tables.items() if not book.has(name)}
-    if settled:
+    if has_settings:
         return Initialised(problem, sheet, _write_folder(folder, tables, None), False)
     own = str(values.get("trips", ""))
-    values["trips"] = (
-        own if own.startswith(sheet.name) else "#".join(filter(None, (sheet.name, own)))
-    )
+    in_sheet = f"{sheet.name}#{own}" if own else sheet.name
+    values["trips"] = own if own.startswith(sheet.name) else in_sheet
     files = _write_folder(folder, tables, _lines(problem, kind, values))
     return Initialised(problem, folder if "vehicles" in tables else sheet, files, False)
 
@@ -105,27 +100,20 @@ def _lines(problem: str, kind: str, values: Mapping[str, Any]) -> list[Line]:
 
 
 def _write_folder(folder: Path, tables: dict[str, Rows], lines: list[Line] | None) -> list[Path]:
-    files = {folder / f"{name}.csv": _for_excel(as_csv(rows)) for name, rows in tables.items()}
+    texts = {folder / f"{name}.csv": as_csv(rows) for name, rows in tables.items()}
+    # Excel needs the byte-order mark to recognise UTF-8.
+    files = {path: text if text.isascii() else "\ufeff" + text for path, text in texts.items()}
     if lines:
         files[folder / "settings.toml"] = as_toml(lines)
     write_files(files)
     return list(files)
 
 
-def _for_excel(text: str) -> str:
-    """The text with the byte-order mark that Excel needs to recognise UTF-8."""
-    return text if text.isascii() else "\ufeff" + text
-
-
 def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
     import xlsxwriter
 
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with (
-        replacing(path) as draft,
-        draft.open("wb") as file,
-        xlsxwriter.Workbook(file, options) as book,
-    ):
+    with replacing(path) as new, new.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for name, rows in tables.items():
             sheet = book.add_worksheet(name)
@@ -136,6 +124,5 @@ def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
                 sheet.set_column(column, column, max(len(str(cell)) for cell in cells) + 3, style)
                 sheet.write_string(0, column, cells[0], bold)
                 for row, cell in enumerate(cells[1:], start=1):
-                    (sheet.write_string if cell and isinstance(cell, str) else sheet.write)(
-                        row, column, cell, style
-                    )
+                    write = sheet.write_string if cell and isinstance(cell, str) else sheet.write
+                    write(row, column, cell, style)

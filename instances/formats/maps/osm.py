@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.limits import MAX_FILE_BYTES, refuse_past
+from paratransit.instances.formats.files import read_bytes
 from paratransit.instances.travel.roads.cache import Arrays, cached
 from paratransit.instances.travel.roads.graph import ARC, Roads, in_space
 
@@ -43,17 +43,12 @@ _KM_A_MILE = 1.609344
 
 
 def read_osm(path: Path) -> Roads:
-    """The drivable roads of an .osm or .osm.pbf file, cached on its content."""
-    try:
-        refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check travel.network.") from None
+    """The drivable roads of an .osm or .osm.pbf file, cached on its content and this code."""
+    data = read_bytes(path, "Check travel.network.")
     if not data:
         raise InputError(f"{path}: the map file is empty. Download it again.")
-    names, points, arcs, zero_speed_ways = cached(
-        lambda: _parse(path, data), hashlib.sha256(data).hexdigest()
-    )
+    key = hashlib.sha256(Path(__file__).read_bytes() + data).hexdigest()
+    names, points, arcs, zero_speed_ways = cached(lambda: _parse(path, data), key)
     if len(zero_speed_ways):
         log.warning(
             "%s: %d way(s) have a speed limit of zero, as way %d does. "
@@ -66,26 +61,26 @@ def read_osm(path: Path) -> Roads:
 def _parse(path: Path, data: bytes) -> Arrays:
     import osmium
 
-    streets, is_xml = _ArcBuilder(), data.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
+    builder, is_xml = _ArcBuilder(), data.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
     source = osmium.io.FileBuffer(data, "osm" if is_xml else "pbf")
     reader = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
     try:
         for item in reader.with_filter(osmium.filter.KeyFilter("highway", "barrier")):
             if item.is_way():
-                streets.add(item)
+                builder.add(item)
             elif "barrier" in item.tags and _blocks(item.tags):
-                streets.barriers.add(item.id)
+                builder.barriers.add(item.id)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{path}: the map file is cut off, damaged, or not from OpenStreetMap ({error}). "
             "Download it again."
         ) from None
-    if not streets.ends:
+    if not builder.ends:
         raise InputError(
             f"{path}: the map has no road that a car may drive. Is it empty, or cut off before "
             "its ways? Download an extract that covers the trips."
         )
-    return streets.arrays()
+    return builder.arrays()
 
 
 class _ArcBuilder:

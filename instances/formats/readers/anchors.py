@@ -26,15 +26,10 @@ _ONE_ENDED = {*_ENDS, "negotiated", "neg", "promised", "promise", "start"}
 """Words of a header whose times are at one end, whatever the rider asked for."""
 
 Ends = dict[str, str | None]
-"""Each anchor's column of ours, if it is known."""
+"""For each text of the anchor column, the column of ours that it names, if it is known."""
 
 
-def anchor_ends(table: Table) -> Ends:
-    """For each text of the anchor column, the column of ours that it names."""
-    return _ends(row.text("anchor") for row in table.rows)
-
-
-def _ends(cells: Iterable[str]) -> Ends:
+def ends_named(cells: Iterable[str]) -> Ends:
     """The end that each text names. D is a drop-off beside P, but is unclear beside A."""
     texts = set(cells) - {""}
     said = {text: normalised(text).removesuffix("time") for text in texts}
@@ -86,7 +81,7 @@ def _warn_of_unread_anchor(table: Table, source: str) -> None:
         for header, cell in dict(row.notes).items():
             columns[header].add(cell)
     for header, cells in columns.items():
-        if set(_ends(cells).values()) == _WORDS.keys():
+        if set(ends_named(cells).values()) == _WORDS.keys():
             log.warning(
                 "%s: every time under %s is read as %s. If %s says which it is, write %s.",
                 *(table.where, table.style.headers[source], source, header),

@@ -2,16 +2,10 @@
 
 import logging
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from operator import itemgetter
 
-from paratransit.instances.day_ahead.distribution import (
-    distribution,
-    grid_points,
-    places_of,
-    special_places,
-)
+from paratransit.instances.day_ahead import distribution
 from paratransit.instances.day_ahead.instance import (
     CAR,
     HORIZON,
@@ -23,12 +17,7 @@ from paratransit.instances.day_ahead.instance import (
 )
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.readers.days import days_of, with_day
-from paratransit.instances.formats.readers.fleet import (
-    FLEET_COLUMNS,
-    SHIFT_COLUMNS,
-    check_fleet_size,
-    fleet_table,
-)
+from paratransit.instances.formats.readers.fleet import FLEET_COLUMNS, SHIFT_COLUMNS, fleet_table
 from paratransit.instances.formats.readers.places import Places
 from paratransit.instances.formats.readers.requests import (
     REQUEST_COLUMNS,
@@ -36,7 +25,7 @@ from paratransit.instances.formats.readers.requests import (
     read_requests,
     warn_of_unused_rules,
 )
-from paratransit.instances.formats.readers.windows import window
+from paratransit.instances.formats.readers.windows import Window, window
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
@@ -49,6 +38,8 @@ from paratransit.instances.travel.metrics import Plane, Travel
 
 log = logging.getLogger(__name__)
 
+History = tuple[tuple[Request, ...], ...]
+
 MAX_A_DAY = 5_000
 ENOUGH_DAYS = 40
 _OPENING = ("pickup_earliest", "dropoff_earliest", "pickup_time", "appointment_time")
@@ -57,20 +48,6 @@ VEHICLE_COLUMNS = {
     name: (FLEET_COLUMNS | SHIFT_COLUMNS)[name]
     for name in ("id", "count", "seats", "wheelchairs", "earliest", "latest")
 }
-
-
-class _ShiftRow(NamedTuple):
-    """A row of vehicles."""
-
-    row: Row
-    id: str
-    size: int
-    capacity: tuple[int, int]
-    shift: tuple[float, float]
-
-    @property
-    def kind(self) -> int:
-        return VAN if self.capacity[1] else CAR
 
 
 def read(source: TableSource) -> DayAhead:
@@ -83,60 +60,59 @@ def read(source: TableSource) -> DayAhead:
         )
     table = source.table("requests", REQUEST_COLUMNS)
     places = Places(source, table, "pickup_")
-    rows: list[Row] = []
-
-    def timed(request: Request, row: Row) -> Request:
-        rows.append(row)
-        return _timed(settings, request, row)
-
-    requests = tuple(read_requests(table, places, settings, timed))
+    trips = read_requests(table, places, settings)
+    requests = _with_earliest_times(table, trips, settings)
     refuse_past(MAX_A_DAY, len(requests), "requests", table.where)
-    fleet = fleet_table(source, VEHICLE_COLUMNS)
-    shift_rows = _shift_rows(fleet)
-    vehicles = _vehicles(shift_rows)
-    history = _history(source, places, timed) if source.has("history") else None
+    vehicles, capacities = _fleet(fleet_table(source, VEHICLE_COLUMNS))
+    history, past_rows = _history(source, places) if source.has("history") else (None, [])
+    rows = [row for _, row in trips] + past_rows
     travel = places.travel()
-    usual = list(range(len(places_of(travel))))
+    usual = list(range(len(distribution.places_of(travel))))
     if settings.travel.network is not None:
         refuse_past(MOST_STORED, len(usual), "places on a network", str(source.path))
     if settings.grid:
         travel = _on_grid(travel, settings.grid)
-        number = {point: place for place, point in enumerate(places_of(travel))}
-        usual = [number[point] for point in grid_points(settings.grid)]
-    special = special_places(settings.late, travel)
+        number = {point: place for place, point in enumerate(distribution.places_of(travel))}
+        usual = [number[point] for point in distribution.grid_points(settings.grid)]
+    special = distribution.special_places(settings.late, travel)
     if history is None and settings.late.requests is None:
         log.warning("No late requests are expected. Add history.csv, or set late.requests.")
-    late = history or distribution(settings.late, sorted({*usual, *special}), special)
+    late = history or distribution.over(settings.late, sorted({*usual, *special}), special)
     if history or not settings.late.requests:  # else the rules shape the sampled requests
         deadline_only = any(not any(map(row.text, _OPENING)) for row in rows)
         warn_of_unused_rules(source.given - ({"rules.window"} if deadline_only else set()), rows)
-    capacities = tuple(_capacity(shift_rows, kind, fleet.where) for kind in (CAR, VAN))
     return DayAhead(
         requests, vehicles, capacities, travel, late, special, with_day(settings, table)
     )
 
 
-def _timed(settings: Settings, request: Request, row: Row) -> Request:
-    """The request with an earliest time, which it needs since routes start as early as they may."""
-    ends = {"pickup": request.pickup, "dropoff": request.dropoff}
-    for name, end in ends.items():
-        if end.earliest > HORIZON or HORIZON < end.latest < math.inf:
-            raise row.fault(f"{name}_latest", "the window is past 48:00. Plan one day at a time.")
-    if any(row.text(column) for column in _OPENING):
-        return request
-    for name, end in ends.items():
-        if end.latest != math.inf:
-            opens = max(end.latest - settings.rules.window, 0.0)
-            return replace(request, **{name: replace(end, earliest=opens)})  # type: ignore[arg-type]
-    raise row.fault(
-        "pickup_time", "the trip has no time. Give a pickup_time, an appointment_time or a window."
-    )
+def _with_earliest_times(
+    table: Table, trips: list[tuple[Request, Row]], settings: Settings
+) -> tuple[Request, ...]:
+    """Each request needs an earliest time, since routes start as early as they may."""
+    requests = {row.line: request for request, row in trips}
+
+    def timed(row: Row) -> Request:
+        request = requests[row.line]
+        ends = {"pickup": request.pickup, "dropoff": request.dropoff}
+        for name, end in ends.items():
+            if end.earliest > HORIZON or HORIZON < end.latest < math.inf:
+                message = "the window is past 48:00. Plan one day at a time."
+                raise row.fault(f"{name}_latest", message)
+        if any(map(row.text, _OPENING)):
+            return request
+        for name, end in ends.items():
+            if end.latest != math.inf:
+                opens = max(end.latest - settings.rules.window, 0.0)
+                return replace(request, **{name: replace(end, earliest=opens)})  # type: ignore[arg-type]
+        remedy = "Give a pickup_time, an appointment_time or a window."
+        raise row.fault("pickup_time", f"the trip has no time. {remedy}")
+
+    return tuple(table.each(timed, [row for _, row in trips]))
 
 
-def _history(
-    source: TableSource, places: Places, timed: Callable[[Request, Row], Request]
-) -> tuple[tuple[Request, ...], ...]:
-    """The late requests of each past day. A row with only its day is a day without any."""
+def _history(source: TableSource, places: Places) -> tuple[History, list[Row]]:
+    """The late requests of each past day, and their rows. A row with only its day has none."""
     table = source.table("history", REQUEST_COLUMNS)
     if not table.rows:
         raise InputError(
@@ -145,8 +121,9 @@ def _history(
         )
     trips = [row for row in table.rows if {*filter(row.text, row.cells)} != {"day"}]
     listed = len(days_of(table))
-    days = read_days(replace(table, rows=trips), places, source.settings, timed)
-    past = [*map(tuple, days.values()), *[()] * (listed - len(days))]
+    days = read_days(replace(table, rows=trips), places, source.settings)
+    past = [_with_earliest_times(table, day, source.settings) for day in days]
+    past += [()] * (listed - len(days))
     refuse_past(MAX_A_DAY, max(map(len, past), default=0), "requests on one day", table.where)
     unused = [f"late.{name}" for name in "requests earliest latest wheelchair special".split()]
     warn_ineffective(source.given, unused, f"{table.where} gives the late requests")
@@ -156,54 +133,43 @@ def _history(
             "%s has too few days: %d. %s the decision, so its cost is uncertain. Give %d or more.",
             *(table.where, len(past), how, ENOUGH_DAYS),
         )
-    return tuple(past)
+    return tuple(past), [row for day in days for _, row in day]
 
 
 def _on_grid(travel: Travel, side: int) -> Grid:
     if not isinstance(travel, Plane) or travel.geographic:
         raise InputError("settings: grid is for places that are given by x and y. Remove it.")
-    return Grid(tuple(dict.fromkeys([*travel.points, *grid_points(side)])), travel.speed)
+    return Grid(
+        tuple(dict.fromkeys([*travel.points, *distribution.grid_points(side)])), travel.speed
+    )
 
 
-def _shift_rows(table: Table) -> list[_ShiftRow]:
-    table.require("seats")
-    check_fleet_size(table)
-
-    def shift_row(row: Row) -> _ShiftRow:
-        row.required("seats")
-        capacity = row.count("seats", 0), row.count("wheelchairs", 0)
-        id = row.required("id") if "id" in table.columns else f"row-{row.line}"
-        return _ShiftRow(row, id, row.count("count", 1), capacity, window(row, ""))
-
-    return table.each(shift_row)
-
-
-def _vehicles(shift_rows: list[_ShiftRow]) -> tuple[OwnVehicle, ...]:
-    """The vehicles with their shifts. Rows with one id give a count at different times of day."""
+def _fleet(table: Table) -> tuple[tuple[OwnVehicle, ...], tuple[tuple[int, int], ...]]:
+    """The vehicles, and each kind's capacity. Rows with one id give a count at different times."""
     vehicles: dict[str, OwnVehicle] = {}
-    for shift_row in sorted(shift_rows, key=lambda shift_row: shift_row.shift):
-        opens, closes = shift_row.shift
-        for name in (f"{shift_row.id}#{k}" for k in range(1, shift_row.size + 1)):
-            so_far = vehicles.get(name, OwnVehicle(name, shift_row.kind, ()))
-            shifts = so_far.shifts
-            if so_far.kind != shift_row.kind or (shifts and opens < shifts[-1][1]):
-                raise shift_row.row.fault(
-                    "id",
-                    f"{shift_row.id!r} also names another kind of vehicle, or one on duty at the "
-                    "same time. Change the id, or the times.",
-                )
-            if shifts and opens == shifts[-1][1]:
-                shifts = (*shifts[:-1], (shifts[-1][0], closes))
-            else:
-                shifts = (*shifts, shift_row.shift)
-            vehicles[name] = replace(so_far, shifts=shifts)
-    return tuple(vehicles.values())
+    sizes: tuple[set[tuple[int, int]], ...] = (set(), set())
+
+    def parsed(row: Row) -> tuple[Window, str, tuple[int, int], int, Row]:
+        row.required("seats")
+        size = row.count("seats", 0), row.count("wheelchairs", 0)
+        id = row.required("id") if "id" in table.columns else f"row-{row.line}"
+        return window(row, ""), id, size, row.count("count", 1), row
+
+    for (opens, closes), id, size, count, row in sorted(table.each(parsed), key=itemgetter(0)):
+        kind = VAN if size[1] else CAR
+        for name in (f"{id}#{k + 1}" for k in range(count)):
+            so_far = vehicles.get(name, OwnVehicle(name, kind, ()))
+            shifts = list(so_far.shifts)
+            if so_far.kind != kind or (shifts and opens < shifts[-1][1]):
+                clash = "also names another kind of vehicle, or one on duty at the same time"
+                raise row.fault("id", f"{id!r} {clash}. Change the id, or the times.")
+            start = shifts.pop()[0] if shifts and opens == shifts[-1][1] else opens
+            vehicles[name] = replace(so_far, shifts=(*shifts, (start, closes)))
+            sizes[kind].add(size)
+    return tuple(vehicles.values()), tuple(_capacity(sizes[k], k, table.where) for k in (CAR, VAN))
 
 
-def _capacity(shift_rows: list[_ShiftRow], kind: int, where: str) -> tuple[int, int]:
-    sizes = {
-        shift_row.capacity for shift_row in shift_rows if shift_row.kind == kind and shift_row.size
-    }
+def _capacity(sizes: set[tuple[int, int]], kind: int, where: str) -> tuple[int, int]:
     seats, wheelchairs = (min((size[space] for size in sizes), default=0) for space in (0, 1))
     if len(sizes) > 1:
         log.warning(

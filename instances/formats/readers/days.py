@@ -22,9 +22,11 @@ TRIP_TIMES = (
 )
 NIGHT_ENDS = 5 * 60
 _LISTED = 40
+_NO_DAY = ("", "do", "idem", "same", "above", "asabove", "sameasabove", "sameday")
+"""Cells that refer to another row, and would otherwise pass for the name of a day."""
 
 
-class Day(NamedTuple):
+class ServiceDay(NamedTuple):
     """The rows of one service day."""
 
     name: str
@@ -33,7 +35,7 @@ class Day(NamedTuple):
     rows: list[Row]
 
 
-def days_of(table: Table) -> list[Day]:
+def days_of(table: Table) -> list[ServiceDay]:
     """The rows grouped by the column `day`, or else by their times' dates. Sets `Row.midnight`."""
     days = _by_column(table) if any(row.text("day") for row in table.rows) else _by_times(table)
     for day in days:
@@ -43,7 +45,7 @@ def days_of(table: Table) -> list[Day]:
     return sorted(days, key=lambda day: day.date or datetime.date.max)
 
 
-def chosen_day(table: Table, wanted: str | None) -> Day:
+def chosen_day(table: Table, wanted: str | None) -> ServiceDay:
     """The day that the setting `wanted` names, or the only one. Raises InputError otherwise."""
     days = days_of(table)
     if not wanted:
@@ -52,13 +54,13 @@ def chosen_day(table: Table, wanted: str | None) -> Day:
                 f"{table.where}: it holds {len(days)} days: {_listing(days)}. Choose one in the "
                 f'settings, as in day = "{days[0].name}", or with --set day=...'
             )
-        return days[0] if days else Day("", None, [])
+        return days[0] if days else ServiceDay("", None, [])
     if not days:
-        return Day("", None, [])
+        return ServiceDay("", None, [])
     if not days[0].name:
         raise InputError(
             f"{table.where}: the setting day is {wanted!r}, but no column gives the trips' days. "
-            f"Add a column day, or remove the setting.{table.or_name('day')}"
+            f"Add a column day, or remove the setting.{table.header_remedy('day')}"
         )
     found = _matching(days, wanted, table.style.day_first)
     if len(found) > 1:
@@ -85,7 +87,7 @@ def with_day(settings: Settings, table: Table) -> Settings:
     return replace(settings, day=written if plain else str(table.rows[0].midnight))
 
 
-def _matching(days: list[Day], wanted: str, day_first: bool) -> list[Day]:
+def _matching(days: list[ServiceDay], wanted: str, day_first: bool) -> list[ServiceDay]:
     if same := [day for day in days if _label(day.name) == _label(wanted)]:
         return same
     asked = parse_date(wanted.strip())
@@ -107,47 +109,47 @@ def _label(text: str) -> str:
     return text[:3] if re.fullmatch(WEEKDAY, text) else text
 
 
-def _listing(days: list[Day]) -> str:
+def _listing(days: list[ServiceDay]) -> str:
     names = [f"{day.name} ({len(day.rows):,})" for day in days]
     if len(names) > _LISTED:
         names[_LISTED // 2 : -_LISTED // 2] = ["..."]
     return ", ".join(names)
 
 
-def _by_column(table: Table) -> list[Day]:
-    days: dict[object, Day] = {}
+def _by_column(table: Table) -> list[ServiceDay]:
+    days: dict[object, ServiceDay] = {}
     dated = any(any(parse_date(text)) for text in {row.text("day") for row in table.rows})
 
     def add(row: Row) -> None:
         readings = parse_date(text := row.required("day"))
         if (date := readings[table.style.day_first]) is None and any(readings):
             raise row.fault("day", row.other_order(text))
-        if date is None and (dated or not normalised(text)):
+        if date is None and (dated or normalised(text) in _NO_DAY):
             raise row.fault("day", unreadable(text, "a date. Write it in full, as YYYY-MM-DD."))
         if (key := date or _label(text)) not in days:
             timed = (moment := parse_moment(text)) and moment[1] is not None
-            days[key] = Day(str(date) if timed else text, date, [])
+            days[key] = ServiceDay(str(date) if timed else text, date, [])
         days[key].rows.append(row)
 
     table.each(add)
     return list(days.values())
 
 
-def _by_times(table: Table) -> list[Day]:
+def _by_times(table: Table) -> list[ServiceDay]:
     moments = [_moment(row) for row in table.rows] if table.rows and table.rows[0].midnight else []
     dated = sorted(set(filter(None, moments)))
     if not dated:
-        return [Day("", None, table.rows)] if table.rows else []
+        return [ServiceDay("", None, table.rows)] if table.rows else []
     (first, opens), (last, closes) = dated[0], dated[-1]
     if first == last or ((last - first).days == 1 and closes < min(opens, NIGHT_ENDS)):
-        return [Day(str(first), first, table.rows)]
-    days: dict[datetime.date, Day] = {}
+        return [ServiceDay(str(first), first, table.rows)]
+    days: dict[datetime.date, ServiceDay] = {}
     for row, moment in zip(table.rows, moments, strict=True):
         if moment is None:
             column = next(name for name in TRIP_TIMES if name in table.columns)
             table.faults.add(row.fault(column, "the trip has no date, as the others have. Add it."))
         else:
-            days.setdefault(moment[0], Day(str(moment[0]), moment[0], [])).rows.append(row)
+            days.setdefault(moment[0], ServiceDay(str(moment[0]), moment[0], [])).rows.append(row)
     return list(days.values())
 
 

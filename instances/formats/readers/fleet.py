@@ -30,13 +30,11 @@ SHIFT_COLUMNS = {
 def fleet_table(source: TableSource, columns: Columns) -> Table:
     """The table of vehicles, without those that are out of service."""
     table = in_service(source.table("vehicles", {**columns, **SERVICE_COLUMNS}, MAX_VEHICLES))
-    warn_of_missing_pm(table.rows, SHIFT_COLUMNS)
-    return table
-
-
-def check_fleet_size(table: Table) -> None:
+    table.require("seats")
     size = sum(table.each(lambda row: row.count("count", 1)))
     refuse_past(MAX_VEHICLES, size, "vehicles", f"{table.where}, column count")
+    warn_of_missing_pm(table.rows, SHIFT_COLUMNS)
+    return table
 
 
 def layouts(row: Row) -> tuple[Load, ...]:

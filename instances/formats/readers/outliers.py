@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.errors import Faults
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.travel.metrics import Floats, Point, in_space
 
@@ -85,10 +85,9 @@ def warn_if_degrees(points: Sequence[Point], where: str) -> None:
 
 def _causes(far: Floats, middle: Floats, reach: float) -> list[str]:
     """For each distant place, the typo whose correction would bring it among the others, or ""."""
+    swapped = "Its latitude and longitude look swapped, or else all the others' do. Swap them."
     typos = {
-        "Its latitude and longitude look swapped, or else all the others' do. Swap them.": far[
-            :, ::-1
-        ],
+        swapped: far[:, ::-1],
         "The sign of its longitude looks wrong. West is negative.": far * (1, -1),
         "The sign of its latitude looks wrong. South is negative.": far * (-1, 1),
     }

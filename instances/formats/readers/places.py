@@ -7,26 +7,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from paratransit.instances.errors import InputError
+from paratransit.instances.formats.readers import outliers
 from paratransit.instances.formats.readers.matrix import read_matrix
-from paratransit.instances.formats.readers.outliers import (
-    CellReference,
-    check_outliers,
-    warn_if_degrees,
-)
 from paratransit.instances.formats.readers.speeds import SPEED_COLUMNS, read_speeds
 from paratransit.instances.formats.tables.discovery import any_case
 from paratransit.instances.formats.tables.row import EMPTY, Row
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.formats.tables.values import PLAIN, shown, spreadsheet_error
+from paratransit.instances.settings import DEFAULT_DETOUR, DEFAULT_SPEED_KMH, TravelSettings
 from paratransit.instances.settings.ineffective import warn_ineffective
-from paratransit.instances.settings.travel import TravelSettings
 from paratransit.instances.travel.metrics import Globe, Matrix, Plane, Point, Travel
 from paratransit.instances.travel.speeds import Scaled
 
 AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "node": ("node",)}
-DEFAULT_SPEED_KMH = 30.0
-DEFAULT_DETOUR = 1.3
 SOUTHMOST = -60.0
 """No road lies further south, but all of the Americas would if their coordinates were swapped."""
 
@@ -128,17 +122,17 @@ class Places:
             place = self._node(row, column)
         else:
             point = read_point(row, prefix, self.kind == "globe")
-            sound = not math.isnan(point[0] + point[1])
-            place = self._points.setdefault(point, len(self._points)) if sound else -1
+            valid = not math.isnan(point[0] + point[1])
+            place = self._points.setdefault(point, len(self._points)) if valid else -1
         self._references.append((place, row, column))
         return place
 
     def travel(self) -> Travel:
         """Travel between all places read so far. First raises any faults that were collected."""
         settings, points, faults = self._settings, list(self._points), self._source.faults
-        check_outliers(points, self._references_to, self.kind == "globe", faults)
+        outliers.check_outliers(points, self._references_to, self.kind == "globe", faults)
         if self.kind == "plane" and settings.network is None:
-            warn_if_degrees(points, self._where)
+            outliers.warn_if_degrees(points, self._where)
         classes = ("",) if settings.network is None else self._roads.classes
         profiles = read_speeds(self._speeds, classes) if self._speeds else None
         faults.check()
@@ -152,11 +146,11 @@ class Places:
             return self._at_free_speed()
         return Scaled(self._at_free_speed(), profiles[0], settings.interval)
 
-    def _references_to(self, places: Iterable[int]) -> list[list[CellReference]]:
-        found: dict[int, list[CellReference]] = {place: [] for place in places}
+    def _references_to(self, places: Iterable[int]) -> list[list[outliers.CellReference]]:
+        found: dict[int, list[outliers.CellReference]] = {place: [] for place in places}
         for place, row, column in self._references if found else ():
             if place in found:
-                found[place].append(CellReference(row, column))
+                found[place].append(outliers.CellReference(row, column))
         return list(found.values())
 
     def _node(self, row: Row, column: str) -> int:
@@ -202,7 +196,7 @@ def kind_of_places(table: Table, prefix: str, settings: TravelSettings) -> str:
     raise InputError(
         f"{table.where}: places are missing. Add the columns {prefix}x and {prefix}y, or "
         f"{prefix}lat and {prefix}lon, or use {prefix}node and name a matrix or network "
-        f"under [travel].{table.or_name(prefix + 'lat')}"
+        f"under [travel].{table.header_remedy(prefix + 'lat')}"
     )
 
 
@@ -213,7 +207,7 @@ def _refuse_addresses(table: Table, missing: list[str]) -> None:
         raise InputError(
             f"{table.where}: it has addresses, but coordinates are needed: addresses are not "
             f"looked up. Export or geocode them, into columns such as {', '.join(missing)}."
-            + table.or_name(missing[0])
+            + table.header_remedy(missing[0])
         )
 
 

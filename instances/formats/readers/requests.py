@@ -8,39 +8,15 @@ there. A vehicle's columns are in `routing`.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.readers.anchors import (
-    ANCHOR_COLUMNS,
-    Ends,
-    anchor_ends,
-    anchored,
-)
+from paratransit.instances.formats.readers import anchors, loads, time_checks, windows
 from paratransit.instances.formats.readers.calls import locate
 from paratransit.instances.formats.readers.days import TRIP_TIMES, chosen_day, days_of
-from paratransit.instances.formats.readers.loads import (
-    LOAD_COLUMNS,
-    explain_loads,
-    read_load,
-    with_aids,
-)
-from paratransit.instances.formats.readers.mobility_codes import SeatsAndChairs
 from paratransit.instances.formats.readers.places import Places, place_columns
 from paratransit.instances.formats.readers.statuses import STATUS_COLUMNS, without_cancelled
-from paratransit.instances.formats.readers.time_checks import (
-    blank_placeholders,
-    unread_times,
-    warn_of_other_days,
-    warn_of_suspect_times,
-)
 from paratransit.instances.formats.readers.unused_columns import warn_of_unused_columns
-from paratransit.instances.formats.readers.windows import (
-    Window,
-    trip_windows,
-    uses_default_window,
-    window_spellings,
-)
 from paratransit.instances.formats.tables.dates import parse_date, parse_moment
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
@@ -52,8 +28,7 @@ from paratransit.instances.settings.ineffective import warn_ineffective
 if TYPE_CHECKING:
     from paratransit.instances.travel.locator import Locator
 
-T = TypeVar("T")
-_Timing = tuple[Window, Window, float, float | None]
+_Timing = tuple[windows.Window, windows.Window, float, float | None]
 """The two windows, the service time and any limit on the ride."""
 
 REQUEST_COLUMNS = {
@@ -61,8 +36,8 @@ REQUEST_COLUMNS = {
     "confirmation id, conf id, leg id; trip, booking, request, reference, ref, booking ref; "
     "client id, rider id, customer id, passenger id, member id",
     **place_columns("pickup_", "dropoff_"),
-    **window_spellings("pickup"),
-    **window_spellings("dropoff"),
+    **windows.window_spellings("pickup"),
+    **windows.window_spellings("dropoff"),
     "pickup_time": "requested pickup time, requested pickup, scheduled pickup time, "
     "scheduled pickup, promised pickup time, promised pickup, promised time, promise time, "
     "negotiated pickup time, negotiated time, neg time, desired pickup time, departure time, "
@@ -71,8 +46,8 @@ REQUEST_COLUMNS = {
     "appointment_time": "appointment, requested dropoff time, requested dropoff, arrive by, "
     "requested arrival time, desired arrival time; dropoff time, arrival time, "
     "scheduled dropoff time, scheduled dropoff, dropoff window; dropoff",
-    **ANCHOR_COLUMNS,
-    **LOAD_COLUMNS,
+    **anchors.ANCHOR_COLUMNS,
+    **loads.LOAD_COLUMNS,
     "service": "service time, service minutes, dwell, dwell time, load time, loading time, "
     "boarding time",
     "max_ride": "max ride time, max ride minutes, max onboard time, max on board time, max obt",
@@ -85,87 +60,70 @@ REQUEST_COLUMNS = {
 }
 
 
-def read_requests(
-    table: Table, places: Places, settings: Settings, make: Callable[[Request, Row], T]
-) -> list[T]:
-    """The trips of the day to plan. `make` may read more of a request's row, and refuse it."""
+def read_requests(table: Table, places: Places, settings: Settings) -> list[tuple[Request, Row]]:
+    """The requests of the day to plan, each with its row. Faults are added to the table's."""
     _require(table, places)
-    ends = anchor_ends(table)
-    table = _cleaned(replace(table, rows=chosen_day(table, settings.day).rows), ends)
-    warn_of_other_days(table)
-    made, trips = _read(table, places, settings.rules, make)
-    _warn(table, trips)
-    return made
+    table = _cleaned(table, chosen_day(table, settings.day).rows)
+    time_checks.warn_of_other_days(table)
+    trips = _read(table, places, settings.rules)
+    time_checks.warn_of_suspect_times(table.where, trips)
+    warn_of_unused_columns(table, trips)
+    return trips
 
 
-def read_days(
-    table: Table, places: Places, settings: Settings, make: Callable[[Request, Row], T]
-) -> dict[str, list[T]]:
-    """The trips of every day, each timed from its own midnight."""
+def read_days(table: Table, places: Places, settings: Settings) -> list[list[tuple[Request, Row]]]:
+    """As `read_requests`, for every day of a history. Each is timed from its own midnight."""
     _require(table, places)
     days = days_of(table)
     if days and not days[0].name:
         table.require("day")
-        raise InputError(
-            f"{table.where}: the column {table.style.headers['day']} is empty. Fill it in."
-        )
-    table = _cleaned(table, anchor_ends(table))
+        header = table.style.headers["day"]
+        raise InputError(f"{table.where}: the column {header} is empty. Fill it in.")
+    table = _cleaned(table, table.rows)
     kept = {row.line for row in table.rows}
-    rows = {day.name: [row for row in day.rows if row.line in kept] for day in days}
-    read = {
-        day: _read(replace(table, rows=rows[day]), places, settings.rules, make) for day in rows
-    }
-    _warn(table, [trip for _, trips in read.values() for trip in trips])
-    return {day: made for day, (made, _) in read.items()}
+    tables = (replace(table, rows=[row for row in day.rows if row.line in kept]) for day in days)
+    by_day = [_read(day, places, settings.rules) for day in tables]
+    time_checks.warn_of_suspect_times(
+        table.where, trips := [trip for day in by_day for trip in day]
+    )
+    warn_of_unused_columns(table, trips)
+    return by_day
 
 
 def warn_of_unused_rules(given: set[str], rows: list[Row]) -> None:
     """Warn of rules.window and rules.service, if they are `given` and no row needs them."""
     if rows and all(row.text("service") for row in rows):
         warn_ineffective(given, ["rules.service"], "each request read has its own service time")
-    if rows and not any(map(uses_default_window, rows)):
+    if rows and not any(map(windows.uses_default_window, rows)):
         reason = "no request read has a pickup_time or appointment_time in place of a window"
         warn_ineffective(given, ["rules.window"], reason)
 
 
 def read_request(id: str, row: Row, locator: "Locator", rules: Rules) -> Request:
     """One request that arrives alone, as a dispatcher's call does. A fault is raised at once."""
-    return _request(id, row, partial(locate, locator), read_load, partial(_timing, rules))
+    return _request(id, row, partial(locate, locator), loads.read_load, partial(_timing, rules))
 
 
-def _cleaned(table: Table, ends: Ends) -> Table:
-    """Without rows that are not to be planned, and with each time at the end where it holds."""
-    table = without_cancelled(table)
-    explain_loads(table)
-    blank_placeholders(table)
-    return anchored(table, ends)
+def _cleaned(table: Table, rows: list[Row]) -> Table:
+    """The table of those `rows` that are to be planned, with each time at its anchor's end."""
+    ends = anchors.ends_named(row.text("anchor") for row in table.rows)
+    table = without_cancelled(replace(table, rows=rows))
+    loads.log_load_assumptions(table)
+    time_checks.blank_placeholders(table)
+    return anchors.anchored(table, ends)
 
 
-def _warn(table: Table, trips: list[tuple[Request, Row]]) -> None:
-    warn_of_suspect_times(table.where, trips)
-    warn_of_unused_columns(table, trips)
-
-
-def _read(
-    table: Table, places: Places, rules: Rules, make: Callable[[Request, Row], T]
-) -> tuple[list[T], list[tuple[Request, Row]]]:
-    """The results of `make`, and each request with its row."""
-    load = table.memoised(read_load, LOAD_COLUMNS)
+def _read(table: Table, places: Places, rules: Rules) -> list[tuple[Request, Row]]:
+    load = table.memoised(loads.read_load, loads.LOAD_COLUMNS)
     timing = table.memoised(partial(_timing, rules), (*TRIP_TIMES, "service", "max_ride"))
-
-    def read_row(id: str, row: Row) -> tuple[T, tuple[Request, Row]]:
-        request = _request(id, row, places.number, load, timing)
-        return make(request, row), (request, row)
-
-    read = table.identified(read_row)
-    return [made for made, _ in read], [trip for _, trip in read]
+    return table.each_with_id(lambda id, row: (_request(id, row, places.number, load, timing), row))
 
 
 def _request(
     id: str,
     row: Row,
     place: Callable[[Row, str], int],
-    load: Callable[[Row], SeatsAndChairs],
+    load: Callable[[Row], loads.SeatsAndChairs],
     timing: Callable[[Row], _Timing],
 ) -> Request:
     origin, destination = place(row, "pickup_"), place(row, "dropoff_")
@@ -177,7 +135,7 @@ def _request(
         load=load(row),
         max_ride=max_ride,
         booked_at=_booked_at(row),
-        notes=with_aids(row),
+        notes=loads.notes_with_aid(row),
     )
 
 
@@ -186,20 +144,18 @@ def _timing(rules: Rules, row: Row) -> _Timing:
     if service >= 60 and ":" in row.text("service"):
         row.refuse("service", f"{row.text('service')} would be hours. Write minutes, as in 2.5.")
     max_ride = row.minutes("max_ride", 0.0) if row.text("max_ride") else None
-    return *trip_windows(row, rules), service, max_ride
+    return *windows.trip_windows(row, rules), service, max_ride
 
 
 def _require(table: Table, places: Places) -> None:
     """Refuse a table without places, or with times under a header that we do not know."""
     places.require(table, "pickup_", "dropoff_")
-    if timed := unread_times(table):
+    if timed := time_checks.unread_times(table):
         table.faults.add(
-            InputError(
-                f"{table.where}: no header says when the trips are, yet there are times under "
-                f"{', '.join(timed)}. Say what they are in the settings: "
-                f"{table.matcher.setting('pickup_time', timed[0])}, or appointment_time. "
-                'For trips at any time, write pickup_time = "" there.'
-            )
+            f"{table.where}: no header says when the trips are, yet there are times under "
+            f"{', '.join(timed)}. Say what they are in the settings: "
+            f"{table.matcher.setting('pickup_time', timed[0])}, or appointment_time. "
+            'For trips at any time, write pickup_time = "" there.'
         )
 
 

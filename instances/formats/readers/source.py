@@ -4,8 +4,7 @@ import gc
 import logging
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -19,20 +18,12 @@ from paratransit.instances.formats.tables.discovery import SUFFIXES
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.values import PLAIN
 from paratransit.instances.formats.tables.workbook import is_workbook
-from paratransit.instances.settings import Settings
-from paratransit.instances.settings.ineffective import (
-    given_settings,
-    warn_ineffective,
-    warn_of_overridden,
-)
+from paratransit.instances.settings import Settings, ineffective
 from paratransit.instances.settings.overrides import override
 
 log = logging.getLogger(__name__)
 
-_OWN_TABLES: dict[str, Callable[[TableSource], Any]] = {
-    "two-run": two_run.read,
-    "day-ahead": day_ahead.read,
-}
+_OWN_TABLES: dict[str, Any] = {"two-run": two_run.read, "day-ahead": day_ahead.read}
 _TIMES_OF_DAY = ("two_run.a_from", "two_run.b_from", "late.earliest", "late.latest")
 
 
@@ -43,12 +34,17 @@ def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> A
     """
     path = _locate(os.fspath(source))
     if path.is_dir() or _is_table(path):
-        with _gc_paused():
+        collecting = gc.isenabled()
+        gc.disable()  # reading frees almost nothing, so collecting would only cost time
+        try:
             tables = TableSource(path, changes)
             with tables.faults.together():
                 instance = _OWN_TABLES.get(tables.settings.problem, routing.read)(tables)
+        finally:
+            if collecting:
+                gc.enable()
         given = tables.given
-        warn_ineffective(given, ["depots"], "the table of vehicles gives the depots")
+        ineffective.warn_ineffective(given, ["depots"], "the table of vehicles gives the depots")
     else:
         settings = override(Settings(), changes, "settings")
         if settings.problem in _OWN_TABLES:
@@ -57,16 +53,16 @@ def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> A
                 f"of its own. `paratransit init FOLDER --set problem={settings.problem}` writes "
                 "them."
             )
-        given = given_settings(settings, changes)
+        given = ineffective.given_settings(settings, changes)
         instance = read_benchmark(path, settings, given)
     _warn_of_settings(instance, given)
     return instance
 
 
 def _warn_of_settings(instance: Any, given: set[str]) -> None:
-    warn_of_overridden(instance, given)
+    ineffective.warn_of_overridden(instance, given)
     if not instance.travel.varies and instance.problem != "multidepot":
-        warn_ineffective(given, ["travel.interval"], "speeds are the same all day")
+        ineffective.warn_ineffective(given, ["travel.interval"], "speeds are the same all day")
     for name in _TIMES_OF_DAY:
         text = str(attrgetter(name)(instance.settings))
         if PLAIN.fullmatch(text) and 0 < float(text) <= 24:
@@ -74,18 +70,6 @@ def _warn_of_settings(instance: Any, given: set[str]) -> None:
                 "settings: %s is read as %g minutes after midnight. For hours, write H:MM.",
                 *(name, float(text)),
             )
-
-
-@contextmanager
-def _gc_paused() -> Iterator[None]:
-    """Pause garbage collection: reading frees almost nothing, so it would only cost time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _locate(source: str) -> Path:

@@ -25,9 +25,15 @@ def read_speeds(table: Table, classes: Sequence[str] = ("",)) -> tuple[Profile, 
     changes: dict[str, dict[float, float]] = {name: {} for name in ("", *classes)}
 
     def add(row: Row) -> None:
-        name, factor, start = row.text("road_class").lower(), _factor(row), _start(row)
+        name, factor = row.text("road_class").lower(), _factor(row)
+        row.required("from")
+        if (start := row.time("from", 0.0)) > LATEST_CHANGE:
+            raise row.fault("from", f"{row.text('from')} is more than a week on. Write HH:MM.")
         if name not in changes:
-            raise row.fault("road_class", _no_such_class(name, [c for c in classes if c]))
+            message = f"{name!r} needs a network whose roads have classes. Leave the cell blank."
+            if known := list(filter(None, classes)):
+                message = f"the network has no road of class {name!r}. {suggest(name, known)}"
+            raise row.fault("road_class", message)
         if start in changes[name]:
             raise row.fault("from", f"an earlier row also starts at {clock(start)}. Keep one.")
         if not math.isnan(start + factor):
@@ -38,30 +44,12 @@ def read_speeds(table: Table, classes: Sequence[str] = ("",)) -> tuple[Profile, 
     return tuple(Profile.of(changes[""] | changes[name]) for name in classes)
 
 
-def _no_such_class(name: str, classes: list[str]) -> str:
-    if classes:
-        return f"the network has no road of class {name!r}. {suggest(name, classes)}"
-    return f"{name!r} needs a network whose roads have classes. Leave the cell blank."
-
-
-def _start(row: Row) -> float:
-    row.required("from")
-    if (start := row.time("from", 0.0)) > LATEST_CHANGE:
-        return row.refuse("from", f"{row.text('from')} is more than a week on. Write HH:MM.")
-    return start
-
-
 def _factor(row: Row) -> float:
     text = row.text("factor")
     factor = row.number("factor", text.removesuffix("%").strip()) / (100 if "%" in text else 1)
     if factor < SLOWEST:
-        return row.refuse(
-            "factor",
-            f"at a speed factor of {factor:g} no vehicle would arrive. "
-            f"Give a speed above zero: a factor of at least {SLOWEST:g}.",
-        )
-    if factor > FASTEST:
-        return row.refuse(
-            "factor", f"{factor:g} is no factor on free speed. For 60% of it, write 0.6."
-        )
+        remedy = f"Give a speed above zero: a factor of at least {SLOWEST:g}."
+        row.refuse("factor", f"at a speed factor of {factor:g} no vehicle would arrive. {remedy}")
+    elif factor > FASTEST:
+        row.refuse("factor", f"{factor:g} is no factor on free speed. For 60% of it, write 0.6.")
     return factor

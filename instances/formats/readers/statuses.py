@@ -7,15 +7,9 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from paratransit.instances.formats.tables import values
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
-from paratransit.instances.formats.tables.values import (
-    normalised,
-    row_list,
-    shown,
-    unreadable,
-    yes_or_no,
-)
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +73,7 @@ def without_cancelled(table: Table) -> Table:
     if waiting := [row for row in kept if _is_will_call(row)]:
         log.warning(
             "%s: left out %d will-call trip(s), in %s. To plan one, give it a time.",
-            *(table.where, len(waiting), row_list(row.line for row in waiting)),
+            *(table.where, len(waiting), values.row_list(row.line for row in waiting)),
         )
         kept = [row for row in kept if not _is_will_call(row)]
     return replace(table, rows=kept)
@@ -98,7 +92,7 @@ def _rows_to_plan(table: Table, marks: _StatusWords) -> list[Row]:
     kept, gone = [r for r, off in marked if not off], [r for r, off in marked if off]
     if gone:
         count = sum(int(n) if (n := row.text("count")).isdecimal() else 1 for row in gone)
-        rows = row_list(row.line for row in gone)
+        rows = values.row_list(row.line for row in gone)
         log.warning("%s: left out %d %s, in %s.", table.where, count, marks.left_out, rows)
     _warn_of_unknown_status(table.where, kept, marks)
     return kept
@@ -108,35 +102,35 @@ def _is_off(marks: _StatusWords, ticked: bool, row: Row) -> bool:
     """Whether a row is left out. If other rows are `ticked` as active, a blank is a fault."""
     if (status := row.text("status")).startswith("#"):
         row.required("status")
-    if _says(marks.off, status) or _says(marks.off, row.text("active")):
+    if _is_one_of(marks.off, status) or _is_one_of(marks.off, row.text("active")):
         return True
-    if (text := row.text(marks.flag)) and _flag(row, marks.flag, _says(marks.off, text)):
+    if (text := row.text(marks.flag)) and _flag(row, marks.flag, _is_one_of(marks.off, text)):
         return True
-    return ticked and not _flag(row, "active", _says(marks.on, row.required("active")))
+    return ticked and not _flag(row, "active", _is_one_of(marks.on, row.required("active")))
 
 
 def _flag(row: Row, column: str, in_words: bool) -> bool:
     text = row.text(column)
-    flag = {"0": False, "1": True}.get(text.removesuffix(".0"), yes_or_no(text))
+    flag = {"0": False, "1": True}.get(text.removesuffix(".0"), values.yes_or_no(text))
     if flag is None and not in_words:
-        raise row.fault(column, unreadable(text, "clear. Write Yes or No."))
+        raise row.fault(column, values.unreadable(text, "clear. Write Yes or No."))
     return flag is not False
 
 
 def _is_will_call(row: Row) -> bool:
     """Whether a trip is will-call and has not been given a time."""
     time = row.text("pickup_time") or row.text("pickup_earliest")
-    return not time[:1].isdigit() and _says(_WILL_CALL, time or row.text("status"))
+    return not time[:1].isdigit() and _is_one_of(_WILL_CALL, time or row.text("status"))
 
 
 @lru_cache(maxsize=512)
-def _says(words: re.Pattern[str], text: str) -> bool:
+def _is_one_of(words: re.Pattern[str], text: str) -> bool:
     """Whether `text` is one of `words`. Dashes count as a blank, and other symbols do not."""
-    return bool(words.fullmatch(normalised(text) or text.strip("-–— ")))
+    return bool(words.fullmatch(values.normalised(text) or text.strip("-–— ")))
 
 
 def _warn_of_unknown_status(where: str, rows: list[Row], marks: _StatusWords) -> None:
     counts = Counter(row.text("status") for row in rows)
-    if unknown := [t for t in counts if not (_says(marks.on, t) or _says(_WILL_CALL, t))]:
-        listed = ", ".join(f"{shown(text)} ({counts[text]})" for text in unknown[:10])
+    if unknown := [t for t in counts if not (_is_one_of(marks.on, t) or _is_one_of(_WILL_CALL, t))]:
+        listed = ", ".join(f"{values.shown(text)} ({counts[text]})" for text in unknown[:10])
         log.warning("%s, column %s: %s", where, rows[0].header("status"), marks.unknown % listed)

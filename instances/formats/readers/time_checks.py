@@ -26,7 +26,8 @@ def unread_times(table: Table) -> list[str]:
         return []
     first = table.rows[:100]
     notes = [note for row in first for note in ((row.header("day"), row.text("day")), *row.notes)]
-    return list(dict.fromkeys(header for header, cell in notes if _is_time(cell)))
+    timed = (h for h, cell in notes if ":" in cell and (parse_clock(cell) == 0 or _minutes(cell)))
+    return list(dict.fromkeys(timed))
 
 
 def blank_placeholders(table: Table) -> None:
@@ -73,6 +74,7 @@ def warn_of_suspect_times(where: str, trips: list[tuple[Request, Row]]) -> None:
     rows = [row for _, row in trips]
     if not _warn_of_night(where, closes, [(time, row) for time, _, row in ends if time < _DAWN]):
         warn_of_missing_pm(rows, TRIP_TIMES)
+    warn_of_missing_pm(rows, ["booked_at"])
     _warn_of_midnight(where, closes, rows)
     untimed = (row for time, _, row in ends if time == math.inf)
     if closes and (rows := [r for r in untimed if not any(map(r.text, TRIP_TIMES))]):
@@ -111,7 +113,7 @@ def _warn_of_night(where: str, closes: list[float], early: list[tuple[float, Row
 
 def _warn_of_midnight(where: str, closes: list[float], rows: list[Row]) -> None:
     """Warn of 00:00 and 23:59 on a day with no other trips at night: they may mean no time."""
-    odd = [row for row in rows if parse_clock(_one_time(row)) in (0, 1439)]
+    odd = [row for row in rows if _minutes(_one_time(row)) in (0, 1439)]
     at_night = sum(not LONGEST_TRIP / 2 < time < 1440 - LONGEST_TRIP / 2 for time in closes)
     if odd and at_night <= len(odd) < len(closes):
         log.warning(
@@ -125,6 +127,8 @@ def _one_time(row: Row) -> str:
     return row.text("pickup_time") or row.text("appointment_time")
 
 
-def _is_time(text: str) -> bool:
-    moment = parse_moment(text)
-    return ":" in text and (parse_clock(text) is not None or bool(moment and moment[1]))
+def _minutes(text: str) -> float | None:
+    """The minutes of a clock time, with or without a date. A date alone is its midnight."""
+    if (minutes := parse_clock(text)) is None and (moment := parse_moment(text)):
+        return moment[1] or 0.0
+    return minutes

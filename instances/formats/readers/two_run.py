@@ -4,19 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from paratransit.instances.errors import suggest
-from paratransit.instances.formats.readers.fleet import (
-    FLEET_COLUMNS,
-    check_fleet_size,
-    fleet_table,
-    layouts,
-)
-from paratransit.instances.formats.readers.mobility_codes import (
-    CHAIR,
-    OVERSIZED,
-    SEAT,
-    described,
-    parse_codes,
-)
+from paratransit.instances.formats.readers import loads
+from paratransit.instances.formats.readers.fleet import FLEET_COLUMNS, fleet_table, layouts
 from paratransit.instances.formats.readers.places import Places, place_columns
 from paratransit.instances.formats.readers.statuses import STATUS_COLUMNS, without_cancelled
 from paratransit.instances.formats.readers.windows import window
@@ -55,7 +44,7 @@ _MOBILITIES = {
     "wheelchair": "",
     "oversized": "",
 }
-_BY_SPACE = {SEAT: "ambulatory", CHAIR: "wheelchair", OVERSIZED: "oversized"}
+_BY_SPACE = {loads.SEAT: "ambulatory", loads.CHAIR: "wheelchair", loads.OVERSIZED: "oversized"}
 
 Facilities = dict[tuple[str, str], Facility]
 """By run, and by id in lower case."""
@@ -71,17 +60,15 @@ def read(source: TableSource) -> TwoRun:
         places.require(table, "")
     people.require("run", "facility", "mobility")
     sites.require("id", "run")
-    fleet.require("seats")
     facilities = _facilities(sites, places)
     # A rider is not at fault for going to a facility whose own row is.
     names = [_key(row.text("id")) for row in sites.rows]
     faulty = set(Counter(names) - Counter(name for _, name in facilities))
-    sound = [row for row in people.rows if _key(row.text("facility")) not in faulty]
-    riders = replace(people, rows=sound).identified(
+    valid = [row for row in people.rows if _key(row.text("facility")) not in faulty]
+    riders = replace(people, rows=valid).each_with_id(
         lambda id, row: _rider(id, row, facilities, places)
     )
-    check_fleet_size(fleet)
-    vehicles = tuple(van for row in fleet.identified(_vans) for van in row)
+    vehicles = tuple(van for row in fleet.each_with_id(_vans) for van in row)
     travel = places.travel()
     reason = "two-run takes its times from the facilities and [two_run]"
     warn_ineffective(source.given, ["rules.window", "rules.service"], reason)
@@ -115,8 +102,8 @@ def _rider(id: str, row: Row, facilities: Facilities, places: Places) -> Rider:
 def _mobility(row: Row) -> str:
     text = row.text("mobility")
     if (flag := {"0": False, "1": True}.get(text, yes_or_no(text))) is not None:
-        return _BY_SPACE[CHAIR if flag else SEAT]
-    space = described(text) or parse_codes(text)
+        return _BY_SPACE[loads.CHAIR if flag else loads.SEAT]
+    space = loads.parse_description(text) or loads.parse_codes(text)
     if space and space in _BY_SPACE and "transfer" not in text.lower():
         return _BY_SPACE[space]
     return row.choice("mobility", _MOBILITIES, "ambulatory")

@@ -18,26 +18,16 @@ _RANGE = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
 
 def window_spellings(end: str) -> dict[str, str]:
     """The window columns of `end`, pickup or dropoff, with their other spellings."""
-    opens = (
-        "earliest time",
-        "window start",
-        "window open",
-        "window from",
-        "window earliest",
-        "open",
-    )
-    closes = ("latest time", "window end", "window close", "window to", "window latest", "close")
-    spellings = {
-        f"{end}_earliest": ", ".join(f"{end} {words}" for words in (*opens, "after")),
-        f"{end}_latest": ", ".join(f"{end} {words}" for words in (*closes, "by")),
-    }
+    opens = "earliest time, window start, window open, window from, window earliest, open, after"
+    closes = "latest time, window end, window close, window to, window latest, close, by"
+    opens, closes = (f"{end} " + words.replace(", ", f", {end} ") for words in (opens, closes))
     if end == "pickup":
-        spellings["pickup_earliest"] += ", earliest departure; pickup from, earliest, window start"
-        spellings["pickup_latest"] += ", latest departure; pickup to, latest, window end"
+        opens += ", earliest departure; pickup from, earliest, window start"
+        closes += ", latest departure; pickup to, latest, window end"
     else:
-        spellings["dropoff_earliest"] += ", earliest arrival; dropoff from"
-        spellings["dropoff_latest"] += ", latest arrival; dropoff to"
-    return spellings
+        opens += ", earliest arrival; dropoff from"
+        closes += ", latest arrival; dropoff to"
+    return {f"{end}_earliest": opens, f"{end}_latest": closes}
 
 
 def window(row: Row, prefix: str, longest: float = LONGEST_SHIFT) -> Window:
@@ -74,10 +64,10 @@ def trip_windows(row: Row, rules: Rules) -> tuple[Window, Window]:
     pickup = _end(row, "pickup_", "pickup_time", rules.window / 2, rules.window / 2)
     # A rider with a pickup time as well need only be in time for the appointment.
     timed = row.text("pickup_time") and row.text("appointment_time")
-    dropoff = _end(row, "dropoff_", "appointment_time", math.inf if timed else rules.window, 0.0)
+    before = math.inf if timed else rules.window
+    dropoff = _end(row, "dropoff_", "appointment_time", before, 0.0)
     column = "appointment_time" if row.text("appointment_time") else "dropoff_latest"
     if is_next_day(row.text(column), pickup[0], dropoff[1], LONGEST_TRIP):
-        before = math.inf if timed else rules.window
         dropoff = _end(row, "dropoff_", "appointment_time", before, 0.0, shift=1440)
     return pickup, dropoff
 

@@ -6,24 +6,11 @@ import re
 from collections.abc import Iterable
 
 from paratransit.instances.clock import clock
-from paratransit.instances.errors import InputError
-from paratransit.instances.formats.tables.content_checks import TIMES
-from paratransit.instances.formats.tables.dates import (
-    SERIALS,
-    Readings,
-    from_serial,
-    is_day_first,
-    parse_date,
-    parse_moment,
-)
-from paratransit.instances.formats.tables.faults import Faults
+from paratransit.instances.errors import Faults
+from paratransit.instances.formats.tables import dates
+from paratransit.instances.formats.tables.headers import TIMES
 from paratransit.instances.formats.tables.row import Row, Style
-from paratransit.instances.formats.tables.time_warnings import (
-    check_durations,
-    has_own_header,
-    report,
-    warn_of_zones,
-)
+from paratransit.instances.formats.tables.time_warnings import check_durations, warn_of_zones
 from paratransit.instances.formats.tables.values import GROUPED, NUMBER, row_list
 
 log = logging.getLogger(__name__)
@@ -33,8 +20,8 @@ _IDS = re.compile(r"(.*_)?(id|node)|facility|run|day")
 _GUARDED = ("'=", "'+", "'-", "'@")
 """In a CSV, an apostrophe keeps a spreadsheet from taking text for a formula."""
 _DAY_ZERO = re.compile(
-    r"(?:1899-12-3[01]|19[07]0-01-01|(?:12/3[01]|3[01][/.]12)[/.]1899"
-    r"|0?1[/.]0?1[/.]19[07]0)[T ]+(.+)"
+    r"(?:1899-12-3[01]|(?:1900|1904|1970|0001)-01-0[01]|(?:12/3[01]|3[01][/.]12)[/.]1899"
+    r"|0?[01][/.]0?[01][/.](?:1900|1904|1970|0001))[T ]+(.+)"
 )
 """The dates that databases put before a time that has none."""
 _DITTOS = {*'"“”„″〃', "''", '""', "’’", ",,", '-"-', "ditto", "Ditto", "DITTO"}
@@ -128,10 +115,10 @@ def _as_clocks(
     columns = list(dict.fromkeys(column for _, column in cells))
     headers = ", ".join(map(rows[0].header, columns))
     fractions = any(number % 1 for number in numbers.values())
-    if fractions and (most < 1.5 or (int(least) in SERIALS and int(most) in SERIALS)):
+    if fractions and (most < 1.5 or (int(least) in dates.SERIALS and int(most) in dates.SERIALS)):
         log.warning("%s: the numbers under %s are read as days: 0.5 is noon.", where, headers)
         return {text: _from_days(number) for text, number in numbers.items()}
-    own = all(has_own_header(rows[0], column) for column in columns)
+    own = all(map(rows[0].has_own_header, columns))
     hhmm = all(re.fullmatch(r"([012]?\d[0-5]\d|[0-5]?\d)", text) for text in texts)
     padded = any(len(text) == 4 and text[0] == "0" for text in texts)
     many = hhmm and len(texts) >= _MANY and 100 <= most <= 2400
@@ -155,9 +142,11 @@ def _as_clocks(
         return {}
     row, column = next((r, c) for r, c in cells if numbers[r.cells[c]] == example)
     finding = f"the numbers under {headers} {kind}, as {example:g} does."
-    if not strict:
-        finding += f" They are read as minutes after midnight: {example:g} is {clock(example)}."
-    report(row, column, f"{finding} {remedy}", faults if strict else None)
+    if strict:
+        faults.add(row.fault(column, f"{finding} {remedy}"))
+    else:
+        reading = f"They are read as minutes after midnight: {example:g} is {clock(example)}."
+        log.warning("%s: %s %s %s", row.at(column), finding, reading, remedy)
     return {}
 
 
@@ -166,7 +155,7 @@ def _from_days(days: float) -> str:
     seconds = round(days * 86_400)
     if min(seconds % 60, -seconds % 60) <= 4:  # all that four decimals can be out by
         seconds = 60 * round(seconds / 60)
-    date = f"{from_serial(seconds // 86_400)} " if days > 2 else ""
+    date = f"{dates.from_serial(seconds // 86_400)} " if days > 2 else ""
     minutes, rest = divmod(seconds % 86_400 if date else seconds, 60)
     return f"{date}{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
@@ -175,20 +164,26 @@ def _infer_dates(
     where: str, rows: list[Row], times: list[str], style: Style, faults: Faults
 ) -> None:
     """Decide whether days or months come first, and count times from the earliest date."""
-    readings: set[Readings] = set()
-    booked: set[Readings] = set()
+    readings: set[dates.Readings] = set()
+    booked: set[dates.Readings] = set()
     for column in times:
         cells = {row.cells[column] for row in rows} - {""}
-        moments = [moment for cell in cells if len(cell) > 5 and (moment := parse_moment(cell))]
+        moments = [
+            moment for cell in cells if len(cell) > 5 and (moment := dates.parse_moment(cell))
+        ]
         (booked if column == "booked_at" else readings).update(moment[0] for moment in moments)
         bare = sum(moment[1] is None for moment in moments)
+        # A spreadsheet shows 9 or 1430 in a time cell as a date in or soon after 1900.
+        ancient = {cell for cell in cells if re.match(r"190\d-", cell)}
+        if ancient and column != "booked_at":
+            row = next(row for row in rows if row.cells[column] in ancient)
+            cause = "is no day of service. Was a plain number typed in a cell formatted as a time?"
+            raise row.fault(column, f"{row.cells[column]} {cause} Write H:MM.")
         if bare == len(cells) and column != "booked_at" and not column.endswith("earliest"):
             header = style.headers[column]
-            faults.add(
-                InputError(f"{where}, column {header}: it has dates, and no times. Add them.")
-            )
+            faults.add(f"{where}, column {header}: it has dates, and no times. Add them.")
     days = {row.cells[column] for column in DATES if column in style.headers for row in rows}
-    style.day_first = is_day_first(readings | booked | set(map(parse_date, days)))
-    first = min(filter(None, (dates[style.day_first] for dates in readings)), default=None)
+    style.day_first = dates.is_day_first(readings | booked | set(map(dates.parse_date, days)))
+    first = min(filter(None, (pair[style.day_first] for pair in readings)), default=None)
     for row in rows if first else ():
         row.midnight = first

@@ -2,8 +2,8 @@
 
 import re
 
-from paratransit.instances.formats.tables.grid import Record
 from paratransit.instances.formats.tables.headers import HeaderMatcher
+from paratransit.instances.formats.tables.values import Record
 
 _DEGREES = r"([+-]?\d+(?:\.\d+)?(?:\s*°)?(?:\s*[NSEW])?)"
 _PAIR = re.compile(

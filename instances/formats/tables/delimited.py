@@ -3,13 +3,13 @@
 import csv
 import itertools
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import read_text
-from paratransit.instances.formats.tables.grid import Grid, Record
+from paratransit.instances.formats.tables.values import Grid, Record
 from paratransit.instances.limits import MAX_LINES, refuse_past
 
 SEPARATORS = "\t;|,"
@@ -123,11 +123,12 @@ def _check_quotes(path: Path, text: str, separator: str) -> None:
     """Refuse a quoted cell that is never closed, which would take in the rest of the file."""
     tidy = re.sub(rf'" +(?={re.escape(separator)}|\n)', '"', text)
     reader = csv.reader(_lines(path, tidy), delimiter=separator, skipinitialspace=True, strict=True)
-    sound: deque[tuple[int, list[str]]] = deque([(0, [])], maxlen=1)
+    rows = 0
     try:
-        sound.extend(enumerate(reader, start=1))
+        for _ in reader:
+            rows += 1
     except csv.Error:
         raise InputError(
-            f"{path}, row {sound[0][0] + 1}: a quotation mark opens a cell and does not close it. "
+            f"{path}, row {rows + 1}: a quotation mark opens a cell and does not close it. "
             "Close it, or remove it."
         ) from None

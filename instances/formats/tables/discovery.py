@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.formats.tables.grid import Grid
 from paratransit.instances.formats.tables.headers import HeaderMatcher
 from paratransit.instances.formats.tables.layout import TITLE_ROWS, find_header
+from paratransit.instances.formats.tables.values import Grid
 from paratransit.instances.formats.tables.workbook import Workbook
 
 log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ def stem(name: str) -> str:
     return name
 
 
-def called(table: str, names: Iterable[str]) -> list[str]:
+def names_for(table: str, names: Iterable[str]) -> list[str]:
     """Those of the file or sheet `names` that stand for `table`."""
     stems = {name: stem(name) for name in names}
     own = [name for name in stems if stems[name] == table]
@@ -35,7 +35,7 @@ def called(table: str, names: Iterable[str]) -> list[str]:
 
 
 def is_other_table(name: str) -> bool:
-    return any(called(table, [name]) for table in OTHER_TABLES)
+    return any(names_for(table, [name]) for table in OTHER_TABLES)
 
 
 def file_names(folder: Path) -> list[str]:
@@ -53,7 +53,7 @@ def table_names(folder: Path) -> list[str]:
 
 def table_file(folder: Path, table: str) -> Path | None:
     """The folder's file for `table`, if any. Raises InputError if there are several."""
-    found = called(table, table_names(folder))
+    found = names_for(table, table_names(folder))
     if len(found) > 1:
         raise InputError(
             f"{folder}: {' and '.join(found)} could each be the {table}. Keep one in the folder."
@@ -71,7 +71,7 @@ def any_case(folder: Path, name: str) -> Path:
 
 
 def named_sheet(workbook: Workbook, name: str) -> Grid:
-    if not (found := called(stem(name), workbook.sheets)):
+    if not (found := names_for(stem(name), workbook.sheets)):
         remedy = suggest(name, workbook.sheets)
         raise InputError(f"{workbook.path}: there is no sheet {name!r}. {remedy}")
     return workbook.grid(found[0])
@@ -79,13 +79,13 @@ def named_sheet(workbook: Workbook, name: str) -> Grid:
 
 def matching_sheet(workbook: Workbook, table: str, matcher: HeaderMatcher | None) -> Grid:
     """The sheet of the table's name, or else the one visible sheet that has its headers."""
-    if found := called(table, workbook.sheets):
+    if found := names_for(table, workbook.sheets):
         return workbook.grid(found[0])
     sheets = [sheet for sheet in workbook.sheets if sheet not in workbook.hidden]
     if table in TRIP_TABLES:
         sheets = [sheet for sheet in sheets if not is_other_table(sheet)]
     if len(sheets) > 1:
-        hits = {sheet: _hits(workbook.grid(sheet), matcher) for sheet in sheets}
+        hits = {sheet: _header_hits(workbook.grid(sheet), matcher) for sheet in sheets}
         sheets = [sheet for sheet in sheets if 3 * hits[sheet] > 2 * max(hits.values())] or sheets
         if len(sheets) == 1:
             log.info("%s: took the sheet %s for the %s.", workbook.path, sheets[0], table)
@@ -101,7 +101,7 @@ def matching_sheet(workbook: Workbook, table: str, matcher: HeaderMatcher | None
     )
 
 
-def _hits(grid: Grid, matcher: HeaderMatcher | None) -> int:
+def _header_hits(grid: Grid, matcher: HeaderMatcher | None) -> int:
     head = list(itertools.islice(grid.records, TITLE_ROWS))
     if not head or matcher is None:
         return len(head) > 0

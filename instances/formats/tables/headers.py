@@ -10,12 +10,14 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 
-from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.formats.tables.content_checks import are_weekdays, fits, is_other_word
-from paratransit.instances.formats.tables.values import normalised
+from paratransit.instances.clock import parse_clock
+from paratransit.instances.errors import suggest
+from paratransit.instances.formats.tables.dates import WEEKDAY, parse_moment
+from paratransit.instances.formats.tables.values import NUMBER, normalised
 
 Columns = Mapping[str, str]
 Words = frozenset[str]
+ColumnCells = Callable[[int], list[str]]
 
 _SAME = {
     "pickup": "pu pick origin orig o",
@@ -39,6 +41,13 @@ _PARTS = "pickup dropoff trip booking client rider date service window".split()
 _RUN_TOGETHER = "|".join(
     sorted({*_SAME, *_WORDS, *_PARTS, "x", "y", "node"} - {""}, key=len, reverse=True)
 )
+TIMES = re.compile(r"(.*_)?(earliest|latest)|(pickup|appointment)_time|booked_at|from")
+"""The names of our columns that hold times of day, in every problem."""
+
+_WEEKDAY = re.compile(f"({WEEKDAY})?", re.IGNORECASE)
+_OTHER_WORDS = ("rider", "passenger", "county")
+_CHAIR = re.compile(r"w(c|h|/c|$)|manual|power|electric|scooter", re.IGNORECASE)
+_COUNTS = re.compile(r"\d{0,2}|([a-z]{2}\d\W?)+", re.IGNORECASE)
 _HARMLESS_UNIT = re.compile(
     r"[(\[]\s*(min\w*|h+:mm(:ss)?|24 ?h\w*|deg\w*|°|wgs ?84|optional|local)\s*[)\]]"
     r"|\by(es)?/no?\b",
@@ -101,19 +110,21 @@ class HeaderMatcher:
         return f'{self._key}{name} = "{header}" under [columns]'
 
     def match(
-        self, where: str, headers: Sequence[str], cells: Callable[[int], list[str]]
-    ) -> tuple[dict[str, int], list[InputError]]:
+        self, where: str, headers: Sequence[str], cells: ColumnCells
+    ) -> tuple[dict[str, int], list[str]]:
         """The position of each of our columns that is present, and the ambiguities as faults."""
         ranked: dict[str, dict[int, list[int]]] = {}
-        asked = []
+        questions = []
         for name, header in list(self.named.items()):
             exact = [at for at, found in enumerate(headers) if header and found == header]
             alike = [at for at, found in enumerate(headers) if _alike(found, header)]
-            alike = alike or [at for at in range(len(headers)) if _alike(numbered(at), header)]
+            alike = alike or [
+                at for at in range(len(headers)) if _alike(positional_name(at), header)
+            ]
             if header and not alike and name in self._shared:
                 del self.named[name]
             elif header and not alike:
-                asked.append(
+                questions.append(
                     f"there is no column {header!r}, which [columns] names for {name}. "
                     + suggest(header, filter(None, headers))
                 )
@@ -130,18 +141,18 @@ class HeaderMatcher:
                 continue
             if len(candidates) > 1:
                 self.candidates[name] = [headers[at] for at in candidates]
-                asked.append(self._which(name, self.candidates[name]))
+                questions.append(self._ambiguity(name, self.candidates[name]))
             if candidates:
                 positions[name] = candidates[0]
-        asked += self._misspelt(headers, positions, cells)
-        return positions, [InputError(f"{where}: {question}") for question in asked]
+        questions += self._misspelt(headers, positions, cells)
+        return positions, [f"{where}: {question}" for question in questions]
 
     def _guess(self, header: str) -> tuple[int, str] | None:
         if (name := header.lower() if "_" in header else header) in self.known:
             return 0, name
         return self._guesses.get(words(header))
 
-    def _which(self, name: str, headers: list[str]) -> str:
+    def _ambiguity(self, name: str, headers: list[str]) -> str:
         if len(set(headers)) < len(headers):
             twice = max(headers, key=headers.count)
             return f"there are two columns named {twice}, and they differ. Rename or remove one."
@@ -151,10 +162,7 @@ class HeaderMatcher:
         )
 
     def _misspelt(
-        self,
-        headers: Sequence[str],
-        positions: Mapping[str, int],
-        cells: Callable[[int], list[str]],
+        self, headers: Sequence[str], positions: Mapping[str, int], cells: ColumnCells
     ) -> list[str]:
         """Faults for headers that nearly spell an absent column, whose default would be used."""
         absent = [
@@ -169,11 +177,12 @@ class HeaderMatcher:
             for at, header in enumerate(headers)
             if at not in positions.values() and not self._guess(header)
             if (close := difflib.get_close_matches(underscored(header), absent, 1, 0.88))
-            if not is_other_word(header, cells(at))
+            # Passenger over names is no misspelling of passengers.
+            if header.lower() not in _OTHER_WORDS or all(map(_COUNTS.fullmatch, cells(at)))
         ]
 
 
-def numbered(at: int) -> str:
+def positional_name(at: int) -> str:
     """The name of a column whose header is blank, or is not its alone."""
     return f"column {at + 1}"
 
@@ -187,10 +196,7 @@ def _alike(header: str, named: str) -> bool:
 
 
 def _best(
-    name: str,
-    ranks: dict[int, list[int]],
-    headers: Sequence[str],
-    cells: Callable[[int], list[str]],
+    name: str, ranks: dict[int, list[int]], headers: Sequence[str], cells: ColumnCells
 ) -> tuple[int, list[int]]:
     """The best rank whose cells fit, and the positions of its columns that differ in content.
 
@@ -200,10 +206,34 @@ def _best(
         distinct: dict[tuple[str, ...], int] = {}
         for at in ranks[rank]:
             values = cells(at)
-            if any(values) and (rank == 0 or fits(name, rank, words(headers[at]), values)):
+            if any(values) and (rank == 0 or _fits(name, rank, words(headers[at]), values)):
                 distinct.setdefault(tuple(values), at)
         if distinct:
-            dated = [at for values, at in distinct.items() if not are_weekdays(values)]
+            dated = [at for v, at in distinct.items() if not all(map(_WEEKDAY.fullmatch, v))]
             return rank, dated or list(distinct.values())
     rank = min(ranks)
     return rank, [at for at in ranks[rank] if rank < 2 and not any(cells(at))][:1]
+
+
+def _fits(name: str, rank: int, header: frozenset[str], cells: list[str]) -> bool:
+    """Whether `cells` can be our column `name`.
+
+    `rank` is 1 if the header is a sure spelling of it, and more for weaker spellings.
+    """
+    if name == "id" and rank > 1:  # a rider's id repeats, and so is no trip's
+        return all(cells) and len(set(cells)) == len(cells)
+    if header in ({"pickup"}, {"dropoff"}) and TIMES.fullmatch(name):  # or it is a place or zone
+        return any(map(_has_clock, cells))
+    if rank > 1 and TIMES.fullmatch(name):
+        return any(_has_clock(c) or NUMBER.fullmatch(c) or parse_moment(c) for c in cells)
+    if name == "wheelchairs" and rank > 2:  # a level of service may also be "door to door"
+        return any(map(_CHAIR.match, cells))
+    if name in ("active", "anchor"):  # Available may be over hours
+        return not any(map(_has_clock, cells))
+    # An agency's Service is a kind, not minutes.
+    return name != "service" or any(cell[:1].isdigit() for cell in cells)
+
+
+def _has_clock(cell: str) -> bool:
+    """Whether a cell holds a time. A mistyped one counts, so that it gets its own fault."""
+    return bool(re.search(r"\d:\d", cell)) or parse_clock(cell) is not None

@@ -5,18 +5,16 @@ import logging
 import re
 from collections import Counter
 
-from paratransit.instances.errors import InputError
+from paratransit.instances.errors import Faults, InputError
 from paratransit.instances.formats.tables.dates import parse_moment
-from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.grid import Grid, Record
 from paratransit.instances.formats.tables.headers import HeaderMatcher
-from paratransit.instances.formats.tables.values import row_list, shown
+from paratransit.instances.formats.tables.values import Grid, Record, row_list, shown
 from paratransit.instances.limits import refuse_past
 
 log = logging.getLogger(__name__)
 
 TITLE_ROWS = 50
-_RULE = re.compile(
+_DIVIDER = re.compile(
     r"[-–—=_`* ]*|[(\[]?(min|mins|minutes|hh?:mm|deg|degrees|°|[$€£])[)\]]?", re.IGNORECASE
 )
 TOTAL = re.compile(r"(grand |sub-? ?)?totals?\s*:?", re.IGNORECASE)
@@ -41,19 +39,18 @@ def header_and_body(
         )
     body = [*head[at + 1 :], *itertools.islice(records, limit + TITLE_ROWS)]
     repeated = [cells for _, cells in head[: at + 1]]  # as on each page of a printed report
-    body = [record for record in body if record[1] not in repeated and not is_rule(record[1])]
+    body = [record for record in body if record[1] not in repeated and not is_divider(record[1])]
     if len(body) > limit + TITLE_ROWS // 2 and next(records, None):
         raise InputError(
             f"{grid.where}: there are more rows than the limit of {limit:,}. Split the table."
         )
     body = without_totals(grid.where, body, len(headers))
     refuse_past(limit, len(body), "rows", grid.where)
-    body = [r for r in body if _is_whole(grid, r, len(headers), r is body[-1], faults)]
+    body = _whole_rows(grid, body, len(headers), faults)
     if grid.separator:
         _warn_of_uneven_rows(grid, headers, body)
     for _, cells in body:
-        if len(cells) != len(headers):
-            cells[:] = cells[: len(headers)] + [""] * (len(headers) - len(cells))
+        cells[len(headers) :] = [""] * (len(headers) - len(cells))
     return headers, body
 
 
@@ -65,21 +62,18 @@ def find_header(head: list[Record], matcher: HeaderMatcher) -> tuple[int, list[s
         if not any(cell[:1].isdigit() for cell in cells):  # or it is data under its header
             choices.append((at, _grouped(above, cells, matcher)))
     best = max(choices, key=lambda choice: matcher.hits(choice[1]))
-    return best if matcher.hits(best[1]) else max(choices[: len(rows)], key=_filled)
+    fullest = max(enumerate(rows), key=lambda choice: sum(map(bool, choice[1])))
+    return best if matcher.hits(best[1]) else fullest
 
 
-def is_rule(cells: list[str]) -> bool:
+def is_divider(cells: list[str]) -> bool:
     """Whether a row is only dashes, or units that are our defaults."""
-    return not cells[0][:1].isdigit() and all(map(_RULE.fullmatch, cells))
+    return not cells[0][:1].isdigit() and all(map(_DIVIDER.fullmatch, cells))
 
 
 def _is_data(cells: list[str], headers: list[str]) -> bool:
     numbers = sum(cell.lstrip("-")[:1].isdigit() for cell in cells)
     return numbers > 1 and 2 * sum(map(bool, cells)) > sum(map(bool, headers))
-
-
-def _filled(choice: tuple[int, list[str]]) -> int:
-    return sum(map(bool, choice[1]))
 
 
 def _grouped(above: list[str], cells: list[str], matcher: HeaderMatcher) -> list[str]:
@@ -92,10 +86,12 @@ def _grouped(above: list[str], cells: list[str], matcher: HeaderMatcher) -> list
     return headers
 
 
-def without_totals(where: str, body: list[Record], width: int, alone: bool = True) -> list[Record]:
-    """The rows less totals and footers. If they stand `alone`, the first is no footer."""
+def without_totals(
+    where: str, body: list[Record], width: int, keep_first: bool = True
+) -> list[Record]:
+    """The rows less totals and footers. With `keep_first`, the first is never a footer."""
     end = len(body)
-    while end > alone and width > 2 and _is_footer(body[end - 1][1]):
+    while end > keep_first and width > 2 and _is_footer(body[end - 1][1]):
         end -= 1
     kept: list[Record] = []
     dropped: list[Record] = []
@@ -123,21 +119,19 @@ def _is_total(label: str, cells: list[str], width: int, last: bool) -> bool:
     return bool(TOTAL.fullmatch(label)) or sparse or (last and label.endswith(":"))
 
 
-def _is_whole(grid: Grid, record: Record, width: int, last: bool, faults: Faults) -> bool:
-    """False, with a fault, if the row overflows the header or the file breaks off inside it."""
-    line, cells = record
-    if len(cells) == width:
-        return True
-    if any(cells[width:]) or (len(cells) < width and last and grid.unended):
-        faults.add(
-            InputError(
+def _whole_rows(grid: Grid, body: list[Record], width: int, faults: Faults) -> list[Record]:
+    """The rows, less those that overflow the header or break off. Each of those is a fault."""
+    whole = []
+    for line, cells in body:
+        if any(cells[width:]) or (grid.unended and len(cells) < width and line == body[-1][0]):
+            faults.add(
                 f"{grid.where}, row {line}: there are {len(cells)} cells under {width} headers. "
                 "Check that the row is whole, and put quotation marks round a cell that holds "
                 f"{grid.separator!r}."
             )
-        )
-        return False
-    return True
+        else:
+            whole.append((line, cells))
+    return whole
 
 
 def _warn_of_uneven_rows(grid: Grid, headers: list[str], body: list[Record]) -> None:

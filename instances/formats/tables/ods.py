@@ -2,7 +2,7 @@
 
 import re
 
-from paratransit.instances.formats.tables.grid import UNCALCULATED
+from paratransit.instances.formats.tables.values import UNCALCULATED
 from paratransit.instances.limits import MAX_ROWS, refuse_cells, refuse_past
 
 _ERROR = re.compile(rb' office:string-value=""(?=[^>]*calcext:value-type="error")')

@@ -7,18 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from paratransit.instances.clock import parse_clock
-from paratransit.instances.errors import InputError
+from paratransit.instances.errors import Faults, InputError
+from paratransit.instances.formats.tables import values
 from paratransit.instances.formats.tables.dates import parse_moment
-from paratransit.instances.formats.tables.faults import CellFault, Faults
-from paratransit.instances.formats.tables.values import (
-    NUMBER,
-    normalised,
-    parse_number,
-    shown,
-    spreadsheet_error,
-    unreadable,
-    yes_or_no,
-)
+from paratransit.instances.formats.tables.headers import underscored
 
 EMPTY = "the cell is empty. Fill it in."
 _NO_COLON = re.compile(r"0\d{3}|0\d[.,]\d\d")
@@ -54,13 +46,17 @@ class Row:
     """While set, a bad number or time is noted here and read as NaN, so that reading goes on."""
 
     @classmethod
-    def of(cls, where: str, values: Mapping[str, object]) -> "Row":
+    def of(cls, where: str, given: Mapping[str, object]) -> "Row":
         """A row of values that come from no table, such as a call's. None is a blank."""
-        cells = {name: str(value).strip() for name, value in values.items() if value is not None}
+        cells = {name: str(value).strip() for name, value in given.items() if value is not None}
         return cls(where, None, cells)
 
     def header(self, column: str) -> str:
         return self.style.headers.get(column, column)
+
+    def has_own_header(self, column: str) -> bool:
+        """Whether the column is headed by our name for it, and so follows our manual."""
+        return underscored(self.header(column)) == column
 
     def at(self, column: str) -> str:
         """The location of a cell, for a message."""
@@ -69,9 +65,7 @@ class Row:
         return f"{self.where}, row {self.line}, column {self.header(column)}"
 
     def fault(self, column: str, message: str) -> InputError:
-        if self.line is None:
-            return InputError(f"{self.at(column)}: {message}")
-        fault = CellFault(f"{self.at(column)}: {message}")
+        fault = InputError(f"{self.at(column)}: {message}")
         fault.column = f"{self.where}, column {self.header(column)}"
         return fault
 
@@ -88,7 +82,7 @@ class Row:
     def required(self, column: str) -> str:
         if not (text := self.cells.get(column)):
             raise self.fault(column, EMPTY)
-        if text[0] == "#" and (error := spreadsheet_error(text)):
+        if text[0] == "#" and (error := values.spreadsheet_error(text)):
             raise self.fault(column, error)
         return text
 
@@ -98,18 +92,20 @@ class Row:
             return default
         if (text := self.required(column)) in choices:
             return text
-        word = normalised(text)
+        word = values.normalised(text)
         for name, spellings in choices.items():
-            if word and word in map(normalised, [name, *spellings.split(",")]):
+            if word and word in map(values.normalised, [name, *spellings.split(",")]):
                 return name
-        raise self.fault(column, f"{shown(text)} is not known. Choose from: {', '.join(choices)}.")
+        raise self.fault(
+            column, f"{values.shown(text)} is not known. Choose from: {', '.join(choices)}."
+        )
 
     def number(self, column: str, text: str | None = None) -> float:
         """The cell as a number, or `text` if only that part of the cell is one."""
         if not (cell := self.cells.get(column)):
             return self.refuse(column, EMPTY)
         try:
-            return parse_number(text or cell, self.style.decimal_comma)
+            return values.parse_number(text or cell, self.style.decimal_comma)
         except ValueError as error:
             return self.refuse(column, str(error))
 
@@ -138,7 +134,7 @@ class Row:
 
     def flag_or_count(self, column: str) -> int:
         """Yes is 1. No and a blank are 0."""
-        flag = yes_or_no(self.text(column))
+        flag = values.yes_or_no(self.text(column))
         return self.count(column, 0) if flag is None else int(flag)
 
     def time(self, column: str, default: float) -> float:
@@ -153,9 +149,9 @@ class Row:
             return 1440 * (date - (self.midnight or date)).days + (moment[1] or 0.0)
         if _NO_COLON.fullmatch(text):
             return self.refuse(column, f"{text} looks like a time without its colon. Write HH:MM.")
-        if not NUMBER.fullmatch(text):
+        if not values.NUMBER.fullmatch(text):
             remedy = "a time. Write HH:MM, or minutes after midnight."
-            return self.refuse(column, unreadable(text, remedy))
+            return self.refuse(column, values.unreadable(text, remedy))
         return self._not_negative(column, text)
 
     def other_order(self, text: str) -> str:

@@ -3,10 +3,8 @@
 import tomllib
 from typing import Any
 
-from paratransit.instances.errors import InputError
-from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.grid import Grid
-from paratransit.instances.formats.tables.values import spreadsheet_error
+from paratransit.instances.errors import Faults, InputError
+from paratransit.instances.formats.tables.values import Grid, spreadsheet_error
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import override
 

@@ -6,16 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from paratransit.instances.errors import InputError, suggest
+from paratransit.instances.errors import Faults, InputError, suggest
 from paratransit.instances.formats.files import read_text
 from paratransit.instances.formats.tables import discovery
 from paratransit.instances.formats.tables.delimited import read_delimited
 from paratransit.instances.formats.tables.discovery import TRIP_TABLES
-from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.grid import Grid
 from paratransit.instances.formats.tables.headers import Columns, HeaderMatcher
 from paratransit.instances.formats.tables.settings_sheet import parse_settings, read_settings_sheet
 from paratransit.instances.formats.tables.table import Table, to_table
+from paratransit.instances.formats.tables.values import Grid
 from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
 from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.settings import Settings
@@ -38,26 +37,26 @@ class TableSource:
         self._workbooks: dict[Path, Workbook] = {}
         own = None if path.is_dir() else self._workbook(path)
         self._sheets = {} if own is None else {discovery.stem(sheet): sheet for sheet in own.sheets}
-        self._whole = bool(discovery.called("vehicles", self._sheets))
+        self._self_contained = bool(discovery.names_for("vehicles", self._sheets))
         self.settings = override(self._settings(), changes, "settings")
         self.given = given_settings(self.settings, changes)
         """The dotted names of the settings that the user has set."""
 
     def has(self, name: str) -> bool:
-        return bool(discovery.called(name, self._sheets) or self._file(name))
+        return bool(discovery.names_for(name, self._sheets) or self._file(name))
 
     def table(self, name: str, columns: Columns, limit: int = MAX_ROWS) -> Table:
         """The table `name`, of at most `limit` rows, with its headers matched to `columns`."""
         matcher = self.matcher(name, columns)
         table = to_table(self.grid(name, matcher), matcher, limit, self.faults)
-        table.announce()
+        table.log_columns()
         return table
 
     def grid(self, name: str, matcher: HeaderMatcher | None = None) -> Grid:
         """The raw cells of the table `name`. `matcher` helps to choose among sheets."""
         if name in TRIP_TABLES:
             path, sheet = self._trips(name)
-        elif discovery.called(name, self._sheets):
+        elif discovery.names_for(name, self._sheets):
             path, sheet = self.path, ""
         elif found := self._file(name):
             path, sheet = found, ""
@@ -91,7 +90,7 @@ class TableSource:
 
     def _file(self, name: str) -> Path | None:
         """A workbook that has its own fleet takes no table from the files that lie around it."""
-        return None if self._whole else discovery.table_file(self.folder, name)
+        return None if self._self_contained else discovery.table_file(self.folder, name)
 
     def _settings(self) -> Settings:
         file = discovery.any_case(self.folder, "settings.toml")
@@ -101,7 +100,7 @@ class TableSource:
             return read_settings_sheet(self.grid("settings"))
         if not file.exists():
             return Settings()
-        if self._whole:
+        if self._self_contained:
             log.info("%s has no sheet of settings, and takes those of %s.", self.path, file)
         return parse_settings(read_text(file), str(file))
 
@@ -139,7 +138,7 @@ class TableSource:
         return self.folder / spare[0]
 
     def _missing(self, name: str) -> InputError:
-        if self._whole:
+        if self._self_contained:
             return InputError(f"{self.path}: the sheet {name} is missing. Add it.")
         sheet = self.path
         if self.path.is_dir():

@@ -6,20 +6,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from paratransit.instances.errors import InputError
+from paratransit.instances.errors import Faults, InputError
 from paratransit.instances.formats.tables.conventions import apply_conventions
 from paratransit.instances.formats.tables.coordinate_pairs import split_pairs
-from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.grid import Grid
-from paratransit.instances.formats.tables.headers import (
-    Columns,
-    HeaderMatcher,
-    numbered,
-    underscored,
-)
+from paratransit.instances.formats.tables.headers import HeaderMatcher, positional_name, underscored
 from paratransit.instances.formats.tables.layout import header_and_body
 from paratransit.instances.formats.tables.row import EMPTY, Row, Style
-from paratransit.instances.formats.tables.values import shown, spreadsheet_error
+from paratransit.instances.formats.tables.values import Grid, shown, spreadsheet_error
 
 log = logging.getLogger(__name__)
 
@@ -53,10 +46,10 @@ class Table:
             raise InputError(
                 f"{self.where}: the column{'s' * several} {', '.join(missing)} "
                 f"{'are' if several else 'is'} missing. Add {'them' if several else 'it'}."
-                + self.or_name(missing[0])
+                + self.header_remedy(missing[0])
             )
 
-    def or_name(self, column: str) -> str:
+    def header_remedy(self, column: str) -> str:
         """The remedy for a column that may be there under a header that we do not know."""
         if not self.unused:
             return ""
@@ -69,16 +62,16 @@ class Table:
         """Apply `read` to each row. Rows with faults are skipped, and their faults collected."""
         found, faults = [], self.faults
         for row in self.rows if rows is None else rows:
-            before, row.faults = faults.noted, faults
+            before, row.faults = faults.count, faults
             try:
                 value = read(row)
             except InputError as fault:
                 faults.add(fault)
             except (ValueError, ArithmeticError):
-                if faults.noted == before:  # else it comes of a bad cell's NaN
+                if faults.count == before:  # else it comes of a bad cell's NaN
                     raise
             else:
-                if faults.noted == before:
+                if faults.count == before:
                     found.append(value)
             row.faults = None
         return found
@@ -91,14 +84,14 @@ class Table:
         def lookup(row: Row) -> T:
             if (key := (row.midnight, *map(row.cells.get, present))) in known:
                 return known[key]
-            before, value = self.faults.noted, read(row)
-            if self.faults.noted == before:  # a fault must be named in each of its rows
+            before, value = self.faults.count, read(row)
+            if self.faults.count == before:  # a fault must be named in each of its rows
                 known[key] = value
             return value
 
         return lookup
 
-    def identified(self, read: Callable[[str, Row], T]) -> list[T]:
+    def each_with_id(self, read: Callable[[str, Row], T]) -> list[T]:
         """As `each`, with the rows' ids. Without an id column they are numbered from 1."""
         if "id" not in self.columns:
             return self.each(lambda row: read(str(row.number_in_table), row))
@@ -119,7 +112,7 @@ class Table:
 
         return self.each(with_id)
 
-    def announce(self) -> None:
+    def log_columns(self) -> None:
         """Log which header was taken for which column, and warn of unused columns."""
         pairs = self.style.headers.items()
         if taken := [f"{h} as {name}" for name, h in pairs if underscored(h) != name]:
@@ -130,11 +123,8 @@ class Table:
             )
 
 
-def to_table(
-    grid: Grid, known: Columns | HeaderMatcher, limit: int, faults: Faults | None = None
-) -> Table:
+def to_table(grid: Grid, matcher: HeaderMatcher, limit: int, faults: Faults | None = None) -> Table:
     """Parse a grid of at most `limit` rows. Ambiguous headers are added to its `faults`."""
-    matcher = known if isinstance(known, HeaderMatcher) else HeaderMatcher(known, {})
     faults = faults or Faults()
     headers, body = header_and_body(grid, matcher, limit, faults)
     headers = [" ".join(header.split()) for header in headers]
@@ -144,7 +134,7 @@ def to_table(
         faults.add(ambiguity)
     ours = sorted(positions.items(), key=lambda pair: pair[1])
     others = [
-        (header or numbered(at), at)
+        (header or positional_name(at), at)
         for at, header in enumerate(headers)
         if at not in positions.values() and any(cells[at] for _, cells in body)
     ]

@@ -12,9 +12,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from paratransit.instances.clock import parse_clock
-from paratransit.instances.formats.tables.dates import parse_moment, utc_offset
-from paratransit.instances.formats.tables.faults import Faults
-from paratransit.instances.formats.tables.headers import underscored
+from paratransit.instances.errors import Faults
+from paratransit.instances.formats.tables.dates import (
+    Readings,
+    parse_date,
+    parse_moment,
+    utc_offset,
+)
 from paratransit.instances.formats.tables.row import Row, Style
 from paratransit.instances.formats.tables.values import NUMBER
 
@@ -26,19 +30,6 @@ _LAST_CLOCK = re.compile(r"(?:^|\s|-(?!0))(\d\d?:\d\d(?::\d\d)?(\s*[ap]\.?m?\.?)
 _HOUR = 60
 
 
-def has_own_header(row: Row, column: str) -> bool:
-    """Whether the column is headed by our name for it, and so follows our manual."""
-    return underscored(row.header(column)) == column
-
-
-def report(row: Row, column: str, message: str, faults: Faults | None) -> None:
-    """Add a fault at the cell, or with no `faults` log a warning."""
-    if faults is None:
-        log.warning("%s: %s", row.at(column), message)
-    else:
-        faults.add(row.fault(column, message))
-
-
 def check_durations(rows: list[Row], style: Style, faults: Faults) -> None:
     """Report the first cell of each column of minutes that looks like hours, seconds or MM:SS."""
     for column in filter(style.headers.__contains__, _DURATIONS):
@@ -47,10 +38,11 @@ def check_durations(rows: list[Row], style: Style, faults: Faults) -> None:
             number = float(text.replace(",", ".")) if NUMBER.fullmatch(text) else 0.0
             minutes = parse_clock(text) or 0.0
             if 0 < number <= small:
-                if column == "max_duration" and not has_own_header(row, column):
-                    report(row, column, f"{text} looks like hours. For hours, write H:MM.", faults)
+                remedy = "For hours, write H:MM."
+                if column == "max_duration" and not row.has_own_header(column):
+                    faults.add(row.fault(column, f"{text} looks like hours. {remedy}"))
                     break
-                finding = "minutes. For hours, write H:MM."
+                finding = f"minutes. {remedy}"
             elif column == "service" and number >= large:
                 finding = "minutes at each end. If it is seconds, write minutes."
             elif number > max(large, 24 * _HOUR) and number % 60 == 0:
@@ -69,12 +61,12 @@ def warn_of_zones(rows: list[Row], columns: list[str]) -> None:
     Offsets an hour apart on different dates are daylight saving time, and get no warning.
     """
     zoned = [
-        (offset, text[:10], row, column)
+        (offset, parse_date(text), row, column)
         for column in columns
         for text, row in _first_rows(rows, column).items()
         if len(text) > 12 and (offset := utc_offset(text)) is not None
     ]
-    by_date: dict[str, tuple[int, str, Row, str]] = {}
+    by_date: dict[Readings, tuple[int, Readings, Row, str]] = {}
     for cell in zoned:
         offset, date, row, column = cell
         other = by_date.setdefault(date, cell)
@@ -98,6 +90,7 @@ class _Time(NamedTuple):
 
     row: Row
     column: str
+    text: str
     minutes: float
     marked: bool
     """Whether it says AM or PM."""
@@ -107,22 +100,23 @@ def warn_of_missing_pm(rows: Sequence[Row], columns: Collection[str]) -> None:
     """Warn of times in the small hours that are probably afternoon times without their PM."""
     times, unmarked = [], []
     for row in rows:
-        found = [_Time(row, c, *at) for c in columns if (at := _time_of_day(row.text(c)))]
+        cells = ((column, row.text(column)) for column in columns)
+        found = [_Time(row, *cell, *at) for cell in cells if (at := _time_of_day(cell[1]))]
         times += found
         for time in found:
-            if not time.marked and _is_12_hour(time) and not _is_settled(time, found):
+            if not time.marked and _is_12_hour(time) and not _cannot_be_pm(time, found):
                 unmarked.append(time)
     if unmarked and 2 * sum(time.marked for time in times) >= len(times):
         log.warning(
             "%s: %d time(s) have no AM or PM, as %s in row %s, and are read as AM. Add it.",
-            *(rows[0].where, len(unmarked), _text(unmarked[0]), unmarked[0].row.line),
+            *(rows[0].where, len(unmarked), unmarked[0].text, unmarked[0].row.line),
         )
     elif suspects := _suspects(times, unmarked):
         log.warning(
             "%s: %d time(s) are in the small hours, as in row %s, column %s (%s). PM may be "
             "missing: for 1:30 in the afternoon, write 1:30 PM or 13:30.",
             *(rows[0].where, len(suspects), suspects[0].row.line),
-            *(suspects[0].row.header(suspects[0].column), _text(suspects[0])),
+            *(suspects[0].row.header(suspects[0].column), suspects[0].text),
         )
 
 
@@ -141,7 +135,9 @@ def _suspects(times: list[_Time], unmarked: list[_Time]) -> list[_Time]:
     morning_only = bool(between(9, 13.5)) and not between(13.5, 48)
     suspects = [time for time in unmarked if time.minutes < 4 * _HOUR]
     if morning_only:  # then a leading zero is not enough to show a 24-hour clock
-        suspects = [t for t in between(1, 4) if not (t.marked or _is_settled(t, [t]))]
+        by_row = {key: list(row) for key, row in itertools.groupby(times, lambda t: id(t.row))}
+        night = (time for time in between(1, 4) if not time.marked)
+        suspects = [time for time in night if not _cannot_be_pm(time, by_row[id(time.row)])]
     # Days do start at 4:30, so those times need more evidence.
     dawn = [time for time in unmarked if time.minutes >= 4 * _HOUR]
     if len(afternoon) <= len(dawn) and _in_order_as_pm(times, unmarked):
@@ -159,20 +155,23 @@ def _suspects(times: list[_Time], unmarked: list[_Time]) -> list[_Time]:
 
 
 def _in_order_as_pm(times: list[_Time], unmarked: list[_Time]) -> bool:
-    """Whether the rows run from late morning on in order of time, once `unmarked` are PM."""
+    """Whether the rows run from the morning on in order of time, once `unmarked` are PM."""
     moved = set(map(id, unmarked))
     firsts = {id(time.row): time for time in reversed(times)}.values()
     as_pm = [time.minutes + 12 * _HOUR * (id(time) in moved) for time in reversed(firsts)]
     around_noon = any(11 * _HOUR <= time.minutes < 16 * _HOUR for time in firsts)
-    return around_noon and all(a <= b for a, b in itertools.pairwise(as_pm))
+    two_peaks = len(moved) > 1 and sum(minutes < 12 * _HOUR for minutes in as_pm) > 1
+    return (around_noon or two_peaks) and as_pm == sorted(as_pm)
 
 
-def _is_settled(time: _Time, of_row: list[_Time]) -> bool:
+def _cannot_be_pm(time: _Time, of_row: list[_Time]) -> bool:
     """Whether its date or its row rule out PM, as in 18:00 to 2:00, or 4:30 to 12:30."""
-    if (moment := parse_moment(_text(time))) and time.row.midnight not in moment[0]:
+    if (moment := parse_moment(time.text)) and time.row.midnight not in moment[0]:
         return True
     if time is of_row[0]:
-        return 7 * _HOUR <= of_row[-1].minutes < time.minutes + 12 * _HOUR
+        last = of_row[-1]  # 2:00 to 10:00 may be an afternoon's shift, but 4:30 to 10:00 is not
+        opens = 12 if time.minutes < 4 * _HOUR and _is_12_hour(time) and not last.marked else 7
+        return opens * _HOUR <= last.minutes < time.minutes + 12 * _HOUR
     return of_row[0].minutes >= 15 * _HOUR
 
 
@@ -183,13 +182,8 @@ def _is_12_hour(time: _Time) -> bool:
     """
     if not _HOUR <= time.minutes < 7 * _HOUR:
         return False
-    text = _text(time)
-    padded = re.search(r"(?<![\d:])0\d:\d\d(:\d\d)?$", text)
-    return not padded or (time.row.style.from_sheet and not parse_moment(text))
-
-
-def _text(time: _Time) -> str:
-    return time.row.text(time.column)
+    padded = re.search(r"(?<![\d:])0\d:\d\d(:\d\d)?$", time.text)
+    return not padded or (time.row.style.from_sheet and not parse_moment(time.text))
 
 
 @lru_cache(maxsize=4096)

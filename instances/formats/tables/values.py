@@ -1,10 +1,10 @@
-"""Numbers and words as they are typed."""
+"""Cells as text, whichever kind of file held them, and the numbers and words typed in them."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from paratransit.instances.formats.tables.grid import UNCALCULATED
 from paratransit.instances.limits import MAX_NUMBER
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -15,6 +15,26 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,
 
 _YES = frozenset("y yes true t x ✓ ✔ ja oui si sí".split())
 _NO = frozenset("n no false f none n/a null - – — nein non".split())
+
+
+Record = tuple[int, list[str]]
+"""A row's number, counted from 1 as a spreadsheet does, and its trimmed cells."""
+
+UNCALCULATED = "#UNCALCULATED"
+"""Stands for a formula whose value the file does not hold."""
+
+
+class Grid(NamedTuple):
+    """The unparsed rows of a CSV file or a sheet."""
+
+    where: str
+    """The file, and the sheet if it is a workbook's."""
+    records: Iterable[Record]
+    """The rows that hold anything. It can be gone through once."""
+    separator: str = ""
+    """Blank for a sheet."""
+    unended: bool = False
+    """Whether the last line lacks its end, as that of a file cut short does."""
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:

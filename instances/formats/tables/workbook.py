@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.files import first_bytes, plain
+from paratransit.instances.formats.files import clean_text, first_bytes
 from paratransit.instances.formats.tables import ods, xlsx
-from paratransit.instances.formats.tables.grid import Grid, Record
+from paratransit.instances.formats.tables.values import Grid, Record
 from paratransit.instances.limits import MAX_FILE_BYTES, MAX_PARTS, refuse_past
 
 log = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class Workbook:
         refuse_past(MAX_FILE_BYTES, path.stat().st_size, "bytes", str(path))
         if path.with_name(f"~${path.name}").exists():
             log.warning("%s is open in Excel. It is read as last saved.", path)
-        with self._explained():
+        with self._as_input_error():
             if compound:
                 from paratransit.instances.formats.tables.xls import XlsReader
 
@@ -68,7 +68,7 @@ class Workbook:
         return Grid(f"{self.path}, sheet {sheet}", self._records(sheet))
 
     def _records(self, sheet: str) -> Iterator[Record]:
-        with self._explained():
+        with self._as_input_error():
             rows, merged = self._book.sheet(sheet)
         for (top, left), (bottom, right) in merged:
             if left == right:  # one value for several rows
@@ -80,7 +80,7 @@ class Workbook:
                 yield number, cells
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _as_input_error(self) -> Iterator[None]:
         try:
             yield
         except (InputError, ImportError, KeyboardInterrupt, SystemExit):
@@ -169,17 +169,11 @@ def _undated_seconds(value: datetime.date | datetime.time) -> float | None:
     """Seconds since the start of the workbook's calendar. None for a real date."""
     if isinstance(value, datetime.time):
         return 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
-    moment = _as_datetime(value)
+    moment = datetime.datetime.fromisoformat(value.isoformat())  # a date becomes its midnight
     if value.year == 1899:
         return _undated_seconds(moment.time())
     seconds = (moment - _DAY_ZEROS.get(value.year, _DAY_ZEROS[1900])).total_seconds()
     return seconds if 0 <= seconds < 7 * _DAY else None
-
-
-def _as_datetime(value: datetime.date) -> datetime.datetime:
-    if isinstance(value, datetime.datetime):
-        return value
-    return datetime.datetime(value.year, value.month, value.day)
 
 
 def _text(value: Any) -> str:
@@ -193,7 +187,7 @@ def _text(value: Any) -> str:
     if type(value) is str:
         if value.startswith("PT") and (found := _ODS_DURATION.fullmatch(value)):
             return _clock(3600 * int(found[1]) + 60 * int(found[2]) + float(found[3]))
-        return plain(value).strip()
+        return clean_text(value).strip()
     return _other_text(value)
 
 
@@ -205,8 +199,7 @@ def _other_text(value: Any) -> str:
         return str(value).upper()
     if (seconds := _undated_seconds(value)) is not None:
         return _clock(seconds)
-    assert isinstance(value, datetime.date)
-    moment = _as_datetime(value)
+    moment = datetime.datetime.fromisoformat(value.isoformat())
     seconds = _undated_seconds(moment.time())
     return f"{moment.date()} {_clock(seconds)}" if seconds else str(moment.date())
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import IO
 from xml.etree import ElementTree
 
-from paratransit.instances.formats.tables.grid import UNCALCULATED
+from paratransit.instances.formats.tables.values import UNCALCULATED
 from paratransit.instances.limits import MAX_CELLS, MAX_ROWS, refuse_cells, refuse_past
 
 _SHEET = re.compile(rb"<(\w+:)?sheetData>")

@@ -33,6 +33,7 @@ class ByClass(TimeDependent):
     """Time-dependent travel on a network, with a speed profile for each road class."""
 
     metric = False
+    free: Network
 
     def __init__(self, free: Network, profiles: Sequence[Profile], interval: float) -> None:
         """There is a profile for each of the network's classes."""
@@ -42,7 +43,7 @@ class ByClass(TimeDependent):
             free.tables(as_speeds([Profile((0.0,), (pick(p.factors),)) for p in profiles]))[0]
             for pick in (max, min)
         )
-        self._known = lru_cache(maxsize=500_000)(self._search)
+        self._exact = lru_cache(maxsize=500_000)(self._search)
         self._rows: dict[bytes, Rows] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Network, tuple[Profile, ...], float]]:
@@ -55,22 +56,11 @@ class ByClass(TimeDependent):
         return hash(self.__reduce__())
 
     @property
-    def metric_minutes(self) -> bool:
-        return True
-
-    @property
-    def geographic(self) -> bool:
-        return self.free.geographic
-
-    @property
     def last_change(self) -> float:
         return max(profile.starts[-1] for profile in self.profiles)
 
-    def distance(self, origin: int, destination: int) -> float:
-        return self.free.distance(origin, destination)
-
     def exact(self, origin: int, destination: int, slot: int) -> float:
-        return self._known(origin, destination, slot)
+        return self._exact(origin, destination, slot)
 
     def least_minutes(self, origin: int, destination: int) -> float:
         return float(self._least[origin, destination])
@@ -80,10 +70,6 @@ class ByClass(TimeDependent):
 
     def path(self, origin: int, destination: int, leave: float = 0.0) -> tuple[Point, ...]:
         return self.free.line(origin, destination, self._speeds, leave)
-
-    @property
-    def distance_table(self) -> Floats:
-        return self.free.distance_table
 
     @property
     def minutes_table(self) -> Floats:
@@ -110,15 +96,15 @@ class ByClass(TimeDependent):
 
     def _tabulate(self, first: Floats, last: Floats) -> Rows:
         free, width = self.free, self.last_slot + 2
-        self._refuse_past(40 * width * len(free.nodes))
+        self._check_size(40 * width * len(free.nodes))
         slots = np.tile(np.arange(width), (len(free.nodes), 1))
         if len(free.targets) * width * len(free.graph.arcs) > SMALL_WORK:
             low, high = np.floor(first / self.interval), np.ceil(last / self.interval)
             low, high = (np.clip(end, 0, width - 1).astype(int)[:, None] for end in (low, high))
             slots = slots.clip(low, np.maximum(low, high))
-        wanted = free.nodes[:, None] * width + self._first_alike(slots)
+        wanted = free.nodes[:, None] * width + self._representative_slots(slots)
         searches, row = np.unique(wanted, return_inverse=True)
-        self._refuse_past(8 * len(searches) * len(free.targets))
+        self._check_size(8 * len(searches) * len(free.targets))
 
         def make() -> Arrays:
             if len(searches) * len(free.graph.arcs) > 20 * SMALL_WORK:
@@ -134,7 +120,7 @@ class ByClass(TimeDependent):
         (table,) = cached(make, "rows", *content)
         return read_only(table), row.reshape(slots.shape).astype(np.int32)
 
-    def _first_alike(self, slots: Integers) -> Integers:
+    def _representative_slots(self, slots: Integers) -> Integers:
         """Departures of one period share a row, if all their trips end within that period."""
         leaves = self.interval * np.arange(self.last_slot + 2)
         periods = np.searchsorted(self._speeds.ends, leaves, side="right")
@@ -142,7 +128,7 @@ class ByClass(TimeDependent):
         within = leaves[slots] + longest < self._speeds.ends[periods][slots]
         return np.where(within, np.searchsorted(periods, periods)[slots], slots)
 
-    def _refuse_past(self, size: int) -> None:
+    def _check_size(self, size: int) -> None:
         if size > MAX_TABLE_BYTES:
             raise InputError(
                 f"speeds.csv: speeds by road_class need {size / 1e9:.1f} GB of travel times here, "

@@ -1,7 +1,7 @@
 """Quickest times from one node to many, at steady speeds, on the junctions alone.
 
-Two nodes in three of a street map only mark a bend. They are walked past once, beforehand, so a
-search has a third of the nodes to label. A caller waits for four of these searches.
+Two nodes in three of a street map have degree two, and only mark a bend. They are contracted
+beforehand, so a search has a third of the nodes to label. A dispatcher's call takes four searches.
 """
 
 from collections.abc import Iterator

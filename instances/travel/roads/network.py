@@ -8,16 +8,9 @@ import numpy as np
 from paratransit.instances.errors import InputError
 from paratransit.instances.travel.lazy_matrix import between_nodes
 from paratransit.instances.travel.metrics import Floats, Point, Travel
+from paratransit.instances.travel.roads import quickest
 from paratransit.instances.travel.roads.cache import Arrays, cached
 from paratransit.instances.travel.roads.graph import Integers, Roads
-from paratransit.instances.travel.roads.quickest import (
-    Labels,
-    Speeds,
-    as_graph,
-    as_speeds,
-    new_labels,
-    search,
-)
 from paratransit.instances.travel.speeds import Profile
 
 MOST_NODES = 15_000
@@ -28,12 +21,13 @@ class Network(Travel):
     """Travel along quickest paths. Distance is their km, and so a detour can be shorter."""
 
     metric = False
+    metric_minutes = True
 
     def __init__(self, roads: Roads, points: Sequence[Point], nodes: Integers) -> None:
         """Place i is at `points[i]`, and is served at the drivable node `nodes[i]`."""
         self.roads, self.points, self.nodes = roads, tuple(points), nodes
-        self.graph = as_graph(roads)
-        self.free_speeds = as_speeds([Profile()] * len(roads.classes))
+        self.graph = quickest.as_graph(roads)
+        self.free_speeds = quickest.as_speeds([Profile()] * len(roads.classes))
         self.targets, self.column = np.unique(nodes, return_inverse=True)
         """The distinct nodes, and which of them each place has."""
         if len(self.targets) > MOST_NODES:
@@ -53,10 +47,6 @@ class Network(Travel):
 
     def __hash__(self) -> int:
         return hash(self.roads.key)
-
-    @property
-    def metric_minutes(self) -> bool:
-        return True
 
     @property
     def geographic(self) -> bool:
@@ -79,13 +69,15 @@ class Network(Travel):
     def minutes_table(self) -> Floats:
         return self._minutes
 
-    def trip(self, origin: int, destination: int, speeds: Speeds, leave: float) -> Labels:
-        labels, target = new_labels(self.graph), np.array([self.nodes[destination]])
-        search(self.graph, speeds, self.nodes[origin], float(leave), target, labels)
+    def trip(
+        self, origin: int, destination: int, speeds: quickest.Speeds, leave: float
+    ) -> quickest.Labels:
+        labels, target = quickest.new_labels(self.graph), np.array([self.nodes[destination]])
+        quickest.search(self.graph, speeds, self.nodes[origin], float(leave), target, labels)
         return labels
 
     def line(
-        self, origin: int, destination: int, speeds: Speeds, leave: float
+        self, origin: int, destination: int, speeds: quickest.Speeds, leave: float
     ) -> tuple[Point, ...]:
         via, node = self.trip(origin, destination, speeds, leave).via, self.nodes[destination]
         roads, backwards = self.roads, [self.points[destination]]
@@ -100,14 +92,14 @@ class Network(Travel):
         line = [self.points[origin], *reversed(backwards)]
         return (line[0], *(b for a, b in pairwise(line) if a != b))
 
-    def tables(self, speeds: Speeds) -> tuple[Floats, Floats]:
+    def tables(self, speeds: quickest.Speeds) -> tuple[Floats, Floats]:
         """Minutes and km from place to place, at speeds that do not change."""
 
         def make() -> Arrays:
-            size, labels = len(self.targets), new_labels(self.graph)
+            size, labels = len(self.targets), quickest.new_labels(self.graph)
             minutes, km = np.empty((size, size)), np.empty((size, size))
             for row, node in enumerate(self.targets):
-                search(self.graph, speeds, node, 0.0, self.targets, labels)
+                quickest.search(self.graph, speeds, node, 0.0, self.targets, labels)
                 minutes[row], km[row] = labels.minutes[self.targets], labels.km[self.targets]
             return minutes, km
 

@@ -8,21 +8,15 @@ from typing import cast
 import numpy as np
 
 from paratransit.instances.travel.metrics import Floats
+from paratransit.instances.travel.roads import quickest
 from paratransit.instances.travel.roads.graph import Integers, Roads
 from paratransit.instances.travel.roads.junctions import Junctions
 from paratransit.instances.travel.roads.network import Network
-from paratransit.instances.travel.roads.quickest import (
-    Speeds,
-    as_graph,
-    as_speeds,
-    new_labels,
-    search,
-)
 from paratransit.instances.travel.speeds import Profile
 
-_GRAIN = 2.0**-40
+_QUANTUM = 2.0**-40
 """Arcs take multiples of this, so a path's minutes add up the same from either end."""
-_REMEMBERED = 5_000_000
+_CACHED_TRIPS = 5_000_000
 """Trips from the latest searches, which spare a search of their own."""
 
 
@@ -34,17 +28,20 @@ class OpenNetwork(Network):
         self.roads, self.points = roads, tuple(map(tuple, roads.points.tolist()))
         self.nodes = self.targets = self.column = np.arange(len(roads.points))
         arcs = roads.arcs.copy()
-        arcs["minutes"] = np.round(arcs["minutes"] / _GRAIN) * _GRAIN
-        self.graph = as_graph(replace(roads, arcs=arcs))
+        arcs["minutes"] = np.round(arcs["minutes"] / _QUANTUM) * _QUANTUM
+        self.graph = quickest.as_graph(replace(roads, arcs=arcs))
         arcs["tail"], arcs["head"] = roads.arcs["head"], roads.arcs["tail"]
-        by_class, self._remembers = np.resize(factors, len(roads.classes)), set(factors) == {1.0}
-        self._ways = [
+        by_class, self._caches = np.resize(factors, len(roads.classes)), set(factors) == {1.0}
+        self._directions = [
             Junctions(graph, graph.arcs["minutes"] / by_class[graph.arcs["road_class"]])
-            for graph in (self.graph, as_graph(replace(roads, arcs=arcs)))
+            for graph in (self.graph, quickest.as_graph(replace(roads, arcs=arcs)))
         ]
-        self.free_speeds = as_speeds([Profile()] * len(roads.classes))
+        self.free_speeds = quickest.as_speeds([Profile()] * len(roads.classes))
         self._minutes, self._km = self.tables(self.free_speeds)
-        self._labels, self._latest = new_labels(self.graph), dict[int, tuple[Integers, Floats]]()
+        self._labels, self._latest = (
+            quickest.new_labels(self.graph),
+            dict[int, tuple[Integers, Floats]](),
+        )
 
     def minutes(self, origin: int, destination: int, leave: float | None = None) -> float:
         for way, (node, other) in enumerate(((origin, destination), (destination, origin))):
@@ -54,30 +51,30 @@ class OpenNetwork(Network):
                     return float(minutes[way, at])
         return super().minutes(origin, destination)
 
-    def tables(self, speeds: Speeds) -> tuple[Floats, Floats]:
-        minutes, km = (cast(Floats, _Trips(self, speeds, field)) for field in ("minutes", "km"))
+    def tables(self, speeds: quickest.Speeds) -> tuple[Floats, Floats]:
+        minutes, km = (cast(Floats, _LazyTable(self, speeds, field)) for field in ("minutes", "km"))
         return minutes, km
 
     def both_ways(self, node: int, others: Integers) -> Floats:
         """Minutes to the others and from them. For one thread at a time."""
         targets, which = np.unique(others, return_inverse=True)
-        minutes = np.array([way.minutes(node, targets) for way in self._ways])
-        if self._remembers and len(targets):
+        minutes = np.array([way.minutes(node, targets) for way in self._directions])
+        if self._caches and len(targets):
             self._latest[node] = targets, minutes
-            while len(self._latest) * len(targets) > _REMEMBERED:
+            while len(self._latest) * len(targets) > _CACHED_TRIPS:
                 del self._latest[next(iter(self._latest))]
         return minutes[:, which]
 
-    def everywhere(self, node: int, speeds: Speeds, leave: float) -> Floats:
+    def everywhere(self, node: int, speeds: quickest.Speeds, leave: float) -> Floats:
         """Minutes to each drivable node, by node. The next search writes over them."""
-        search(self.graph, speeds, node, leave, self.roads.drivable, self._labels)
+        quickest.search(self.graph, speeds, node, leave, self.roads.drivable, self._labels)
         return self._labels.minutes
 
 
-class _Trips:
+class _LazyTable:
     """Indexed by one origin and one destination, as a table is."""
 
-    def __init__(self, network: Network, speeds: Speeds, field: str) -> None:
+    def __init__(self, network: Network, speeds: quickest.Speeds, field: str) -> None:
         @lru_cache(maxsize=200_000)
         def trip(origin: int, destination: int) -> float:
             labels = network.trip(origin, destination, speeds, 0.0)

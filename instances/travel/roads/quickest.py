@@ -24,7 +24,7 @@ class Graph(NamedTuple):
     number: Integers
     """Where each of `arcs` stands in `Roads.arcs`."""
     passing: NDArray[np.bool_]
-    """Whether a node has at most two neighbours."""
+    """Whether a node has at most two neighbours, and so is no junction."""
 
 
 class Speeds(NamedTuple):

@@ -1,5 +1,6 @@
 """Tables that could be misread in silence, and clean ones like them that get no warning."""
 
+import openpyxl
 import pytest
 from support.saved_tables import FLEET, PLACES, TRIP, folder, typed, workbook
 
@@ -94,6 +95,9 @@ def test_separators_at_the_end_of_every_row(read, caplog, header, end):
         ("8:05 AM|12:30 AM|2:00 PM", "small hours, as in row 3"),
         ("2027-03-09T08:05-05:00|2027-03-09T13:20Z", "several time zones"),
         ("2027-03-09T08:05-05:00|2027-03-09T08:20-0600", "several time zones"),
+        ("3/9/27 8:05 AM -05:00|3/9/27 9:05 AM -06:00", "several time zones"),
+        ("7:00|9:00|4:00|6:30", "2 time(s) are in the small hours"),
+        ("3/9/27 8:05|3/9/27|3/9/27 14:00", "planned at midnight, as in row 3"),
         ("2027-03-09T13:05:00+00:00", "its times are UTC"),
     ],
 )
@@ -146,6 +150,8 @@ def test_a_ride_limit_in_another_unit(read, caplog, header, cell, message):
         ("Max Duration", "8", "For hours, write H:MM"),
         ("earliest,latest", "6,18", "For hours, write H:MM"),
         ("earliest,latest", "1:00,5:00", "PM may be missing"),
+        ("earliest,latest", "2:00,10:00", "PM may be missing"),
+        ("earliest,latest", "02:00,10:00", None),
         ("latest", "4:30", "PM may be missing"),
         ("earliest,latest,max_duration", "18:00,2:00,8:00", None),
         ("earliest,latest,max_duration", "0,1440,480", None),
@@ -169,3 +175,46 @@ def test_a_missing_pm_in_a_workbook_speeds_and_a_history(tmp_path, caplog):
     assert len(warned) == 3
     for table, message in zip(("sheet trips", "speeds.csv", "history.csv"), warned, strict=True):
         assert table in message
+
+
+@pytest.mark.parametrize("cell", ["same", "do.", "Same as above"])
+def test_among_named_days_a_reference_to_another_row_is_no_other_day(read, cell):
+    with pytest.raises(InputError, match=r"row 3, column Day: .* is not a date"):
+        read("Day", "Monday", cell, settings='day = "Monday"')
+
+
+@pytest.mark.parametrize("date", ["1904-01-01", "0001-01-01", "1/0/1900", "1900-01-00"])
+def test_the_first_day_of_a_calendar_is_no_date(read, caplog, date):
+    (trip,) = read("Date,Appt Time", f"2027-03-09,{date} 8:05")
+    assert trip.dropoff.latest == 485 and not caplog.text
+
+
+@pytest.mark.parametrize("number", [9, 8.3, 830, 1430])
+def test_a_plain_number_in_a_time_cell(tmp_path, number):
+    book = openpyxl.Workbook()
+    for row in typed(f"{PLACES},PU Time\n{TRIP},0\n{TRIP},0\n"):
+        book.active.append(row)
+    for cell, value in (("E2", 0.3368), ("E3", number)):
+        book.active[cell], book.active[cell].number_format = value, "h:mm"
+    book.save(tmp_path / "trips.xlsx")
+    (tmp_path / "vehicles.csv").write_text(FLEET)
+    with pytest.raises(InputError, match=r"row 3, column PU Time: .* plain number"):
+        paratransit.read(tmp_path)
+
+
+def test_a_missing_pm_in_the_time_of_a_call(read, caplog):
+    read("pickup_time,booked_at", "9:00,8:00", "15:00,1:30")
+    assert "as in row 3, column booked_at (1:30). PM may be missing" in caplog.text
+
+
+def test_a_short_last_row_of_a_matrix_is_whole_only_if_diagonals_are_blank(tmp_path):
+    tables = "pickup_node,dropoff_node\nc,b\n", "depot_node,seats\na,4\n", 'travel.matrix = "m.csv"'
+    blank = folder(tmp_path / "blank", *tables, m=",a,b,c\na,,1,2\nb,1,,3\nc,4,5\n")
+    assert paratransit.read(blank).travel.minutes(0, 1) == 5
+    with pytest.raises(InputError, match=r"row 4: there are 2 values. Give 3"):
+        paratransit.read(folder(tmp_path / "short", *tables, m=",a,b,c\na,0,1,2\nb,1,0,3\nc,4,0\n"))
+
+
+def test_a_time_setting_without_its_colon_is_not_minutes():
+    with pytest.raises(InputError, match=r"two_run.a_from cannot be '0630'. Write HH:MM"):
+        paratransit.read("example:two-run", settings={"two_run.a_from": "0630"})

@@ -1,5 +1,6 @@
 """Folders that name a road network."""
 
+import itertools
 import math
 
 import numpy as np
@@ -186,3 +187,57 @@ def test_the_place_of_a_call_is_its_nearest_drivable_node(tmp_path):
         node(x=9, y=9)
     with pytest.raises(InputError, match="'z' is not a node of the network"):
         node(node="z")
+
+
+SIDE = 40
+STREETS = [
+    *(list(range(row * SIDE + 1, (row + 1) * SIDE + 1)) for row in range(SIDE)),
+    *(list(range(column + 1, SIDE * SIDE + 1, SIDE)) for column in range(SIDE)),
+]
+"""A town at the equator: a grid of 1,600 junctions a hundredth of a degree apart."""
+
+
+def lon_lat(node):
+    row, column = divmod(node - 1, SIDE)
+    return 1 + column / 100, row / 100
+
+
+def write_town(path, name):
+    """Every street has a limit of 60 km/h. The first row is one-way, to the east."""
+    if name != "net":
+        with osmium.SimpleWriter(path / name) as writer:
+            for id in range(1, SIDE * SIDE + 1):
+                writer.add_node(osmium.osm.mutable.Node(id=id, location=lon_lat(id)))
+            for id, nodes in enumerate(STREETS, start=1):
+                tags = {"highway": "primary", "maxspeed": "60", "oneway": str(int(id == 1))}
+                writer.add_way(osmium.osm.mutable.Way(id=id, nodes=nodes, tags=tags))
+        return {}
+    nodes = ("{},{:.2f},{:.2f}\n".format(id, *lon_lat(id)) for id in range(1, SIDE * SIDE + 1))
+    links = (
+        f"{a},{b},{int(street is STREETS[0])},{1000 * KM_A_STEP},60\n"
+        for street in STREETS
+        for a, b in itertools.pairwise(street)
+    )
+    return {
+        "net/node.csv": "node_id,x_coord,y_coord\n" + "".join(nodes),
+        "net/link.csv": "from_node_id,to_node_id,directed,length,free_speed\n" + "".join(links),
+        "net/config.csv": "long_length,speed,crs\nmeter,kph,4326\n",
+    }
+
+
+@pytest.mark.parametrize("name", ["town.osm.pbf", "town.osm", "net"])
+def test_a_town_gives_the_same_times_in_every_format(tmp_path, caplog, name):
+    ends = [1, SIDE, *range(SIDE + 7, SIDE * SIDE, 41)]
+    points = ["{1:.4f},{0:.4f}".format(*np.add(lon_lat(node), 0.0002)) for node in ends]
+    trips = "".join(f"{a},{b}\n" for a, b in itertools.pairwise(points))
+    files = write_town(tmp_path, name) | {
+        "settings.toml": f"travel.network = '{name}'",
+        "requests.csv": "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n" + trips,
+        "vehicles.csv": f"depot_lat,depot_lon,seats\n{points[0]},3\n",
+    }
+    travel = read(tmp_path, files)
+    cells = np.array([divmod(node - 1, SIDE) for node in ends])
+    blocks = np.abs(cells[:, None] - cells).sum(axis=2)
+    blocks[1, 0] += 2  # round by the second row
+    assert travel.minutes_table == pytest.approx(blocks * KM_A_STEP, rel=1e-4)
+    assert len(travel.roads.arcs) == (4 * SIDE - 1) * (SIDE - 1) and not caplog.text
