@@ -1,7 +1,8 @@
 """Which vehicles may carry which requests, whatever the times.
 
 A rule that keeps a rider out of some vehicles goes in `can_carry`, and the fields that it reads in
-the two keys below it. Vehicle kinds, pruning and the LNS engine then all follow it.
+the two keys below it. Vehicle kinds, pruning, the LNS engine and the reasons for unserved requests
+then all follow it. A rule may read a vehicle's name.
 """
 
 from collections.abc import Callable, Hashable, Sequence

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, product
 
+from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.settings.weights import weights
@@ -49,13 +50,11 @@ def cheapest_route(instance: Instance, vehicle: Vehicle, requests: tuple[Request
 
 def least_by_unserved(instance: Instance, most: int) -> dict[int, float]:
     """The least cost for each number of unserved requests, up to `most`, that some plan has."""
-    requests, known, costs = instance.requests, {}, []
+    requests, costs = instance.requests, []
     smallest = 0 if len(instance.vehicles) > 1 else max(len(requests) - most, 0)
     subsets = [s for k in range(smallest, len(requests) + 1) for s in combinations(requests, k)]
-    for vehicle in instance.vehicles:
-        if (kind := replace(vehicle, name="")) not in known:
-            known[kind] = {subset: cheapest_route(instance, vehicle, subset) for subset in subsets}
-        costs.append(known[kind])
+    for kind in vehicle_kinds(instance):
+        costs += [{s: cheapest_route(instance, kind[0], s) for s in subsets}] * len(kind)
     least: dict[int, float] = {}
     for owners in product(range(-1, len(costs)), repeat=len(requests)):
         if (unserved := owners.count(-1)) <= most:

@@ -4,7 +4,7 @@ from paratransit.instances.clock import clock
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons import used_vehicles, with_reasons
-from paratransit.plans.reasons.direct_trip import TIME_RULES, VEHICLE_RULES, DirectTrip, Fleet
+from paratransit.plans.reasons.direct_trip import TIME_RULES, DirectTrip, Fleet, room
 from paratransit.plans.timetables.time_dependent import RouteTimer
 
 ALONE = "it cannot be served on its own"
@@ -19,7 +19,7 @@ def explained(instance: Instance, plan: Plan) -> Plan:
 
 def reason(fleet: Fleet, request: Request) -> str:
     trip, instance = DirectTrip(fleet, request), fleet.instance
-    if why := trip.obstacle(VEHICLE_RULES):
+    if why := room(trip):
         return why
     why, varies = trip.obstacle(TIME_RULES), instance.travel.varies
 
@@ -38,6 +38,7 @@ def _at_its_time_of_day(fleet: Fleet, request: Request) -> str:
     pickup, dropoff = request.pickup, request.dropoff
     direct = fleet.instance.travel.minutes(pickup.place, dropoff.place, dropoff.earliest)
     leave = max(pickup.earliest + pickup.service, dropoff.earliest - direct)
-    if why := DirectTrip(fleet, request, leave).obstacle((*VEHICLE_RULES, *TIME_RULES)):
+    trip = DirectTrip(fleet, request, leave)
+    if why := trip.obstacle((room, *TIME_RULES)):
         return f"{why}, at the speeds of {clock(leave)}"
-    return "at the speeds of that time of day, no vehicle with room for it keeps its times"
+    return f"at the speeds of that time of day, {trip.no_vehicle} keeps its times"

@@ -12,6 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from paratransit.instances.arrays.compatibility import compatibility
 from paratransit.instances.clock import clock
 from paratransit.instances.rounding import ALLOWANCE, FLOAT_ERROR
 from paratransit.instances.routing import Instance, Load, Request, Vehicle
@@ -31,10 +32,14 @@ class Fleet:
     """One vehicle of each kind, as arrays. Kinds with a vehicle not `used` come first."""
 
     def __init__(self, instance: Instance, used: Container[str]) -> None:
-        kinds: dict[Vehicle, Vehicle] = {}
-        for vehicle in sorted(instance.vehicles, key=lambda vehicle: vehicle.name in used):
-            kinds.setdefault(replace(vehicle, name="", fixed_cost=0.0), vehicle)
-        self.instance, self.vehicles = instance, list(kinds.values())
+        vehicles = sorted(instance.vehicles, key=lambda vehicle: vehicle.name in used)
+        allowed, group = compatibility(vehicles, instance.requests)
+        kinds: dict[tuple[Vehicle, bytes], int] = {}
+        for k, vehicle in enumerate(vehicles):
+            kinds.setdefault((replace(vehicle, name="", fixed_cost=0.0), allowed[k].tobytes()), k)
+        self.instance, self.vehicles = instance, [vehicles[k] for k in kinds.values()]
+        self._allowed = allowed[list(kinds.values())]
+        self._group = {r.id: g for r, g in zip(instance.requests, group.tolist(), strict=True)}
         self.idle = [vehicle.name not in used for vehicle in self.vehicles]
         self.earliest = np.array([vehicle.earliest for vehicle in self.vehicles])
         self.latest = np.array([vehicle.latest for vehicle in self.vehicles])
@@ -52,6 +57,10 @@ class Fleet:
             legs = ((depot, place) if outward else (place, depot) for depot in depots.tolist())
             minutes = np.array([travel.minutes(a, b, leave) for a, b in legs])
         return minutes[self._depot_of]
+
+    def may_carry(self, request: Request) -> Mask:
+        """By kind: `can_carry`, for one of the instance's requests."""
+        return self._allowed[:, self._group[request.id]]
 
     def _holds(self, load: Load) -> Mask:
         def fits(layout: Load) -> bool:
@@ -84,8 +93,10 @@ class DirectTrip:
     @property
     def no_vehicle(self) -> str:
         """The subject of a sentence on the vehicles that passed `room`."""
-        all_hold = self.fleet.holds(self.request.load).all()
-        return "no vehicle" if all_hold else "no vehicle with room for it"
+        holds = self.fleet.holds(self.request.load)
+        if (holds != self.fleet.may_carry(self.request)).any():
+            return "no suitable vehicle"
+        return "no vehicle" if holds.all() else "no vehicle with room for it"
 
     def keep(self, kinds: Mask) -> bool:
         """Rule out the other kinds, and say whether any is left."""
@@ -109,8 +120,10 @@ Rule = Callable[[DirectTrip], str | None]
 
 
 def room(trip: DirectTrip) -> str | None:
+    """Capacity, then the other rules of `can_carry`. Unlike time, they hold in any company."""
     if trip.keep(trip.fleet.holds(trip.request.load)):
-        return None
+        suits = trip.keep(trip.fleet.may_carry(trip.request))
+        return None if suits else "no vehicle with room for it is suitable"
     needs = zip(trip.fleet.instance.spaces, trip.request.load, strict=True)
     listed = ", ".join(f"{space}: {count}" for space, count in needs if count)
     return f"no vehicle has room for it ({listed})" if trip.fleet.vehicles else NO_VEHICLES
@@ -166,6 +179,4 @@ def duration(trip: DirectTrip) -> str | None:
     return f"{trip.no_vehicle} that can serve it within its shift may be out for so long"
 
 
-VEHICLE_RULES: tuple[Rule, ...] = (room,)
-"""Those that do not depend on time, and so hold in any company. A new one is one more function."""
 TIME_RULES: tuple[Rule, ...] = (ride_limit, windows, reach, shift_end, duration)

@@ -35,6 +35,7 @@ def refusal(instance: Instance, request: Request, used: Container[str]) -> str:
 
     Unlike a planner with hindsight, it sends no vehicle off before the call.
     """
+    instance = replace(instance, requests=(request,))
     why = _with_hindsight(Fleet(instance, used), request)
     if why not in (VEHICLE_IDLE, CROWDED_OUT):
         return why

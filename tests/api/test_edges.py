@@ -65,8 +65,8 @@ def test_one_that_cannot_be_served_gets_its_reason_and_the_rest_are_planned(hard
 
 
 def test_one_that_is_crowded_out():
-    rivals = [Request(id, End(place, 400, 400), End(0)) for id, place in (("a", 1), ("b", 2))]
-    (unserved,) = solve(*rivals).plan.unserved
+    clashing = [Request(id, End(place, 400, 400), End(0)) for id, place in (("a", 1), ("b", 2))]
+    (unserved,) = solve(*clashing).plan.unserved
     assert unserved.request == "b" and "among the other trips" in unserved.reason
 
 

@@ -11,11 +11,15 @@ from paratransit.dispatch.replay import _columns
 from paratransit.instances import rules
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.travel.locator import location_of
+from paratransit.problems.online import PROBLEM
 
 VEHICLE = Vehicle("van#1", 3, ((2, 1), (4, 0)), 10.0, 900.0, 500.0, 7.0)
 REQUEST = Request("a", End(5, 100.0, 130.0, 2.0), End(9, 105.0, 170.0, 2.0), (2, 1), 45.0, 20.0)
 NOT_KEPT = {"Request.notes"}
 """A call has no such columns."""
+NOT_KEPT |= {name for rule in rules.RULES for name in rule.fields}
+NOT_KEPT -= {name for rule in PROBLEM.rules for name in rule.fields}
+"""Nor need it keep the fields of a rule that the on-line problem refuses."""
 
 
 def values(record, travel):

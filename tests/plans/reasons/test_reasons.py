@@ -6,6 +6,7 @@ from support.routing import plan, route
 
 import paratransit
 from paratransit import Instance, Plan, Unserved
+from paratransit.instances.arrays import compatibility
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.settings import Rules, Settings
 from paratransit.instances.travel.metrics import Matrix, Plane
@@ -131,3 +132,23 @@ def test_only_a_method_that_used_up_its_time_ran_out_of_it(seconds, said, monkey
     stale = Plan((), (Unserved("a", reasons.CROWDED_OUT),))
     result = paratransit.solve(day(A), "nobody", time_limit=seconds, bound=False, start=stale)
     assert result.plan.unserved[0].reason == said
+
+
+@pytest.fixture
+def barred(monkeypatch):
+    """A rule in `can_carry` that tells alike vehicles apart: nobody may have van#1."""
+    monkeypatch.setattr(compatibility, "can_carry", lambda vehicle, _: vehicle.name != "van#1")
+    monkeypatch.setattr(compatibility, "_vehicle_key", lambda vehicle: vehicle.name)
+
+
+@pytest.mark.parametrize("problem", ROUTING)
+def test_a_rule_in_can_carry_is_all_that_the_reasons_need(barred, problem):
+    two = day(A, B, vehicles=(VAN, replace(VAN, name="van#2")), problem=problem)
+    assert reason(two, route("van#1", "+a -a")) == reasons.VEHICLE_IDLE
+    assert reason(two, route("van#2", "+a -a")) == reasons.CROWDED_OUT
+    assert reason(day(A, problem=problem)) == "no vehicle with room for it is suitable"
+
+
+def test_a_reason_of_time_speaks_only_of_the_vehicles_that_may_carry_the_rider(barred):
+    late = replace(VAN, name="van#2", earliest=500)
+    assert reason(day(A, vehicles=(VAN, late))) == "no suitable vehicle can reach it by 06:40"
