@@ -15,7 +15,7 @@ from paratransit.bounds.soft.relaxed import (
 )
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
-from paratransit.instances.settings.weights import weights
+from paratransit.instances.weights import weights
 from paratransit.kernels.shortest_paths import compile_shortcuts
 from paratransit.plans.job import Job
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.stops import Stops
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.settings.weights import Weights, weights
 from paratransit.instances.travel.metrics import Floats
+from paratransit.instances.weights import Weights, weights
 from paratransit.kernels.shortest_paths import take_shortcuts
 from paratransit.plans.job import Job
 

@@ -6,7 +6,7 @@ from paratransit.bounds.darp import workload
 from paratransit.bounds.soft.relaxed import all_can_ride, least_for_rides
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
-from paratransit.instances.settings.weights import weights
+from paratransit.instances.weights import weights
 from paratransit.plans.job import Job
 
 prepare = workload.prepare

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from paratransit.instances.routing import Instance
 from paratransit.instances.travel.metrics import Floats, Matrix, Plane, Point, Travel
 from paratransit.instances.travel.roads.by_class import ByClass
 from paratransit.instances.travel.roads.graph import Integers, Roads
@@ -19,15 +18,15 @@ MAX_SNAP = 1000.0
 """Metres. A caller can be asked again, so this is stricter than the default for a file."""
 
 
-def locator_for(instance: Instance) -> "Locator":
-    """An empty locator on the instance's map, with its speeds."""
-    free = _free(instance.travel)
+def locator_for(travel: Travel, max_snap: float | None = None) -> "Locator":
+    """An empty locator on the map and speeds of `travel`. `max_snap` is in metres."""
+    free = _free(travel)
     if isinstance(free, Network):
-        return _RoadNodes(instance.travel, free, instance.settings.travel.max_snap or MAX_SNAP)
+        return _RoadNodes(travel, free, max_snap or MAX_SNAP)
     if isinstance(free, Matrix):
-        return _MatrixNodes(instance.travel, free.whole or free)
+        return _MatrixNodes(travel, free.whole or free)
     assert isinstance(free, Plane)
-    return _Coordinates(instance.travel, replace(free, points=()))
+    return _Coordinates(travel, replace(free, points=()))
 
 
 def location_of(travel: Travel, place: int) -> Location:

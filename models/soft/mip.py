@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
-from paratransit.instances.settings.weights import weights
+from paratransit.instances.weights import weights
 from paratransit.models.constraints import rows
 from paratransit.models.darp.hard_rules import stop_names
 from paratransit.models.darp.refusals import TooLarge, refuse_unfit

@@ -13,7 +13,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.settings.weights import riders
+from paratransit.instances.weights import riders
 from paratransit.models.constraints import rows
 from paratransit.models.darp.hard_rules import INSTANT
 from paratransit.models.darp.vehicle_flow import DEPOT

@@ -50,7 +50,7 @@ class Duty:
 class State:
     def __init__(self, instance: Instance) -> None:
         """The instance's requests are not read."""
-        self.locator = locator = locator_for(instance)
+        self.locator = locator = locator_for(instance.travel, instance.settings.travel.max_snap)
         self.tables, self.clock = TravelTables(locator), 0.0
         depots = dict.fromkeys(vehicle.depot for vehicle in instance.vehicles)
         places = {depot: locator.place(location_of(instance.travel, depot)) for depot in depots}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from paratransit import problems
 from paratransit.instances.errors import InputError, suggest
-from paratransit.instances.settings.ineffective import among
+from paratransit.instances.ineffective_settings import among
 from paratransit.problems.problem import Method, Problem, Role
 
 _MODULES = [

@@ -6,7 +6,7 @@ from paratransit.instances.rules import (
     BOOKING_TIMES,
     STANDARD,
 )
-from paratransit.instances.settings.weights import Weights
+from paratransit.instances.weights import Weights
 from paratransit.plans.checker.soft.check import check, timetabled
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons.soft import explained

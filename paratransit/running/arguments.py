@@ -11,9 +11,9 @@ from typing import Any
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.readers.source import read_source
+from paratransit.instances.ineffective_settings import given_settings, warn_of_overridden
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings import READING
-from paratransit.instances.settings.ineffective import given_settings, warn_of_overridden
 from paratransit.instances.settings.overrides import flatten, override
 from paratransit.plans.job import Job
 from paratransit.problems.problem import Method

@@ -8,7 +8,7 @@ from itertools import combinations, product
 from paratransit.instances.arrays.stops import vehicle_kinds
 from paratransit.instances.routing import Instance, Request, Vehicle
 from paratransit.instances.settings.tariff import tariff
-from paratransit.instances.settings.weights import weights
+from paratransit.instances.weights import weights
 from paratransit.plans.checker.soft import minutes as soft
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.plan import Plan, Route, Stop

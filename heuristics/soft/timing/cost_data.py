@@ -12,7 +12,7 @@ from paratransit.instances.arrays.legs import Legs
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.stops import ride_terms
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.instances.settings.weights import Weights, riders, weights
+from paratransit.instances.weights import Weights, riders, weights
 from paratransit.kernels.jit import inline
 
 STOP = np.dtype(

@@ -5,9 +5,9 @@ from pathlib import Path
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.benchmarks import cordeau, heterogeneous, li_lim
 from paratransit.instances.formats.benchmarks.lines import read_lines
+from paratransit.instances.ineffective_settings import warn_ineffective
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings import Settings
-from paratransit.instances.settings.ineffective import warn_ineffective
 
 _LAYOUTS = {
     "Cordeau": cordeau,

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.files import read_text
-from paratransit.instances.formats.readers.places import refuse_unused
 from paratransit.instances.formats.tables.row import Row, Style
+from paratransit.instances.ineffective_settings import refuse_unused_travel
 from paratransit.instances.limits import MAX_REQUESTS, MAX_VEHICLES, refuse_past
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Settings
@@ -63,7 +63,7 @@ class Stops:
         for expected, row in enumerate(rows):
             if row.count("id", 0) != expected:
                 raise row.fault("id", f"{expected} should come next. Restore the rows, in order.")
-        refuse_unused(settings.travel, "plane", rows[0].where)
+        refuse_unused_travel(settings.travel, "plane", rows[0].where)
         points = tuple((row.number("x"), row.number("y")) for row in rows)
         self.travel = Plane(points, settings.travel.speed or 1.0)
 

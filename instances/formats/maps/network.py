@@ -8,7 +8,7 @@ import numpy as np
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.maps.gmns import read_gmns
 from paratransit.instances.formats.maps.osm import read_osm
-from paratransit.instances.formats.readers.outliers import CellReference
+from paratransit.instances.formats.tables.row import CellReference
 from paratransit.instances.settings import TravelSettings
 from paratransit.instances.travel.metrics import Floats, Point, Travel
 from paratransit.instances.travel.roads.by_class import ByClass

@@ -29,10 +29,10 @@ from paratransit.instances.formats.readers.windows import Window, window
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
+from paratransit.instances.ineffective_settings import warn_ineffective
 from paratransit.instances.limits import refuse_past
 from paratransit.instances.routing import Request
 from paratransit.instances.settings import Settings
-from paratransit.instances.settings.ineffective import warn_ineffective
 from paratransit.instances.travel.lazy_matrix import MOST_STORED
 from paratransit.instances.travel.metrics import Plane, Travel
 

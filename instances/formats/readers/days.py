@@ -1,8 +1,10 @@
 """The days of a trip sheet, and the one that is to be planned."""
 
 import datetime
+import difflib
 import logging
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -22,6 +24,7 @@ TRIP_TIMES = (
 )
 NIGHT_ENDS = 5 * 60
 _LISTED = 40
+_WEEK = "monday tuesday wednesday thursday friday saturday sunday".split()
 _NO_DAY = ("", "do", "idem", "same", "above", "asabove", "sameasabove", "sameday")
 """Cells that refer to another row, and would otherwise pass for the name of a day."""
 
@@ -109,6 +112,13 @@ def _label(text: str) -> str:
     return text[:3] if re.fullmatch(WEEKDAY, text) else text
 
 
+@lru_cache(maxsize=256)
+def _is_mistyped(text: str) -> bool:
+    """Whether it nearly spells a weekday, and so would pass for another day."""
+    known = re.fullmatch(WEEKDAY, text := text.casefold())
+    return not known and text.isalpha() and bool(difflib.get_close_matches(text, _WEEK, 1, 0.8))
+
+
 def _listing(days: list[ServiceDay]) -> str:
     names = [f"{day.name} ({len(day.rows):,})" for day in days]
     if len(names) > _LISTED:
@@ -124,7 +134,7 @@ def _by_column(table: Table) -> list[ServiceDay]:
         readings = parse_date(text := row.required("day"))
         if (date := readings[table.style.day_first]) is None and any(readings):
             raise row.fault("day", row.other_order(text))
-        if date is None and (dated or normalised(text) in _NO_DAY):
+        if date is None and (dated or normalised(text) in _NO_DAY or _is_mistyped(text)):
             raise row.fault("day", unreadable(text, "a date. Write it in full, as YYYY-MM-DD."))
         if (key := date or _label(text)) not in days:
             timed = (moment := parse_moment(text)) and moment[1] is not None

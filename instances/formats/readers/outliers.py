@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from paratransit.instances.errors import Faults
-from paratransit.instances.formats.tables.row import Row
+from paratransit.instances.formats.tables.row import CellReference
 from paratransit.instances.travel.metrics import Floats, Point, in_space
 
 log = logging.getLogger(__name__)
@@ -16,19 +15,6 @@ NEAR_KM = 30.0
 IMPOSSIBLE_KM = 1000.0
 _TIMES_USUAL = 10
 _NAMED = 10
-
-
-class CellReference(NamedTuple):
-    """The cell in which a place is given."""
-
-    row: Row
-    column: str
-
-    def __str__(self) -> str:
-        if self.row.line is None:
-            return self.row.at(self.column)
-        id = f" (id {self.row.text('id')})" if self.row.text("id") else ""
-        return f"{self.row.where}, row {self.row.line}{id}, column {self.row.header(self.column)}"
 
 
 def check_outliers(

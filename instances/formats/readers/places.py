@@ -11,12 +11,12 @@ from paratransit.instances.formats.readers import outliers
 from paratransit.instances.formats.readers.matrix import read_matrix
 from paratransit.instances.formats.readers.speeds import SPEED_COLUMNS, read_speeds
 from paratransit.instances.formats.tables.discovery import any_case
-from paratransit.instances.formats.tables.row import EMPTY, Row
+from paratransit.instances.formats.tables.row import EMPTY, CellReference, Row
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.formats.tables.values import PLAIN, shown, spreadsheet_error
+from paratransit.instances.ineffective_settings import refuse_unused_travel, warn_ineffective
 from paratransit.instances.settings import DEFAULT_DETOUR, DEFAULT_SPEED_KMH, TravelSettings
-from paratransit.instances.settings.ineffective import warn_ineffective
 from paratransit.instances.travel.metrics import Globe, Matrix, Plane, Point, Travel
 from paratransit.instances.travel.speeds import Scaled
 
@@ -24,12 +24,6 @@ AXES = {"plane": ("x", "y"), "globe": ("lat", "lon"), "node": ("node",)}
 SOUTHMOST = -60.0
 """No road lies further south, but all of the Americas would if their coordinates were swapped."""
 
-_SETTINGS = {
-    "plane": ("speed",),
-    "globe": ("speed_kmh", "detour"),
-    "node": ("matrix",),
-    "network": ("network", "max_snap", "speed_kmh"),
-}
 _ALSO_CALLED = {
     "pickup_": ("from", "start", "source", "pickup location", "pickup address"),
     "dropoff_": ("to", "end", "delivery", "dropoff location", "dropoff address"),
@@ -46,17 +40,6 @@ def place_columns(*prefixes: str) -> dict[str, str]:
             spellings = [f"{word} {axis}" for word in _ALSO_CALLED.get(prefix, ())]
             columns[prefix + axis] = ", ".join(spellings + [f"{prefix}node id"] * (axis == "node"))
     return columns
-
-
-def refuse_unused(settings: TravelSettings, kind: str, where: str) -> None:
-    """Raise InputError for a setting under [travel] that does not apply to this kind of place."""
-    for name in (name for names in _SETTINGS.values() for name in names):
-        if name not in _SETTINGS[kind] and getattr(settings, name) is not None:
-            given = f"given by {' and '.join(AXES[kind])}" if kind in AXES else "on a network"
-            raise InputError(
-                f"{where}: travel.{name} does not apply to places {given}. "
-                f"Use {' and '.join(_SETTINGS[kind])} under [travel]."
-            )
 
 
 def read_point(row: Row, prefix: str, geographic: bool) -> Point:
@@ -95,7 +78,7 @@ class Places:
         self._references: list[tuple[int, Row, str]] = []
         kind = self.kind if settings.network is None else "network"
         kind = kind if settings.matrix is None else "node"
-        refuse_unused(settings, kind, f"{source.path}, settings")
+        refuse_unused_travel(settings, kind, f"{source.path}, settings")
         if settings.matrix is not None:
             self._known, self._minutes = read_matrix(source.named(settings.matrix), source.faults)
         elif settings.network is not None:
@@ -146,11 +129,11 @@ class Places:
             return self._at_free_speed()
         return Scaled(self._at_free_speed(), profiles[0], settings.interval)
 
-    def _references_to(self, places: Iterable[int]) -> list[list[outliers.CellReference]]:
-        found: dict[int, list[outliers.CellReference]] = {place: [] for place in places}
+    def _references_to(self, places: Iterable[int]) -> list[list[CellReference]]:
+        found: dict[int, list[CellReference]] = {place: [] for place in places}
         for place, row, column in self._references if found else ():
             if place in found:
-                found[place].append(outliers.CellReference(row, column))
+                found[place].append(CellReference(row, column))
         return list(found.values())
 
     def _node(self, row: Row, column: str) -> int:

@@ -21,9 +21,9 @@ from paratransit.instances.formats.tables.dates import parse_date, parse_moment
 from paratransit.instances.formats.tables.row import Row
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.formats.tables.values import unreadable
+from paratransit.instances.ineffective_settings import warn_ineffective
 from paratransit.instances.routing import End, Request
 from paratransit.instances.settings import Rules, Settings
-from paratransit.instances.settings.ineffective import warn_ineffective
 
 if TYPE_CHECKING:
     from paratransit.instances.travel.locator import Locator

@@ -18,7 +18,12 @@ from paratransit.instances.formats.tables.discovery import SUFFIXES
 from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.values import PLAIN
 from paratransit.instances.formats.tables.workbook import is_workbook
-from paratransit.instances.settings import Settings, ineffective
+from paratransit.instances.ineffective_settings import (
+    given_settings,
+    warn_ineffective,
+    warn_of_overridden,
+)
+from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import override
 
 log = logging.getLogger(__name__)
@@ -44,7 +49,7 @@ def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> A
             if collecting:
                 gc.enable()
         given = tables.given
-        ineffective.warn_ineffective(given, ["depots"], "the table of vehicles gives the depots")
+        warn_ineffective(given, ["depots"], "the table of vehicles gives the depots")
     else:
         settings = override(Settings(), changes, "settings")
         if settings.problem in _OWN_TABLES:
@@ -53,16 +58,16 @@ def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> A
                 f"of its own. `paratransit init FOLDER --set problem={settings.problem}` writes "
                 "them."
             )
-        given = ineffective.given_settings(settings, changes)
+        given = given_settings(settings, changes)
         instance = read_benchmark(path, settings, given)
     _warn_of_settings(instance, given)
     return instance
 
 
 def _warn_of_settings(instance: Any, given: set[str]) -> None:
-    ineffective.warn_of_overridden(instance, given)
+    warn_of_overridden(instance, given)
     if not instance.travel.varies and instance.problem != "multidepot":
-        ineffective.warn_ineffective(given, ["travel.interval"], "speeds are the same all day")
+        warn_ineffective(given, ["travel.interval"], "speeds are the same all day")
     for name in _TIMES_OF_DAY:
         text = str(attrgetter(name)(instance.settings))
         if PLAIN.fullmatch(text) and 0 < float(text) <= 24:

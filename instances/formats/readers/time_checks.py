@@ -74,7 +74,9 @@ def warn_of_suspect_times(where: str, trips: list[tuple[Request, Row]]) -> None:
     rows = [row for _, row in trips]
     if not _warn_of_night(where, closes, [(time, row) for time, _, row in ends if time < _DAWN]):
         warn_of_missing_pm(rows, TRIP_TIMES)
-    warn_of_missing_pm(rows, ["booked_at"])
+    # A call cannot have been in the afternoon if its trip is less than twelve hours after it.
+    calls = [row for time, r, row in ends if not time - 720 < (r.booked_at or 0.0) < 7 * 60]
+    warn_of_missing_pm(calls, ["booked_at"])
     _warn_of_midnight(where, closes, rows)
     untimed = (row for time, _, row in ends if time == math.inf)
     if closes and (rows := [r for r in untimed if not any(map(r.text, TRIP_TIMES))]):

@@ -14,7 +14,7 @@ from paratransit.instances.formats.tables.source import TableSource
 from paratransit.instances.formats.tables.table import Table
 from paratransit.instances.formats.tables.time_warnings import warn_of_missing_pm
 from paratransit.instances.formats.tables.values import yes_or_no
-from paratransit.instances.settings.ineffective import warn_ineffective
+from paratransit.instances.ineffective_settings import warn_ineffective
 from paratransit.instances.two_run.instance import Facility, Rider, TwoRun, Van
 
 MAX_RIDERS = 6_000

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from paratransit.instances.clock import parse_clock
 from paratransit.instances.errors import Faults, InputError
@@ -162,3 +163,16 @@ class Row:
         if (value := self.number(column, text)) < 0:
             return self.refuse(column, f"{self.text(column)} is negative. Write 0 or more.")
         return value
+
+
+class CellReference(NamedTuple):
+    """The cell in which a place is given."""
+
+    row: Row
+    column: str
+
+    def __str__(self) -> str:
+        if self.row.line is None:
+            return self.row.at(self.column)
+        id = f" (id {self.row.text('id')})" if self.row.text("id") else ""
+        return f"{self.row.where}, row {self.row.line}{id}, column {self.row.header(self.column)}"

@@ -16,9 +16,9 @@ from paratransit.instances.formats.tables.settings_sheet import parse_settings, 
 from paratransit.instances.formats.tables.table import Table, to_table
 from paratransit.instances.formats.tables.values import Grid
 from paratransit.instances.formats.tables.workbook import Workbook, is_workbook
+from paratransit.instances.ineffective_settings import given_settings
 from paratransit.instances.limits import MAX_ROWS
 from paratransit.instances.settings import Settings
-from paratransit.instances.settings.ineffective import given_settings
 from paratransit.instances.settings.overrides import override
 
 log = logging.getLogger(__name__)

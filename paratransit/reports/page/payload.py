@@ -3,7 +3,7 @@
 from typing import Any
 
 from paratransit.instances.routing import Load
-from paratransit.instances.settings.weights import _COUNTED_ELSEWHERE
+from paratransit.instances.weights import _COUNTED_ELSEWHERE
 from paratransit.plans.formats.sheet_layout import legible
 from paratransit.reports.geography import distance_unit
 from paratransit.reports.notes import rider_name

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.overrides import override
-from paratransit.instances.settings.weights import Weights
+from paratransit.instances.weights import Weights
 from paratransit.validation.brute_force import MOST, optimum, servers
 from paratransit.validation.case import Case
 from paratransit.validation.edges import with_tight_limit, with_unlike_depots

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from paratransit.instances.routing import Instance
-from paratransit.instances.settings.weights import weights
+from paratransit.instances.weights import weights
 from paratransit.plans.checker.soft.minutes import earliest_times, minutes
 from paratransit.plans.checker.structure import Tour, look_up
 from paratransit.plans.checker.tolerance import given_tolerance

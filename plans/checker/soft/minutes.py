@@ -6,7 +6,7 @@ A tour's moments are leaving the depot, the start of each service, and coming ba
 from itertools import accumulate
 
 from paratransit.instances.routing import End, Instance
-from paratransit.instances.settings.weights import riders, weights
+from paratransit.instances.weights import riders, weights
 from paratransit.plans.checker.structure import Tour
 
 

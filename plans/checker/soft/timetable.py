@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 
 from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import Instance
-from paratransit.instances.settings.weights import weights
+from paratransit.instances.weights import weights
 from paratransit.plans.checker.soft import minutes
 from paratransit.plans.checker.soft.minutes import arrival, earliest_times, ends
 from paratransit.plans.checker.structure import Tour

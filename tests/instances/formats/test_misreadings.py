@@ -177,8 +177,8 @@ def test_a_missing_pm_in_a_workbook_speeds_and_a_history(tmp_path, caplog):
         assert table in message
 
 
-@pytest.mark.parametrize("cell", ["same", "do.", "Same as above"])
-def test_among_named_days_a_reference_to_another_row_is_no_other_day(read, cell):
+@pytest.mark.parametrize("cell", ["same", "do.", "Same as above", "Mnoday"])
+def test_among_named_days_a_reference_or_a_typo_is_no_other_day(read, cell):
     with pytest.raises(InputError, match=r"row 3, column Day: .* is not a date"):
         read("Day", "Monday", cell, settings='day = "Monday"')
 
@@ -203,6 +203,8 @@ def test_a_plain_number_in_a_time_cell(tmp_path, number):
 
 
 def test_a_missing_pm_in_the_time_of_a_call(read, caplog):
+    read("pickup_time,booked_at", "7:00,5:30", "14:00,12:10")
+    assert not caplog.text
     read("pickup_time,booked_at", "9:00,8:00", "15:00,1:30")
     assert "as in row 3, column booked_at (1:30). PM may be missing" in caplog.text
 

@@ -177,7 +177,7 @@ def test_a_default_speed_that_no_link_needs(tmp_path, caplog):
 
 def test_the_place_of_a_call_is_its_nearest_drivable_node(tmp_path):
     read(tmp_path)
-    locator = locator_for(paratransit.read(tmp_path))
+    locator = locator_for(paratransit.read(tmp_path).travel)
 
     def node(**cells):
         return locator.roads.names[locate(locator, Row.of("call", cells), "")]

@@ -7,7 +7,7 @@ import pytest
 
 import paratransit
 from paratransit import InputError
-from paratransit.instances.settings.weights import Weights
+from paratransit.instances.weights import Weights
 from paratransit.validation.brute_force import optimum
 from paratransit.validation.cases.soft import priced, soft_instance
 from paratransit.validation.routing import with_rush_hour

@@ -11,8 +11,8 @@ import paratransit
 from paratransit import InputError, Instance
 from paratransit.instances.formats.benchmarks.heterogeneous import SPACES
 from paratransit.instances.routing import End, Request, Vehicle
-from paratransit.instances.settings.weights import Weights, riders, weights
 from paratransit.instances.travel.metrics import Plane
+from paratransit.instances.weights import Weights, riders, weights
 from paratransit.plans.checker.soft.check import timetabled
 from paratransit.plans.sequences import to_plan
 from paratransit.validation.cases.soft import priced, soft_instance
