@@ -1,5 +1,6 @@
 """Writing a new folder or workbook, or what a trip sheet lacks. Nothing is overwritten."""
 
+import io
 import os
 from collections.abc import Mapping
 from operator import attrgetter
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.formats.csv_writing import as_csv
-from paratransit.instances.formats.files import replacing, write_files
+from paratransit.instances.formats.files import write_files
 from paratransit.instances.formats.init.guesses import guess
 from paratransit.instances.formats.init.settings import Line, as_rows, as_toml, lines_for
 from paratransit.instances.formats.init.tables import Rows, sample_tables
@@ -48,7 +49,7 @@ def initialise(path: Path, changes: Mapping[str, Any]) -> Initialised:
     tables = sample_tables(settings.problem)
     lines = _lines(settings.problem, "network" if settings.travel.network else "globe", changes)
     if suffix == ".xlsx":
-        _write_workbook(path, tables | {"settings": as_rows(lines)})
+        write_files({path: _as_workbook(tables | {"settings": as_rows(lines)})})
         return Initialised(settings.problem, path, [path], True)
     for name in (*tables, "settings") if path.is_dir() else ():
         if there := _existing(path, name):
@@ -109,11 +110,11 @@ def _write_folder(folder: Path, tables: dict[str, Rows], lines: list[Line] | Non
     return list(files)
 
 
-def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
+def _as_workbook(tables: dict[str, Rows]) -> bytes:
     import xlsxwriter
 
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with replacing(path) as new, new.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
+    with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for name, rows in tables.items():
             sheet = book.add_worksheet(name)
@@ -126,3 +127,4 @@ def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
                 for row, cell in enumerate(cells[1:], start=1):
                     write = sheet.write_string if cell and isinstance(cell, str) else sheet.write
                     write(row, column, cell, style)
+    return file.getvalue()

@@ -1,11 +1,9 @@
 """The entry point of reading: picks the reader by the content of the file or folder."""
 
 import gc
-import logging
 import os
 import re
 from collections.abc import Mapping
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +14,16 @@ from paratransit.instances.formats.files import first_bytes
 from paratransit.instances.formats.readers import day_ahead, routing, two_run
 from paratransit.instances.formats.tables.discovery import SUFFIXES
 from paratransit.instances.formats.tables.source import TableSource
-from paratransit.instances.formats.tables.values import PLAIN
 from paratransit.instances.formats.tables.workbook import is_workbook
 from paratransit.instances.ineffective_settings import (
     given_settings,
+    warn_after_reading,
     warn_ineffective,
-    warn_of_overridden,
 )
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import override
 
-log = logging.getLogger(__name__)
-
 _OWN_TABLES: dict[str, Any] = {"two-run": two_run.read, "day-ahead": day_ahead.read}
-_TIMES_OF_DAY = ("two_run.a_from", "two_run.b_from", "late.earliest", "late.latest")
 
 
 def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Any:
@@ -60,21 +54,8 @@ def read_source(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> A
             )
         given = given_settings(settings, changes)
         instance = read_benchmark(path, settings, given)
-    _warn_of_settings(instance, given)
+    warn_after_reading(instance, given)
     return instance
-
-
-def _warn_of_settings(instance: Any, given: set[str]) -> None:
-    warn_of_overridden(instance, given)
-    if not instance.travel.varies and instance.problem != "multidepot":
-        warn_ineffective(given, ["travel.interval"], "speeds are the same all day")
-    for name in _TIMES_OF_DAY:
-        text = str(attrgetter(name)(instance.settings))
-        if PLAIN.fullmatch(text) and 0 < float(text) <= 24:
-            log.warning(
-                "settings: %s is read as %g minutes after midnight. For hours, write H:MM.",
-                *(name, float(text)),
-            )
 
 
 def _locate(source: str) -> Path:

@@ -108,3 +108,13 @@ def test_a_footer_is_mentioned_once(export, caplog):
     export.write_text(EXPORT + "Total trips: 4\n")
     initialise(export, {})
     assert caplog.text.count("left out as a total") == 1
+
+
+def test_a_workbook_that_cannot_be_written_leaves_nothing(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(paratransit.InputError, match="cannot write: No space left"):
+        initialise(tmp_path / "a.xlsx", {})
+    assert not list(tmp_path.iterdir())
