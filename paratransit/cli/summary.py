@@ -92,6 +92,7 @@ def _summary_rows(result: Result, words: _Words) -> Iterator[tuple[str, str]]:
     details = dict(result.details)
     confidence = details.pop("bound_confidence", None)
     fewest = details.pop("vehicles_bound", None)
+    details.pop("unanswered_calls", None)
     if result.bound is not None:
         means = words.bound
         if confidence:
@@ -127,6 +128,8 @@ def _vehicles(result: Result, used: int | None, fewest: float | None) -> str:
 def _objective(answer: Result | Verdict, words: _Words) -> Iterator[tuple[str, str]]:
     text, terms = _amount(answer.objective or 0.0, words), answer.terms
     if words.is_count:
+        if isinstance(answer, Result) and (unanswered := answer.details.get("unanswered_calls")):
+            text += f", counting {counted(unanswered, 'call')} that the replay never answered"
         yield words.objective, text
         yield from _detail_rows({k: v for k, v in terms.items() if k != words.objective.lower()})
         return

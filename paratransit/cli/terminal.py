@@ -5,6 +5,7 @@ carries the command's answer alone.
 """
 
 import errno
+import json
 import logging
 import os
 import re
@@ -13,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any
 
+from paratransit.plans.document import Document
 from paratransit.plans.formats.sheet_layout import legible
 
 _BIDI_AND_SEPARATORS = re.compile("[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
@@ -128,13 +130,17 @@ def show(text: str) -> None:
     _answer().write(text + "\n")
 
 
-def show_json(document: str) -> None:
-    """Print JSON on standard output as UTF-8, with escapes for what a terminal would act on."""
+def show_answer(document: Document | dict[str, Any], summary: str, as_json: bool) -> None:
+    """Print the summary, or the document as UTF-8 with escapes for what a terminal would act on."""
 
     def escaped(found: re.Match[str]) -> str:
         return found[0] if printable(found[0]) == found[0] else f"\\u{ord(found[0]):04x}"
 
-    _answer().write_raw(_NOT_ASCII_TEXT.sub(escaped, document).encode() + b"\n")
+    if not as_json:
+        show(summary)
+        return
+    text = json.dumps(document) if isinstance(document, dict) else document.to_json()
+    _answer().write_raw(_NOT_ASCII_TEXT.sub(escaped, text).encode() + b"\n")
 
 
 def show_message(text: str) -> None:

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from paratransit.cli import options
-from paratransit.cli.interrupts import INTERRUPTED
+from paratransit.cli.interrupts import INTERRUPTED, interrupts
 from paratransit.cli.summary import aligned
-from paratransit.cli.terminal import show, show_json
+from paratransit.cli.terminal import show_answer
 from paratransit.validation import run
 from paratransit.validation.findings import Record, Validation
 
@@ -57,10 +57,8 @@ def validate(
         settings=options.changes(settings),
         out=out,
     )
-    if as_json:
-        show_json(found.to_json())
-    else:
-        show(describe(found))
+    interrupts.finishing = lambda: True
+    show_answer(found, describe(found), as_json)
     if not found.passed:
         raise Exit(1 if found.faults else 2 if found.cases else INTERRUPTED)
 

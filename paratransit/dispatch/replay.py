@@ -24,7 +24,7 @@ from paratransit.running.results import to_result
 
 log = logging.getLogger(__name__)
 
-OVERRUN_SHARE, OVERRUN_SECONDS = 0.05, 1.5
+OVERRUN_SHARE, OVERRUN_SECONDS = 0.1, 3.5
 """How far past the time limit calls are still answered, with no search between them."""
 MOST_OPEN = 5_000
 """Requests that are booked and not yet over."""
@@ -45,14 +45,14 @@ def replay(
 ) -> Result:
     """Offer each request to a dispatcher at its `booked_at`, and give the day that is driven.
 
-    Ctrl-C returns the day so far, with the later requests unserved.
+    Ctrl-C, SIGTERM and SIGHUP return the day so far. Calls that were never answered are unserved,
+    so the objective includes them, and `details["unanswered_calls"]` counts them.
 
     Args:
         instance: An `online` instance, or anything that `read` takes.
         method: "lns" (which "auto" means), "granular-tabu" or "insertion".
-        time_limit: Seconds for the calls, the search between them and the bound. Calls that are
-            still unanswered 5% and 1.5 s past it are left unserved, with a warning. Without it,
-            the same seed gives the same day.
+        time_limit: Seconds for the calls, the search between them and the bound. Calls are
+            answered until 10% and 3.5 s past it. Without it, the same seed gives the same day.
         iterations: Of search after each call. Default: as the time allows, or else the setting
             `online.iterations`.
         seed: For the search's random choices.
@@ -69,50 +69,56 @@ def replay(
         SolverError: The checker failed the plan, or the bound is above it.
     """
     instance = online(instance, settings)
-    job, seconds = new_job(iterations, 0.0, seed, threads), time_limit
+    job, seconds = new_job(iterations, 0.0, seed, threads), math.inf
     if time_limit is not None:
-        seconds = time_allowed(PROBLEM.methods[0], time_limit, None)
+        seconds = time_allowed(PROBLEM.methods[0], time_limit, None) or 0.0
     _require_replayable(instance)
     # The places are on the map, as far as the instance's own limit goes.
     travel = structs.replace(instance.settings.travel, max_snap=MAX_NUMBER)
     lenient = replace(instance, settings=structs.replace(instance.settings, travel=travel))
     dispatcher, incumbent = Dispatcher(lenient, method, seed=seed), job.incumbent
-    from paratransit.instances.arrays.problem_data import pack
-
-    data, prover = pack(instance), None
+    data, prover = runner.packed(instance), None
     if bound and (chosen := select_bound(PROBLEM, PROBLEM.best_bound, instance)):
         prover = chosen.load()
         prover.prepare(data)
-    share = 1 - runner.BOUND_SHARE * bound
-    day = _Replay(dispatcher, math.inf if seconds is None else share * seconds)
-    cutoff = None if seconds is None else (1 + OVERRUN_SHARE) * seconds + OVERRUN_SECONDS
-    taken = runner.run(data, driving := replace(job, incumbent=Incumbent()), cutoff, day)
-    incumbent.details |= driving.incumbent.details
-    calls, why = day.calls[:], "the replay was interrupted before this call"
-    if "interrupted" not in incumbent.details and len(calls) < len(instance.requests):
-        why = "the replay's time limit ended before this call"
+    day = _Replay(dispatcher, seconds, search_seconds=(1 - runner.BOUND_SHARE * bound) * seconds)
+    taken = runner.run(data, driving := replace(job, incumbent=Incumbent()), None, day)
+    details = dict(driving.incumbent.details)
+    cause = "was interrupted" if "interrupted" in details else "ran out of time"
+    plan, calls = dispatcher.plan(), day.calls[:]
+    answered = {entry.request for entry in plan.unserved}
+    answered |= {stop.request for route in plan.routes for stop in route.stops}
+    reason = f"it was never answered: the replay {cause} before this call"
+    if rest := [Unserved(r.id, reason) for r in instance.requests if r.id not in answered]:
+        plan = structs.replace(plan, unserved=(*plan.unserved, *rest))
+        details["unanswered_calls"] = len(rest)
         log.warning(
-            "The time limit ended after %d of %d calls, and the rest count as refused. "
-            "Allow more time, or give no limit.",
-            *(len(calls), len(instance.requests)),
+            "The replay %s after %d of %d calls. The rest were never answered, and count among "
+            "the refusals. With no time limit, it answers them all.",
+            *(cause, len(answered), len(instance.requests)),
         )
-    _post(instance, dispatcher, incumbent, why)
-    if prover and "interrupted" not in incumbent.details:
+    incumbent.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
+    if prover and not rest and "interrupted" not in details:
         own = min(max(runner.BOUND_SHARE * taken, BOUND_SECONDS[0]), BOUND_SECONDS[1])
-        left = own if seconds is None else max(seconds - taken, 0.0)
+        left = own if time_limit is None else max(seconds - taken, 0.0)
         taken += runner.run(data, replace(job, iterations=None), left, prover)
+    # A refusal keeps the dispatcher's reason, however the bound's run ended.
+    incumbent.timed_out = False
+    if incumbent.details.pop("interrupted", False):
+        details["interrupted"] = True
     result = to_result(PROBLEM, instance, incumbent, method, job.seed, taken)
-    return structs.replace(
-        result, details=result.details | _answer_statistics(calls), calls=tuple(calls)
-    )
+    details = result.details | details | _answer_statistics(calls)
+    return structs.replace(result, details=details, calls=tuple(calls))
 
 
 @dataclass
 class _Replay:
-    """Offers the calls and searches between them, for `seconds` in all, as a runner's method."""
+    """A method for the runner: it offers the calls, and searches between them."""
 
     dispatcher: Dispatcher
-    seconds: float
+    time_limit: float
+    search_seconds: float
+    """The part of the time limit over which the calls are spread."""
     calls: list[Call] = field(default_factory=list)
 
     def prepare(self, instance: Instance) -> None:
@@ -121,10 +127,10 @@ class _Replay:
         self._cells = cells_of(instance.travel)
 
     def run(self, instance: Instance, job: Job) -> None:
-        deadline, order = time.monotonic() + self.seconds, in_call_order(instance)
+        began, order = time.monotonic(), in_call_order(instance)
         answer_seconds = 0.0  # a moving average, which is kept in reserve for each later call
         for done, request in enumerate(instance.requests[number] for number in order):
-            if job.over:
+            if job.over or self._cannot_finish(time.monotonic() - began, len(order) - done):
                 return
             columns = _columns(instance, request)
             for name, end in (("pickup_", request.pickup), ("dropoff_", request.dropoff)):
@@ -134,10 +140,17 @@ class _Replay:
             took = time.perf_counter() - asked
             self.calls.append(Call(request.id, request.booked_at, accepted, round(1000 * took, 3)))
             answer_seconds += (took - answer_seconds) / min(done + 1, 100)
-            pause = (deadline - time.monotonic()) / (len(order) - done) - answer_seconds
-            if pause > 0:
+            left = began + self.search_seconds - time.monotonic()
+            if (pause := left / (len(order) - done) - answer_seconds) > 0:
                 limit = None if pause == math.inf else pause
                 self.dispatcher.improve(limit, iterations=job.iterations)
+
+    def _cannot_finish(self, elapsed: float, calls_left: int) -> bool:
+        """Whether the time is up, and even the quickest recent pace would pass the overrun."""
+        if elapsed <= self.time_limit + runner.GRACE_SECONDS:
+            return False
+        pace = min((call.milliseconds for call in self.calls[-100:]), default=0.0) / 1000
+        return elapsed + calls_left * pace > (1 + OVERRUN_SHARE) * self.time_limit + OVERRUN_SECONDS
 
 
 def _columns(instance: Instance, request: Request) -> dict[str, object]:
@@ -168,16 +181,6 @@ def _require_replayable(instance: Instance) -> None:
             f"Up to {most:,} requests are booked and not yet over, and a dispatcher takes "
             f"{MOST_OPEN:,}. Split the work by area, or use solve."
         )
-
-
-def _post(instance: Instance, dispatcher: Dispatcher, incumbent: Incumbent, why: str) -> None:
-    """Post the dispatcher's plan. Requests that were never offered are unserved, for `why`."""
-    plan = dispatcher.plan()
-    answered = {entry.request for entry in plan.unserved}
-    answered |= {stop.request for route in plan.routes for stop in route.stops}
-    rest = (Unserved(r.id, why) for r in instance.requests if r.id not in answered)
-    plan = structs.replace(plan, unserved=(*plan.unserved, *rest))
-    incumbent.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
 
 
 def _answer_statistics(calls: list[Call]) -> dict[str, float]:

@@ -65,6 +65,10 @@ def _served(view: PlanView) -> Headline:
     if not left:
         figure = "Yes, but some late" if late else "Yes, all"
         return Headline(question, figure, sentences, tone="warn" if late else "good")
+    if view.unanswered:
+        sentences.append(f"The replay ended with {counted(view.unanswered, 'call')} to come.")
+        figure = f"{left - view.unanswered:,} refused, {view.unanswered:,} not answered"
+        return Headline(question, figure, sentences, tone="bad")
     outcome = "refused" if view.result.problem == "online" else "not served"
     return Headline(question, f"{left:,} {outcome}", sentences, tone="bad")
 
@@ -113,6 +117,8 @@ def _cost(view: PlanView) -> Headline:
         lost = terms.get("minutes_lost", 0.0)
         parts = [(_TERMS[n], f"{terms.get(n, 0.0):,.0f} min") for n in ("wait", "excess_ride")]
         sentences = [f"Refusals count first, and then the {lost:,.0f} minutes that riders lose."]
+        if view.unanswered:
+            sentences.append(f"They include {counted(view.unanswered, 'call')} never answered.")
         return Headline(question, counted(round(cost), "refusal"), sentences, parts)
     if result.problem == "day-ahead":
         sentences = ["This is an estimate of the average, since late requests are not known yet."]

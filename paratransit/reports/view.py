@@ -141,6 +141,11 @@ class PlanView:
     riders: list[Rider]
     """In the order of the planner's file."""
 
+    @property
+    def unanswered(self) -> int:
+        """The calls that a replay did not reach. They are unserved, but nobody refused them."""
+        return self.result.details.get("unanswered_calls", 0)
+
     def with_outcome(self, outcome: Outcome) -> list[Rider]:
         return [rider for rider in self.riders if rider.outcome == outcome]
 

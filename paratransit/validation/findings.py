@@ -17,7 +17,7 @@ class Fault(Struct, frozen=True):
         check: The check's name, such as "bound" or "reason".
         message: What the method said, and what the checker or brute force says.
         case: The case's number, from 1.
-        folder: Where the case is saved, shrunk. None if it was given as a folder.
+        folder: Where the case is saved, shrunk. None if it was given as a folder, or not saved.
     """
 
     method: str

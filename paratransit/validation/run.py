@@ -16,7 +16,6 @@ from typing import Any, get_args
 
 from paratransit.api import solving
 from paratransit.instances.errors import InputError
-from paratransit.instances.formats.files import write_text
 from paratransit.instances.settings import Settings
 from paratransit.instances.settings.overrides import flatten, override
 from paratransit.plans.formats.reading import as_plan
@@ -226,9 +225,13 @@ class _Validator:
 
         case = case if finding.check == "hang" else shrink(case, fails)
         folders = (self.out / f"{self.problem.name}-{method.name}-{k}" for k in count(1))
-        case.write(folder := next(path for path in folders if not path.exists()))
+        folder = next(path for path in folders if not os.path.exists(path))
         load = "" if method.ours else " --load FILE"
         again = f"paratransit validate . --method {method.name} --seed {self.seed}{load}"
         again += "" if self.iterations == ITERATIONS else f" --iterations {self.iterations}"
-        write_text(folder / "fault.txt", f"{messages[-1]}\n\nIn this folder, run:\n{again}\n")
-        self.faults[key] = Fault(*key, messages[-1], self.cases + 1, str(folder))
+        note = {"fault.txt": f"{messages[-1]}\n\nIn this folder, run:\n{again}\n"}
+        try:
+            replace(case, files=case.files | note).write(folder)
+            self.faults[key] = Fault(*key, messages[-1], self.cases + 1, str(folder))
+        except InputError as error:
+            log.warning("The case is not saved. %s", error)

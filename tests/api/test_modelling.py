@@ -9,7 +9,7 @@ import pytest
 
 import paratransit
 from paratransit import InputError, Instance, build_model, solve_model
-from paratransit.cli import export
+from paratransit.cli import research
 from paratransit.instances.routing import End, Request, Vehicle
 from paratransit.instances.travel.metrics import Plane
 from paratransit.models.darp import event_graph
@@ -92,8 +92,8 @@ def test_another_solver_is_named_by_a_setting():
 
 
 def read_back(instance, method, path, monkeypatch):
-    monkeypatch.setattr(export.solving, "read", lambda *_, **__: instance)
-    export.export("instance", path, method, as_json=True)
+    monkeypatch.setattr(research.solving, "read", lambda *_, **__: instance)
+    research.export("instance", path, method, as_json=True)
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)
@@ -133,7 +133,7 @@ def test_days_without_requests_or_vehicles_are_exported(method, suffix, tmp_path
 
 def test_the_suffix_must_name_a_format(tmp_path):
     with pytest.raises(InputError, match=r"\.lp or \.mps"):
-        export.export("example:darp", tmp_path / "day.txt")
+        research.export("example:darp", tmp_path / "day.txt")
 
 
 def test_the_example_in_the_docs(tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+import errno
 import json
 import subprocess
 import sys
@@ -112,6 +113,17 @@ def test_a_locked_workbook_keeps_the_old_files_and_saves_the_result(run, monkeyp
     assert {path: path.read_bytes() for path in Path("plans").iterdir()} == before
     (kept,) = tmp_path.glob("paratransit-*/result.json")
     assert str(kept) in err and json.loads(kept.read_text())["seed"] == 7
+
+
+@pytest.mark.parametrize("words", ["validate darp", "study study.toml"])
+def test_a_full_temporary_folder_is_one_line_and_status_2(run, monkeypatch, words):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    Path("study.toml").write_text('instances = "example:darp"\nmethods = "lns"')
+    monkeypatch.setattr("tempfile.mkdtemp", full)
+    status, _, err = run(*words.split())
+    assert status == 2 and err.count("\n") == 1 and "TMPDIR" in err
 
 
 @pytest.mark.parametrize("code", ["\x1b[31m", "\x9b2J", "\u202e", "\u2066", "\x07", "\x08"])

@@ -1,5 +1,4 @@
 import json
-import time
 from types import SimpleNamespace
 
 import pytest
@@ -7,7 +6,12 @@ from support.online import call, on_a_line, trip
 
 import paratransit
 from paratransit import Dispatcher, InputError
+from paratransit.cli.summary import describe_result
 from paratransit.dispatch import replay, scheduler
+from paratransit.plans.reasons import CROWDED_OUT
+from paratransit.reports.headlines import headlines
+from paratransit.reports.instance_view import instance_view
+from paratransit.reports.view import plan_view
 
 
 def test_replay_reports_each_call():
@@ -24,20 +28,52 @@ def test_replay_reports_each_call():
         paratransit.replay(day, "mip")
 
 
-def test_calls_past_the_time_limit_are_left_unanswered(monkeypatch, caplog):
-    day = on_a_line(*(trip(str(k), 1, 2, 10 * k, 10 * k + 20) for k in range(6)))
-    offer, now, delay = Dispatcher.offer, time.monotonic, [0]
+def slow_replay(monkeypatch, calls, seconds_a_call, **arguments):
+    """On a clock that only answers move."""
+    day = on_a_line(*(trip(str(k), 1, 2, 10 * k, 10 * k + 20) for k in range(calls)))
+    offer, now = Dispatcher.offer, [0.0]
 
     def slow_offer(*arguments, **columns):
-        delay[0] += 400
+        now[0] += seconds_a_call
         return offer(*arguments, **columns)
 
     monkeypatch.setattr(Dispatcher, "offer", slow_offer)
-    monkeypatch.setattr(replay.time, "monotonic", lambda: now() + delay[0])
-    monkeypatch.setattr(replay.runner, "GRACE_SECONDS", 1000)
-    result = paratransit.replay(day, time_limit=1000, iterations=1, bound=False)
-    assert len(result.calls) == 3 and "after 3 of 6 calls" in caplog.text
-    assert ["time limit" in entry.reason for entry in result.plan.unserved] == [True] * 3
+    clock = SimpleNamespace(monotonic=lambda: now[0], perf_counter=lambda: now[0])
+    monkeypatch.setattr(replay, "time", clock)
+    return day, paratransit.replay(day, iterations=1, **arguments)
+
+
+def test_every_call_is_answered_where_that_fits_the_overrun(monkeypatch):
+    _, result = slow_replay(monkeypatch, 34, 0.1, time_limit=0, bound=False)
+    assert len(result.calls) == 34 and "unanswered_calls" not in result.details
+
+
+def test_unanswered_calls_are_told_from_refusals(monkeypatch, caplog):
+    day, result = slow_replay(monkeypatch, 20, 1.0, time_limit=1)
+    assert len(result.calls) == 3 and "after 3 of 20 calls" in caplog.text
+    assert (result.details["unanswered_calls"], result.bound) == (17, None)
+    assert ["never answered" in entry.reason for entry in result.plan.unserved] == [True] * 17
+    assert "17, counting 17 calls that the replay never answered" in describe_result(result)
+    served, _, cost, _ = headlines(plan_view(instance_view(day), result))
+    assert served.figure == "0 refused, 17 not answered" and "17 calls" in cost.sentences[-1]
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_refusal_keeps_its_reason_when_the_bound_is_stopped(monkeypatch, interrupted):
+    day = on_a_line(trip("a", 10, 20, 100, 101), trip("b", 30, 40, 100, 101))
+    run = replay.runner.run
+
+    def stopped(data, job, seconds, method):
+        if seconds is None:
+            return run(data, job, seconds, method)
+        job.incumbent.timed_out = not interrupted
+        job.incumbent.details |= {"interrupted": True} if interrupted else {}
+        return 0.0
+
+    monkeypatch.setattr(replay.runner, "run", stopped)
+    result = paratransit.replay(day, iterations=1)
+    assert [entry.reason for entry in result.plan.unserved] == [CROWDED_OUT]
+    assert ("interrupted" in result.details) == interrupted
 
 
 def test_a_clock_that_does_not_tick_does_no_harm(monkeypatch):

@@ -62,6 +62,12 @@ def test_only_a_day_on_the_grid_holds_the_model_to_the_optimum():
     assert not exact_on(random_day(2), "time-indexed")
 
 
+def test_a_fault_is_reported_though_its_case_cannot_be_saved(tmp_path, caplog):
+    (tmp_path / "file").touch()
+    (fault,) = faults_of("bound", lambda instance: 1e9, tmp_path / "file" / "faults", cases=1)
+    assert (fault.check, fault.folder) == ("bound", None) and "not saved" in caplog.text
+
+
 def test_an_inflated_bound_is_found_shrunk_and_saved(tmp_path):
     def inflated(instance):
         return 1.01 * (paratransit.bound(instance, "cuts", threads=1).bound or 0)

@@ -65,12 +65,13 @@ def lists(view: PlanView) -> str:
     """The cards of unserved riders, taxis, a replay's calls and the distribution of costs."""
     if view.result.plan is None:
         return ""
-    left = "Refused, and why" if view.result.problem == "online" else "Not served, and why"
+    refused = view.result.problem == "online" and not view.unanswered
     cards = [
-        _request_list(view, "unserved", left),
+        _request_list(view, "unserved", "Refused, and why" if refused else "Not served, and why"),
         _request_list(view, "taxi", "Taxis to book today"),
+        _calls(view),
+        _costs(view),
     ]
-    cards += [_calls(view), _costs(view)]
     return f'<div class="extras">{"".join(cards)}</div>' if any(cards) else ""
 
 

@@ -35,7 +35,7 @@ class Row(dict[str, Any]):
     @property
     def comparable(self) -> bool:
         """Whether its objective compares with others'. On-line, the objective counts refusals."""
-        if self["objective"] is None:
+        if self["objective"] is None or self.get("details.unanswered_calls"):
             return False
         return not self["unserved"] or self["problem"] == "online"
 

@@ -56,12 +56,12 @@ class RunQueue:
                 refreshed = time.monotonic()
 
     @contextlib.contextmanager
-    def with_workers(self, wait: bool) -> Iterator["RunQueue"]:
+    def with_workers(self, wait: bool) -> Iterator[None]:
         """Begins once every run has a worker that can take it, and leaves the workers idle."""
         widest = max(entry.order.limits.threads or 1 for entry in self._waiting)
         try:
             self._await_cores(widest, FIRST_WAIT_SECONDS if wait else 0, strict=True)
-            yield self
+            yield
         except (Exception, CancelledError) as error:
             if self._client.status == "running" and not isinstance(error, OSError):
                 raise

@@ -1,14 +1,14 @@
-"""The `init` command."""
+"""The commands that write a new instance's files."""
 
-import json
 import shlex
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
+from paratransit.api import solving
 from paratransit.cli import options
-from paratransit.cli.terminal import show
+from paratransit.cli.terminal import show_answer
 from paratransit.instances.formats.init.start import Initialised, initialise
 
 
@@ -25,13 +25,23 @@ def init(
     """
     made = initialise(path.expanduser(), options.changes(settings))
     files = [str(file) for file in made.files]
-    if as_json:
-        document = {"problem": made.problem, "instance": str(made.instance), "files": files}
-        show(json.dumps(document))
-        return
-    show("\n".join(f"Wrote {file}" for file in files))
-    show(f"\n{_next_step(made)} Then run:")
-    show(f"  paratransit solve {shlex.quote(str(made.instance))} --out plan")
+    document = {"problem": made.problem, "instance": str(made.instance), "files": files}
+    lines = [f"Wrote {file}" for file in files] + [f"\n{_next_step(made)} Then run:"]
+    lines.append(f"  paratransit solve {shlex.quote(str(made.instance))} --out plan")
+    show_answer(document, "\n".join(lines), as_json)
+
+
+def generate(
+    problem: options.ProblemName,
+    out: Annotated[Path, Option("--out", metavar="FOLDER", help="Where to write it.")],
+    seed: options.Seed = 0,
+    settings: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """A random instance in the paper's style."""
+    solving.generate(problem, out, seed=seed, settings=options.changes(settings))
+    made = {"problem": problem, "seed": seed, "folder": str(out)}
+    show_answer(made, f"Wrote a {problem} instance to {out}", as_json)
 
 
 def _next_step(made: Initialised) -> str:

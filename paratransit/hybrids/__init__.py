@@ -1,1 +1,0 @@
-"""Methods that join a heuristic to a model, since those two layers do not import each other."""
