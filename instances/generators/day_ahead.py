@@ -48,7 +48,7 @@ requests = "{late}"
 earliest = "07:00"  # of their pickups
 latest = "10:00"
 wheelchair = {params.wheelchair}
-special = {params.special:<9} # the chance of each special place
+special = {params.special:<9} # the probability of each special place
 special_places = {places}
 """
 
