@@ -76,7 +76,7 @@ def study(
 
     Raises:
         InputError: The study file or an instance is wrong; `out` holds other files of the same
-            names; or the cluster is unreachable, is of another version, or is lost.
+            names; or the cluster is unreachable, has a version that cannot be used, or is lost.
     """
     folder = None if out is None else Path(out).expanduser()
     return run_study(os.fspath(path), folder, scheduler, workers, data, retry)[0]

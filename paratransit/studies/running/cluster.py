@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ import distributed
 from dask.system import CPU_COUNT
 from distributed import Client, Scheduler, Security, SpecCluster, Worker, rpc
 from distributed.comm import inproc
+from distributed.versions import VersionMismatchWarning
 
 from paratransit.instances.errors import InputError
 
@@ -42,35 +44,32 @@ def connected(address: str | None) -> Iterator[Any]:
 
 
 def _remote(address: str) -> Any:
+    ours = theirs = distributed.__version__
     try:
         if not address.rpartition(":")[2].isdecimal():
             raise ValueError
         with ThreadPoolExecutor(1) as thread:  # in a notebook, this thread has an event loop
             theirs = thread.submit(asyncio.run, _dask_version(address)).result()
-        if _release(theirs) == _release(distributed.__version__):
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
             return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError):
+    except Exception:  # a handshake between versions can fail with any error
+        if theirs != ours:
+            raise InputError(
+                f"The scheduler at {address} has Dask {theirs}, and this machine has {ours}. They "
+                "cannot talk. Install one version of dask and distributed on all machines."
+            ) from None
         raise InputError(
             f"Cannot reach a scheduler at {address}. Start one with `dask scheduler`, and give "
             "the address that it prints, as tcp://HOST:8786."
         ) from None
-    raise InputError(
-        f"The scheduler at {address} has Dask {theirs}, and this machine has "
-        f"{distributed.__version__}. Install one version of dask and distributed on all machines."
-    )
 
 
 async def _dask_version(address: str) -> str:
-    """Asked without a Client, whose handshake with another version fails as if by the network."""
+    """Asked without a Client, whose handshake with another version may fail."""
     security = Security().get_connection_args("client")
     async with rpc(address, timeout=CONNECT_SECONDS, connection_args=security) as scheduler:
         versions = await asyncio.wait_for(scheduler.versions(), CONNECT_SECONDS)
     return str(versions["packages"]["distributed"])
-
-
-def _release(version: str) -> list[str]:
-    """Year and month. Dask's protocol changes between those, and not with a patch."""
-    return version.split(".")[:2]
 
 
 @contextmanager

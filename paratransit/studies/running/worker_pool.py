@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from importlib import metadata
 from typing import Any
 
 from paratransit.instances.errors import InputError
 from paratransit.studies.running import worker_tasks
 
 log = logging.getLogger(__name__)
+
+_PROBE_SECONDS = 15
 
 
 @dataclass(eq=False)
@@ -44,7 +47,7 @@ class WorkerPool:
             ]
             if isinstance(found, OSError):
                 continue
-            if fault := self._fault(found):
+            if fault := self._fault(found) or self._dask_fault(address, found):
                 if strict:
                     raise InputError(f"The worker {address} {fault}")
                 log.warning("The worker %s is left out. It %s", address, fault)
@@ -86,9 +89,25 @@ class WorkerPool:
             return f"has {_release(found['versions'])}. Install {wanted} there."
         return ""
 
+    def _dask_fault(self, address: str, found: Any) -> str:
+        """Different versions of Dask often work together, so an idle worker is given a task."""
+        client, ours = self._client, self._ours["distributed"]
+        theirs = found["versions"]["distributed"]
+        scheduler = client.run_on_scheduler(metadata.version, "distributed")
+        if ours == scheduler == theirs:
+            return ""
+        versions = f"has Dask {theirs}, the scheduler {scheduler} and this machine {ours}"
+        remedy = "Install one version of dask and distributed on all machines."
+        try:
+            if not client.processing([address]).get(address):
+                client.submit(abs, 0, workers=[address], pure=False).result(_PROBE_SECONDS)
+        except Exception:  # any error, or more often none before the time is up
+            return f"{versions}. They cannot run a task together. {remedy}"
+        log.warning("The worker %s %s. That may stall a run. %s", address, versions, remedy)
+        return ""
+
 
 def _release(versions: dict[str, str]) -> str:
     """Instances and code travel as pickles, which only the same release can be trusted to read."""
     python = versions["python"].rpartition(".")[0]
-    dask = ".".join(versions.get("distributed", "").split(".")[:2])
-    return f"paratransit {versions.get('paratransit')} on Python {python} with Dask {dask}"
+    return f"paratransit {versions.get('paratransit')} on Python {python}"

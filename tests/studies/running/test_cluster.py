@@ -5,8 +5,10 @@ import shutil
 import socket
 import subprocess
 import sys
+from concurrent.futures import Future
 from contextlib import ExitStack
 
+import distributed
 import pytest
 from distributed import Scheduler, SpecCluster
 from support.studies import DAYS, csv_rows, started, stored, until, write
@@ -105,6 +107,20 @@ class Listing:
         found["versions"] |= self.versions
         return {workers[0]: found}
 
+    def run_on_scheduler(self, function, package):
+        return self.versions.get("scheduler", function(package))
+
+    def processing(self, workers):
+        return {}
+
+    def submit(self, function, *arguments, workers, pure):
+        future = Future()
+        if self.versions.get("stalls"):
+            future.set_exception(TimeoutError())
+        else:
+            future.set_result(function(*arguments))
+        return future
+
 
 @pytest.mark.parametrize(
     ("workers", "threads", "at_once"),
@@ -126,17 +142,28 @@ def test_runs_do_not_share_cores(workers, threads, at_once):
     assert len(busy) == at_once
 
 
-def test_a_scheduler_of_another_version_is_reported_as_that(tmp_path):
+def test_a_scheduler_of_another_version_is_refused_only_if_the_handshake_fails(tmp_path):
     options = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with SpecCluster(scheduler={"cls": Scheduler, "options": options}) as older:
         older.scheduler.handlers["versions"] = lambda: {"packages": {"distributed": "2021.3.0"}}
+        with cluster.connected(older.scheduler_address) as client:
+            assert client.nthreads() == {}
+        older.scheduler.handlers["identity"] = lambda unknown_to_our_client: None
         with pytest.raises(InputError, match=r"has Dask 2021\.3\.0, and this machine has"):
             study(write(tmp_path, DAYS + 'methods = "alone"'), scheduler=older.scheduler_address)
 
 
-@pytest.mark.parametrize("package", ["paratransit", "distributed"])
-def test_a_worker_of_another_release_is_refused(package):
-    pool = WorkerPool(Listing({"tcp://a:1": (1, [0])}, **{package: "0.7"}))
+@pytest.mark.parametrize("machine", ["distributed", "scheduler"])
+def test_another_version_of_dask_that_runs_a_task_is_only_warned_of(machine, caplog):
+    pool = WorkerPool(Listing({"tcp://a:1": (1, [0])}, **{machine: "0.7"}))
+    pool.refresh(strict=True)
+    assert list(pool.workers) == ["tcp://a:1"]
+    assert " 0.7" in caplog.text and distributed.__version__ in caplog.text
+
+
+@pytest.mark.parametrize("package", ["paratransit", "distributed", "scheduler"])
+def test_a_worker_that_cannot_make_runs_is_refused_with_the_versions(package):
+    pool = WorkerPool(Listing({"tcp://a:1": (1, [0])}, stalls=True, **{package: "0.7"}))
     with pytest.raises(InputError, match=r"has .* 0\.7\b"):
         pool.refresh(strict=True)
     pool.refresh()
