@@ -46,12 +46,13 @@ class IntegerProblem(NamedTuple):
 
     @property
     def open_requests(self) -> list[int]:
-        """Those that rounding has not made impossible, by a window or by the ride limit.
+        """The requests with no empty window, and a direct trip within the ride limit.
 
-        OR-Tools would take minutes to see that, since it narrows each window a tick at a time.
+        OR-Tools would take minutes to rule out one that misses by little, since it narrows each
+        window by that little at a time.
         """
         n, is_open = len(self.max_ride), np.less_equal(self.earliest, self.latest)
-        too_long = self.travel.diagonal(n)[:n].astype(np.int64) - self.max_ride == 1
+        too_long = self.travel.diagonal(n)[:n] > self.max_ride
         return np.flatnonzero(is_open[:n] & is_open[n:] & ~too_long).tolist()
 
 

@@ -75,11 +75,12 @@ def test_or_tools_searches_with_no_hook_in_python(monkeypatch):
     assert 1 <= len(plans) <= 5
 
 
-def test_a_ride_limit_that_rounding_puts_below_the_direct_trip_is_not_searched():
+@pytest.mark.parametrize("short_by", [0, 1e-4, 1e-3, 1])
+def test_a_ride_limit_that_is_or_rounds_below_the_direct_trip_is_not_searched(short_by):
     day = plain(0)
     first, *rest = day.requests
     direct = day.travel.minutes(first.pickup.place, first.dropoff.place)
-    day = replace(day, requests=(replace(first, max_ride=direct), *rest))
+    day = replace(day, requests=(replace(first, max_ride=direct - short_by), *rest))
     assert to_integers(day, False).open_requests == [1, 2]
 
 
