@@ -5,7 +5,6 @@ Python would slow their search. The child streams each better plan, and is kille
 """
 
 import importlib.util
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,9 +14,8 @@ from typing import NamedTuple
 from paratransit.heuristics.baselines.integer_problem import IntegerProblem, to_integers
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
-from paratransit.models.processes.parent import EXITED, ChildProcess, import_path
+from paratransit.models.processes.parent import ChildProcess, import_path
 from paratransit.plans.job import Job
-from paratransit.plans.result import SolverError
 from paratransit.plans.sequences import to_plan
 
 MAX_REQUESTS = 2_500
@@ -75,9 +73,15 @@ class Baseline:
             return
         limits = Limits(time.time() + job.seconds_left, job.iterations, job.seed, job.threads)
         child, finished = self._take_child(), False
+
+        def grace() -> float:
+            return 0.0 if job.seconds_left else GRACE_SECONDS
+
         try:
             child.send({"search": self.search, "problem": problem, "limits": limits})
-            finished = self._follow(child, instance, job)
+            for kind, routes in child.follow(job, self.name, grace):
+                if not (finished := kind == "done"):
+                    _post(instance, routes, job)
         finally:
             if not finished or _idle.setdefault(self.library, child) is not child:
                 child.kill()
@@ -88,24 +92,6 @@ class Baseline:
             arguments = [script, f"{self.library},{self.search.__module__}", *import_path()]
             child = ChildProcess(arguments, {"OPENBLAS_NUM_THREADS": "1"})
         return child
-
-    def _follow(self, child: ChildProcess, instance: Instance, job: Job) -> bool:
-        """Post the child's plans. Returns whether it finished before it had to be given up."""
-        give_up = math.inf
-        while (message := child.receive(0.02)) or time.monotonic() < give_up:
-            if give_up == math.inf and job.over:
-                give_up = time.monotonic() + (0.0 if job.seconds_left else GRACE_SECONDS)
-            if message is None:
-                continue
-            kind, content = message
-            if kind == EXITED:
-                kind, content = "failed", "its process ended, perhaps for lack of memory"
-            if kind == "done":
-                return True
-            if kind == "failed":
-                raise SolverError(f"{self.name} failed: {content}.")
-            _post(instance, content, job)
-        return False
 
 
 def _post(instance: Instance, routes: list[list[int]], job: Job) -> None:

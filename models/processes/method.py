@@ -7,10 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from paratransit.models.processes.child import Send, connect
-from paratransit.models.processes.parent import EXITED, ChildProcess, import_path
+from paratransit.models.processes.parent import ChildProcess, import_path
 from paratransit.plans.job import Incumbent, Job
 from paratransit.plans.plan import Plan
-from paratransit.plans.result import SolverError
 
 
 def run_in_child(run: Callable[[Any, Job], None], instance: Any, job: Job) -> None:
@@ -20,15 +19,9 @@ def run_in_child(run: Callable[[Any, Job], None], instance: Any, job: Job) -> No
     try:
         ends_at = time.time() + job.seconds_left
         child.send((run, instance, ends_at, limits, incumbent.plan, incumbent.cost))
-        while (message := child.receive(0.02)) or not job.over:
-            if message is None:
-                continue
-            kind, content = message
-            if kind == "done":
-                return
-            if kind in ("failed", EXITED):
-                raise SolverError(content or "A solver's process ended, perhaps out of memory.")
-            (incumbent.post_plan if kind == "plan" else incumbent.post_bound)(*content)
+        for kind, content in child.follow(job, "The solver"):
+            if kind != "done":
+                (incumbent.post_plan if kind == "plan" else incumbent.post_bound)(*content)
     finally:
         child.kill()
 

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -9,14 +10,22 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import IO, Any, cast
+
+from paratransit.plans.job import Job
+from paratransit.plans.result import SolverError
 
 Message = tuple[str, Any]
 """Its kind and its content."""
 
 EXITED = "exited"
 """The kind of the last message from a child, which says that its pipe has closed."""
+
+POLL_SECONDS = 0.02
+_BACKLOG_SECONDS = 0.2
+"""How long messages are still read from a child that was given up, and goes on sending."""
 
 _running: set["ChildProcess"] = set()
 if sys.platform != "win32":
@@ -73,6 +82,29 @@ class ChildProcess:
             return self._inbox.get(timeout=seconds)
         except queue.Empty:
             return None
+
+    def follow(
+        self, job: Job, name: str, on_over: Callable[[], float] = lambda: 0.0
+    ) -> Iterator[Message]:
+        """The child's messages, up to one of the kind "done", or until it is given up.
+
+        Once the job is over, `on_over` is called, and returns the seconds still to wait. If the
+        child fails or exits, this raises a `SolverError` that calls it `name`.
+        """
+        give_up = math.inf
+        while (message := self.receive(POLL_SECONDS)) or time.monotonic() < give_up:
+            if give_up == math.inf and job.over:
+                give_up = time.monotonic() + on_over()
+            if message is None:
+                continue
+            kind, content = message
+            if kind == EXITED:
+                kind, content = "failed", "its process ended, perhaps for lack of memory"
+            if kind == "failed":
+                raise SolverError(f"{name} failed: {content}.")
+            yield message
+            if kind == "done" or time.monotonic() > give_up + _BACKLOG_SECONDS:
+                return
 
     def tree(self) -> list[Any]:
         """The child and its descendants, as psutil's processes."""

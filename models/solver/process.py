@@ -17,17 +17,15 @@ import numpy as np
 
 from paratransit.instances.errors import InputError
 from paratransit.instances.travel.metrics import Floats
-from paratransit.models.processes.parent import EXITED, ChildProcess, import_path
+from paratransit.models.processes.parent import EXITED, POLL_SECONDS, ChildProcess, import_path
 from paratransit.models.solver.program import Outcome, Program
 from paratransit.plans.job import Job
-from paratransit.plans.result import SolverError
 
 Listener = Callable[[Outcome], None]
 
 SCRIPT = Path(__file__).with_name("server.py")
 GRACE_SECONDS = 0.2
 """How long a solver that was told to stop is waited for."""
-_POLL_SECONDS = 0.02
 _START_SECONDS = 30.0
 _LOOK_UP_SECONDS = 120.0
 _KEPT_SECONDS = 20.0
@@ -100,7 +98,7 @@ def solve_program(
     solver = installed_name(solver)
     child, began, reusable = _take(), time.monotonic(), False
     try:
-        while not child.started.wait(_POLL_SECONDS):
+        while not child.started.wait(POLL_SECONDS):
             if reusable := job.over:  # kept, or calls with little time would never see one start
                 return Outcome()
         settings = {"start": start, "options": dict(options or {}), "solver": solver}
@@ -144,30 +142,23 @@ def _follow(
     child: ChildProcess, job: Job, listener: Listener | None, solver: str
 ) -> tuple[Outcome, bool]:
     """The outcome, and whether the child is ready for another task."""
-    outcome, give_up = Outcome(), math.inf
-    while (message := child.receive(_POLL_SECONDS)) or time.monotonic() < give_up:
-        if give_up == math.inf and job.over:
-            child.send(None)
-            give_up = time.monotonic() + GRACE_SECONDS
-        if message is None:
-            continue
-        kind, content = message
-        if kind == EXITED:
-            kind, content = "failed", "its process ended, perhaps for lack of memory"
+
+    def stop() -> float:
+        child.send(None)
+        return GRACE_SECONDS
+
+    outcome = Outcome()
+    for kind, content in child.follow(job, f"The solver {solver}", stop):
         if kind == "done":
             return replace(outcome, finished=bool(content)), True
         if kind == "refused":
             raise InputError(content)
-        if kind == "failed":
-            raise SolverError(f"The solver {solver} failed: {content}.")
         if kind == "bound":
             outcome = replace(outcome, bound=content)
         else:
             outcome = replace(outcome, values=content[0], objective=content[1])
         if listener:
             listener(outcome)
-        if time.monotonic() > give_up + GRACE_SECONDS:  # it goes on sending
-            break
     return outcome, False
 
 
