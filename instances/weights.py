@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from paratransit.instances.routing import Instance, Request
 
-_COUNTED_ELSEWHERE = ("patient seats and stretchers", "stretchers")
+COUNTED_ELSEWHERE = ("patient seats and stretchers", "stretchers")
 """Spaces of the heterogeneous benchmarks that lie within another. Their riders count once."""
 
 
@@ -31,4 +31,4 @@ def weights(instance: Instance) -> Weights:
 def riders(instance: Instance, request: Request) -> int:
     """How many travel. Waiting is priced for each of them, and riding once for the request."""
     needs = zip(instance.spaces, request.load, strict=True)
-    return sum(need for space, need in needs if space not in _COUNTED_ELSEWHERE)
+    return sum(need for space, need in needs if space not in COUNTED_ELSEWHERE)

@@ -47,7 +47,7 @@ Load = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else.")]
 
 
-def changes(pairs: list[str] | None) -> dict[str, str]:
+def parse_settings(pairs: list[str] | None) -> dict[str, str]:
     """The settings that the KEY=VALUE words of --set give."""
     settings = {}
     for pair in pairs or []:

@@ -39,7 +39,7 @@ def solve(
 ) -> None:
     """A checked plan, a lower bound and the gap between them."""
     options.prepare_methods(load)
-    day = solving.read(instance, settings=options.changes(settings))
+    day = solving.read(instance, settings=options.parse_settings(settings))
     paths = result_paths(day, out)
     with progress():
         result = solving.solve(
@@ -75,7 +75,7 @@ def replay(
 ) -> None:
     """A day of calls, answered one by one."""
     options.prepare_methods()
-    day = solving.read(instance, settings=options.changes(settings))
+    day = solving.read(instance, settings=options.parse_settings(settings))
     paths = result_paths(day, out)
     with progress():
         result = replay_day(
@@ -102,7 +102,7 @@ def bound(
     as_json: options.Json = False,
 ) -> None:
     """A lower bound alone."""
-    path, changes = _document_path(out, "bound.json"), options.changes(settings)
+    path, changes = _document_path(out, "bound.json"), options.parse_settings(settings)
     options.prepare_methods(load)
     with progress():
         result = solving.bound(
@@ -120,7 +120,7 @@ def check(
 ) -> None:
     """Every rule that a plan breaks, by stop, and its cost."""
     path = _document_path(out, "check.json")
-    day = solving.read(instance, settings=options.changes(settings))
+    day = solving.read(instance, settings=options.parse_settings(settings))
     verdict = solving.check(day, plan)
     _output_document(verdict, describe_verdict(verdict, day.problem), path, as_json)
     raise Exit(1 if verdict.violations else 0)
@@ -134,7 +134,7 @@ def write(
     as_json: options.Json = False,
 ) -> None:
     """The report and drivers' sheets of a stored or edited plan."""
-    day = solving.read(instance, settings=options.changes(settings))
+    day = solving.read(instance, settings=options.parse_settings(settings))
     paths = result_paths(day, out)
     _output_result(day, checked_result(day, plan), paths, as_json)
 

@@ -45,7 +45,7 @@ def export(
 
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"--out {out}: the name gives the format. End it with .lp or .mps.")
-    day = packed(solving.read(instance, settings=options.changes(settings)))
+    day = packed(solving.read(instance, settings=options.parse_settings(settings)))
     options.prepare_methods()
     chosen = formulation_for(day, method)
     model = chosen.load().FORMULATION.build(day)

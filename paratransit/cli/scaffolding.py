@@ -23,7 +23,7 @@ def init(
 
     It overwrites nothing. For another problem than darp, add --set problem=NAME.
     """
-    made = initialise(path.expanduser(), options.changes(settings))
+    made = initialise(path.expanduser(), options.parse_settings(settings))
     files = [str(file) for file in made.files]
     document = {"problem": made.problem, "instance": str(made.instance), "files": files}
     lines = [f"Wrote {file}" for file in files] + [f"\n{_next_step(made)} Then run:"]
@@ -39,7 +39,7 @@ def generate(
     as_json: options.Json = False,
 ) -> None:
     """A random instance in the paper's style."""
-    solving.generate(problem, out, seed=seed, settings=options.changes(settings))
+    solving.generate(problem, out, seed=seed, settings=options.parse_settings(settings))
     made = {"problem": problem, "seed": seed, "folder": str(out)}
     show_answer(made, f"Wrote a {problem} instance to {out}", as_json)
 

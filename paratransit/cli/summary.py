@@ -12,7 +12,7 @@ from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result
 from paratransit.reports.text import amount_up, counted, is_informative
 
-MOST_ROWS = 25
+MAX_ROWS = 25
 
 _STATUS = {
     "feasible": "every request is served, and the checker passed the plan",
@@ -22,7 +22,7 @@ _STATUS = {
 }
 
 
-class _Words(NamedTuple):
+class _Labels(NamedTuple):
     """How a problem names its objective and its route's ends, and what its bound means."""
 
     objective: str = "Cost"
@@ -32,17 +32,17 @@ class _Words(NamedTuple):
     is_count: bool = False
 
 
-_WORDS = {
-    "online": _Words(
+_LABELS = {
+    "online": _Labels(
         "Refusals",
         "no plan refuses fewer",
         "no plan refuses fewer, and none as good loses fewer minutes",
         is_count=True,
     ),
-    "two-run": _Words(
+    "two-run": _Labels(
         "Routes", "no full plan has fewer", "no plan has fewer routes", ("Starts", "Ends"), True
     ),
-    "day-ahead": _Words(
+    "day-ahead": _Labels(
         "Expected cost", "no decision costs less on these scenarios", times=("Starts", "Ends")
     ),
 }
@@ -56,15 +56,15 @@ def aligned(rows: Iterable[Sequence[str]]) -> str:
 
 
 def describe_result(result: Result) -> str:
-    words, plan = _WORDS.get(result.problem, _Words()), result.plan or Plan()
-    parts = [aligned(_summary_rows(result, words))]
+    labels, plan = _LABELS.get(result.problem, _Labels()), result.plan or Plan()
+    parts = [aligned(_summary_rows(result, labels))]
     if plan.subcontracted:
         parts.append(_listing(("Book a taxi today for",), [(id,) for id in plan.subcontracted]))
     if plan.unserved:
         reasons = [(entry.request, entry.reason) for entry in plan.unserved]
         parts.append(_listing(("Not served", "Why"), reasons))
     if plan.routes:
-        header = ("Vehicle", *words.times, "Requests, in order of pickup")
+        header = ("Vehicle", *labels.times, "Requests, in order of pickup")
         parts.append(_listing(header, [_route(route) for route in plan.routes]))
     return "\n\n".join(parts)
 
@@ -73,44 +73,44 @@ def describe_verdict(verdict: Verdict, problem: str = "darp") -> str:
     text = "yes" if verdict.feasible else f"no: {len(verdict.violations)} broken rule(s)"
     if verdict.feasible is None:
         text = "undecided: no timetable was found or ruled out. Give the plan its times"
-    rows = [("Feasible", text), *_objective(verdict, _WORDS.get(problem, _Words()))]
+    rows = [("Feasible", text), *_objective(verdict, _LABELS.get(problem, _Labels()))]
     rows += _detail_rows(verdict.measures)
     if verdict.unserved:
-        rows.append(("Not served", _abridged(verdict.unserved, MOST_ROWS)))
+        rows.append(("Not served", _abridged(verdict.unserved, MAX_ROWS)))
     faults = [(v.vehicle or "", v.request or "", v.rule, v.message) for v in verdict.violations]
     if not faults:
         return aligned(rows)
     return aligned(rows) + "\n\n" + aligned([("Vehicle", "Request", "Rule", "Fault"), *faults])
 
 
-def _summary_rows(result: Result, words: _Words) -> Iterator[tuple[str, str]]:
+def _summary_rows(result: Result, labels: _Labels) -> Iterator[tuple[str, str]]:
     if result.plan or result.bound is None:
-        yield "Status", f"{result.status}: {_STATUS.get(result.status, words.optimal)}"
+        yield "Status", f"{result.status}: {_STATUS.get(result.status, labels.optimal)}"
     if result.plan:
         yield "Served", _served(result.plan)
-        yield from _objective(result, words)
+        yield from _objective(result, labels)
     details = dict(result.details)
     confidence = details.pop("bound_confidence", None)
     fewest = details.pop("vehicles_bound", None)
     details.pop("unanswered_calls", None)
     if result.bound is not None:
-        means = words.bound
+        means = labels.bound
         if confidence:
             means = f"with {confidence:.0%} confidence, no decision costs less on average"
-        yield "Bound", f"{_amount(result.bound, words)} ({result.bound_method}): {means}"
+        yield "Bound", f"{_amount(result.bound, labels)} ({result.bound_method}): {means}"
     if result.gap:
-        yield "Gap", _gap(result, result.gap, words, is_estimate=bool(confidence))
+        yield "Gap", _gap(result, result.gap, labels, is_estimate=bool(confidence))
     if vehicles := _vehicles(result, details.pop("vehicles", None), fewest):
         yield "Vehicles", vehicles
     yield from _detail_rows(details)
     yield "Method", f"{result.method} for {result.problem}, {result.seconds:.1f} s"
 
 
-def _gap(result: Result, gap: float, words: _Words, is_estimate: bool) -> str:
+def _gap(result: Result, gap: float, labels: _Labels, is_estimate: bool) -> str:
     saving = gap * abs(result.objective or 0.0)
     if not is_informative(gap):
         return "not known: the bound is too low to say how much better a plan could be"
-    if words.is_count:
+    if labels.is_count:
         return f"{gap:.2%}: a better plan could have at most {math.floor(saving + 1e-6):,} fewer"
     return f"{gap:.2%}: {'by estimate, ' * is_estimate}at most {amount_up(saving)} could be saved"
 
@@ -125,22 +125,22 @@ def _vehicles(result: Result, used: int | None, fewest: float | None) -> str:
     return f"{count}{': ' * bool(count)}no schedule{everyone} can do with fewer than {least}"
 
 
-def _objective(answer: Result | Verdict, words: _Words) -> Iterator[tuple[str, str]]:
-    text, terms = _amount(answer.objective or 0.0, words), answer.terms
-    if words.is_count:
+def _objective(answer: Result | Verdict, labels: _Labels) -> Iterator[tuple[str, str]]:
+    text, terms = _amount(answer.objective or 0.0, labels), answer.terms
+    if labels.is_count:
         if isinstance(answer, Result) and (unanswered := answer.details.get("unanswered_calls")):
             text += f", counting {counted(unanswered, 'call')} that the replay never answered"
-        yield words.objective, text
-        yield from _detail_rows({k: v for k, v in terms.items() if k != words.objective.lower()})
+        yield labels.objective, text
+        yield from _detail_rows({k: v for k, v in terms.items() if k != labels.objective.lower()})
         return
     parts = [f"{name} {value:,.2f}" for name, value in terms.items()] if len(terms) > 1 else terms
-    yield words.objective, f"{text} ({', '.join(parts).replace('_', ' ')})" if parts else text
+    yield labels.objective, f"{text} ({', '.join(parts).replace('_', ' ')})" if parts else text
     if answer.interval:
         yield "95% interval", " to ".join(f"{end:,.2f}" for end in answer.interval)
 
 
-def _amount(value: float, words: _Words) -> str:
-    return f"{value:,.0f}" if words.is_count and value == round(value) else f"{value:,.2f}"
+def _amount(value: float, labels: _Labels) -> str:
+    return f"{value:,.0f}" if labels.is_count and value == round(value) else f"{value:,.2f}"
 
 
 def _detail_rows(details: Mapping[str, object]) -> Iterator[tuple[str, str]]:
@@ -174,11 +174,8 @@ def _served(plan: Plan) -> str:
 def _route(route: Route) -> tuple[str, ...]:
     name = f"{route.vehicle}, run {route.run}" if route.run else route.vehicle
     ids = [stop.request for stop in route.stops if stop.kind == "pickup"]
-    return (
-        name,
-        *("" if t is None else clock(t) for t in (route.start, route.end)),
-        _abridged(ids, 8),
-    )
+    times = ("" if time is None else clock(time) for time in (route.start, route.end))
+    return name, *times, _abridged(ids, 8)
 
 
 def _abridged(ids: Sequence[str], most: int) -> str:
@@ -186,6 +183,6 @@ def _abridged(ids: Sequence[str], most: int) -> str:
 
 
 def _listing(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    more = len(rows) - MOST_ROWS
+    more = len(rows) - MAX_ROWS
     tail = f"\n... and {more:,} more. --json or --out gives them all." if more > 0 else ""
-    return aligned([header, *rows[:MOST_ROWS]]) + tail
+    return aligned([header, *rows[:MAX_ROWS]]) + tail

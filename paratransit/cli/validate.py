@@ -54,7 +54,7 @@ def validate(
         time_limit=time_limit,
         iterations=iterations,
         seed=seed,
-        settings=options.changes(settings),
+        settings=options.parse_settings(settings),
         out=out,
     )
     interrupts.finishing = lambda: True

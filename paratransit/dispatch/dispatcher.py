@@ -17,7 +17,7 @@ from paratransit.instances.formats.files import write_text
 from paratransit.instances.formats.readers.places import place_columns
 from paratransit.instances.formats.readers.requests import read_request
 from paratransit.instances.formats.tables.row import Row
-from paratransit.instances.routing import Instance, Request
+from paratransit.instances.routing import Instance
 from paratransit.plans.checker.online.check import check
 from paratransit.plans.plan import Plan
 from paratransit.plans.result import SolverError
@@ -59,7 +59,7 @@ class Dispatcher:
         if name not in METHODS:
             raise InputError(f"{method!r} cannot answer calls. {suggest(str(method), METHODS)}")
         self._method = next(m for m in PROBLEM.methods if m.name == name)
-        instance, seed = online(instance, settings), whole("seed", seed, 0)
+        instance, seed = online_instance(instance, settings), whole("seed", seed, 0)
         require_method(PROBLEM, self._method, instance)
         from paratransit.dispatch.scheduler import Scheduler, warm_up
 
@@ -101,7 +101,11 @@ class Dispatcher:
             load = tuple(spaces.pop(space, 0) for space in state.base.spaces)
             for name in (name for name, count in spaces.items() if count):
                 raise row.fault(name, f"this fleet has only {', '.join(state.base.spaces)}.")
-            return self._answer(replace(request, load=load, notes=()))
+            request = replace(request, load=load, notes=())
+            require_method(PROBLEM, self._method, replace(state.base, requests=(request,)))
+            if request.booked_at is not None:
+                self._advance(request.booked_at)
+            return self._scheduler.answer(replace(request, booked_at=state.clock))
 
     def cancel(self, id: str | int) -> None:
         """Cancel an accepted request, at any time before its pickup.
@@ -213,13 +217,6 @@ class Dispatcher:
         dispatcher._scheduler.searches = saved.searches
         return dispatcher
 
-    def _answer(self, request: Request) -> Answer:
-        state = self._scheduler.state
-        require_method(PROBLEM, self._method, replace(state.base, requests=(request,)))
-        if request.booked_at is not None:
-            self._advance(request.booked_at)
-        return self._scheduler.answer(replace(request, booked_at=state.clock))
-
     def _advance(self, to: float) -> None:
         if to < self.clock:
             raise InputError(
@@ -244,7 +241,7 @@ class Dispatcher:
             yield
 
 
-def online(source: Source, settings: Changes) -> Instance:
+def online_instance(source: Source, settings: Changes) -> Instance:
     """The configured instance, which must be of the problem `online`."""
     instance = configured(source, settings)
     if instance.problem != PROBLEM.name:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from msgspec import structs
 
-from paratransit.dispatch.dispatcher import Dispatcher, online
+from paratransit.dispatch.dispatcher import Dispatcher, online_instance
 from paratransit.instances.booking import in_call_order
 from paratransit.instances.errors import InputError
 from paratransit.instances.limits import MAX_NUMBER
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 OVERRUN_SHARE, OVERRUN_SECONDS = 0.1, 3.5
 """How far past the time limit calls are still answered, with no search between them."""
-MOST_OPEN = 5_000
+MAX_OPEN = 5_000
 """Requests that are booked and not yet over."""
 BOUND_SECONDS = 2.0, 15.0
 """With no time limit, the bound has its share of the time that the day took, within these."""
@@ -68,12 +68,12 @@ def replay(
             the method cannot honour a rule, or more than 5,000 requests are open at once.
         SolverError: The checker failed the plan, or the bound is above it.
     """
-    instance = online(instance, settings)
+    instance = online_instance(instance, settings)
     job, seconds = new_job(iterations, 0.0, seed, threads), math.inf
     if time_limit is not None:
         seconds = time_allowed(PROBLEM.methods[0], time_limit, None) or 0.0
     _require_replayable(instance)
-    # The places are on the map, as far as the instance's own limit goes.
+    # Reading has admitted these places, so the dispatcher's stricter `max_snap` is lifted.
     travel = structs.replace(instance.settings.travel, max_snap=MAX_NUMBER)
     lenient = replace(instance, settings=structs.replace(instance.settings, travel=travel))
     dispatcher, incumbent = Dispatcher(lenient, method, seed=seed), job.incumbent
@@ -166,8 +166,8 @@ def _columns(instance: Instance, request: Request) -> dict[str, object]:
 
 def _require_replayable(instance: Instance) -> None:
     requests = instance.requests
-    alike = all(request.pickup.service == request.dropoff.service for request in requests)
-    if not alike or not set(instance.spaces) <= {"seats", "wheelchairs"}:
+    same_service = all(r.pickup.service == r.dropoff.service for r in requests)
+    if not same_service or not set(instance.spaces) <= {"seats", "wheelchairs"}:
         raise InputError(
             "A call has seats, wheelchairs and one service time for both ends, and these requests "
             "do not. Use solve."
@@ -176,10 +176,10 @@ def _require_replayable(instance: Instance) -> None:
     over = np.sort(
         [min(r.dropoff.latest, r.pickup.latest + instance.ride_limit(r)) for r in requests]
     )
-    if (most := max(np.arange(len(booked)) + 1 - over.searchsorted(booked), default=0)) > MOST_OPEN:
+    if (most := max(np.arange(len(booked)) + 1 - over.searchsorted(booked), default=0)) > MAX_OPEN:
         raise InputError(
             f"Up to {most:,} requests are booked and not yet over, and a dispatcher takes "
-            f"{MOST_OPEN:,}. Split the work by area, or use solve."
+            f"{MAX_OPEN:,}. Split the work by area, or use solve."
         )
 
 

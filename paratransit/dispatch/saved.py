@@ -155,11 +155,9 @@ def _populate(state: State, saved: Saved) -> None:
         return 2 * state.numbers[stop.request] + (stop.kind == "dropoff")
 
     for call in saved.calls:
-        ends, load = (
-            (end(call.pickup), end(call.dropoff)),
-            map(call.load.__getitem__, state.base.spaces),
-        )
-        c = state.add_call(Request(call.id, *ends, tuple(load), call.max_ride, call.booked_at))
+        ends = end(call.pickup), end(call.dropoff)
+        load = tuple(call.load[space] for space in state.base.spaces)
+        c = state.add_call(Request(call.id, *ends, load, call.max_ride, call.booked_at))
         if call.status == "refused":
             state.refused[c] = call.reason
         elif call.status == "cancelled":
@@ -174,7 +172,6 @@ def _populate(state: State, saved: Saved) -> None:
         duty.ahead, duty.times = list(map(number, vehicle.ahead)), [s.time for s in vehicle.ahead]
         duty.planned_at, duty.left_for_depot = vehicle.planned_at, vehicle.left_for_depot
         open_stops |= {*duty.ahead, *(driven.stop for driven in duty.driven[-1:])}
-    state.allocate_slots(
-        *sorted(open_stops)
-    )  # in their first order, so that every time is rounded alike
+    # In the order of the calls, so that every travel time is rounded as it first was.
+    state.allocate_slots(*sorted(open_stops))
     state.clock = saved.clock

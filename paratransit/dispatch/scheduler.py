@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from paratransit.dispatch.answer import Answer
-from paratransit.dispatch.state import Duty, State
+from paratransit.dispatch.state import State
 from paratransit.dispatch.subproblem import Subproblem
 from paratransit.heuristics.lns.worker import Snapshot
 from paratransit.heuristics.online.nearest import with_neighbours
@@ -47,8 +47,8 @@ class Scheduler:
             used = {duty.vehicle.name for duty in state.duties if duty.driven or duty.ahead}
             state.refused[call] = reason = refusal(state.base, request, used)
             return Answer(request.id, False, reason=reason)
-        duty, n, r = self._duty_of(call), len(subproblem.calls), subproblem.index[call]
-        assert duty is not None
+        n, r = len(subproblem.calls), subproblem.index[call]
+        duty = next(duty for duty in state.duties if 2 * call + 1 in duty.ahead)
         times = [duty.times[duty.ahead.index(stop)] for stop in (2 * call, 2 * call + 1)]
         ends = subproblem.worker.data.stops[[r, n + r]]
         pickup, dropoff = ((float(end["opens"]), float(end["closes"])) for end in ends)
@@ -69,9 +69,9 @@ class Scheduler:
         state.cancelled.add(call)
         # Its stops stay if the others depend on them, as where a matrix makes them a shortcut.
         if call in subproblem.index and subproblem.commit(subproblem.without(call)):
-            state.release_slots(
-                *([2 * call + 1] if call in state.aboard else [2 * call, 2 * call + 1])
-            )
+            state.release_slots(2 * call + 1)
+            if call not in state.aboard:  # or the vehicle is on its way to the pickup
+                state.release_slots(2 * call)
 
     def improve(self, seconds: float, iterations: int | None, over: Callable[[], bool]) -> bool:
         """Search in rounds, committing each one's best plan. False if no stop is ahead."""
@@ -116,9 +116,6 @@ class Scheduler:
             worker.data = with_neighbours(worker.data)
             self.policy.make_room(worker, tries)
         return None if worker.state["unserved"] else worker.current()
-
-    def _duty_of(self, call: int) -> Duty | None:
-        return next((duty for duty in self.state.duties if 2 * call + 1 in duty.ahead), None)
 
 
 def warm_up(instance: Instance, policy: Policy) -> None:

@@ -16,7 +16,7 @@ from paratransit.heuristics.darp.time_dependent import (
     TimeDependentRules,
     tighten_time_dependent,
 )
-from paratransit.heuristics.lns import search_data as search_data
+from paratransit.heuristics.lns import search_data
 from paratransit.heuristics.lns.worker import Routes, Worker
 from paratransit.heuristics.online.evaluation import RIDER, OnlineRules
 from paratransit.heuristics.online.policy import Policy
@@ -64,9 +64,8 @@ class Subproblem:
                 return False
             visits = zip(route, timed.times[1:] if timed else (), strict=False)
             stops = [(2 * self.calls[stop % n] + (stop >= n), time) for stop, time in visits]
-            changes.append(
-                (duty, [(s, t) for s, t in stops if s & 1 or s >> 1 not in state.aboard])
-            )
+            ahead = [(s, t) for s, t in stops if s & 1 or s >> 1 not in state.aboard]
+            changes.append((duty, ahead))
         for duty, stops in changes:
             duty.ahead, duty.times = [stop for stop, _ in stops], [time for _, time in stops]
             duty.planned_at = state.clock
@@ -107,14 +106,10 @@ class Subproblem:
         tighten_time_dependent(clock := TimeDependentRules(legs, limits), stops, n)
         load, capacity = self._loads()
         minutes = search_data.read_only(tables.minutes)
+        no_neighbours = np.zeros((2 * n, 0), np.int32)
         data = search_data.SearchData(
             *(n, stops, self._kinds(), np.concatenate([load, -load]), capacity),
-            *(
-                minutes,
-                minutes,
-                search_data.read_only(tables.minutes_to),
-                np.zeros((2 * n, 0), np.int32),
-            ),
+            *(minutes, minutes, search_data.read_only(tables.minutes_to), no_neighbours),
             search_data.insertion_orders(stops, load.sum(axis=1), direct, minutes),
             policy.shortlist,
             not state.locator.travel.metric and n <= search_data.EXHAUSTIVE_REQUESTS,
@@ -122,6 +117,10 @@ class Subproblem:
         return OnlineRules(clock, starts, riders, policy.lost_weight), data
 
     def _records(self) -> tuple[Any, Any, Any, Any]:
+        """The engine's stops, ride limits, riders and vehicles' starts.
+
+        A rider who is aboard gets a pickup of no duration at the vehicle's start.
+        """
         state, now, base, n = self._state, self._state.clock, self._state.base, len(self.calls)
         depots, starts, vehicle_of = [], [], dict[int, int]()
         for v, duty in enumerate(self.duties):

@@ -26,9 +26,9 @@ from paratransit.instances.travel.roads.open import OpenNetwork
 from paratransit.instances.travel.roads.quickest import as_speeds
 from paratransit.instances.travel.speeds import Profile, Scaled
 
-MOST_SLOTS = 12_000
+MAX_SLOTS = 12_000
 """Two tables of so many take 2.3 GB."""
-MOST_ROW_BYTES = 2_000_000_000
+MAX_ROW_BYTES = 2_000_000_000
 
 
 class TravelTables:
@@ -42,11 +42,8 @@ class TravelTables:
         self._rows = _NodeTimes(travel) if isinstance(travel, ByClass) and travel.varies else None
         self._legs = Legs(CONSTANT, self.minutes, 1.0, 1.0, 0, np.zeros(0, STRETCH), *nothing)
         if isinstance(travel, Scaled) and travel.varies:
-            interval, last, factors = (
-                float(travel.interval),
-                travel.last_slot,
-                travel.profile.factors,
-            )
+            interval, last = float(travel.interval), travel.last_slot
+            factors = travel.profile.factors
             slowed = Profile(travel.profile.starts, tuple(f / max(factors) for f in factors))
             stretches = stretches_of(slowed, [slot * interval for slot in range(last + 2)])
             clock = interval, 1 / interval, last, stretches
@@ -75,12 +72,12 @@ class TravelTables:
         return self._legs._replace(table=read_only(self.minutes.view()))
 
     def _grow(self) -> None:
-        if (old := len(self.places)) >= MOST_SLOTS:
+        if (old := len(self.places)) >= MAX_SLOTS:
             raise InputError(
                 f"{old:,} stops are still to be made, and that is the limit. "
                 "Split the work by day or by area."
             )
-        size = min(old * 3 // 2 + 64, MOST_SLOTS)
+        size = min(old * 3 // 2 + 64, MAX_SLOTS)
 
         def grown(table: Floats) -> Floats:
             larger = np.zeros((size, size))
@@ -104,7 +101,7 @@ class _NodeTimes:
         self._travel, self._network = travel, travel.free
         self._speeds, nodes = as_speeds(travel.profiles), len(travel.free.nodes)
         # The system gives it memory only as it fills, and the lowest rows are used again first.
-        self._table = np.empty((min(MOST_ROW_BYTES // (8 * nodes), 500_000), nodes))
+        self._table = np.empty((min(MAX_ROW_BYTES // (8 * nodes), 500_000), nodes))
         self._unused, self._held = list(range(len(self._table))), dict[int, int]()
 
     def legs(self, places: Integers, slots: Integers, first: Floats, last: Floats) -> Legs:
@@ -123,7 +120,7 @@ class _NodeTimes:
     def _find(self, wanted: list[int], width: int) -> Integers:
         if len(wanted) > len(self._table):
             raise InputError(
-                f"speeds.csv: speeds by road_class need more than {MOST_ROW_BYTES / 1e9:g} GB of "
+                f"speeds.csv: speeds by road_class need more than {MAX_ROW_BYTES / 1e9:g} GB of "
                 "travel times for the open trips. Raise travel.interval, give every request a "
                 "window and a ride limit, or give all classes the same speeds."
             )

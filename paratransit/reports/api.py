@@ -25,7 +25,7 @@ from paratransit.running.results import to_result
 
 log = logging.getLogger(__name__)
 
-MOST_FAULTS = 20
+MAX_FAULTS = 20
 
 
 def write(
@@ -68,7 +68,7 @@ def checked_result(instance: Any, source: PlanSource) -> Result:
     given = as_given(source)
     verdict = given.located(problem.check(instance, given.plan))
     if verdict.violations:
-        faults = "".join(f"\n  {fault.message}" for fault in verdict.violations[:MOST_FAULTS])
+        faults = "".join(f"\n  {fault.message}" for fault in verdict.violations[:MAX_FAULTS])
         raise InputError(
             f"The plan breaks {len(verdict.violations):,} rule(s), so nothing is written. "
             f"Mend it, or have `solve --start` repair it.{faults}"
@@ -108,10 +108,8 @@ def _timed(instance: Any, problem: Problem, plan: Plan) -> Plan:
     untimed = [route for route in plan.routes if route.stops and not route.timed]
     if not untimed or problem.name not in ("darp", "online"):
         return plan
-    timed = {
-        r.vehicle: r
-        for r in problem.finish(_with_times_fixed(instance, untimed), Plan(tuple(untimed))).routes
-    }
+    finished = problem.finish(_with_times_fixed(instance, untimed), Plan(tuple(untimed)))
+    timed = {route.vehicle: route for route in finished.routes}
     for route in untimed:
         ends = {"start": route.start, "end": route.end}
         given = {name: time for name, time in ends.items() if time is not None}
@@ -126,9 +124,8 @@ def _with_times_fixed(instance: Instance, routes: list[Route]) -> Instance:
     for stop in (stop for route in routes for stop in route.stops):
         request = requests.setdefault(stop.request, known[stop.request])
         if stop.time is not None:
-            end = dataclasses.replace(
-                getattr(request, stop.kind), earliest=stop.time, latest=stop.time
-            )
+            end = getattr(request, stop.kind)
+            end = dataclasses.replace(end, earliest=stop.time, latest=stop.time)
             requests[stop.request] = dataclasses.replace(request, **{str(stop.kind): end})
     vehicles = tuple(_shift(fleet[route.vehicle], route) for route in routes)
     return dataclasses.replace(instance, requests=tuple(requests.values()), vehicles=vehicles)

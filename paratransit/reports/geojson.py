@@ -15,9 +15,7 @@ Feature = dict[str, Any]
 
 def geojson(view: PlanView) -> str:
     features = [each for d in view.duties for tour in d.tours for each in _tour(view, d, tour)]
-    features += [
-        each for rider in view.riders if rider.vehicle is None for each in _unrouted(view, rider)
-    ]
+    features += [each for r in view.riders if r.vehicle is None for each in _unrouted(view, r)]
     collection: dict[str, Any] = {"type": "FeatureCollection", "features": features}
     if attribution := credit(view.day.travel, view.day.settings):
         collection["attribution"] = attribution

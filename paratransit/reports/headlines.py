@@ -81,16 +81,13 @@ def _vehicles(view: PlanView) -> Headline:
     if result.problem == "day-ahead":
         sentences.append("These are for the known requests. Late ones may need more.")
     distance = sum(duty.distance for duty in view.duties)
-    hours = (
-        sum(t.visits[-1].departure - t.visits[0].time for d in view.duties for t in d.tours) / 60
-    )
+    minutes = sum(t.visits[-1].departure - t.visits[0].time for d in view.duties for t in d.tours)
     parts = [
         ("Driven", f"{distance:,.0f} {distance_unit(view.day.travel)}"),
-        ("Hours on routes", f"{hours:,.1f}"),
+        ("Hours on routes", f"{minutes / 60:,.1f}"),
     ]
-    return Headline(
-        "How many vehicles?", counted(used, "vehicle"), sentences, parts if used else ()
-    )
+    figure = counted(used, "vehicle")
+    return Headline("How many vehicles?", figure, sentences, parts if used else ())
 
 
 def _fleet_bound(used: int, fewest: int, partial: bool) -> str:
@@ -105,9 +102,7 @@ def _fleet_bound(used: int, fewest: int, partial: bool) -> str:
 def _cost(view: PlanView) -> Headline:
     result, question = view.result, "What does it cost?"
     cost, terms = result.objective or 0.0, result.terms
-    parts = [
-        (_label(view, name), f"{value:,.2f}") for name, value in terms.items() if value >= 0.005
-    ]
+    parts = [(_label(view, term), f"{v:,.2f}") for term, v in terms.items() if v >= 0.005]
     if result.problem == "two-run":
         runs = [tour.run for duty in view.duties for tour in duty.tours]
         parts = [(f"Run {run}", f"{runs.count(run):,}") for run in sorted(set(map(str, runs)))]
@@ -123,9 +118,8 @@ def _cost(view: PlanView) -> Headline:
     if result.problem == "day-ahead":
         sentences = ["This is an estimate of the average, since late requests are not known yet."]
         if result.interval and result.interval[0] < result.interval[1]:
-            sentences.append(
-                "With 95% confidence it is {} to {}.".format(*map(amount, result.interval))
-            )
+            low, high = map(amount, result.interval)
+            sentences.append(f"With 95% confidence it is {low} to {high}.")
         return Headline("What should tomorrow cost?", f"About {amount(cost)}", sentences, parts)
     sentences = ["That is for those who are served."] if view.with_outcome("unserved") else []
     if result.problem == "soft":

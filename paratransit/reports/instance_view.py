@@ -76,13 +76,10 @@ def instance_view(instance: Any) -> InstanceView:
     if instance.problem == "two-run":
         return _TwoRunView(instance)
     if instance.problem == "day-ahead":
-        fleet = {
-            v.name: VehicleView(None, (instance.capacities[v.kind],)) for v in instance.vehicles
-        }
+        capacities = instance.capacities
+        fleet = {v.name: VehicleView(None, (capacities[v.kind],)) for v in instance.vehicles}
         return InstanceView(instance, instance.requests, fleet)
-    fleet = {
-        vehicle.name: VehicleView(vehicle.depot, vehicle.layouts) for vehicle in instance.vehicles
-    }
+    fleet = {v.name: VehicleView(v.depot, v.layouts) for v in instance.vehicles}
     view = InstanceView(instance, instance.requests, fleet)
     view.spaces = instance.spaces
     return view

@@ -14,7 +14,7 @@ from paratransit.instances.routing import Request
 TOTAL_WIDTH = 80
 """Of all these columns together, in characters."""
 MAX_WIDTH = 24
-MOST_CHARACTERS = 500
+MAX_CHARACTERS = 500
 """Of one cell, since Excel limits a row's height. The sheet Riders has the whole text."""
 SHARED_CHARACTERS = 120
 """Once the shared column is this long it takes no more, or a page would hold few stops."""
@@ -82,24 +82,13 @@ class DriverNotes:
     def __init__(self, requests: Iterable[Request], homes: bool) -> None:
         """With `homes`, an address that does not say whose it is belongs to the pickup."""
         columns = _paired(widths(requests), homes)
-        room = (
-            TOTAL_WIDTH
-            if sum(column.width for column in columns) <= TOTAL_WIDTH
-            else TOTAL_WIDTH - MAX_WIDTH
-        )
-        self._own = [
-            column
-            for k, column in enumerate(columns)
-            if sum(each.width for each in columns[: k + 1]) <= room
-        ]
-        self._shared = columns[len(self._own) :]
-
-    @property
-    def columns(self) -> list[tuple[str, int]]:
-        own = [(column.title, column.width) for column in self._own]
-        return (
-            [*own, ("More", TOTAL_WIDTH - sum(width for _, width in own))] if self._shared else own
-        )
+        ends = list(accumulate((column.width for column in columns), initial=0))
+        room = TOTAL_WIDTH if ends[-1] <= TOTAL_WIDTH else TOTAL_WIDTH - MAX_WIDTH
+        fitting = sum(end <= room for end in ends[1:])
+        self._own, self._shared = columns[:fitting], columns[fitting:]
+        self.columns = [(column.title, column.width) for column in self._own]
+        if self._shared:
+            self.columns.append(("More", TOTAL_WIDTH - ends[fitting]))
 
     def cells(self, request: Request, kind: str) -> list[str]:
         """One cell a column. In the shared one, a note on both stops shows only at the pickup."""
@@ -113,7 +102,7 @@ class DriverNotes:
         ]
         kept = sum(before < SHARED_CHARACTERS for before in accumulate(map(len, more), initial=0))
         cells += [" · ".join(more[:kept] + ["…"] * (kept < len(more)))] if self._shared else []
-        return [c if len(c) <= MOST_CHARACTERS else c[: MOST_CHARACTERS - 1] + "…" for c in cells]
+        return [c if len(c) <= MAX_CHARACTERS else c[: MAX_CHARACTERS - 1] + "…" for c in cells]
 
 
 def _paired(widths: dict[str, int], homes: bool) -> list[NoteColumn]:

@@ -31,23 +31,23 @@ def quality(view: PlanView) -> Headline:
     if result.bound is None or result.objective is None:
         given = result.method == GIVEN
         cause = "This plan was only checked" if given else "This run gave no lower bound"
-        return Headline(
-            QUESTION, "Not known", [f"{cause}, so nothing is proven of how good it is."]
-        )
+        return _not_known(f"{cause}, so nothing is proven of how good it is.")
     if result.problem != "online" and not is_informative(result.gap or 0.0):
-        sentences = [
-            "The lower bound of this run is too low to say how good the plan is.",
-            "A longer time limit may raise it.",
-        ]
-        return Headline(QUESTION, "Not known", sentences)
+        cause = "The lower bound of this run is too low to say how good the plan is."
+        return _not_known(cause, "A longer time limit may raise it.")
     describe = {"online": _online, "two-run": _two_run, "day-ahead": _day_ahead}
     return describe.get(result.problem, _cost_gap)(result, result.objective, result.bound)
 
 
+def _not_known(*sentences: str) -> Headline:
+    return Headline(QUESTION, "Not known", sentences)
+
+
+def _optimal(proven: str, figure: str = "No, it is the best") -> Headline:
+    return Headline(QUESTION, figure, [f"It is proven that {proven}."], tone="good")
+
+
 def _partial(result: Result) -> Headline:
-    sentences = [
-        "Only a plan that serves everyone can be measured against the best, and this does not."
-    ]
     if (fewest := result.details.get("servable_bound")) and "servable_gap" in result.details:
         sentences = [
             "No plan can serve those who are left out.",
@@ -56,24 +56,17 @@ def _partial(result: Result) -> Headline:
         spare = round((result.objective or 0) - math.ceil(fewest))
         figure = f"By {counted(spare, 'route')} at most" if spare > 0 else "No fewer routes"
         return Headline(QUESTION, figure, sentences)
+    cause = "Only a plan that serves everyone can be measured against the best, and this does not."
+    advice = "For a figure, take out the requests that are not served, and solve again."
     if result.bound and result.bound > 0:
         unit = " routes" if result.problem == "two-run" else ""
-        sentences.append(
-            f"A plan for everyone would cost at least {amount_down(result.bound)}{unit}."
-        )
-    else:
-        sentences.append(
-            "For a figure, take out the requests that are not served, and solve again."
-        )
-    return Headline(QUESTION, "Not known", sentences)
+        advice = f"A plan for everyone would cost at least {amount_down(result.bound)}{unit}."
+    return _not_known(cause, advice)
 
 
 def _cost_gap(result: Result, cost: float, bound: float) -> Headline:
     if result.status == "optimal":
-        sentences = [
-            "It is proven that no plan that serves everyone within these rules costs less."
-        ]
-        return Headline(QUESTION, "No, it is the best", sentences, tone="good")
+        return _optimal("no plan that serves everyone within these rules costs less")
     gap = result.gap or 0.0
     sentences = [
         f"It is proven that no plan for everyone costs less than {amount_down(bound)}, "
@@ -90,8 +83,7 @@ def _cost_gap(result: Result, cost: float, bound: float) -> Headline:
 
 def _two_run(result: Result, routes: float, bound: float) -> Headline:
     if result.status == "optimal":
-        sentences = ["It is proven that no plan has fewer routes. One might still drive less."]
-        return Headline(QUESTION, "No fewer routes", sentences, tone="good")
+        return _optimal("no plan has fewer routes. One might still drive less", "No fewer routes")
     fewest = math.ceil(bound - 1e-6)
     sentences = [
         f"It is proven that every plan for everyone has at least {counted(fewest, 'route')}.",
@@ -104,10 +96,7 @@ def _online(result: Result, refusals: float, bound: float) -> Headline:
     fewest, lost = round(bound), result.terms.get("minutes_lost", 0.0)
     spare, least = round(refusals) - fewest, result.details.get("minutes_lost_bound")
     if result.status == "optimal":
-        sentences = [
-            "It is proven that no plan refuses fewer, and none as good loses fewer minutes."
-        ]
-        return Headline(QUESTION, "No, it is the best", sentences, tone="good")
+        return _optimal("no plan refuses fewer, and none as good loses fewer minutes")
     sentences = ["Nobody is refused."] if not refusals else []
     if fewest:
         sentences.append(

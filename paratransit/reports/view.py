@@ -124,9 +124,8 @@ class Rider:
         if ready is None:
             early = request.dropoff.latest - self.stops[1].time
             return max(early, 0.0) if early < math.inf else None
-        return (
-            max(self.stops[0].time - ready, 0.0) if ready or window_text(request.pickup) else None
-        )
+        has_window = ready or window_text(request.pickup)
+        return max(self.stops[0].time - ready, 0.0) if has_window else None
 
     @property
     def late(self) -> float:

@@ -14,10 +14,17 @@ from paratransit.plans.document import Document
 from paratransit.running.arguments import whole
 from paratransit.running.signals import termination_as_interrupt
 from paratransit.studies.enumeration import RunEnumerator
-from paratransit.studies.file import DEFAULT_DATA, StudyPaths, listed, locate, named, read_design
+from paratransit.studies.file import (
+    DEFAULT_DATA,
+    StudyPaths,
+    as_list,
+    locate,
+    read_design,
+    with_values,
+)
 from paratransit.studies.folder import FORMAT, OUTPUTS, Entry, Folder, Index, Record, Run
 from paratransit.studies.output.formats import as_csv, as_latex, as_markdown
-from paratransit.studies.output.layouts import check_layouts, laid_out
+from paratransit.studies.output.layouts import build_table, check_layouts
 from paratransit.studies.output.page import page
 from paratransit.studies.output.rows import NOT_RUN, build_rows
 from paratransit.studies.output.standard import standard_tables
@@ -104,7 +111,7 @@ def run_study(
     data = data or os.environ.get("PARATRANSIT_DATA") or DEFAULT_DATA
     design, paths = read_design(path), StudyPaths(path, Path(data).expanduser().resolve())
     with termination_as_interrupt(), tempfile.TemporaryFile() as file:
-        with loaded([*map(paths.path, listed(design.plugins)), *methods]) as plugins:
+        with loaded([*map(paths.path, as_list(design.plugins)), *methods]) as plugins:
             index = RunEnumerator(design, paths, plugins, payloads := Payloads(file)).index()
         check_layouts(index, str(path))
         try:
@@ -139,13 +146,13 @@ def _make_runs(
         nonlocal done
         folder.store(entry.key, run, result)
         done += 1
-        name = f"{entry.case}, {named(entry.label, entry.variant)}, seed {entry.order.seed}"
+        name = f"{entry.case}, {with_values(entry.label, entry.variant)}, seed {entry.spec.seed}"
         text = f"{run.outcome}. {run.message}" if run.message else f"{run.wall_seconds:.1f} s"
         level = logging.INFO if run.outcome == "done" else logging.WARNING
         log.log(level, "%d of %d: %s: %s", done, len(distinct), name, text)
 
     # Seed by seed, so that a study that is stopped has compared its methods evenly.
-    due.sort(key=lambda entry: (entry.order.limits.threads, entry.order.seed))
+    due.sort(key=lambda entry: (entry.spec.limits.threads, entry.spec.seed))
     with connected(scheduler) as client:
         run_queue = RunQueue(client, payloads, due, at_once)
         with run_queue.with_workers(wait=scheduler is not None):
@@ -157,8 +164,8 @@ def _make_runs(
 def _is_due(entry: Entry, record: Record | None, retry: bool) -> bool:
     if record is None or record.run.outcome == "done":
         return record is None
-    order = record.run.order
-    return retry or order is None or order.limits != entry.order.limits
+    spec = record.run.spec
+    return retry or spec is None or spec.limits != entry.spec.limits
 
 
 def _write_outputs(folder: Folder, index: Index) -> tuple[Study, list[Table]]:
@@ -167,7 +174,7 @@ def _write_outputs(folder: Folder, index: Index) -> tuple[Study, list[Table]]:
     for conflict in conflicts:
         log.warning("%s", conflict)
     summary, *others = standard_tables(rows, index.swept, conflicts)
-    own = [summary, *(laid_out(layout, rows) for layout in index.tables)]
+    own = [summary, *(build_table(layout, rows) for layout in index.tables)]
     tables = [*own, *others]
     texts = as_csv(rows), as_markdown(index.title, tables), as_latex(index.title, tables)
     outputs = zip(OUTPUTS, (*texts, page(index.title, own, others, rows)), strict=True)

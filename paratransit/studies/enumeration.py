@@ -16,7 +16,14 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.settings.overrides import flatten
 from paratransit.problems.registry import find_problem
 from paratransit.running.arguments import configured
-from paratransit.studies.file import Design, StudyPaths, Values, named, refuse_too_many, value_text
+from paratransit.studies.file import (
+    Design,
+    StudyPaths,
+    Values,
+    refuse_too_many,
+    value_text,
+    with_values,
+)
 from paratransit.studies.fingerprint import fingerprint
 from paratransit.studies.folder import Entry, Index, RunSpec
 from paratransit.studies.plugins import PLUGINS, Plugins
@@ -32,7 +39,7 @@ log = logging.getLogger(__name__)
 class _ReadInstance:
     instance: Any
     key: str
-    question: str
+    problem_key: str
     seconds: float
 
 
@@ -47,7 +54,7 @@ class RunEnumerator:
         self._sources, self._variants = sources(design, paths), variants(design, str(paths.file))
         runs = 0
         for variant in self._variants:
-            if not (taken := sum(variant.takes(source.name) for source in self._sources)):
+            if not (taken := sum(variant.applies_to(source.name) for source in self._sources)):
                 raise InputError(
                     f"{variant.where}: only matches no instance. "
                     f"Give a pattern for names such as {self._sources[0].name!r}."
@@ -58,8 +65,8 @@ class RunEnumerator:
         entries: dict[tuple[str, str, int], Entry] = {}
         with _each_warning_once():
             for entry in (entry for source in self._sources for entry in self._entries(source)):
-                name = named(entry.label, entry.variant)
-                if entries.setdefault((entry.case, name, entry.order.seed), entry).key != entry.key:
+                name = with_values(entry.label, entry.variant)
+                if entries.setdefault((entry.case, name, entry.spec.seed), entry).key != entry.key:
                     raise InputError(
                         f"{self._paths.file}: two methods are called {name}. Give each a label."
                     )
@@ -73,7 +80,7 @@ class RunEnumerator:
     def _swept(self) -> list[str]:
         seen: dict[str, set[str]] = {}
         given = [s.recipe | s.swept for s in self._sources]
-        for values in given + [v.of_case | v.swept for v in self._variants]:
+        for values in given + [v.case_settings | v.swept for v in self._variants]:
             for key, value in values.items():
                 seen.setdefault(key, set()).add(value_text(value))
         return [key for key, values in seen.items() if len(values) > 1 and key != "instance_seed"]
@@ -83,11 +90,11 @@ class RunEnumerator:
         given = dict(flatten(self._design.settings)) | source.settings | source.swept
         with tempfile.TemporaryDirectory(prefix="paratransit-") as scratch:
             place = None
-            for variant in (v for v in self._variants if v.takes(source.name)):
+            for variant in (v for v in self._variants if v.applies_to(source.name)):
                 settings = given | variant.settings
                 if repr(settings) not in instances:
                     try:
-                        place = place or source.place(Path(scratch))
+                        place = place or source.create(Path(scratch))
                         instances[repr(settings)] = self._read(place, settings)
                     except InputError as error:
                         raise InputError(f"{self._paths.file}, {source.name}: {error}") from None
@@ -95,14 +102,12 @@ class RunEnumerator:
 
     def _read(self, place: str, settings: Values) -> _ReadInstance:
         began = time.monotonic()
-        instance = configured(place, {k: self._paths.filled(v) for k, v in settings.items()})
+        instance = configured(place, {k: self._paths.expand(v) for k, v in settings.items()})
         seconds, key = round(time.monotonic() - began, 3), fingerprint(instance)
         self._payloads.put(key, pickle.dumps(instance, pickle.HIGHEST_PROTOCOL))
-        plain = without_tuning(instance.settings)
-        question = (
-            key if plain == instance.settings else fingerprint(replace(instance, settings=plain))
-        )
-        return _ReadInstance(instance, key, question, seconds)
+        untuned = replace(instance, settings=without_tuning(instance.settings))
+        problem_key = key if untuned.settings == instance.settings else fingerprint(untuned)
+        return _ReadInstance(instance, key, problem_key, seconds)
 
     def _runs(
         self, source: Source, variant: Variant, settings: Values, read: _ReadInstance
@@ -121,7 +126,7 @@ class RunEnumerator:
         # These two limits do not change the result of a run that ended.
         keyed = structs.replace(limits, timeout=None, max_megabytes=None)
         for seed in variant.seeds:
-            order = RunSpec(
+            spec = RunSpec(
                 instance=read.key,
                 task=task,
                 method=method.name,
@@ -130,13 +135,13 @@ class RunEnumerator:
                 start=method.start,
             )
             yield Entry(
-                key=fingerprint(structs.replace(order, limits=keyed), code),
-                order=order,
+                key=fingerprint(structs.replace(spec, limits=keyed), code),
+                spec=spec,
                 instance=source.name,
-                case=named(source.name, source.swept | variant.of_case),
+                case=with_values(source.name, source.swept | variant.case_settings),
                 label=variant.label,
                 problem=problem.name,
-                question=read.question,
+                problem_key=read.problem_key,
                 requests=len(read.instance.requests),
                 values=values,
                 variant=swept,
@@ -155,11 +160,9 @@ def _each_warning_once() -> Iterator[None]:
         seen.add(record.getMessage())
         return new
 
-    handlers = list(logging.getLogger("paratransit").handlers)
-    for handler in handlers[:1]:
-        handler.addFilter(is_new)
+    handler = next(iter(logging.getLogger("paratransit").handlers), logging.NullHandler())
+    handler.addFilter(is_new)
     try:
         yield
     finally:
-        for handler in handlers[:1]:
-            handler.removeFilter(is_new)
+        handler.removeFilter(is_new)

@@ -33,11 +33,11 @@ Seeds = (
 Seconds = Annotated[float, Meta(ge=0, le=1e9)]
 
 
-class Part(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+class TomlTable(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
     """A table of the study file."""
 
 
-class Limits(Part, frozen=True, kw_only=True):
+class Limits(TomlTable, frozen=True, kw_only=True):
     time_limit: Seconds | None = None
     iterations: int | None = None
     threads: int | None = None
@@ -47,13 +47,13 @@ class Limits(Part, frozen=True, kw_only=True):
     max_megabytes: Annotated[float, Meta(gt=0, le=1e9)] | None = None
 
 
-class Start(Part, frozen=True, kw_only=True):
+class Start(TomlTable, frozen=True, kw_only=True):
     name: str
     time_limit: Seconds | None = None
     iterations: int | None = None
 
 
-class Choices(Limits, frozen=True, kw_only=True):
+class RunOptions(Limits, frozen=True, kw_only=True):
     """The keys of the whole study that each method may override."""
 
     seeds: Seeds | None = None
@@ -61,7 +61,7 @@ class Choices(Limits, frozen=True, kw_only=True):
     sweep: Sweep = field(default_factory=dict)
 
 
-class Methods(Choices, frozen=True, kw_only=True):
+class MethodBlock(RunOptions, frozen=True, kw_only=True):
     name: str
     label: str | None = None
     task: Task | None = None
@@ -69,7 +69,7 @@ class Methods(Choices, frozen=True, kw_only=True):
     start: Start | None = None
 
 
-class Instances(Part, frozen=True, kw_only=True):
+class InstanceBlock(TomlTable, frozen=True, kw_only=True):
     files: str | list[str] = field(default_factory=list)
     generate: str | None = None
     name: str | None = None
@@ -79,7 +79,7 @@ class Instances(Part, frozen=True, kw_only=True):
     sweep: Sweep = field(default_factory=dict)
 
 
-class Column(Part, frozen=True, kw_only=True):
+class Column(TomlTable, frozen=True, kw_only=True):
     title: str | None = None
     figure: str | None = None
     printed: str | None = None
@@ -91,7 +91,7 @@ class Column(Part, frozen=True, kw_only=True):
     digits: Annotated[int, Meta(ge=0, le=12)] | None = None
 
 
-class Layout(Part, frozen=True, kw_only=True):
+class Layout(TomlTable, frozen=True, kw_only=True):
     """One of the user's own tables."""
 
     columns: Annotated[list[Column], Meta(min_length=1)]
@@ -104,9 +104,9 @@ class Layout(Part, frozen=True, kw_only=True):
     printed: str = ""
 
 
-class Design(Choices, frozen=True, kw_only=True):
-    instances: Annotated[list[str | Instances], Meta(min_length=1)]
-    methods: Annotated[list[str | Methods], Meta(min_length=1)]
+class Design(RunOptions, frozen=True, kw_only=True):
+    instances: Annotated[list[str | InstanceBlock], Meta(min_length=1)]
+    methods: Annotated[list[str | MethodBlock], Meta(min_length=1)]
     title: str | None = None
     plugins: str | list[str] = field(default_factory=list)
     reference: str | Values = field(default_factory=dict)
@@ -115,12 +115,12 @@ class Design(Choices, frozen=True, kw_only=True):
 
 @dataclass(frozen=True)
 class StudyPaths:
-    """Where a study's paths start from."""
+    """Resolves a study's paths, which are relative to its file or to the data folder."""
 
     file: Path
     data: Path
 
-    def filled(self, value: Any) -> Any:
+    def expand(self, value: Any) -> Any:
         """The value, with the data folder in place of {data}."""
         if not isinstance(value, str) or "{data}" not in value:
             return value
@@ -134,7 +134,7 @@ class StudyPaths:
         return value.replace("{data}", self.data.as_posix())
 
     def path(self, text: str) -> Path:
-        return self.file.parent / os.path.expanduser(self.filled(text))
+        return self.file.parent / os.path.expanduser(self.expand(text))
 
 
 def locate(source: str) -> Path:
@@ -154,10 +154,10 @@ def read_design(path: Path) -> Design:
     for name in ("instances", "methods"):
         if isinstance(content.get(name), str | dict):
             content[name] = [content[name]]
-    return converted(content, Design, str(path))
+    return parse_as(content, Design, str(path))
 
 
-def converted(content: Any, kind: Any, where: str) -> Any:
+def parse_as(content: Any, kind: Any, where: str) -> Any:
     """The content as a `kind`. Raises InputError, with the key at fault and a remedy."""
     try:
         return msgspec.convert(content, kind)
@@ -170,7 +170,7 @@ def converted(content: Any, kind: Any, where: str) -> Any:
     if found := re.search("missing required field `(.*)`", cause):
         raise InputError(f"{where}: {found[1]} is missing. Add it.")
     if "enum" in cause:
-        part = {"task": Methods, "total": Layout, "statistic": Column}[place.split(".")[-1]]
+        part = {"task": MethodBlock, "total": Layout, "statistic": Column}[place.split(".")[-1]]
         choices = re.findall("'(.*?)'", str(part.__annotations__[place.split(".")[-1]]))
         raise InputError(f"{where}: choose from: {', '.join(choices)}.")
     plain = {" | null": "", "float": "a number", "int": "a whole number", "str": "text"}
@@ -181,19 +181,16 @@ def converted(content: Any, kind: Any, where: str) -> Any:
 
 
 def _unknown_key(key: str, place: str, outermost: Any) -> str:
-    parts = {"instances": Instances, "methods": Methods, "start": Start}
+    parts = {"instances": InstanceBlock, "methods": MethodBlock, "start": Start}
     parts |= {"tables": Layout, "columns": Column}
     names = parts.get(place.split(".")[-1].split(" ")[0], outermost).__struct_fields__
-    if (
-        place
-        and key in Design.__struct_fields__
-        and not difflib.get_close_matches(key, names, 1, 0.9)
-    ):
+    misspelt = difflib.get_close_matches(key, names, 1, 0.9)
+    if place and key in Design.__struct_fields__ and not misspelt:
         return f"{key} belongs at the top of the file, above the first [[heading]]. Move it."
     return f"there is no key {key}. {suggest(key, names)}"
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """The list itself, or a list of the one value."""
     return value if isinstance(value, list) else [value]
 
@@ -204,11 +201,11 @@ def seeds_of(seeds: Seeds | None) -> list[int]:
 
 def combinations(sweep: Sweep, where: str) -> list[Values]:
     """A table of lists gives every combination. A list of tables gives those of each in turn."""
-    return [found for table in listed(sweep) or [{}] for found in _product(table, where)]
+    return [found for table in as_list(sweep) or [{}] for found in _product(table, where)]
 
 
 def _product(table: Mapping[str, Any], where: str) -> Iterator[Values]:
-    axes = {key: listed(values) for key, values in flatten(table)}
+    axes = {key: as_list(values) for key, values in flatten(table)}
     for key, values in axes.items():
         if not values:
             raise InputError(f"{where}: the sweep of {key} is empty. Give it a value.")
@@ -228,8 +225,7 @@ def value_text(value: Any) -> str:
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def named(name: str, values: Mapping[str, Any]) -> str:
-    """As in `lns iterations=100`."""
-    return " ".join(
-        [name, *(f"{key}={value_text(value)}" for key, value in values.items())]
-    ).strip()
+def with_values(name: str, values: Mapping[str, Any]) -> str:
+    """The name followed by the values, as in `lns iterations=100`."""
+    pairs = (f"{key}={value_text(value)}" for key, value in values.items())
+    return " ".join([name, *pairs]).strip()

@@ -1,4 +1,4 @@
-"""A hash of what a value holds, the same in every process. A pickle's bytes are not."""
+"""Content hashes that are the same in every process, which those of pickles are not."""
 
 import dataclasses
 import functools
@@ -34,43 +34,40 @@ def fingerprint(*values: Any) -> str:
     return digest.hexdigest()[:24]
 
 
-def is_users(module: str | None) -> bool:
+def is_user_module(module: str | None) -> bool:
     """Whether a module is the user's own code, which no worker can be taken to have."""
     if (module or "").partition(".")[0] == "paratransit":
         return False
     if module == "__main__" or module not in sys.modules:
         return True
     file = getattr(sys.modules[module], "__dict__", {}).get("__file__") or ""
-    installed = file.startswith(_LIBRARIES) or {"site-packages", "dist-packages"} & set(
-        Path(file).parts
-    )
-    return file.endswith(".py") and not installed
+    installed = {"site-packages", "dist-packages"} & set(Path(file).parts)
+    return file.endswith(".py") and not installed and not file.startswith(_LIBRARIES)
 
 
-def _feed(value: Any, update: Callable[[Any], None], inside: dict[int, int]) -> None:
+def _feed(value: Any, update: Callable[[Any], None], visiting: dict[int, int]) -> None:
     if value is None or isinstance(value, int | float | complex | str | bytes):
         update(f"{value!r},".encode(errors="backslashreplace"))
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
         update(f"{value.shape}{value.dtype.str}".encode())
         for name in value.dtype.names or [None]:  # the padding of records holds anything
-            update(
-                np.ascontiguousarray(value if name is None else value[name]).reshape(-1).view("u1")
-            )
-    elif id(value) in inside:
-        update(f"^{inside[id(value)]}".encode())
+            column = np.ascontiguousarray(value if name is None else value[name])
+            update(column.reshape(-1).view("u1"))
+    elif id(value) in visiting:
+        update(f"^{visiting[id(value)]}".encode())
     else:
-        inside[id(value)] = len(inside)
+        visiting[id(value)] = len(visiting)
         update(f"{_released_name(type(value))}(".encode())
         for part in _parts(value):
-            _feed(part, update, inside)
+            _feed(part, update, visiting)
         update(b")")
         if not isinstance(value, _CODE):  # code is walked once, however often it is reached
-            del inside[id(value)]
+            del visiting[id(value)]
 
 
 def _released_name(kind: type, field: str | None = None) -> str:
     key = f"{kind.__name__}.{field}" if field else kind.__name__
-    renamed = key in _RELEASED_NAMES and not is_users(kind.__module__)
+    renamed = key in _RELEASED_NAMES and not is_user_module(kind.__module__)
     return _RELEASED_NAMES[key] if renamed else field or kind.__name__
 
 
@@ -87,7 +84,7 @@ def _parts(value: Any) -> Any:
         return ()
     if isinstance(value, msgspec.Struct) or dataclasses.is_dataclass(value):
         return _fields(value)
-    if not isinstance(value, functools.partial) and not is_users(type(value).__module__):
+    if not isinstance(value, functools.partial) and not is_user_module(type(value).__module__):
         for name in ("py_func", "__wrapped__", "fget", "func"):  # jitted, cached or a property
             if callable(inner := getattr(value, name, None)):
                 return (inner,)
@@ -102,7 +99,7 @@ def _parts(value: Any) -> Any:
 
 def _fields(value: Any) -> Iterator[Any]:
     """Leaves out defaults, so that a release which adds a setting runs nothing again."""
-    if is_users(type(value).__module__):
+    if is_user_module(type(value).__module__):
         yield type(value)
     for name, default in _defaults(type(value)):  # type: ignore[arg-type]
         held = getattr(value, name)
@@ -123,10 +120,10 @@ def _code(value: Any) -> Any:
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, ModuleType):
-        if not is_users(value.__name__):
+        if not is_user_module(value.__name__):
             return (value.__name__,)
         return [item for item in vars(value).items() if not item[0].startswith("__")]
-    if not is_users(value.__module__):
+    if not is_user_module(value.__module__):
         return (value.__qualname__,)
     if isinstance(value, type):
         own = vars(value).items()

@@ -43,13 +43,13 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """One run of the study, whether or not it has been made."""
 
     key: Annotated[str, Meta(pattern="^[0-9a-f]+$")]
-    order: RunSpec
+    spec: RunSpec = field(name="order")
     instance: str
     case: str
     label: str
     problem: str
-    question: str
-    """Runs with the same question answer the same problem, so one's bound holds for all."""
+    problem_key: str = field(name="question")
+    """The instance's fingerprint without tuning settings. Runs that share it share bounds."""
     requests: int | None = None
     values: Values = field(default_factory=dict)
     """The recipe and the settings that the study gives."""
@@ -68,12 +68,12 @@ class Index(Struct, frozen=True, kw_only=True):
 
 
 class Run(Struct, frozen=True, kw_only=True):
-    """How a run went."""
+    """A run's outcome, use of time and memory, convergence history and machine."""
 
     format: int = FORMAT
     outcome: Outcome
     message: str = ""
-    order: RunSpec | None = None
+    spec: RunSpec | None = field(default=None, name="order")
     ended: str = ""
     attempts: int = 1
     wall_seconds: float | None = None
@@ -125,7 +125,7 @@ class Folder:
             ) from None
 
     def refuse_foreign(self) -> None:
-        """Before any work, so that neither a user's own file nor a later release's is replaced."""
+        """Raise InputError if writing here would replace a user's file, or a later release's."""
         if (self.path / INDEX).is_file() and b'"runs"' in self._readable(self.path / INDEX):
             return
         if taken := [name for name in (INDEX, *OUTPUTS) if (self.path / name).exists()]:

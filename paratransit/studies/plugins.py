@@ -13,10 +13,10 @@ import cloudpickle
 from paratransit.api.extension import Registered, load_methods, register, registered
 from paratransit.instances.errors import InputError
 from paratransit.problems.registry import PROBLEMS
-from paratransit.studies.fingerprint import fingerprint, is_users
+from paratransit.studies.fingerprint import fingerprint, is_user_module
 
 PLUGINS = "plugins"
-"""The name of their payload."""
+"""The key of their payload."""
 
 
 class Plugins:
@@ -38,7 +38,7 @@ class Plugins:
         self._sources: list[bytes] = []
 
     def code(self, problem: str, name: str) -> str | None:
-        """Changes when the method's code does. None for a method of ours."""
+        """Serialise a user's method, and return its code's fingerprint. None if built in."""
         if (key := (problem, name)) in self._methods and key not in self._codes:
             method, text = self._methods[key], self._texts.get(key)
             try:
@@ -55,13 +55,13 @@ class Plugins:
         return self._codes.get(key)
 
     def packed(self) -> bytes:
-        """Those whose `code` was asked for."""
+        """The methods that `code` has serialised, for `install`."""
         return pickle.dumps((list(dict.fromkeys(self._sources)), self._pickles))
 
 
 @contextmanager
 def loaded(files: Iterable[Path]) -> Iterator[Plugins]:
-    """What a study's own files register is forgotten afterwards."""
+    """Load the plug-in files. Their methods are unregistered after the block."""
     before = dict(PROBLEMS)
     try:
         yield Plugins(files)
@@ -85,7 +85,10 @@ def _by_value(method: Registered) -> bytes:
     modules = [
         module
         for name, module in list(sys.modules.items())
-        if module is not None and is_users(name) and module.__name__ == name and name not in already
+        if module is not None
+        and is_user_module(name)
+        and module.__name__ == name
+        and name not in already
     ]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)

@@ -1,4 +1,4 @@
-"""Published values, from the study file or a CSV. They stay with the client."""
+"""Best known values, from the study file or a CSV. No worker, and so no method, sees them."""
 
 import csv
 import io
@@ -20,9 +20,8 @@ _NO_SETTING = object()
 class References:
     def __init__(self, given: str | Values, paths: StudyPaths) -> None:
         self._rows: dict[str, list[tuple[dict[str, str], Reference]]] = {}
-        for where, row in (
-            _from_csv(given, paths) if isinstance(given, str) else _inline(given, paths)
-        ):
+        rows = _from_csv(given, paths) if isinstance(given, str) else _inline(given, paths)
+        for where, row in rows:
             self._rows.setdefault(row["instance"], []).append((row, _reference(row, where)))
 
     def __bool__(self) -> bool:
@@ -37,7 +36,8 @@ class References:
             stated = {key: value for key, value in ours.items() if value is not _NO_SETTING}
             for own in ("value", "proven", "vehicles"):
                 stated.pop(own, None)
-            if stated.keys() >= changed.keys() and all(alike(row[k], v) for k, v in stated.items()):
+            agrees = all(same_value(row[key], value) for key, value in stated.items())
+            if agrees and stated.keys() >= changed.keys():
                 if found.vehicles is None or not instance.vehicles:
                     return found
                 fixed = found.vehicles * getattr(instance.vehicles[0], "fixed_cost", 0.0)
@@ -52,7 +52,7 @@ def _setting(instance: Any, key: str) -> Any:
         return _NO_SETTING
 
 
-def alike(text: Any, value: Any) -> bool:
+def same_value(text: Any, value: Any) -> bool:
     """Whether two spellings mean one value, as 0.30 and 0.3 do."""
     try:
         return float(value_text(text)) == float(value_text(value))
@@ -61,7 +61,7 @@ def alike(text: Any, value: Any) -> bool:
 
 
 def csv_rows(text: str, where: str) -> list[tuple[str, dict[str, str]]]:
-    """Each row, after the words that say where it is."""
+    """Each row's location, for messages, and its cells by header."""
     reader = csv.reader(io.StringIO(text), skipinitialspace=True)
     try:
         lines = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]

@@ -12,29 +12,30 @@ from functools import partial
 from pathlib import Path
 
 from paratransit.instances.errors import InputError
+from paratransit.instances.formats.files import write_files
 from paratransit.instances.settings.overrides import flatten, override
 from paratransit.problems.registry import find_problem
 from paratransit.studies.file import (
     Design,
-    Instances,
+    InstanceBlock,
     StudyPaths,
     Values,
+    as_list,
     combinations,
-    listed,
-    named,
     refuse_too_many,
     seeds_of,
+    with_values,
 )
 
 
 @dataclass(frozen=True)
 class Source:
     name: str
-    place: Callable[[Path], str]
-    """Gives what `read` takes. A generator first writes it in the empty folder given."""
+    create: Callable[[Path], str]
+    """Returns the path to read. A generator first writes it in the empty folder given."""
     settings: Values
     swept: Values
-    """Of the settings."""
+    """The settings that the block's sweep gives this instance."""
     recipe: Values
     path: Path | None = None
 
@@ -47,7 +48,7 @@ class Source:
 def sources(design: Design, paths: StudyPaths) -> list[Source]:
     found: list[Source] = []
     for number, given in enumerate(design.instances, start=1):
-        block = Instances(files=given) if isinstance(given, str) else given
+        block = InstanceBlock(files=given) if isinstance(given, str) else given
         where = f"{paths.file}, instances {number}"
         if bool(block.files) == bool(block.generate):
             raise InputError(f"{where}: give either files or generate.")
@@ -61,19 +62,16 @@ def sources(design: Design, paths: StudyPaths) -> list[Source]:
     return _with_unique_names(found, paths)
 
 
-def _files(block: Instances, paths: StudyPaths, where: str) -> Iterator[Source]:
+def _files(block: InstanceBlock, paths: StudyPaths, where: str) -> Iterator[Source]:
     settings = dict(flatten(block.settings))
-    for pattern in listed(block.files):
+    for pattern in as_list(block.files):
         example = pattern.startswith("example:")
         for path in [Path(pattern)] if example else _matches(pattern, paths, where):
             own = path.name if path.is_dir() else path.stem
             name = f"{block.name} {own}" if block.name else own
+            create = partial(lambda path, _scratch: str(path), path)
             for swept in combinations(block.sweep, where):
-                yield Source(name, partial(_as_it_is, path), settings, swept, {}, path)
-
-
-def _as_it_is(path: Path, scratch: Path) -> str:
-    return str(path)
+                yield Source(name, create, settings, swept, {}, path)
 
 
 def _matches(pattern: str, paths: StudyPaths, where: str) -> list[Path]:
@@ -86,22 +84,22 @@ def _matches(pattern: str, paths: StudyPaths, where: str) -> list[Path]:
         raise InputError(
             f"{where}: {pattern} matches nothing. Correct it: paths start from {start}."
         )
-    return [Path(name).resolve() for name in sorted(found, key=_naturally)]
+    return [Path(name).resolve() for name in sorted(found, key=_natural_key)]
 
 
-def _naturally(name: str) -> list[str]:
+def _natural_key(name: str) -> list[str]:
     """Puts a9 before a11."""
     return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
 
 
-def _generated(block: Instances, paths: StudyPaths, where: str) -> Iterator[Source]:
+def _generated(block: InstanceBlock, paths: StudyPaths, where: str) -> Iterator[Source]:
     generator, seeds = str(block.generate), seeds_of(block.seeds)
-    prepare = _users(generator, paths, where) if ":" in generator else _ours(generator, where)
+    prepare = (_user_generator if ":" in generator else _builtin_generator)(generator, paths, where)
     refuse_too_many(len(seeds) * len(cases := combinations(block.sweep, where)), where)
     for swept in cases:
         recipe = dict(flatten(block.recipe)) | swept
-        write = prepare({key: paths.filled(value) for key, value in recipe.items()})
-        start = named(block.name, swept) if block.name else named(generator.split(":")[-1], recipe)
+        write = prepare({key: paths.expand(value) for key, value in recipe.items()})
+        start = with_values(block.name or generator.split(":")[-1], swept if block.name else recipe)
         for seed in seeds:
             values, settings = recipe | {"instance_seed": seed}, dict(flatten(block.settings))
             yield Source(f"{start} #{seed}", partial(write, seed), settings, {}, values)
@@ -110,24 +108,21 @@ def _generated(block: Instances, paths: StudyPaths, where: str) -> Iterator[Sour
 Writer = Callable[[int, Path], str]
 
 
-def _ours(problem: str, where: str) -> Callable[[Values], Writer]:
+def _builtin_generator(problem: str, _: StudyPaths, where: str) -> Callable[[Values], Writer]:
     try:
         generator = importlib.import_module(find_problem(problem).generator)
     except InputError as error:
         raise InputError(f"{where}, generate: {error}") from None
 
     def write(recipe: object, seed: int, folder: Path) -> str:
-        for name, text in generator.files(recipe, seed).items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_text(text, encoding="utf-8", newline="")
+        write_files({folder / name: text for name, text in generator.files(recipe, seed).items()})
         return str(folder)
 
-    return lambda recipe: partial(
-        write, override(generator.Parameters(), recipe, f"{where}, recipe")
-    )
+    defaults = generator.Parameters()
+    return lambda recipe: partial(write, override(defaults, recipe, f"{where}, recipe"))
 
 
-def _users(generator: str, paths: StudyPaths, where: str) -> Callable[[Values], Writer]:
+def _user_generator(generator: str, paths: StudyPaths, where: str) -> Callable[[Values], Writer]:
     file, _, name = generator.rpartition(":")
     try:
         function = runpy.run_path(str(paths.path(file)))[name]
@@ -161,8 +156,8 @@ def _with_unique_names(found: list[Source], paths: StudyPaths) -> list[Source]:
     for source in found:
         if source.path and uses[source.name] > 1:
             source = replace(source, name=f"{source.path.parent.name}/{source.name}")
-        first = kept.setdefault(named(source.name, source.swept), source)
-        if replace(first, place=source.place) != source:
+        first = kept.setdefault(with_values(source.name, source.swept), source)
+        if replace(first, create=source.create) != source:
             raise InputError(
                 f"{paths.file}: two instances are called {source.name}. "
                 "Give their [[instances]] each a name."

@@ -15,22 +15,22 @@ from paratransit.problems.problem import Problem, Role
 from paratransit.problems.registry import find_method
 from paratransit.running.arguments import new_job, time_allowed
 from paratransit.studies.file import (
-    Choices,
     Design,
     Limits,
-    Methods,
+    MethodBlock,
+    RunOptions,
     Task,
     Values,
+    as_list,
     combinations,
-    converted,
-    listed,
-    named,
+    parse_as,
     refuse_too_many,
     seeds_of,
+    with_values,
 )
 
 LIMITS = Limits.__struct_fields__
-EFFORT = {"time_limit", "iterations"}
+STOPPING_LIMITS = {"time_limit", "iterations"}
 TUNING = ("solver", "genetic", "construction", "damp", "online", "two_run.moves_per_route")
 """The settings, and tables of them, that tune a method, and leave the problem as it is."""
 
@@ -52,24 +52,23 @@ def without_tuning(settings: Any, prefix: str = "") -> Any:
 
 @dataclass(frozen=True)
 class Variant:
-    method: Methods
+    method: MethodBlock
     where: str
     label: str
     seeds: list[int]
     limits: Limits
     settings: Values
-    """Over those of the study and the instance."""
-    of_case: Values
+    """These override those of the study and the instance."""
+    case_settings: Values
     """What the study's own sweep changes in the problem."""
     swept: Values
     """The other swept values."""
     own_iterations: bool
-    """Those of the whole study are only for the methods that count them."""
+    """Whether the method sets `iterations` itself. The study's apply only to heuristics."""
 
-    def takes(self, instance: str) -> bool:
-        return any(
-            name == instance or fnmatchcase(instance, name) for name in listed(self.method.only)
-        )
+    def applies_to(self, instance: str) -> bool:
+        patterns = as_list(self.method.only)
+        return instance in patterns or any(fnmatchcase(instance, name) for name in patterns)
 
     def resolve(self, problem: Problem) -> tuple[Task, Limits]:
         """The task, and only the limits that apply to it. Refuses what the run itself would."""
@@ -112,36 +111,39 @@ class Variant:
 
 
 def variants(design: Design, where: str) -> list[Variant]:
-    methods = [Methods(name=given) if isinstance(given, str) else given for given in design.methods]
+    methods = [MethodBlock(name=m) if isinstance(m, str) else m for m in design.methods]
     unlabelled = Counter(method.name for method in methods if method.label is None)
     found: list[Variant] = []
     for number, method in enumerate(methods, start=1):
         label = method.label or method.name
         if method.label is None and unlabelled[method.name] > 1:
             task = {"task": method.task} if method.task else {}
-            label = named(label, task | _limits(method) | dict(flatten(method.settings)))
-        found += _of(method, label, design, f"{where}, methods {number}")
+            label = with_values(label, task | _limits(method) | dict(flatten(method.settings)))
+        found += _method_variants(method, label, design, f"{where}, methods {number}")
     return found
 
 
-def _of(method: Methods, label: str, design: Design, where: str) -> Iterator[Variant]:
+def _method_variants(
+    method: MethodBlock, label: str, design: Design, where: str
+) -> Iterator[Variant]:
     fixed = _limits(method) | dict(flatten(method.settings))
     outer, inner = combinations(design.sweep, where), combinations(method.sweep, where)
     seeds = seeds_of(method.seeds or design.seeds)
     refuse_too_many(len(outer) * len(inner) * len(seeds), where)
     for of_study in outer:
-        of_case = {key: value for key, value in of_study.items() if changes_problem(key)}
+        case_settings = {key: value for key, value in of_study.items() if changes_problem(key)}
         for of_method in inner:
             own = fixed | of_method
-            hidden = own.keys() | (EFFORT if own.keys() & EFFORT else set())
+            hidden = own.keys() | (STOPPING_LIMITS if own.keys() & STOPPING_LIMITS else set())
             values = {k: v for k, v in (_limits(design) | of_study).items() if k not in hidden}
-            swept = {k: v for k, v in of_study.items() if k in values and k not in of_case}
+            swept = {k: v for k, v in of_study.items() if k in values and k not in case_settings}
             values |= own
-            limits = converted({k: v for k, v in values.items() if k in LIMITS}, Limits, where)
+            limits = parse_as({k: v for k, v in values.items() if k in LIMITS}, Limits, where)
             settings = {key: value for key, value in values.items() if key not in LIMITS}
-            swept, counts = swept | of_method, "iterations" in own
-            yield Variant(method, where, label, seeds, limits, settings, of_case, swept, counts)
+            varied = case_settings, swept | of_method
+            counts = "iterations" in own
+            yield Variant(method, where, label, seeds, limits, settings, *varied, counts)
 
 
-def _limits(choices: Choices) -> Values:
+def _limits(choices: RunOptions) -> Values:
     return {key: value for key, value in to_builtins(choices).items() if key in LIMITS}

@@ -1,4 +1,4 @@
-"""The optimum of a tiny routing instance, by showing the checker every route."""
+"""The optimum of a tiny routing instance, by checking every possible route."""
 
 import math
 from collections.abc import Iterator
@@ -14,9 +14,9 @@ from paratransit.plans.checker.structure import look_up
 from paratransit.plans.plan import Plan, Route, Stop
 from paratransit.problems.registry import find_problem
 
-MOST = 4
+MAX_REQUESTS = 4
 """Requests. Five have 113,400 orders of stops, for each kind of vehicle."""
-_PLAINLY_LATE = 0.01
+_CLEARLY_LATE = 0.01
 """Minutes. Anything closer is for the checker to decide."""
 
 
@@ -36,10 +36,11 @@ def cheapest_route(instance: Instance, vehicle: Vehicle, requests: tuple[Request
     """The least cost, or on-line the fewest minutes lost, of one route with just these requests."""
     part, problem = replace(instance, requests=requests), find_problem(instance.problem)
     every = orders(tuple(request.id for request in requests))
-    floors = {s: _floor(part, vehicle, s) for s in every if not _plainly_broken(part, vehicle, s)}
+    possible = (stops for stops in every if not _clearly_infeasible(part, vehicle, stops))
+    bounds = {stops: _lower_bound(part, vehicle, stops) for stops in possible}
     least = math.inf
-    for stops in sorted(floors, key=floors.__getitem__):
-        if floors[stops] >= least:
+    for stops in sorted(bounds, key=bounds.__getitem__):
+        if bounds[stops] >= least:
             break
         if (verdict := problem.check(part, plan := Plan((Route(vehicle.name, stops),)))).feasible:
             if not verdict.terms:  # on speeds that vary, minutes lost need times
@@ -72,7 +73,7 @@ def optimum(instance: Instance) -> float:
     return least_by_unserved(instance, 0).get(0, math.inf)
 
 
-def servers(instance: Instance, id: str, alone: bool) -> set[str]:
+def able_vehicles(instance: Instance, id: str, alone: bool) -> set[str]:
     """The vehicles that can serve a request on its own, or else in any company."""
     (request,) = (request for request in instance.requests if request.id == id)
     others = [] if alone else [other for other in instance.requests if other is not request]
@@ -84,7 +85,7 @@ def servers(instance: Instance, id: str, alone: bool) -> set[str]:
     }
 
 
-def _floor(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> float:
+def _lower_bound(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> float:
     """A lower bound that spares the soft checker most of its linear programs.
 
     At constant speeds, every term but that of the windows is least if the vehicle never waits.
@@ -100,9 +101,9 @@ def _floor(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> flo
     return vehicle.fixed_cost + sum(terms)
 
 
-def _plainly_broken(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> bool:
+def _clearly_infeasible(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...]) -> bool:
     """Overloaded, or late even at the best speeds. It spares the checker most orders."""
-    requests, late = {request.id: request for request in instance.requests}, _PLAINLY_LATE
+    requests, late = {request.id: request for request in instance.requests}, _CLEARLY_LATE
     late += math.inf if instance.problem == "soft" else 0.0
     late += tariff(instance.settings).max_delay if instance.problem == "multidepot" else 0.0
     place, time, driven = vehicle.depot, vehicle.earliest, 0.0
@@ -114,10 +115,8 @@ def _plainly_broken(instance: Instance, vehicle: Vehicle, stops: tuple[Stop, ...
         place, time, driven = end.place, max(time + minutes, end.earliest), driven + minutes
         if time > end.latest + late:
             return True
-        if (
-            stop.kind == "dropoff"
-            and driven - boarded.pop(request) > instance.ride_limit(request) + late
-        ):
+        ride = driven - boarded.pop(request) if stop.kind == "dropoff" else 0.0
+        if ride > instance.ride_limit(request) + late:
             return True
         time, driven = time + end.service, driven + end.service
         if stop.kind == "pickup":

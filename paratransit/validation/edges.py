@@ -1,4 +1,4 @@
-"""Edges that random numbers never hit: limits met to the last digit, and unlike depots."""
+"""Edge cases that random numbers never hit: limits met to the last digit, and unlike depots."""
 
 import random
 from copy import deepcopy
@@ -47,9 +47,8 @@ def with_tight_limit(rng: random.Random, case: Case) -> Case:
         )
         row["max_ride"] = max(alights - boards - row["service"] - over, 0.0)
     elif end - over > start:
-        vehicle |= (
-            {"latest": end - over} if limit == "shift" else {"max_duration": end - start - over}
-        )
+        column, value = ("latest", end) if limit == "shift" else ("max_duration", end - start)
+        vehicle[column] = value - over
     return case
 
 

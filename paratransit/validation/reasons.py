@@ -6,16 +6,16 @@ from paratransit.plans import reasons
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons.two_run import WITH_HOME
 
-Servers = Callable[[str, bool], set[str]]
+AbleVehicles = Callable[[str, bool], set[str]]
 """The vehicles that can serve a request: on its own if the flag is set, or else in any company."""
 
 
-def false_reasons(plan: Plan, servers: Servers) -> Iterator[str]:
+def false_reasons(plan: Plan, able_vehicles: AbleVehicles) -> Iterator[str]:
     """A sentence on each reason that is false, or that claims more than is so."""
     used = {route.vehicle for route in plan.routes}
     for entry in plan.unserved:
         id, reason = entry.request, entry.reason
-        alone = servers(id, True)
+        alone = able_vehicles(id, True)
         if reason == reasons.CROWDED_OUT:
             true = bool(alone) and alone <= used
         elif reason == reasons.VEHICLE_IDLE:
@@ -27,8 +27,8 @@ def false_reasons(plan: Plan, servers: Servers) -> Iterator[str]:
         elif "on its own" in reason:
             true = not alone
         else:
-            true = bool(reason) and not servers(id, False)
+            true = bool(reason) and not able_vehicles(id, False)
         if not true:
-            able = ", ".join(sorted(alone or servers(id, False))) or "no vehicle"
+            able = ", ".join(sorted(alone or able_vehicles(id, False))) or "no vehicle"
             idle = ", ".join(sorted(alone - used)) or "none"
             yield f"It says of {id}: {reason!r}. Brute force serves it with {able}; idle: {idle}."

@@ -1,6 +1,5 @@
 """`validate`: draw a case, try every method, and keep what fails."""
 
-import importlib
 import json
 import logging
 import math
@@ -12,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 from paratransit.api import solving
 from paratransit.instances.errors import InputError
@@ -23,10 +22,11 @@ from paratransit.problems.problem import Method, Problem, Role
 from paratransit.problems.registry import PROBLEMS, find_method, find_problem
 from paratransit.running.arguments import Changes, whole
 from paratransit.validation.case import Case
+from paratransit.validation.cases import CaseFamily, case_family
 from paratransit.validation.findings import Fault, Validation, record
 from paratransit.validation.shrinking import shrink
 from paratransit.validation.starts import START, with_start
-from paratransit.validation.trial import AUTO, ITERATIONS, Finding, Subject, Trial, try_method
+from paratransit.validation.trial import AUTO, ITERATIONS, Finding, SolvedCase, Trial, try_method
 
 log = logging.getLogger(__name__)
 
@@ -81,38 +81,40 @@ def validate(
     validator = _Validator(
         found, chosen, whole("seed", seed, 0), whole("iterations", iterations, 0), Path(out)
     )
+    family = case_family(found.name)
     with _quiet():
         if given:
-            validator.refuse_large(given, str(problem))
-            start = Path(problem, START)
-            validator.try_case(
-                Subject(validator.module, given, as_plan(start) if start.is_file() else None), None
-            )
-        while (
-            not given
-            and validator.cases < most
-            and (not validator.cases or validator.seconds < limit)
-        ):
-            case = _draw(validator.module, seed, validator.cases)
+            if (size := len(given.requests)) > family.max_requests:
+                raise InputError(
+                    f"{problem}: brute force takes at most {family.max_requests} requests or riders"
+                    f", and here are {size:,}. Use `solve` with an exact method, or name a problem."
+                )
+            file = Path(problem, START)
+            start = as_plan(file) if file.is_file() else None
+            validator.try_case(SolvedCase(family, given, start), None)
+        while not given and validator.cases < most:
+            case = _draw(family, seed, validator.cases)
             case = replace(case, settings=case.settings | changes)
-            validator.try_case(_subject(validator.module, case), case)
+            validator.try_case(_solved(family, case), case)
+            if validator.seconds >= limit:
+                break
     return validator.summary(named=bool(methods))
 
 
-def _draw(module: Any, seed: int, number: int) -> Case:
-    """The edges come round at coprime periods, so that they also meet each other and `auto`."""
+def _draw(family: CaseFamily, seed: int, number: int) -> Case:
+    """Case `number`. Edge cases recur with coprime periods, so that every combination occurs."""
     rng = random.Random(f"{seed}/{number}")
-    case = module.draw(rng)
-    if number % 7 in (4, 6) and hasattr(module, "with_unlike_depots"):
-        case = module.with_unlike_depots(rng, case)
+    case = family.draw(rng)
+    if number % 7 in (4, 6) and family.with_unlike_depots:
+        case = family.with_unlike_depots(rng, case)
     if number % 3 == 2:
-        case = module.with_tight_limit(rng, case)
+        case = family.with_tight_limit(rng, case)
     return with_start(rng, case) if number % 4 == 3 else case
 
 
-def _subject(module: Any, case: Case) -> Subject:
+def _solved(family: CaseFamily, case: Case) -> SolvedCase:
     start = case.files.get(START)
-    return Subject(module, case.read(), as_plan(json.loads(start)) if start else None)
+    return SolvedCase(family, case.read(), as_plan(json.loads(start)) if start else None)
 
 
 def _chosen(problem: Problem, names: Sequence[str] | None) -> list[Method]:
@@ -152,32 +154,21 @@ class _Validator:
     trials: dict[str, list[Trial]] = field(default_factory=dict)
     faults: dict[tuple[str, str], Fault] = field(default_factory=dict)
 
-    @property
-    def module(self) -> Any:
-        return importlib.import_module(f"{__package__}.cases.{self.problem.name.replace('-', '_')}")
-
-    def refuse_large(self, instance: Any, where: str) -> None:
-        if (size := len(instance.requests)) > self.module.MOST:
-            raise InputError(
-                f"{where}: brute force takes at most {self.module.MOST} requests or riders, and "
-                f"here are {size:,}. Use `solve` with an exact method, or name a problem."
-            )
-
-    def try_case(self, subject: Subject, case: Case | None) -> None:
+    def try_case(self, solved: SolvedCase, case: Case | None) -> None:
         began = time.monotonic()
-        optimum = subject.optimum
+        optimum = solved.optimum
         self.seconds += time.monotonic() - began
         for method in self.methods:
             if method is AUTO and self.cases % AUTO_EVERY and len(self.methods) > 1:
                 continue
             began = time.monotonic()
-            trial = self._try(subject, method)
+            trial = self._try(solved, method)
             took = time.monotonic() - began
             self.seconds += min(took, trial.result.seconds + 0.5) if trial.result else min(took, 1)
             self.trials.setdefault(method.name, []).append(trial)
             for finding in trial.findings:
                 if (method.name, finding.check) not in self.faults:
-                    self._keep(method, finding, case)
+                    self._record_fault(method, finding, case)
         self.cases += 1
         self.infeasible += optimum == math.inf
 
@@ -199,13 +190,13 @@ class _Validator:
             faults=tuple(self.faults.values()),
         )
 
-    def _try(self, subject: Subject, method: Method) -> Trial:
-        trial = try_method(subject, method, self.seed, self.iterations)
+    def _try(self, solved: SolvedCase, method: Method) -> Trial:
+        trial = try_method(solved, method, self.seed, self.iterations)
         if trial.result and trial.result.details.get("interrupted"):
             raise KeyboardInterrupt
         return trial
 
-    def _keep(self, method: Method, finding: Finding, case: Case | None) -> None:
+    def _record_fault(self, method: Method, finding: Finding, case: Case | None) -> None:
         key = method.name, finding.check
         self.faults[key] = Fault(*key, finding.message, self.cases + 1, None)
         if case is None:
@@ -215,10 +206,10 @@ class _Validator:
 
         def fails(smaller: Case) -> bool:
             try:
-                subject = _subject(self.module, smaller)
+                solved = _solved(case_family(self.problem.name), smaller)
             except InputError:
                 return False
-            trial = self._try(subject, method)
+            trial = self._try(solved, method)
             same = [found.message for found in trial.findings if found.check == finding.check]
             messages.extend(same[:1])
             return bool(same)

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from paratransit.validation.case import Case
 
-MOST_SECONDS = 30.0
+MAX_SECONDS = 30.0
 
 
 def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
     """Drop rows, then columns, and round numbers, for as long as the case `fails`."""
-    give_up, shrunk = time.monotonic() + MOST_SECONDS, True
+    give_up, shrunk = time.monotonic() + MAX_SECONDS, True
     while shrunk:
         shrunk = False
         for simplify in (_without_a_row, _without_a_column, _rounded):

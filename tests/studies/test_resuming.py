@@ -36,7 +36,7 @@ def test_generated_instances_keep_their_fingerprints(tmp_path):
         recipe = dict(entry.values)
         seed = recipe.pop("instance_seed")
         instance = paratransit.generate("darp", tmp_path / str(seed), seed=seed, settings=recipe)
-        assert fingerprint(instance) == entry.order.instance
+        assert fingerprint(instance) == entry.spec.instance
 
 
 def test_a_stored_study_runs_nothing_again(tmp_path):

@@ -99,12 +99,12 @@ def test_sweeps_make_cases_and_variants(tmp_path):
     index = index_of(write(tmp_path, text))
     assert len({run.key for run in index.runs}) == len(index.runs) == 2 * 2 * 2 * 2 * 2 + 2
     assert index.swept == ["requests", "costs.wait", "iterations"]
-    assert len({(run.case, run.question) for run in index.runs}) == 4
-    assert len({run.question for run in index.runs}) == 4
+    assert len({(run.case, run.problem_key) for run in index.runs}) == 4
+    assert len({run.problem_key for run in index.runs}) == 4
     first, bound = index.runs[0], next(run for run in index.runs if run.label == "columns")
     assert first.case == "day requests=2 #7 costs.wait=0"
     assert first.variant == {"iterations": 5, "genetic.population": 4}
-    assert (bound.order.task, bound.variant, bound.order.limits.iterations) == ("bound", {}, None)
+    assert (bound.spec.task, bound.variant, bound.spec.limits.iterations) == ("bound", {}, None)
 
 
 def test_a_reference_holds_only_for_the_problem_that_it_names(tmp_path):

@@ -1,4 +1,3 @@
-import importlib
 import json
 import math
 import random
@@ -17,6 +16,7 @@ from paratransit.plans.reasons import CROWDED_OUT, VEHICLE_IDLE
 from paratransit.problems.registry import PROBLEMS
 from paratransit.validation import brute_force
 from paratransit.validation.brute_force import optimum
+from paratransit.validation.cases import case_family
 from paratransit.validation.cases.multidepot import day_on_the_grid, exact_on, random_day
 from paratransit.validation.cases.soft import soft_instance
 from paratransit.validation.edges import with_tight_limit
@@ -179,13 +179,13 @@ def test_a_reason_is_held_to_what_it_claims(reason, alone, shared, true):
 
 @pytest.mark.parametrize("problem", ["darp", "soft", "multidepot", "online", "two-run"])
 def test_the_reasons_for_leaving_out_everyone_agree_with_brute_force(problem):
-    cases = importlib.import_module(f"paratransit.validation.cases.{problem.replace('-', '_')}")
+    cases = case_family(problem)
     for seed in range(12):
         rng = random.Random(seed)
         instance = cases.with_tight_limit(rng, cases.draw(rng)).read()
         nobody = Plan((), tuple(Unserved(request.id) for request in instance.requests))
         explained = PROBLEMS[problem].finish(instance, nobody)
-        assert not list(false_reasons(explained, partial(cases.servers, instance)))
+        assert not list(false_reasons(explained, partial(cases.able_vehicles, instance)))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -193,8 +193,8 @@ def test_brute_force_skips_no_route_that_the_checker_passes(seed, monkeypatch):
     days = random_day(seed, requests=2), random_instance(seed, requests=3, metric=seed % 2)
     days += (soft_instance(seed, requests=2, metric=seed % 2),)
     pruned = [brute_force.least_by_unserved(day, 3) for day in days]
-    monkeypatch.setattr(brute_force, "_plainly_broken", lambda *route: False)
-    monkeypatch.setattr(brute_force, "_floor", lambda *route: -math.inf)
+    monkeypatch.setattr(brute_force, "_clearly_infeasible", lambda *route: False)
+    monkeypatch.setattr(brute_force, "_lower_bound", lambda *route: -math.inf)
     assert pruned == [pytest.approx(brute_force.least_by_unserved(day, 3)) for day in days]
 
 
@@ -214,7 +214,7 @@ def test_a_users_heuristic_gets_what_it_names_and_its_best_plan_is_kept():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said"),
+    ("arguments", "message"),
     [
         (("darp", "lns", "heuristic", print), "already"),
         (("darp", "a/b", "heuristic", print), "cannot name"),
@@ -223,8 +223,8 @@ def test_a_users_heuristic_gets_what_it_names_and_its_best_plan_is_kept():
         (("darp", "mine", "bound", 3), "not a function"),
     ],
 )
-def test_a_bad_registration_is_refused(arguments, said):
-    with pytest.raises(InputError, match=said):
+def test_a_bad_registration_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
         paratransit.register(*arguments)
 
 

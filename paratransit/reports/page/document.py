@@ -9,7 +9,7 @@ import msgspec
 
 from paratransit.reports.headlines import headlines
 from paratransit.reports.page import sections
-from paratransit.reports.page.payload import payload
+from paratransit.reports.page.payload import Payload
 from paratransit.reports.text import title
 from paratransit.reports.view import PlanView
 
@@ -21,7 +21,7 @@ def page(view: PlanView) -> str:
     drawn = view.result.plan is not None and bool(view.riders)
     style = _asset("page.css")
     script = "\n".join(_asset(f"{name}.js") for name in SCRIPTS) if drawn else ""
-    data = msgspec.json.encode(payload(view) if drawn else None).decode()
+    data = msgspec.json.encode(Payload(view).build() if drawn else None).decode()
     return Template(_asset("page.html")).substitute(
         policy=(
             f"default-src 'none'; script-src {_hashed(script)}; style-src {_hashed(style)}; "

@@ -51,7 +51,7 @@ function clockTicks(from, to, count) {
   return multiples(step ?? 720 * Math.ceil(least / 720), from, to);
 }
 
-const MOST_PRINTED = 5000;
+const MAX_PRINTED = 5000;
 
 /** Shows a list a page at a time, which keeps any size quick. In print it shows it whole. */
 function pager(body, controls, size, row) {
@@ -67,7 +67,7 @@ function pager(body, controls, size, row) {
     const last = Math.max(Math.ceil(items.length / size) - 1, 0);
     page = Math.min(Math.max(wanted, 0), last);
     const first = whole ? 0 : page * size;
-    const shown = items.slice(first, first + (whole ? MOST_PRINTED : size));
+    const shown = items.slice(first, first + (whole ? MAX_PRINTED : size));
     const focused = body.contains(document.activeElement) && document.activeElement.dataset.key;
     body.replaceChildren(...shown.map(row));
     if (focused) body.querySelector(`[data-key="${focused}"]`)?.focus({ preventScroll: true });

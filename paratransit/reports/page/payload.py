@@ -3,7 +3,7 @@
 from typing import Any
 
 from paratransit.instances.routing import Load
-from paratransit.instances.weights import _COUNTED_ELSEWHERE
+from paratransit.instances.weights import COUNTED_ELSEWHERE
 from paratransit.plans.formats.sheet_layout import legible
 from paratransit.reports.geography import distance_unit
 from paratransit.reports.notes import rider_name
@@ -14,13 +14,9 @@ from paratransit.reports.view import Duty, PlanView, Rider, Visit
 Record = dict[str, Any]
 
 
-def payload(view: PlanView) -> Record:
-    """`view` must have a rider."""
-    return _Payload(view).build()
-
-
-class _Payload:
+class Payload:
     def __init__(self, view: PlanView) -> None:
+        """`view` must have a rider."""
         self.view, self.spaces = view, view.day.spaces
         ends = [end for r in view.day.requests for end in (r.pickup, r.dropoff)]
         places = {end.place for end in ends} | {v.place for d in view.duties for v in d.visits}
@@ -90,7 +86,7 @@ class _Payload:
         )
 
     def _people(self, load: Load) -> int:
-        return sum(n for n, s in zip(load, self.spaces, strict=True) if s not in _COUNTED_ELSEWHERE)
+        return sum(n for n, s in zip(load, self.spaces, strict=True) if s not in COUNTED_ELSEWHERE)
 
 
 def _without_none(**fields: Any) -> Record:

@@ -18,7 +18,7 @@ from paratransit.reports.view import PlanView
 
 GRID = 20_000
 """Steps across the places: a metre or two in a city."""
-MOST_STREETS = 100_000
+MAX_STREETS = 100_000
 _KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 _STRAIGHT = "Lines join the stops in order. They are not the streets driven."
@@ -43,9 +43,7 @@ class MapProjection:
         self.points = self.snapped = self._on_grid(points)
         """Routes join the snapped points: the link from a place to its road is not driven."""
         if self._roads is not None:
-            self.snapped = self._on_grid(
-                np.array([snapped_position(travel, place) for place in places])
-            )
+            self.snapped = self._on_grid(np.array([snapped_position(travel, p) for p in places]))
 
     def line(self, points: Sequence[Point] | Floats) -> list[int]:
         """A delta-encoded polyline: the first x and y, then the step to each next point."""
@@ -85,7 +83,7 @@ class MapProjection:
         kept = np.unique(ends, axis=0, return_index=True)[1]
         kept = kept[near[ends[kept]].any(axis=1)]
         pace = arcs["minutes"][kept] / np.maximum(arcs["km"][kept], 1e-9)
-        kept = kept[np.argsort(pace, kind="stable")[:MOST_STREETS]]
+        kept = kept[np.argsort(pace, kind="stable")[:MAX_STREETS]]
         tails, heads = arcs["tail"][kept], arcs["head"][kept]
         streets = np.hstack([nodes[tails], nodes[heads] - nodes[tails]]).tolist()
         for k, arc in enumerate(kept if roads.bends else ()):

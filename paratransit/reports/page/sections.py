@@ -50,12 +50,12 @@ def footer(view: PlanView) -> str:
     return text(" ".join(sentences))
 
 
-def headline_card(answer: Headline) -> str:
-    parts = "".join(f"<div><dt>{text(a)}</dt><dd>{text(b)}</dd></div>" for a, b in answer.parts)
+def headline_card(headline: Headline) -> str:
+    parts = "".join(f"<div><dt>{text(a)}</dt><dd>{text(b)}</dd></div>" for a, b in headline.parts)
     return (
-        f'<section class="card answer {answer.tone}"><h2>{answer.question}</h2>'
-        f'<p class="figure">{text(answer.figure)}</p>'
-        + (f"<p>{text(' '.join(answer.sentences))}</p>" if answer.sentences else "")
+        f'<section class="card answer {headline.tone}"><h2>{headline.question}</h2>'
+        f'<p class="figure">{text(headline.figure)}</p>'
+        + (f"<p>{text(' '.join(headline.sentences))}</p>" if headline.sentences else "")
         + (f"<dl>{parts}</dl>" if parts else "")
         + "</section>"
     )
@@ -104,9 +104,7 @@ def _card(heading: str, body: str, kind: str) -> str:
 
 
 def _request_list(view: PlanView, outcome: Outcome, heading: str) -> str:
-    riders = [
-        (number, rider) for number, rider in enumerate(view.riders) if rider.outcome == outcome
-    ]
+    riders = [(k, rider) for k, rider in enumerate(view.riders) if rider.outcome == outcome]
     if not riders:
         return ""
     # The rarer reasons lead, since each may have a remedy of its own.

@@ -55,9 +55,9 @@ def _summary(sheet: Sheet, view: PlanView) -> None:
     sheet.begin(title(view.day.settings), "", columns)
     sheet.row = 2
     paragraphs = [(a.question, " ".join([f"{a.figure}.", *a.sentences])) for a in headlines(view)]
-    for heading, text in (
-        [*paragraphs, ("Changing the plan", _EDITING_HELP)] if view.duties else paragraphs
-    ):
+    if view.duties:
+        paragraphs.append(("Changing the plan", _EDITING_HELP))
+    for heading, text in paragraphs:
         sheet.paragraph(heading, text)
     sheet.row += 1
     if view.duties:
@@ -79,12 +79,8 @@ def _riders(sheet: Sheet, view: PlanView) -> None:
 
     def cells(rider: Rider) -> list[Cell]:
         times: list[Cell] = [visit.time for visit in rider.stops] or [None, None]
-        return [
-            *times,
-            rider.request.id,
-            outcomes.get(rider.outcome, rider.vehicle),
-            rider.requested_window,
-        ]
+        vehicle = outcomes.get(rider.outcome, rider.vehicle)
+        return [*times, rider.request.id, vehicle, rider.requested_window]
 
     riders = sorted(view.riders, key=lambda r: r.stops[0].time if r.stops else math.inf)
     line = f"{counted(len(riders), 'request')}, by pickup time"
@@ -119,9 +115,8 @@ def _list(
     notes = widths(rider.request for rider, _ in rows)
     line += f" · {title(view.day.settings)}"
     sheet.begin(sheet.page.name, line, [*columns, *(Column(*note) for note in notes.items())])
-    sheet.printed = len(columns) + sum(
-        total <= TOTAL_WIDTH + 10 for total in accumulate(notes.values())
-    )
+    fitting = sum(total <= TOTAL_WIDTH + 10 for total in accumulate(notes.values()))
+    sheet.printed = len(columns) + fitting
     sheet.headers()
     for rider, cells in rows:
         own = labelled(rider.request)

@@ -17,8 +17,8 @@ ROUNDING = 0.011
 """Published values have two decimals, some of them cut off."""
 
 
-def measure(rows: Sequence[Any], estimated: bool) -> list[str]:
-    """Fills in the gaps of runs that answer one question. Returns what a plan contradicts."""
+def fill_gaps(rows: Sequence[Any], estimated: bool) -> list[str]:
+    """Fill in the gaps of runs on one instance. Returns a sentence for each contradiction."""
     found = min((row["objective"] for row in rows if row.comparable), default=None)
     bounds, conflicts = [], []
     for row in rows:
@@ -33,11 +33,10 @@ def measure(rows: Sequence[Any], estimated: bool) -> list[str]:
     bound = max(bounds, default=None)
     for row in rows:
         value, against = _comparison_value(row.entry.reference, found, bound, estimated)
-        conflicts += _against_reference(row, found)
+        conflicts += _reference_conflicts(row, found)
         if row.comparable and value is not None:
-            row.update(
-                above=percent_above(row["objective"], value), against=against, yardstick=value
-            )
+            above = percent_above(row["objective"], value)
+            row.update(above=above, against=against, yardstick=value)
         if against == BOUND:
             value, against = found, BEST_FOUND
         if row["bound"] is not None and value is not None:
@@ -58,20 +57,20 @@ def _comparison_value(
     if found is not None and bound is not None and bound >= found - noise(found) and not estimated:
         return found, OPTIMUM
     if reference is not None:
-        value = _whole_cost(reference)
+        value = _total_cost(reference)
         holds = reference.proven and (found is None or found >= value - ROUNDING)
         return value, OPTIMUM if holds else BEST_KNOWN
     return (found, BEST_FOUND) if bound is None else (bound, BOUND)
 
 
-def _whole_cost(reference: Reference) -> float:
+def _total_cost(reference: Reference) -> float:
     return reference.value if reference.objective is None else reference.objective
 
 
-def _against_reference(row: Any, found: float | None) -> list[str]:
+def _reference_conflicts(row: Any, found: float | None) -> list[str]:
     if (reference := row.entry.reference) is None or row.estimated:
         return []
-    value, start = _whole_cost(reference), f"On {row['case']},"
+    value, start = _total_cost(reference), f"On {row['case']},"
     if reference.proven and found is not None and found < value - ROUNDING:
         return [
             f"{start} a checked plan costs {found:,.6g}, below the given optimum, {value:,.6g}."

@@ -24,13 +24,8 @@ _LATEX = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     **{"ø": r"\o{}", "Ø": r"\O{}", "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "ł": r"\l{}"},
     **{"Ł": r"\L{}", "œ": r"\oe{}", '"': r"\texttt{\char34}", "€": "EUR", "£": r"\pounds{}"},
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rHvc", strict=True))
 _PREAMBLE = r"""% Each table needs only the packages booktabs and graphicx.
 \documentclass{article}
 \usepackage[margin=2cm]{geometry}

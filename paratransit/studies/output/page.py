@@ -21,7 +21,7 @@ def page(title: str, first: list[Table], last: list[Table], rows: list[Row]) -> 
     charts = json.dumps([list(plot.charts.values()) for plot in drawn], separators=(",", ":"))
     return Template(Path(__file__).with_name("page.html").read_text("utf-8")).substitute(
         title=escape(title),
-        about=escape(_about(rows)),
+        about=escape(_subtitle(rows)),
         content="".join([*map(as_html, first), *sections, *map(as_html, last)]),
         plotly=get_plotlyjs(),
         charts=charts.replace("<", r"\u003c"),
@@ -37,7 +37,7 @@ def _section(number: int, plot: Plot) -> str:
     )
 
 
-def _about(rows: list[Row]) -> str:
+def _subtitle(rows: list[Row]) -> str:
     counts = {"Runs": rows, "Cases": grouped(rows, "case"), "Methods": grouped(rows, "variant")}
     facts = [f"{name}: {len(found):,}." for name, found in counts.items()]
     for name, column in (("Made by paratransit", "version"), ("Processor:", "processor")):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 from statistics import fmean, stdev
 
 from scipy.special import stdtrit
@@ -27,7 +27,7 @@ class Difference:
     """The first less the second, for each pair that has both."""
     left_out: int
     percent: bool
-    """Of the second. False where that is zero in some pair."""
+    """Whether `values` are in % of the second, which they are unless that is ever zero."""
     unit: str
 
     @property
@@ -55,13 +55,11 @@ def paired(figure: Figure, ours: list[Row], others: list[list[Row]], by: str = "
 
 
 def differences(rows: list[Row], name: str) -> list[Difference]:
-    """In the objective or the bound. A study of one case is paired by seed."""
+    """The methods' differences in the figure `name`. A study of one case is paired by seed."""
     methods, figure, found = grouped(rows, "variant"), Figure(name), []
     by = "case" if len(grouped(rows, "case")) > 1 else "seed"
     names = list(methods)
-    chosen = (
-        combinations(names, 2) if len(names) <= ALL_PAIRS else ((names[0], n) for n in names[1:])
-    )
+    chosen = combinations(names, 2) if len(names) <= ALL_PAIRS else product(names[:1], names[1:])
     for second, first in chosen:
         pairs = paired(figure, methods[first], [methods[second]], by)
         both = [pair for pair in pairs if pair is not None]

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from paratransit.studies.file import Values, named
+from paratransit.studies.file import Values, with_values
 from paratransit.studies.folder import Entry, Record
-from paratransit.studies.output.comparison import measure
+from paratransit.studies.output.comparison import fill_gaps
 
 NOT_RUN = "not run"
 FAILURES = ("refused", "failed", "crashed", "hung", NOT_RUN)
@@ -19,8 +19,10 @@ COLUMNS = (
     *("time_limit", "iterations", "threads", "stop_gap", "with_bound", "overran", "attempts"),
     *("message", "machine", "processor", "version", "ended", "file"),
 )
+_FROM_RESULT = "objective", "bound", "bound_method", "gap", "seconds"
+_FROM_RUN = "megabytes", "overran", "attempts", "ended"
 RENAMED = {"gap": "stop_gap", "bound": "with_bound"}
-"""The limits whose names a result has too."""
+"""The columns of limits whose names clash with a result's fields."""
 
 
 class Row(dict[str, Any]):
@@ -29,8 +31,8 @@ class Row(dict[str, Any]):
         self.entry, self.record = entry, record
         limits = {key: value for key, value in entry.variant.items() if key not in entry.values}
         self.update({RENAMED.get(key, key): v for key, v in (limits | entry.values).items()})
-        self.update(_asked(entry))
-        self.update(_answered(entry, record) if record else {"status": NOT_RUN})
+        self.update(_spec_columns(entry))
+        self.update(_result_columns(entry, record) if record else {"status": NOT_RUN})
 
     @property
     def comparable(self) -> bool:
@@ -56,8 +58,8 @@ def build_rows(entries: list[Entry], records: list[Record | None]) -> tuple[list
     """The rows, and a sentence for each bound or optimum that a checked plan contradicts."""
     rows = [Row(entry, record) for entry, record in zip(entries, records, strict=True)]
     conflicts = []
-    for alike in grouped(rows, lambda row: row.entry.question).values():
-        conflicts += measure(alike, any(row.estimated for row in alike))
+    for same in grouped(rows, lambda row: row.entry.problem_key).values():
+        conflicts += fill_gaps(same, any(row.estimated for row in same))
     return rows, list(dict.fromkeys(conflicts))
 
 
@@ -76,23 +78,23 @@ def bound_runs(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row["task"] == "bound"]
 
 
-def never_counted(rows: list[Row]) -> str:
+def exclusion_text(rows: list[Row]) -> str:
     """What keeps a run's objective out of a comparison, in words."""
     online = all(row["problem"] == "online" for row in rows)
     return "failed" if online else "failed or left requests out"
 
 
-def _asked(entry: Entry) -> Values:
-    order, limits, reference = entry.order, entry.order.limits, entry.reference
+def _spec_columns(entry: Entry) -> Values:
+    spec, limits, reference = entry.spec, entry.spec.limits, entry.reference
     return {
         "instance": entry.instance,
         "case": entry.case,
         "problem": entry.problem,
         "requests": entry.requests,
         "method": entry.label,
-        "variant": named(entry.label, entry.variant),
-        "task": order.task,
-        "seed": order.seed,
+        "variant": with_values(entry.label, entry.variant),
+        "task": spec.task,
+        "seed": spec.seed,
         "reference": reference and reference.value,
         "reference_vehicles": reference and reference.vehicles,
         "read_seconds": entry.read_seconds,
@@ -104,9 +106,9 @@ def _asked(entry: Entry) -> Values:
     }
 
 
-def _answered(entry: Entry, record: Record) -> Values:
+def _result_columns(entry: Entry, record: Record) -> Values:
     run, status = record.run, record.status
-    if entry.order.task == "bound" and status == "unknown" and record.bound is not None:
+    if entry.spec.task == "bound" and status == "unknown" and record.bound is not None:
         status = "bounded"
     low, high = record.interval or (None, None)
     setup = None
@@ -114,33 +116,26 @@ def _answered(entry: Entry, record: Record) -> Values:
         setup = max(round(run.wall_seconds - record.seconds, 3), 0.0)
     return {
         "status": status if run.outcome == "done" else run.outcome,
-        "objective": record.objective,
+        **{name: getattr(record, name) for name in _FROM_RESULT},
+        **{name: getattr(run, name) for name in _FROM_RUN},
         "interval_low": low,
         "interval_high": high,
         "unserved": len(record.plan.unserved) if record.plan else None,
-        "bound": record.bound,
-        "bound_method": record.bound_method,
-        "gap": record.gap,
-        "seconds": record.seconds,
         "setup_seconds": setup,
-        "megabytes": run.megabytes,
-        "overran": run.overran,
-        "attempts": run.attempts,
         "message": run.message or None,
         "machine": run.machine.get("name"),
         "processor": run.machine.get("processor"),
         "version": run.versions.get("paratransit"),
-        "ended": run.ended,
         "file": f"runs/{entry.key}.json",
-        **dict(_single("terms", record.terms)),
-        **dict(_single("details", record.details)),
+        **dict(_scalars("terms", record.terms)),
+        **dict(_scalars("details", record.details)),
     }
 
 
-def _single(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Lists stay in the run's own file."""
+def _scalars(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Nested values by dotted name. Lists are left to the run's own file."""
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _single(f"{name}.{key}", inner)
+            yield from _scalars(f"{name}.{key}", inner)
     elif not isinstance(value, list):
         yield name, value

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from paratransit.studies.file import Column, Layout
 from paratransit.studies.output.figures import Figure
-from paratransit.studies.output.layouts import laid_out
+from paratransit.studies.output.layouts import build_table
 from paratransit.studies.output.pairs import differences, half_width
 from paratransit.studies.output.rows import (
     FAILURES,
@@ -14,11 +14,11 @@ from paratransit.studies.output.rows import (
     STATUSES,
     Row,
     bound_runs,
+    exclusion_text,
     grouped,
-    never_counted,
     solve_runs,
 )
-from paratransit.studies.output.table import NOTHING, Cell, Table, gap_notes, summed
+from paratransit.studies.output.table import NOTHING, Cell, Table, aggregate_runs, gap_notes
 
 MAX_FAILURES = 50
 
@@ -28,9 +28,8 @@ def standard_tables(rows: list[Row], swept: list[str], conflicts: list[str]) -> 
     tables = [_summary(rows, conflicts)]
     if plans := solve_runs(rows):
         tables.append(_by_case("Plans by case: % above the yardstick", plans, "above", "against"))
-        tables.append(
-            laid_out(Layout(title="Objective by case", columns=[Column(figure="objective")]), plans)
-        )
+        layout = Layout(title="Objective by case", columns=[Column(figure="objective")])
+        tables.append(build_table(layout, plans))
         tables += _by_setting(plans, swept, "objective", "above")
         tables += _paired(plans, "objective")
     if bounds := bound_runs(rows):
@@ -48,7 +47,7 @@ def _summary(rows: list[Row], conflicts: list[str]) -> Table:
     body = []
     for name, runs in grouped(rows, "variant").items():
         counts = Counter(row["status"] for row in runs)
-        means = (summed(Figure(figure), runs) for figure in shown)
+        means = (aggregate_runs(Figure(figure), runs) for figure in shown)
         cells = (cell.text(2) if cell.used else NOTHING for cell in means)
         body.append([name, str(len(runs)), *(str(counts[status]) for status in statuses), *cells])
     notes = ["Runs by how they ended, and means over them.", *gap_notes(shown, rows), *conflicts]
@@ -62,11 +61,9 @@ def _summary(rows: list[Row], conflicts: list[str]) -> Table:
 
 
 def _by_case(title: str, rows: list[Row], figure: str, against: str) -> Table:
-    if len(methods := grouped(rows, "variant")) > 1:
-        column = Column(figure=figure, digits=2)
-    else:
-        column = Column(figure=figure, digits=2, title=next(iter(methods)))
-    table = laid_out(Layout(title=title, columns=[column], total="mean"), rows)
+    first, *others = grouped(rows, "variant")
+    column = Column(figure=figure, digits=2, title=None if others else first)
+    table = build_table(Layout(title=title, columns=[column], total="mean"), rows)
     if figure != "bound":
         table.header.insert(1, "Against")
         for line, runs in zip(table.body, [*grouped(rows, "case").values(), None], strict=True):
@@ -80,7 +77,7 @@ def _by_setting(rows: list[Row], swept: list[str], *figures: str) -> Iterator[Ta
     columns = [Column(figure=name, title=titles.get(name), digits=2) for name in figures]
     for key in (RENAMED.get(key, key) for key in swept):
         if having := [row for row in rows if row.get(key) is not None]:
-            yield laid_out(Layout(title=f"Means by {key}", rows=[key], columns=columns), having)
+            yield build_table(Layout(title=f"Means by {key}", rows=[key], columns=columns), having)
 
 
 def _paired(rows: list[Row], figure: str) -> list[Table]:
@@ -97,7 +94,7 @@ def _paired(rows: list[Row], figure: str) -> list[Table]:
     header = "A, B, A − B, From, To, Unit, A lower, Equal, B lower, Left out".split(", ")
     note = (
         f"The mean difference and its 95% interval by Student's t, paired by {found[0].unit}, "
-        f"in % of B. A pair is left out if any of its runs {never_counted(rows)}."
+        f"in % of B. A pair is left out if any of its runs {exclusion_text(rows)}."
     )
     return [Table(f"Paired differences in the {figure}", header, body, [note])]
 

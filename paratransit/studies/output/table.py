@@ -13,6 +13,7 @@ from paratransit.studies.output.pairs import half_width
 from paratransit.studies.output.rows import FAILURES, Row, grouped
 
 NOTHING = "–"
+_INCOMPLETE = "(k of n): only k of n count. The rest failed, were partial or lack it."
 _STATISTICS: dict[str, Any] = {
     **{"mean": statistics.fmean, "best": statistics.fmean, "median": statistics.median},
     **{"min": min, "max": max, "sum": sum},
@@ -25,7 +26,7 @@ class Cell:
     """A number, text, or None."""
     used: int = 1
     of: int = 1
-    """The runs that the value stands on, and those that it should."""
+    """How many runs have the figure, and how many there are."""
     spread: float | None = None
 
     def text(self, digits: int | None = None) -> str:
@@ -55,32 +56,29 @@ class Table:
     def all_notes(self) -> list[str]:
         cells = (cell for line in self.body for cell in line[1:])
         if any(_is_number(cell) and " of " in cell for cell in cells):
-            return [
-                *self.notes,
-                "(k of n): only k of n count. The rest failed, were partial or lack it.",
-            ]
+            return [*self.notes, _INCOMPLETE]
         return self.notes
 
 
-def summed(
+def aggregate_runs(
     figure: Figure, rows: list[Row], statistic: str = "mean", interval: bool = False
 ) -> Cell:
-    """Runs without the figure are counted. If none has it, the cell says why."""
+    """A statistic of the figure over the runs. If no run has it, the cell gives their status."""
     known = [(row, value) for row in rows if (value := figure.of(row)) is not None]
     if not known:
         reasons = (*FAILURES, "partial", "infeasible")
         statuses = (row["status"] for row in rows if not row.comparable)
-        return Cell(counted(status for status in statuses if status in reasons), 0, len(rows))
+        return Cell(word_counts(status for status in statuses if status in reasons), 0, len(rows))
     if any(isinstance(value, str) for _, value in known):
-        return Cell(counted(value_text(figure.of(row)) or row["status"] for row in rows))
+        return Cell(word_counts(value_text(figure.of(row)) or row["status"] for row in rows))
     values = [value for _, value in known]
     if statistic == "best":
         cases = grouped((row for row, _ in known), "case").values()
         values = [figure.of(min(case, key=_rank)) for case in cases]
-    return combined(values, statistic, len(known), len(rows), interval)
+    return aggregate(values, statistic, len(known), len(rows), interval)
 
 
-def combined(
+def aggregate(
     values: Sequence[Any], statistic: str, used: int, of: int, interval: bool = False
 ) -> Cell:
     if not values:
@@ -89,14 +87,14 @@ def combined(
     return Cell(value, used, of, half_width(values) if interval else None)
 
 
-def counted(words: Iterable[str]) -> str | None:
+def word_counts(words: Iterable[str]) -> str | None:
     counts = Counter(words)
     if len(counts) < 2:
         return next(iter(counts), None)
     return ", ".join(f"{word} ({count})" for word, count in counts.items())
 
 
-def against(rows: Iterable[Row], column: str) -> str:
+def describe_baseline(rows: Iterable[Row], column: str) -> str:
     """What the gaps of these runs are measured against, in words."""
     cases = {(row["case"], row[column]): None for row in rows if row[column]}
     counts = Counter(kind for _, kind in cases)
@@ -108,8 +106,8 @@ def against(rows: Iterable[Row], column: str) -> str:
 
 def gap_notes(names: Iterable[str], rows: list[Row]) -> list[str]:
     notes = {
-        "above": f"Plans are measured in % above {against(rows, 'against')}.",
-        "bound_share": f"Bounds are measured in % of {against(rows, 'bound_against')}.",
+        "above": f"Plans are measured in % above {describe_baseline(rows, 'against')}.",
+        "bound_share": f"Bounds are measured in % of {describe_baseline(rows, 'bound_against')}.",
         "gap": "A run's gap is against its own bound, as a share of its objective.",
     }
     return [notes[name] for name in dict.fromkeys(names) if name in notes]

@@ -30,9 +30,8 @@ _LOCAL = {
 @contextmanager
 def connected(address: str | None) -> Iterator[Any]:
     """Dask's own log is silenced: what it would say is reported as the study's."""
-    levels = {
-        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
-    }
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+    levels = {log: log.level for log in loggers}
     for log in levels:
         log.setLevel(logging.CRITICAL)
     try:

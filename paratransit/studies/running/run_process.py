@@ -26,7 +26,7 @@ KEPT_MEGABYTES, KEPT_SECONDS = 500, 20.0
 _POLL_SECONDS = 0.25
 _OUTPUT_BYTES = 2000
 _BLAS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP")
+_EXTERNAL_SIGNALS = ("SIGKILL", "SIGTERM", "SIGHUP")
 
 
 class Killed(Exception):
@@ -47,17 +47,17 @@ class RunProcess(ChildProcess):
         super().__init__(["-m", f"{__package__}.run_server"], environment, self._output)
 
     def run(
-        self, order: RunSpec, payload: Path, wanted: Callable[[], bool]
+        self, spec: RunSpec, payload: Path, wanted: Callable[[], bool]
     ) -> tuple[Run, bytes | None]:
         """The run's record and its result as JSON. After a fault, the process is killed."""
         self._output.truncate(0)
-        self.send((order, payload))
+        self.send((spec, payload))
         self._began, self._peak = time.monotonic(), 0.0
         reusable = False
         try:
-            run, result = self._follow(order, wanted)
+            run, result = self._monitor(spec, wanted)
             reusable = run.outcome in ("done", "refused") and not run.overran
-            return self._measured(run), result
+            return self._with_usage(run), result
         finally:
             brief = time.monotonic() - self._began < KEPT_SECONDS
             if not (reusable and brief and self._peak < KEPT_MEGABYTES):
@@ -67,11 +67,11 @@ class RunProcess(ChildProcess):
         super().kill()
         self._output.close()
 
-    def _follow(self, order: RunSpec, wanted: Callable[[], bool]) -> tuple[Run, bytes | None]:
-        limits, taken, since = order.limits, False, self._began
+    def _monitor(self, spec: RunSpec, wanted: Callable[[], bool]) -> tuple[Run, bytes | None]:
+        limits, taken, since = spec.limits, False, self._began
         asked = limits.timeout or _timeout(limits.time_limit)
-        allowed = unclocked = max(asked, PREPARE_SECONDS)
-        allowed += (order.start.time_limit or 0) if order.start else 0
+        allowed = setup_seconds = max(asked, PREPARE_SECONDS)
+        allowed += (spec.start.time_limit or 0) if spec.start else 0
         while wanted():
             content: Any
             kind, content = self.receive(_POLL_SECONDS) or ("waiting", None)
@@ -82,10 +82,10 @@ class RunProcess(ChildProcess):
                 taken, self._began = True, time.monotonic()
             elif kind == "started":
                 # The run knows its method's default limit, but a replay only guesses its length.
-                known = order.task != "replay" and limits.timeout is None
+                known = spec.task != "replay" and limits.timeout is None
                 since, allowed = time.monotonic(), _timeout(content) if known else asked
             elif kind == "stopped":
-                since, allowed = time.monotonic(), unclocked
+                since, allowed = time.monotonic(), setup_seconds
             elif kind == "ended":
                 self._peak = max(self._peak, content[2] / 2**20) or self._megabytes()
                 return content[0], content[1]
@@ -106,11 +106,11 @@ class RunProcess(ChildProcess):
         cause = {-number: number.name for number in signal.Signals}.get(code, f"exit status {code}")
         hint = " It may have run out of memory." if cause == "SIGKILL" else ""
         run = Run(outcome="crashed", message=f"Its process ended with {cause}.{hint}")
-        if cause in _FROM_OUTSIDE or not taken:
-            raise Killed(self._measured(run))
+        if cause in _EXTERNAL_SIGNALS or not taken:
+            raise Killed(self._with_usage(run))
         return run
 
-    def _measured(self, run: Run) -> Run:
+    def _with_usage(self, run: Run) -> Run:
         self._output.seek(max(self._output.seek(0, os.SEEK_END) - _OUTPUT_BYTES, 0))
         return structs.replace(
             run,

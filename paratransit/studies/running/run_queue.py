@@ -47,7 +47,7 @@ class RunQueue:
         while self._waiting or self._running:
             self._submit_waiting()
             if not self._running:
-                self._await_cores(self._waiting[0].order.limits.threads or 1, LATER_WAIT_SECONDS)
+                self._await_cores(self._waiting[0].spec.limits.threads or 1, LATER_WAIT_SECONDS)
                 continue
             with contextlib.suppress(queue.Empty):
                 self._collect(self._ended.get(timeout=_REFRESH_SECONDS), store)
@@ -57,8 +57,8 @@ class RunQueue:
 
     @contextlib.contextmanager
     def with_workers(self, wait: bool) -> Iterator[None]:
-        """Begins once every run has a worker that can take it, and leaves the workers idle."""
-        widest = max(entry.order.limits.threads or 1 for entry in self._waiting)
+        """Wait for a worker with enough cores. Afterwards, free workers' processes and files."""
+        widest = max(entry.spec.limits.threads or 1 for entry in self._waiting)
         try:
             self._await_cores(widest, FIRST_WAIT_SECONDS if wait else 0, strict=True)
             yield
@@ -95,37 +95,35 @@ class RunQueue:
         """In order, so that a run of many threads is not passed for ever by runs of one."""
         while self._waiting and len(self._running) != self._at_once:
             entry = self._waiting[0]
-            busy = [(m, e.order.limits.threads or 1) for _, e, m in self._running.values()]
-            if not (free := self._pool.free(entry.order.limits.threads or 1, busy)):
+            busy = [(m, e.spec.limits.threads or 1) for _, e, m in self._running.values()]
+            if not (free := self._pool.free(entry.spec.limits.threads or 1, busy)):
                 return
             loads = Counter(worker for worker, _ in busy)
-            worker = min(free, key=lambda m: (loads[m], entry.order.instance not in m.has))
-            if self._sent(worker, PLUGINS) and self._sent(worker, entry.order.instance):
+            worker = min(free, key=lambda m: (loads[m], entry.spec.instance not in m.payloads))
+            if all(self._send_payload(worker, key) for key in (PLUGINS, entry.spec.instance)):
                 future = self._client.submit(
                     worker_tasks.make_run,
                     self._token,
-                    msgpack.encode(entry.order),
+                    msgpack.encode(entry.spec),
                     key=f"run-{uuid.uuid4().hex}",
                     workers=[worker.address],
                 )
                 self._running[future.key] = future, self._waiting.popleft(), worker
                 future.add_done_callback(self._ended.put)
 
-    def _sent(self, worker: WorkerInfo, key: str) -> bool:
-        for offset, chunk in () if key in worker.has else self._payloads.chunks(key):
+    def _send_payload(self, worker: WorkerInfo, key: str) -> bool:
+        for offset, chunk in () if key in worker.payloads else self._payloads.chunks(key):
             arguments = worker_tasks.receive, self._token, key, offset, chunk
             faults = self._client.run(*arguments, workers=[worker.address], on_error="return")
             if fault := faults.get(worker.address):
                 time.sleep(_REFRESH_SECONDS)
                 self._pool.refresh()
                 self._losses[worker.address] += 1
-                if (
-                    worker.address in self._pool.workers
-                    and self._losses[worker.address] >= MAX_LOSSES
-                ):
+                alive = worker.address in self._pool.workers
+                if alive and self._losses[worker.address] >= MAX_LOSSES:
                     raise InputError(f"The worker {worker.address} cannot store a file: {fault}.")
                 return False
-        worker.has.add(key)
+        worker.payloads.add(key)
         return True
 
     def _collect(self, future: Any, store: Store) -> None:
@@ -136,33 +134,33 @@ class RunQueue:
         except (Exception, CancelledError) as error:
             if self._client.status != "running":
                 raise
-            self._lose(future.key, repr(error), store)
+            self._handle_loss(future.key, repr(error), store)
             return
         _, entry, worker = self._running.pop(future.key)
-        store(entry, self._stamped(run, entry, worker), result)
+        store(entry, self._with_provenance(run, entry, worker), result)
 
     def _notice_losses(self, store: Store) -> None:
         self._pool.refresh()
         for key, (_, _, worker) in list(self._running.items()):
             if worker.address not in self._pool.workers:
-                self._lose(key, "the worker ended", store)
+                self._handle_loss(key, "the worker ended", store)
 
-    def _lose(self, key: str, cause: str, store: Store) -> None:
+    def _handle_loss(self, key: str, cause: str, store: Store) -> None:
         future, entry, worker = self._running.pop(key)
         future.cancel()
-        worker.has.clear()
+        worker.payloads.clear()
         if self._losses[entry.key] + 1 < MAX_LOSSES:
             log.warning("A run was lost with the worker %s, and is made again.", worker.address)
             self._losses[entry.key] += 1
             self._waiting.appendleft(entry)
         else:
             run = Run(outcome="crashed", message=f"It was lost {MAX_LOSSES} times: {cause}.")
-            store(entry, self._stamped(run, entry, worker), None)
+            store(entry, self._with_provenance(run, entry, worker), None)
 
-    def _stamped(self, run: Run, entry: Entry, worker: WorkerInfo) -> Run:
+    def _with_provenance(self, run: Run, entry: Entry, worker: WorkerInfo) -> Run:
         return structs.replace(
             run,
-            order=entry.order,
+            spec=entry.spec,
             ended=datetime.now(UTC).isoformat(timespec="seconds"),
             attempts=run.attempts + self._losses[entry.key],
             machine=worker.machine,

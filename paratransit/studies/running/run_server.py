@@ -27,7 +27,7 @@ from paratransit.studies.folder import Run, RunSpec
 from paratransit.studies.plugins import PLUGINS, install
 
 IDLE_SECONDS = 300.0
-"""A client that was killed never says that its study is over."""
+"""An idle process exits after this, since a client that was killed never closes its study."""
 MAX_HISTORY_ROWS = 200
 _PR_SET_PDEATHSIG = 1
 
@@ -50,24 +50,22 @@ class _Observer:
     def history(self) -> list[Any]:
         history = list(self.incumbent.history) if self.incumbent else []
         if len(history) > MAX_HISTORY_ROWS:
-            last = len(history) - 1
-            history = [
-                history[round(k * last / (MAX_HISTORY_ROWS - 1))] for k in range(MAX_HISTORY_ROWS)
-            ]
+            step = (len(history) - 1) / (MAX_HISTORY_ROWS - 1)
+            history = [history[round(k * step)] for k in range(MAX_HISTORY_ROWS)]
         return [
             (round(m.seconds, 4), m.unserved, *(x if math.isfinite(x) else None for x in m[2:]))
             for m in history
         ]
 
 
-def execute(order: RunSpec, payload: Path, send: Send) -> tuple[Run, bytes | None]:
+def execute(spec: RunSpec, payload: Path, send: Send) -> tuple[Run, bytes | None]:
     observer, began = _Observer(send), time.monotonic()
     try:
         install(payload.with_name(PLUGINS))
-        result = _answer(order, pickle.loads(payload.read_bytes()), observer)
+        result = _call_api(spec, pickle.loads(payload.read_bytes()), observer)
         run = Run(outcome="done")
         # A bound that ran beside a method is no answer of that method's.
-        answered = result.plan is not None or (result.bound is not None and not order.limits.bound)
+        answered = result.plan is not None or (result.bound is not None and not spec.limits.bound)
         if observer.overran and not answered:
             run = Run(
                 outcome="hung", message="It did not stop at its time limit, and gave nothing."
@@ -85,20 +83,20 @@ def execute(order: RunSpec, payload: Path, send: Send) -> tuple[Run, bytes | Non
     return msgspec.structs.replace(run, wall_seconds=time.monotonic() - began, **seen), document
 
 
-def _answer(order: RunSpec, instance: Any, observer: _Observer) -> Result:
-    function = getattr(paratransit, order.task)
+def _call_api(spec: RunSpec, instance: Any, observer: _Observer) -> Result:
+    function = getattr(paratransit, spec.task)
     taken = inspect.signature(function).parameters
-    options = {k: v for k, v in msgspec.to_builtins(order.limits).items() if k in taken}
+    options = {k: v for k, v in msgspec.to_builtins(spec.limits).items() if k in taken}
     watching.set(None)
-    if order.start is not None:
-        effort = msgspec.to_builtins(order.start)
-        effort |= {"seed": order.seed, "threads": order.limits.threads, "bound": False}
+    if spec.start is not None:
+        effort = msgspec.to_builtins(spec.start)
+        effort |= {"seed": spec.seed, "threads": spec.limits.threads, "bound": False}
         options["start"] = paratransit.solve(instance, effort.pop("name"), **effort).plan
     watching.set(observer)
-    return function(instance, order.method, seed=order.seed, **options)
+    return function(instance, spec.method, seed=spec.seed, **options)
 
 
-def _forget_peak() -> None:
+def _reset_peak_memory() -> None:
     with contextlib.suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
 
@@ -110,7 +108,7 @@ def _peak_bytes() -> int:
     return 0
 
 
-def _die_first() -> None:
+def _set_kill_policy() -> None:
     """On Linux: die with the parent though a method holds the GIL, and first if memory runs out."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
@@ -119,17 +117,17 @@ def _die_first() -> None:
 
 
 def main() -> None:
-    _die_first()
-    orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    send = connect(orders.put)
+    _set_kill_policy()
+    specs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    send = connect(specs.put)
     faulthandler.enable()
     logging.basicConfig(format="%(message)s")
     with contextlib.suppress(queue.Empty):
         while True:
-            order, payload = orders.get(timeout=IDLE_SECONDS)
+            spec, payload = specs.get(timeout=IDLE_SECONDS)
             send("taken", None)
-            _forget_peak()
-            send("ended", (*execute(order, payload, send), _peak_bytes()))
+            _reset_peak_memory()
+            send("ended", (*execute(spec, payload, send), _peak_bytes()))
 
 
 if __name__ == "__main__":

@@ -21,8 +21,8 @@ class WorkerInfo:
     machine: dict[str, Any]
     versions: dict[str, str]
     cores: list[int]
-    has: set[str] = field(default_factory=set)
-    """The payloads that it was sent."""
+    payloads: set[str] = field(default_factory=set)
+    """The keys of those that it was sent."""
 
     @property
     def host(self) -> tuple[str, str]:
@@ -42,10 +42,8 @@ class WorkerPool:
         threads = self._client.nthreads()
         self.workers = {name: worker for name, worker in self.workers.items() if name in threads}
         for address in threads.keys() - self.workers.keys() - self._rejected:
-            found = self._client.run(worker_tasks.describe, workers=[address], on_error="return")[
-                address
-            ]
-            if isinstance(found, OSError):
+            answers = self._client.run(worker_tasks.describe, workers=[address], on_error="return")
+            if isinstance(found := answers[address], OSError):
                 continue
             if fault := self._fault(found) or self._dask_fault(address, found):
                 if strict:
@@ -56,7 +54,7 @@ class WorkerPool:
                 self.workers[address] = WorkerInfo(address, threads[address], **found)
 
     def free(self, threads: int, busy: Iterable[tuple[WorkerInfo, int]]) -> list[WorkerInfo]:
-        """Those that can take a run now, beside the runs in progress and the threads of each."""
+        """The workers that can start a run now. `busy` has each run's worker and threads."""
         runs = dict.fromkeys(self.workers.values(), 0)
         used: dict[tuple[str, str], int] = {}
         for worker, taken in busy:

@@ -52,18 +52,18 @@ def receive(token: str, key: str, offset: int, chunk: bytes, dask_worker: Any) -
 
 def make_run(token: str, packed: bytes) -> bytes:
     """A run whose process is killed from outside is tried again: it may not be the cause."""
-    worker, order = get_worker(), msgpack.decode(packed, type=RunSpec)
+    worker, spec = get_worker(), msgpack.decode(packed, type=RunSpec)
     folder, task = _folder(worker, token), worker.state.tasks[worker.get_current_task()]
-    if not (payload := folder / order.instance).exists():
+    if not (payload := folder / spec.instance).exists():
         raise FileNotFoundError("The worker was restarted, and has lost its files.")
 
     def wanted() -> bool:
         return task.state != "cancelled" and payload.exists()
 
     for attempts in (1, 2):  # noqa: B007 (it is the count afterwards)
-        process = _take(token, order.limits.threads or 1)
+        process = _acquire_process(token, spec.limits.threads or 1)
         try:
-            run, result = process.run(order, payload, wanted)
+            run, result = process.run(spec, payload, wanted)
             break
         except Killed as killed:
             run, result = killed.run, None
@@ -87,7 +87,7 @@ def _folder(worker: Any, token: str) -> Path:
     return Path(worker.local_directory, f"study-{token}").absolute()
 
 
-def _take(token: str, threads: int) -> RunProcess:
+def _acquire_process(token: str, threads: int) -> RunProcess:
     with _lock:
         while _idle.get(token):
             if (process := _idle[token].pop()).alive and process.threads == threads:

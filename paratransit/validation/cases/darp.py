@@ -5,12 +5,9 @@ from dataclasses import replace
 
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings import Rules, Settings
-from paratransit.validation.brute_force import MOST, optimum, servers
 from paratransit.validation.case import Case
-from paratransit.validation.edges import with_tight_limit, with_unlike_depots
+from paratransit.validation.cases import CaseFamily
 from paratransit.validation.routing import as_case, degenerate, random_instance, with_rush_hour
-
-__all__ = ["MOST", "draw", "optimum", "servers", "with_tight_limit", "with_unlike_depots"]
 
 
 def draw(rng: random.Random) -> Case:
@@ -29,3 +26,6 @@ def _plain(day: Instance) -> Instance:
     requests = (replace(request, max_ride=None) for request in day.requests)
     fleet = (replace(v, layouts=v.layouts[-1:], max_duration=float("inf")) for v in day.vehicles)
     return replace(day, requests=tuple(requests), vehicles=tuple(fleet))
+
+
+FAMILY = CaseFamily(draw)

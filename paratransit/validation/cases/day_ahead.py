@@ -11,9 +11,10 @@ from paratransit.plans.checker.day_ahead.expected_cost import Evaluator
 from paratransit.plans.checker.day_ahead.routes import Cluster, TripEnd
 from paratransit.plans.result import Result
 from paratransit.validation.case import Case
+from paratransit.validation.cases import CaseFamily
 from paratransit.validation.edges import overrun
 
-MOST = 4
+MAX_REQUESTS = 4
 _NODES = "abcd"
 
 
@@ -33,7 +34,7 @@ def draw(rng: random.Random) -> Case:
     }
     if rng.random() < 0.8:
         settings["rules.ride_constant"] = rng.choice([0, 10, 30])
-    early = rng.randint(1, MOST - clustering)
+    early = rng.randint(1, MAX_REQUESTS - clustering)
     tables = {
         "requests.csv": [{"id": f"r{k}", **_trip(rng, on_matrix)} for k in range(early)],
         "vehicles.csv": [
@@ -142,3 +143,8 @@ def _fits(evaluator: Evaluator, kept: list[Cluster]) -> bool:
         if all(count <= assigner.available[kind][period] for (kind, period), count in busy.items()):
             return True
     return False
+
+
+FAMILY = CaseFamily(
+    draw, with_tight_limit, None, optimum, MAX_REQUESTS, exact_on=exact_on, faults=faults
+)

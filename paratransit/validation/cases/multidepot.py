@@ -11,20 +11,9 @@ from paratransit.instances.settings import Costs, Rules, Settings
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.travel.metrics import Matrix
 from paratransit.instances.travel.speeds import Profile, Scaled
-from paratransit.validation.brute_force import MOST, optimum, servers
 from paratransit.validation.case import Case
-from paratransit.validation.edges import with_tight_limit, with_unlike_depots
+from paratransit.validation.cases import CaseFamily
 from paratransit.validation.routing import SPACES, as_case, degenerate, random_instance
-
-__all__ = [
-    "MOST",
-    "draw",
-    "exact_on",
-    "optimum",
-    "servers",
-    "with_tight_limit",
-    "with_unlike_depots",
-]
 
 
 def draw(rng: random.Random) -> Case:
@@ -79,3 +68,6 @@ def day_on_the_grid(seed: int, requests: int = 3) -> Instance:
     settings = Settings(problem="multidepot", rules=Rules(max_wait=10, max_delay=10))
     travel = Matrix(tuple("abcd"), table)
     return Instance(tuple(map(request, range(requests))), fleet, travel, SPACES, settings)
+
+
+FAMILY = CaseFamily(draw, exact_on=exact_on)

@@ -13,23 +13,11 @@ from paratransit.instances.settings import Rules, Settings
 from paratransit.plans.plan import Plan
 from paratransit.plans.reasons import CROWDED_OUT
 from paratransit.plans.result import Result, SolverError
-from paratransit.validation.brute_force import MOST, least_by_unserved, servers
+from paratransit.validation.brute_force import least_by_unserved
 from paratransit.validation.case import Case
-from paratransit.validation.edges import with_tight_limit, with_unlike_depots
+from paratransit.validation.cases import CaseFamily
 from paratransit.validation.routing import as_case, degenerate, random_instance, with_rush_hour
 
-__all__ = [
-    "MOST",
-    "PARTIAL_PLANS_COUNT",
-    "draw",
-    "faults",
-    "optimum",
-    "servers",
-    "with_tight_limit",
-    "with_unlike_depots",
-]
-
-PARTIAL_PLANS_COUNT = True
 _CLOSE = 1e-3
 
 
@@ -64,7 +52,7 @@ def least_lost_by_refusals(instance: Instance) -> dict[int, float]:
 
 def faults(instance: Instance, result: Result) -> Iterator[str]:
     """A method that can answer calls is also replayed, and may not do better than hindsight."""
-    yield from _of_minutes(instance, result)
+    yield from _minutes_faults(instance, result)
     if result.method not in METHODS:
         return
     try:
@@ -74,13 +62,13 @@ def faults(instance: Instance, result: Result) -> Iterator[str]:
         return
     if (driven.objective or 0.0) < (fewest := optimum(instance)):
         yield f"In a replay it refuses {driven.objective:g}. Brute force finds {fewest:g}."
-    yield from (f"In a replay: {fault}" for fault in _of_minutes(instance, driven))
+    yield from (f"In a replay: {fault}" for fault in _minutes_faults(instance, driven))
     plan = driven.plan or Plan()
     if not plan.routes and any(entry.reason == CROWDED_OUT for entry in plan.unserved):
         yield "In a replay it blames a refusal on other trips, and there are none."
 
 
-def _of_minutes(instance: Instance, result: Result) -> Iterator[str]:
+def _minutes_faults(instance: Instance, result: Result) -> Iterator[str]:
     by_refusals = least_lost_by_refusals(instance)
     allowed = result.bound if result.objective is None else result.objective
     least = min((lost for k, lost in by_refusals.items() if k <= (allowed or 0)), default=math.inf)
@@ -93,3 +81,6 @@ def _of_minutes(instance: Instance, result: Result) -> Iterator[str]:
         yield f"It loses {lost:.6f} minutes, fewer than can be. {brute}"
     if lost > least + _CLOSE and (result.status == "optimal" or result.method == "mip"):
         yield f"It finished with {lost:.6f} minutes lost. {brute}"
+
+
+FAMILY = CaseFamily(draw, optimum=optimum, faults=faults, partial_plans_count=True)

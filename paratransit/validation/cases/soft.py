@@ -7,12 +7,9 @@ from dataclasses import replace
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.overrides import override
 from paratransit.instances.weights import Weights
-from paratransit.validation.brute_force import MOST, optimum, servers
 from paratransit.validation.case import Case
-from paratransit.validation.edges import with_tight_limit, with_unlike_depots
+from paratransit.validation.cases import CaseFamily
 from paratransit.validation.routing import as_case, degenerate, random_instance
-
-__all__ = ["MOST", "draw", "optimum", "servers", "with_tight_limit", "with_unlike_depots"]
 
 
 def draw(rng: random.Random) -> Case:
@@ -34,3 +31,6 @@ def soft_instance(seed: int, requests: int = 4, vehicles: int = 2, metric: bool 
     instance = random_instance(seed, requests, vehicles, metric, rng.choice([0.4, 1.0, 2.0]))
     mixed = tuple(rng.choice([0, 0.3, 1, 4, 25]) for _ in Weights._fields)
     return priced(instance, rng.choice([(8, 3, 1, 1, 24, 24, 24), (8, 3, 1, 1, 4, 4, 4), mixed]))
+
+
+FAMILY = CaseFamily(draw)

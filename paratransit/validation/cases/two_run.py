@@ -18,9 +18,10 @@ from paratransit.plans.plan import Plan, Route
 from paratransit.plans.result import Result
 from paratransit.plans.two_run.routes import SERVABLE_BOUND, new_plan, new_route
 from paratransit.validation.case import Case
+from paratransit.validation.cases import CaseFamily
 from paratransit.validation.edges import overrun
 
-MOST = 6
+MAX_REQUESTS = 6
 _PLACES = 6
 _LAYOUTS = (2, 0), (4, 0), (1, 1), (2, 2), (3, 1, 1, 2), (3, 0, 0, 2), (2, 0, 1, 3), (5, 3)
 _RULES: dict[str, list[Any]] = {
@@ -97,7 +98,7 @@ def with_tight_limit(rng: random.Random, case: Case) -> Case:
     return case
 
 
-def servers(instance: TwoRun, id: str, alone: bool) -> set[str]:
+def able_vehicles(instance: TwoRun, id: str, alone: bool) -> set[str]:
     """The vehicles that can serve a rider alone, or else with up to two others."""
     (rider,) = (rider for rider in instance.riders if rider.id == id)
     others = [r for r in instance.riders if r.run == rider.run and r is not rider and not alone]
@@ -160,3 +161,8 @@ def _orders(riders: list[Rider]) -> Iterator[tuple[Route, ...]]:
             aboard = list(pickups)
             firsts = (next(k for k, r in enumerate(aboard) if r.facility == f) for f in calls)
             yield (new_route("any#1", pickups, [aboard.pop(k) for k in firsts]),)
+
+
+FAMILY = CaseFamily(
+    draw, with_tight_limit, None, optimum, MAX_REQUESTS, able_vehicles, faults=faults
+)

@@ -14,7 +14,7 @@ from paratransit import InputError, study
 from paratransit.studies.file import Column, Layout, Limits
 from paratransit.studies.folder import Entry, PlanSummary, Record, Reference, Run, RunSpec
 from paratransit.studies.output.formats import as_csv, as_html, as_latex, as_markdown
-from paratransit.studies.output.layouts import laid_out
+from paratransit.studies.output.layouts import build_table
 from paratransit.studies.output.page import page
 from paratransit.studies.output.pairs import differences, half_width
 from paratransit.studies.output.plots import plots
@@ -27,14 +27,14 @@ NASTY = '=1+1 & 100% $x_y^2$ #{a} ~\\input{no} [|] "é" ø α 東 </script><img 
 
 def run(case, method, cost=None, seed=0, *, unserved=0, outcome="done", known=None, **result):
     task = "bound" if cost is None and "bound" in result else "solve"
-    order = RunSpec(instance="0", task=task, method=method, seed=seed, limits=Limits())
+    spec = RunSpec(instance="0", task=task, method=method, seed=seed, limits=Limits())
     names = {
         "instance": case,
         "case": case,
         "label": method,
         "problem": result.pop("problem", "darp"),
     }
-    entry = Entry(key="0", order=order, question=case, reference=known, requests=4, **names)
+    entry = Entry(key="0", spec=spec, problem_key=case, reference=known, requests=4, **names)
     status = "unknown" if cost is None else "partial" if unserved else "feasible"
     plan = None if cost is None else PlanSummary([{}] * unserved)
     history = [(0.1, 0, cost and 2 * cost, None), (0.5, unserved, cost, result.get("bound"))]
@@ -134,7 +134,7 @@ def test_no_run_drops_out_of_a_mean_in_silence():
         Column(printed="paper"),
     ]
     layout = Layout(columns=columns, total="mean", printed="case, paper\nb, 1.5\na, 2.25")
-    assert laid_out(layout, mixed()).body == [
+    assert build_table(layout, mixed()).body == [
         ["a", "110", "99", "25.0", "-10", "0", "2.25"],
         ["b", "200 (1 of 2)", "150", "50.0 (1 of 2)", "–", "2", "1.50"],
         ["c", "50", "40", "12.5", "-20", "0", "–"],

@@ -8,7 +8,7 @@ from paratransit.studies.output.rows import Row, bound_runs, solve_runs
 
 
 def plots(rows: list[Row]) -> list[Plot]:
-    """Those that the runs have figures for."""
+    """The plots for which the runs have figures."""
     palette = Palette(rows)
     return [
         *gaps_by_case(solve_runs(rows), palette),

@@ -1,4 +1,4 @@
-"""What all plots share."""
+"""The colours, axes and layout that all plots share."""
 
 import html
 from typing import Any, NamedTuple
@@ -29,14 +29,14 @@ class Palette:
         k = self._order[name]
         colour, symbol = COLOURS[k % len(COLOURS)], SYMBOLS[k % len(SYMBOLS)]
         return {
-            "name": plain(name),
+            "name": escape_label(name),
             "legendgroup": str(k),
             "marker": {"color": colour, "symbol": symbol, "size": 8},
             "line": {"color": colour, "shape": "hv", "dash": dash},
         } | more
 
 
-def plain(text: str) -> str:
+def escape_label(text: str) -> str:
     """plotly.js reads some HTML in text."""
     return html.escape(text, quote=False)
 
@@ -47,29 +47,28 @@ def axis(title: str, **more: Any) -> Chart:
 
 def log_axis(title: str, span: float) -> Chart:
     """Over a `span` of more than a power of ten, a label for each digit would overlap the next."""
-    return axis(title, type="log", minorloglabels="complete") | (
-        {"dtick": "D2"} if span > 10 else {}
-    )
+    ticks = {"dtick": "D2"} if span > 10 else {}
+    return axis(title, type="log", minorloglabels="complete", **ticks)
 
 
-def listing(labels: list[str]) -> Chart:
+def category_axis(labels: list[str]) -> Chart:
     """An axis with the k-th label at k, from the top down."""
     half = _LONGEST_LABEL // 2
     short = (x if len(x) <= _LONGEST_LABEL else f"{x[:half]}…{x[1 - half :]}" for x in labels)
     return {
         "tickvals": list(range(len(labels))),
-        "ticktext": list(map(plain, short)),
+        "ticktext": list(map(escape_label, short)),
         "range": [len(labels) - 0.5, -0.5],
         "ticklabelstandoff": 10,
         "zeroline": False,
     }
 
 
-def chart(traces: list[Chart], across: Chart, up: Chart, height: int = 440) -> Chart:
+def chart(traces: list[Chart], x_axis: Chart, y_axis: Chart, height: int = 440) -> Chart:
     quiet = {"automargin": True, "gridcolor": "#e8e8e8", "zerolinecolor": "#888"}
     layout = {
-        "xaxis": quiet | across,
-        "yaxis": quiet | up,
+        "xaxis": quiet | x_axis,
+        "yaxis": quiet | y_axis,
         "height": height,
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},

@@ -21,9 +21,7 @@ def convergence(rows: list[Row], palette: Palette) -> Iterator[Plot]:
         note += " An estimate is of the run's own scenarios until that mark."
     if len(cases) > MAX_CASES:
         note += f" These are the first {MAX_CASES} cases."
-    if charts := {
-        case: _case_chart(runs, palette) for case, runs in list(cases.items())[:MAX_CASES]
-    }:
+    if charts := {case: _case_chart(cases[case], palette) for case in list(cases)[:MAX_CASES]}:
         yield Plot("Cost and bound against time", note, charts)
 
 
@@ -52,7 +50,7 @@ def _case_chart(rows: list[Row], palette: Palette) -> Chart:
 
 
 def steps(row: Row, of: str) -> list[tuple[float, float]]:
-    """What the incumbent held of the objective or the bound, and last what the result says."""
+    """The history of the objective or the bound, as (seconds, value), ending in the result."""
     if not row.record or row[of] is None or (of == "objective" and not row.comparable):
         return []
     history = [] if row["task"] == "replay" else row.record.run.history

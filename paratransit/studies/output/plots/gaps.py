@@ -10,12 +10,12 @@ from paratransit.studies.output.plots.chart import (
     Palette,
     Plot,
     axis,
+    category_axis,
     chart,
-    listing,
-    plain,
+    escape_label,
 )
 from paratransit.studies.output.rows import Row, grouped
-from paratransit.studies.output.table import against
+from paratransit.studies.output.table import describe_baseline
 
 MAX_LABELS = 60
 
@@ -43,19 +43,20 @@ def _by_case(
         trace = palette.trace(name, y=[cases[case] + shift for case in values])
         traces.append(trace | _marks(values, kinds, trace["line"]["color"]))
     mixed, word = len(set(kinds.values())) > 1, "above" if figure == "above" else "of"
-    down = listing(
+    y_axis = category_axis(
         [f"{case} ({kinds[case]})" if mixed and case in kinds else case for case in cases]
     )
     height = 130 + len(cases) * min(14 + 4 * len(methods), 40)
     if len(cases) > MAX_LABELS:
-        down, height = axis("Case, in the study's order", range=down["range"], zeroline=False), 700
-    across = axis(f"% {word} {'the yardstick' if mixed else against(shown, base)}")
-    across["rangemode"] = "tozero" if figure == "above" else "normal"
-    note = f"In % {word} {against(shown, base)}. "
+        y_axis = axis("Case, in the study's order", range=y_axis["range"], zeroline=False)
+        height = 700
+    x_axis = axis(f"% {word} {'the yardstick' if mixed else describe_baseline(shown, base)}")
+    x_axis["rangemode"] = "tozero" if figure == "above" else "normal"
+    note = f"In % {word} {describe_baseline(shown, base)}. "
     note += "A mark is the mean of the seeds, and a line their range."
     if missing := len(rows) - len(shown):
         note += f" Runs that have no such figure, and are not drawn: {missing}."
-    yield Plot(title, note, {"": chart(traces, across, down, height)})
+    yield Plot(title, note, {"": chart(traces, x_axis, y_axis, height)})
 
 
 def _marks(values: dict[str, list[float]], kinds: dict[str, str], colour: str) -> Chart:
@@ -68,7 +69,7 @@ def _marks(values: dict[str, list[float]], kinds: dict[str, str], colour: str) -
         "x": list(map(fmean, values.values())),
         "error_x": ranges | {"symmetric": False, "width": 0, "thickness": 1, "color": colour},
         "hovertext": [
-            plain(f"{case}: {fmean(seeds):.3f}%, against {kinds[case]}; runs: {len(seeds)}")
+            escape_label(f"{case}: {fmean(seeds):.3f}%, against {kinds[case]}; runs: {len(seeds)}")
             for case, seeds in values.items()
         ],
         "hoverinfo": "text+name",
@@ -87,17 +88,17 @@ def intervals(rows: list[Row], figure: str) -> Iterator[Plot]:
             "y": list(range(len(pairs))),
             "error_x": {"array": [half_width(pair.values) for pair in pairs], "color": COLOURS[0]},
             "marker": {"color": COLOURS[0], "size": 9},
-            "hovertext": list(map(plain, labels)),
+            "hovertext": list(map(escape_label, labels)),
             "hoverinfo": "text+x",
             "showlegend": False,
         }
         unit = "in % of the second" if percent else "in its own unit"
-        across = axis(f"Difference in the {figure}, {unit}", rangemode="tozero")
+        x_axis = axis(f"Difference in the {figure}, {unit}", rangemode="tozero")
         note = (
             f"The mean and its 95% interval, over the {pairs[0].unit}s counted in brackets. "
             "An interval that spans zero leaves it open which is lower. One pair gives no interval."
         )
-        drawn = chart([trace], across, listing(labels), 110 + 34 * len(pairs))
+        drawn = chart([trace], x_axis, category_axis(labels), 110 + 34 * len(pairs))
         yield Plot(f"Paired intervals: {figure}", note, {"": drawn})
 
 

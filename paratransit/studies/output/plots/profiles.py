@@ -6,30 +6,25 @@ from collections.abc import Callable, Iterator
 from paratransit.studies.output.comparison import percent_above
 from paratransit.studies.output.plots.chart import Chart, Palette, Plot, axis, chart, log_axis
 from paratransit.studies.output.plots.convergence import steps
-from paratransit.studies.output.rows import Row, bound_runs, grouped, never_counted, solve_runs
+from paratransit.studies.output.rows import Row, bound_runs, exclusion_text, grouped, solve_runs
 
 NEAR = 1.0
 """The % above a case's cheapest plan at which a run counts as having got there."""
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 Measure = Callable[[list[Row]], list[float]]
-"""Of each run on one case. Less is better, and infinity is never."""
+"""A value for each run on one case. Less is better, and a run with infinity never counts."""
 
 
 def profiles(rows: list[Row], palette: Palette) -> Iterator[Plot]:
     share = "Each line is the share of a method's runs within a factor of the case's best. "
-    never = f"A run that {never_counted(rows)} never counts."
+    never = f"A run that {exclusion_text(rows)} never counts."
+    failed = "A failed run never counts."
     near = f"A run's time is that of its first plan within {NEAR:g}% of the cheapest. "
     for name, runs, measure, best, note in (
         ("cost", solve_runs(rows), _costs, "the cheapest plan", never),
         ("time", solve_runs(rows), _times, "the quickest run", near + never),
-        (
-            "bound",
-            bound_runs(rows),
-            _bound_ratios,
-            "the highest bound",
-            "A failed run never counts.",
-        ),
+        ("bound", bound_runs(rows), _bound_ratios, "the highest bound", failed),
     ):
         if drawn := _profile(_ratios(runs, measure), f"Factor of {best}", palette):
             yield Plot(f"Performance profile: {name}", share + note, {"": drawn})
@@ -55,8 +50,8 @@ def _profile(ratios: dict[str, list[float]], title: str, palette: Palette) -> Ch
         shares = {1.0: 0.0} | {ratio: 100 * count / len(found) for count, ratio in reached}
         x, y = [*shares, end], [*shares.values(), max(shares.values())]
         traces.append(palette.trace(name, _DASHES[k % len(_DASHES)], x=x, y=y, mode="lines"))
-    across = log_axis(title, end) if end > 10 else axis(title)
-    return chart(traces, across, axis("% of runs", range=[-2, 102], zeroline=False))
+    x_axis = log_axis(title, end) if end > 10 else axis(title)
+    return chart(traces, x_axis, axis("% of runs", range=[-2, 102], zeroline=False))
 
 
 def _costs(runs: list[Row]) -> list[float]:
