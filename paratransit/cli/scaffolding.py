@@ -41,7 +41,7 @@ def generate(
     """A random instance in the paper's style."""
     solving.generate(problem, out, seed=seed, settings=options.parse_settings(settings))
     made = {"problem": problem, "seed": seed, "folder": str(out)}
-    show_answer(made, f"Wrote a {problem} instance to {out}", as_json)
+    show_answer(made, f"Wrote an instance of {problem} to {out}", as_json)
 
 
 def _next_step(made: Initialised) -> str:

@@ -24,7 +24,7 @@ from paratransit.running.results import to_result
 
 log = logging.getLogger(__name__)
 
-OVERRUN_SHARE, OVERRUN_SECONDS = 0.1, 3.5
+OVERRUN_SHARE, OVERRUN_SECONDS = 0.1, 3.7
 """How far past the time limit calls are still answered, with no search between them."""
 MAX_OPEN = 5_000
 """Requests that are booked and not yet over."""
@@ -52,7 +52,7 @@ def replay(
         instance: An `online` instance, or anything that `read` takes.
         method: "lns" (which "auto" means), "granular-tabu" or "insertion".
         time_limit: Seconds for the calls, the search between them and the bound. Calls are
-            answered until 10% and 3.5 s past it. Without it, the same seed gives the same day.
+            answered until 10% and 3.7 s past it. Without it, the same seed gives the same day.
         iterations: Of search after each call. Default: as the time allows, or else the setting
             `online.iterations`.
         seed: For the search's random choices.
@@ -94,8 +94,9 @@ def replay(
         details["unanswered_calls"] = len(rest)
         log.warning(
             "The replay %s after %d of %d calls. The rest were never answered, and count among "
-            "the refusals. With no time limit, it answers them all.",
+            "the refusals.%s",
             *(cause, len(answered), len(instance.requests)),
+            "" if "interrupted" in details else " Allow more time, or give no limit.",
         )
     incumbent.post_plan(plan, PROBLEM.cost(PROBLEM.check(instance, plan)))
     if prover and not rest and "interrupted" not in details:

@@ -113,7 +113,8 @@ def _cost(view: PlanView) -> Headline:
         parts = [(_TERMS[n], f"{terms.get(n, 0.0):,.0f} min") for n in ("wait", "excess_ride")]
         sentences = [f"Refusals count first, and then the {lost:,.0f} minutes that riders lose."]
         if view.unanswered:
-            sentences.append(f"They include {counted(view.unanswered, 'call')} never answered.")
+            sentences.append(f"The {counted(view.unanswered, 'call')} not answered count too.")
+            return Headline(question, f"{round(cost):,} not served", sentences, parts)
         return Headline(question, counted(round(cost), "refusal"), sentences, parts)
     if result.problem == "day-ahead":
         sentences = ["This is an estimate of the average, since late requests are not known yet."]

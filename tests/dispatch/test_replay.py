@@ -44,8 +44,8 @@ def slow_replay(monkeypatch, calls, seconds_a_call, **arguments):
 
 
 def test_every_call_is_answered_where_that_fits_the_overrun(monkeypatch):
-    _, result = slow_replay(monkeypatch, 34, 0.1, time_limit=0, bound=False)
-    assert len(result.calls) == 34 and "unanswered_calls" not in result.details
+    _, result = slow_replay(monkeypatch, 36, 0.1, time_limit=0, bound=False)
+    assert len(result.calls) == 36 and "unanswered_calls" not in result.details
 
 
 def test_unanswered_calls_are_told_from_refusals(monkeypatch, caplog):
