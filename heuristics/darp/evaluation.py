@@ -87,30 +87,26 @@ def _shortlist(
     least_dropoff = _least_added(rules, data, visits, size, dropoff)
     if opening + least_dropoff >= state.ceiling:
         return
+    direct = data.length[pickup.place, dropoff.place]
     for i in range(first_open(visits, size, pickup.opens + pickup.service), size + 1):
         before, after = visits[np.uint32(i)], visits[np.uint32(i + 1)]
         if before.earliest + before.service > pickup.closes + rules.rounding:
             break
         added = opening + added_length(data, before, pickup, after)
         through = opening + data.length_to[pickup.place, before.place] - before.leg
-        through += (
-            data.length[pickup.place, dropoff.place] + data.length[dropoff.place, after.place]
-        )
+        through += direct + data.length[dropoff.place, after.place]
         if min(through, added + least_dropoff) >= state.ceiling:
             continue
         there = data.minutes[before.place, pickup.place]
         boards = max(pickup.opens, before.earliest + before.service + there)
-        if boards > pickup.closes + rules.rounding or not has_room(
-            data, solution, slot, i, request
-        ):
+        late = boards > pickup.closes + rules.rounding
+        if late or not has_room(data, solution, slot, i, request):
             continue
-        if (through < state.ceiling) & _direct_fits(
-            rules, data, before, pickup, dropoff, after, boards
-        ):
+        fits = _direct_fits(rules, data, before, pickup, dropoff, after, boards)
+        if (through < state.ceiling) & fits:
             propose(solution, slot, i, i, through)
-        if (added + least_dropoff < state.ceiling) & _detour_fits(
-            data, before, pickup, after, boards
-        ):
+        fits = _detour_fits(data, before, pickup, after, boards)
+        if (added + least_dropoff < state.ceiling) & fits:
             _shortlist_dropoffs(rules, data, solution, slot, request, i, boards, added)
 
 

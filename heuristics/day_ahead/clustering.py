@@ -85,7 +85,7 @@ def cluster(data: DayAheadData, work: Workspace, count: int) -> int:
 
 @inner
 def _form_subgroups(data: DayAheadData, work: Workspace, count: int) -> None:
-    """By a special origin, a special destination, any origin, any destination; then the rest."""
+    """Key units by a shared place: special origin, special destination, origin, destination."""
     units, keys, place_counts = work.units.records, work.sorter.keys, work.place_counts
     for k in range(count):
         unit, key = units[k], keys[k]

@@ -82,11 +82,11 @@ class FirstStage:
         """The greedy assignment (4.2), less `reserved` vehicles, of at most a share of routes."""
         work = self.work._replace(free=self.data.available - reserved)
         assign(self.data, work, self.records, 1.0, math.ceil(share * len(self.records)))
-        return self._assigned()
+        return self._assigned(self.sequences, self.records)
 
     def at_random(self, rng: np.random.Generator) -> Decision:
         assign_in_order(self.work, self.records, rng.permutation(len(self.records)))
-        return self._assigned()
+        return self._assigned(self.sequences, self.records)
 
     def joined(self, sequence: StopOrder, trip: int) -> StopOrder | None:
         """The route with one more request in it, within any kind of vehicle."""
@@ -111,11 +111,7 @@ class FirstStage:
         assign_in_order(self.work, routes.records, order)
         return self._assigned(sequences, routes.records)
 
-    def _assigned(
-        self, sequences: Sequence[StopOrder] = (), records: Records | None = None
-    ) -> Decision:
-        if records is None:
-            sequences, records = self.sequences, self.records
+    def _assigned(self, sequences: Sequence[StopOrder], records: Records) -> Decision:
         own = np.flatnonzero(records["kind"] != TAXI).tolist()
         return self.decision_with([sequences[k] for k in own], records["kind"][own])
 

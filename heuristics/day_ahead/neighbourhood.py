@@ -22,11 +22,8 @@ def neighbours(
         near = np.flatnonzero((records["opens"] <= closes) & (opens <= records["closes"]))
         partners = [decision.sequences[k] for k in rng.permutation(near)[:_PARTNERS]]
         for gone, new in _moves(first_stage, trip, route_of.get(trip), partners):
-            sequences = [
-                *(sequence for sequence in decision.sequences if sequence not in gone),
-                *new,
-            ]
-            if (neighbour := first_stage.decision(sequences)) is not None:
+            kept = [sequence for sequence in decision.sequences if sequence not in gone]
+            if (neighbour := first_stage.decision(kept + new)) is not None:
                 yield neighbour
 
 

@@ -25,16 +25,11 @@ def stage(
     sequences = list(dict.fromkeys([*units, *merged]))
     records = first_stage.evaluate(sequences).records
     facts = records[["distance", "first", "last", "fits_car", "fits_van"]].tolist()
-    routes = [
-        Option(
-            tuple(sorted({unit_of[stop] for stop in sequence})),
-            *(distance, first, last),
-            (CAR,) * fits_car + (VAN,) * fits_van,
-        )
-        for sequence, (distance, first, last, fits_car, fits_van) in zip(
-            sequences, facts, strict=True
-        )
-    ]
+    routes = []
+    for sequence, (distance, first, last, fits_car, fits_van) in zip(sequences, facts, strict=True):
+        covered = tuple(sorted({unit_of[stop] for stop in sequence}))
+        kinds = (CAR,) * fits_car + (VAN,) * fits_van
+        routes.append(Option(covered, distance, first, last, kinds))
     return Stage(records["taxi"][: len(units)].tolist(), routes)
 
 

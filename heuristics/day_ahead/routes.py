@@ -45,7 +45,7 @@ def new_buffers(trips: int) -> Buffers:
 def drive(
     data: DayAheadData, stops: Stops, departures: Floats
 ) -> tuple[float, float, float, int, int]:
-    """Distance, start, minutes, peak seats and wheelchairs. Infeasible means infinitely far."""
+    """Distance, start, minutes, peak seats and wheelchairs. If infeasible, infinite distance."""
     distance, clock, start, deadline = 0.0, 0.0, 0.0, np.inf
     seats, chairs, most_seats, most_chairs = 0, 0, 0, 0
     for k in range(len(stops)):

@@ -75,7 +75,7 @@ class SecondStage:
         return np.concatenate(found)
 
     def routes(self, kept: Routes, first: int, end: int) -> Iterator[Routes]:
-        """Each scenario's, until the next is asked for."""
+        """Each scenario's routes, as a view that the next one overwrites."""
         work = self._workspaces[0]
         for scenario in range(first, end):
             count = cluster_scenario(self.data, kept, scenario, work)

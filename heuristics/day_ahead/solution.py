@@ -31,7 +31,7 @@ class Solution(NamedTuple):
     shadow_prices: Floats
     """By period and idle vehicles: [0] for any vehicle, and [1] on top of that for a van."""
     saving: Floats
-    """One number: against sending every request by taxi."""
+    """One entry: what the routes save, compared with sending every request by taxi."""
 
 
 def new_slots(trips: int) -> Routes:

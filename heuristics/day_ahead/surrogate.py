@@ -71,16 +71,15 @@ class SurrogateSearch:
     def anneal(self, iterations: int, job: Job) -> None:
         """Cool once, by the last iteration or the job's end, whichever is sooner."""
         began, seconds = time.monotonic(), job.seconds_left
-        batch = _BATCH // (self.first_stage.early + 1)
-        for done in range(0, iterations, batch + 1):
+        data, trips = self.first_stage.data, self.first_stage.early
+        batch = _BATCH // (trips + 1) + 1
+        for done in range(0, iterations, batch):
             if job.over:
                 return
             progress = max(done / iterations, (time.monotonic() - began) / seconds)
             temperature = self.fare * _HOT * math.pow(_COLD / _HOT, progress)
-            count = min(batch + 1, iterations - done) if self.first_stage.early else 0
-            ruin_and_recreate(
-                self.first_stage.data, self.solution, self.scratch, count, temperature
-            )
+            count = min(batch, iterations - done) if trips else 0
+            ruin_and_recreate(data, self.solution, self.scratch, count, temperature)
 
     def decision(self) -> Decision:
         records, stops = self.solution.slots

@@ -19,7 +19,7 @@ from paratransit.kernels.rng import below, uniform
 
 
 class Moves(NamedTuple):
-    """The parameters of an iteration. The floats are probabilities."""
+    """The most strings to remove and their greatest length, then the probabilities of moves."""
 
     strings: int = 5
     longest_string: int = 4
@@ -27,8 +27,8 @@ class Moves(NamedTuple):
     split_strings: float = 0.3
     random_order: float = 0.4
     blink: float = 0.04
-    tail_swaps: float = 0.75
-    tail_swaps_after_ruin: float = 0.3
+    cross_exchange: float = 0.75
+    exchange_after_ruin: float = 0.3
 
 
 class Batch(NamedTuple):
@@ -100,7 +100,7 @@ def _perturb(
     """Ruin, cross exchange, or both. Returns the threshold plus the retried requests' weights."""
     state, seed = solution.state[0], choose_seed(data, solution, moves.near_unserved)
     vehicle, other = solution.vehicle_of[seed % data.requests], -1
-    if vehicle >= 0 and len(data.vehicles) > 1 and uniform(solution.rng) < moves.tail_swaps:
+    if vehicle >= 0 and len(data.vehicles) > 1 and uniform(solution.rng) < moves.cross_exchange:
         other = choose_partner(data, solution, vehicle, seed)
     else:
         retry_unserved(data, solution, seed)
@@ -109,7 +109,7 @@ def _perturb(
         strings = 1 + below(solution.rng, moves.strings)
         ruin(rules, data, solution, seed, strings, moves.longest_string, moves.split_strings)
         order_pending(data, solution, moves.random_order)
-        if state.touched > 1 and uniform(solution.rng) < moves.tail_swaps_after_ruin:
+        if state.touched > 1 and uniform(solution.rng) < moves.exchange_after_ruin:
             vehicle = solution.touched[0]
             other = solution.touched[1 + below(solution.rng, state.touched - 1)]
     if other >= 0:

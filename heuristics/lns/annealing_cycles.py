@@ -134,10 +134,11 @@ class Cycle:
             self._recombine(worker, until)
         while thread.has_time(until):
             along = (thread.spent - self._began) / (self._cooled - self._began)
-            heat = self._hot * (self._cold / self._hot) ** along if along < 1 else self._cold / 5
+            cooled = self._hot * (self._cold / self._hot) ** min(along, 1)
+            temperature = unit * (cooled if along < 1 else self._cold / 5)
             if self.relaxed:
                 _decay(worker.solution.weight, unit, along)
-            batch = Batch(0, unit * heat, unit * WEIGHT_GROWTH * self.relaxed)
+            batch = Batch(0, temperature, unit * WEIGHT_GROWTH * self.relaxed)
             thread.step(worker.anneal, self.driver.setup.moves, batch, until)
             if self.pool and along > POOLED_FROM:
                 self.pool.add(worker.current())

@@ -20,7 +20,7 @@ from paratransit.kernels.jit import inline, inner, spliced
 from paratransit.kernels.rng import below, uniform
 
 BLINK = 0.3
-"""The chance that the best segment to take in return is passed over."""
+"""The probability that the best segment to take in return is passed over."""
 
 Segment = tuple[int, int]
 """The stops after one position, up to another."""
@@ -39,11 +39,10 @@ def cross_exchange(
     first, second = solution.slot[CANDIDATE], solution.slot[SECOND_CANDIDATE]
     size = _splice(solution, one, given, other, taken, first)
     other_size = _splice(solution, other, taken, one, given, second)
-    fixed = data.vehicles[a].fixed_cost * (int(size > 0) - int(solution.routes[one].size > 0))
-    fixed += data.vehicles[b].fixed_cost * (
-        int(other_size > 0) - int(solution.routes[other].size > 0)
-    )
-    ceiling = solution.routes[one].cost + solution.routes[other].cost + threshold
+    old, other_old = solution.routes[one], solution.routes[other]
+    fixed = data.vehicles[a].fixed_cost * (int(size > 0) - int(old.size > 0))
+    fixed += data.vehicles[b].fixed_cost * (int(other_size > 0) - int(other_old.size > 0))
+    ceiling = old.cost + other_old.cost + threshold
     if state.fixed_cost + fixed > state.max_fixed_cost:
         return
     ceiling -= try_route(rules, data, solution, second, b, other_size, ceiling)
@@ -113,9 +112,8 @@ def _best_counterpart(
                 continue
             if alike and count == size and j - i == other_size:
                 continue
-            added = (
-                entering + _link(data, last, theirs[j + 1]) - _leg(data, theirs[i], theirs[i + 1])
-            )
+            added = entering + _link(data, last, theirs[j + 1])
+            added -= _leg(data, theirs[i], theirs[i + 1])
             if i == j:
                 added += _leg(data, before, after)
             else:

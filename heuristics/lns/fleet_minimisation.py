@@ -15,10 +15,10 @@ from paratransit.heuristics.lns.worker import Snapshot, Worker
 
 # Shares of the job.
 SYNC_INTERVAL = 0.01
-MOST_STALLED = 0.15
-"""What may pass with no further request served."""
-LAST = 0.6
-"""After this, only the cost is worked on."""
+PATIENCE = 0.15
+"""How long an ejection search may go on without serving one more request."""
+STAGE_END = 0.6
+"""When fleet minimisation ends. After it, only the cost is worked on."""
 
 # In units of a stop's running cost.
 FIRST_WEIGHT = 10.0
@@ -41,7 +41,7 @@ def minimise_unserved(driver: RoutingDriver) -> None:
 def minimise_fleet(driver: RoutingDriver) -> list[Snapshot]:
     """The last two solutions that were reached, that with the fewest vehicles first."""
     reached, costs = [driver.best], driver.setup.data.vehicles["fixed_cost"]
-    while driver.spent < LAST:
+    while driver.spent < STAGE_END:
         last = reached[0]
         used = [vehicle for vehicle, route in enumerate(last.routes) if route]
         costly = [v for v in used if costs[v] > LEAST_FIXED_COST * driver.stop_cost]
@@ -64,7 +64,7 @@ def _ejection_search(driver: RoutingDriver, start: Snapshot, limit: float, targe
     data, unit = driver.setup.data, driver.stop_cost
     vehicles = data.vehicles.copy()
     vehicles["fixed_cost"] *= _FIXED_COST_SCALE
-    moves = driver.setup.moves._replace(near_unserved=0.5, tail_swaps=0.3)
+    moves = driver.setup.moves._replace(near_unserved=0.5, cross_exchange=0.3)
     # With no limit to keep, serving a request outweighs any detour from the start.
     weight = unit * (FIRST_WEIGHT if limit < math.inf else 1e3)
     batch = Batch(0, TEMPERATURE * unit, WEIGHT_GROWTH * weight, until_unserved=target)
@@ -83,13 +83,13 @@ def _ejection_search(driver: RoutingDriver, start: Snapshot, limit: float, targe
         return worker.best()
 
     driver.each(begin, driver.workers)
-    best, give_up = start, driver.spent + MOST_STALLED
-    while best.unserved > target and driver.spent < min(give_up, LAST):
+    best, give_up = start, driver.spent + PATIENCE
+    while best.unserved > target and driver.spent < min(give_up, STAGE_END):
         until = driver.spent + SYNC_INTERVAL
         found = min(driver.each(work, driver.threads, driver.workers))
         found = replace(found, cost=found.cost + driver.fixed_cost(found))
         if found.unserved < best.unserved:
-            best, give_up = found, driver.spent + MOST_STALLED
+            best, give_up = found, driver.spent + PATIENCE
         driver.offer(found)
     for worker in driver.workers:
         worker.data, worker.state["max_fixed_cost"] = data, math.inf

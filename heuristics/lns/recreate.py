@@ -25,7 +25,7 @@ NEARBY_STOPS = 24
 
 @spliced
 def order_pending(data: SearchData, solution: Solution, at_random: float) -> None:
-    """Shuffle the pending requests. Unless by the chance `at_random`, sort them by some key."""
+    """Order the pending requests: at random with probability `at_random`, else by some key."""
     pending, count = solution.pending, solution.state[0].pending
     for k in range(1, count):
         other = below(solution.rng, k + 1)

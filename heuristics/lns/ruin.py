@@ -19,12 +19,11 @@ RETRIED = 8
 
 @spliced
 def choose_seed(data: SearchData, solution: Solution, near_unserved: float) -> int:
-    """A stop to ruin around. `near_unserved` is the chance that it is an unserved request's."""
+    """A stop to ruin around. `near_unserved` is the probability of an unserved request's."""
     unserved = solution.state[0].unserved
     if unserved and uniform(solution.rng) < near_unserved:
-        return solution.unserved[below(solution.rng, unserved)] + data.requests * below(
-            solution.rng, 2
-        )
+        request = solution.unserved[below(solution.rng, unserved)]
+        return request + data.requests * below(solution.rng, 2)
     return below(solution.rng, 2 * data.requests)
 
 
@@ -70,9 +69,8 @@ def ruin(
         if 1 < length < size and uniform(solution.rng) < split:
             preserved = 1 + below(solution.rng, min(size - length, longest))
         lowest = max(1, position - length - preserved + 1)
-        first = lowest + below(
-            solution.rng, min(position, size - length - preserved + 1) - lowest + 1
-        )
+        highest = min(position, size - length - preserved + 1)
+        first = lowest + below(solution.rng, highest - lowest + 1)
         gap = first + 1 + below(solution.rng, length - 1)
         last = first + length + preserved - 1
         if not remove(rules, data, solution, vehicle, first, last, gap, gap + preserved):
@@ -106,7 +104,7 @@ def remove(
     gap: int,
     resume: int,
 ) -> bool:
-    """Remove the requests with a stop from `first` to `last`, bar from `gap` to before `resume`."""
+    """Remove the requests with a stop in `first..gap - 1` or `resume..last`, if the rest fit."""
     state, old, new = solution.state[0], solution.slot[vehicle], solution.slot[CANDIDATE]
     size, pending = 0, state.pending
     for k in range(1, solution.routes[old].size + 1):

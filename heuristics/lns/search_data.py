@@ -10,6 +10,7 @@ import numpy as np
 
 from paratransit.instances.arrays.compatibility import compatibility
 from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.stops import capacities, narrowed
 from paratransit.instances.routing import Instance
 from paratransit.instances.travel.lazy_matrix import is_stored
 from paratransit.instances.travel.metrics import Floats
@@ -73,13 +74,10 @@ def pack_search_data(
         stops[name][: 2 * n] = getattr(given, name)
     stops["ride_limit"][: 2 * n] = np.tile(given.ride_limit, 2)
     stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, v.depot) for v in vehicles]
-    stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
     direct = minutes[given.place[:n], given.place[n:]]
-    tighten_windows(stops[:n], stops[n : 2 * n], direct if travel.metric_minutes else np.zeros(n))
+    tighten_windows(stops, direct if travel.metric_minutes else np.zeros(n))
     used = given.load.any(axis=0)
-    layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
-    capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
-    capacity = capacity.reshape(len(vehicles), layouts, len(instance.spaces))
+    capacity = capacities([vehicle.layouts for vehicle in vehicles], len(instance.spaces))
     records = [(v.fixed_cost, k) for k, kind in enumerate(problem.kinds) for v in kind[:n]]
     allowed, group = compatibility(vehicles, instance.requests)
     return SearchData(
@@ -114,13 +112,12 @@ def read_only(table: Floats) -> Floats:
     return view
 
 
-def tighten_windows(pickups: Any, dropoffs: Any, direct: Floats) -> None:
-    """Set `opens` and `closes` by the other end's window, the trip and the ride limit."""
+def tighten_windows(stops: Any, direct: Floats) -> None:
+    """Set `opens` and `closes` by the other end's window, the direct trip and the ride limit."""
+    stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
+    pickups, ends = stops[: len(direct)], stops[: 2 * len(direct)]
     least, most = pickups["service"] + direct, pickups["service"] + pickups["ride_limit"]
-    pickups["opens"] = np.maximum(pickups["earliest"], dropoffs["earliest"] - most)
-    pickups["closes"] = np.minimum(pickups["latest"], dropoffs["latest"] - least)
-    dropoffs["opens"] = np.maximum(dropoffs["earliest"], pickups["earliest"] + least)
-    dropoffs["closes"] = np.minimum(dropoffs["latest"], pickups["latest"] + most)
+    ends["opens"], ends["closes"] = narrowed(ends["opens"], ends["closes"], least, most)
 
 
 def finite_closes(stops: Any) -> Floats:

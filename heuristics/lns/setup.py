@@ -30,7 +30,7 @@ class Setup:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the vehicles, in the engine's order."""
+        """The vehicles' names, in the engine's order."""
         return [vehicle.name for vehicle in pack(self.instance).fleet]
 
     def plan(self, solution: Snapshot) -> Plan:

@@ -57,7 +57,7 @@ STATE = np.dtype(
         ("penalised", "i8"),  # routes with a penalty
         ("max_fixed_cost", "f8"),  # no vehicle is opened that would take `fixed_cost` past this
         ("ceiling", "f8"),  # an insertion must be estimated below this to be shortlisted
-        ("blink", "f8"),  # the chance that one is passed over all the same
+        ("blink", "f8"),  # the probability that one is skipped even so
         ("best_cost", "f8"),
         ("best_unserved", "i8"),
         ("shortlist_size", "i8"),

@@ -1,4 +1,4 @@
-"""`Worker`: one thread's working solution, and the Python face of the kernels that change it."""
+"""`Worker`: one thread's working solution, and the calls to the kernels that change it."""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -32,7 +32,7 @@ class Builder(Schedule):
         return takewhile(lambda _: not self.job.over, items)
 
     def limit_wait_and_delay(self, limited: bool) -> None:
-        """Construction ignores the two limits. Step I brings them in."""
+        """Switch `max_wait` and `max_delay` on or off. Construction ignores them, until step I."""
         lifted = self.timing.tariff._replace(max_wait=np.inf, max_delay=np.inf)
         timing = self.timing if limited else self.timing._replace(tariff=lifted)
         self.arrays = self.arrays._replace(timing=timing)

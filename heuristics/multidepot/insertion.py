@@ -91,13 +91,8 @@ def _try_dropoffs(
             rejoined = _rejoin(timing, visits, j, off, visit.aboard, penalty, tolerance)
             if rejoined.added < np.inf:
                 added = rejoined.added + prices.excess_ride * max(whole - direct, 0.0)
-                propose(
-                    solution,
-                    slot,
-                    i,
-                    j,
-                    added + _later_stops_cost(timing, visits, size, j, rejoined, penalty),
-                )
+                added += _later_stops_cost(timing, visits, size, j, rejoined, penalty)
+                propose(solution, slot, i, j, added)
         if j == size or not has_room(data, solution, slot, j + 1, request):
             return
         onward = _rejoin(timing, visits, j, label, visit.aboard + 1, penalty, tolerance)

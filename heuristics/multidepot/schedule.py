@@ -14,6 +14,7 @@ from paratransit.heuristics.multidepot.routes import (
 )
 from paratransit.heuristics.multidepot.timing import pack_timing
 from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.arrays.stops import capacities
 from paratransit.instances.routing import Instance
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_plan
@@ -27,14 +28,12 @@ class Schedule:
     def __init__(self, instance: Instance) -> None:
         self.instance = data = pack(instance)
         self.n, vehicles = len(data.requests), data.vehicles
-        layouts = max((len(vehicle.layouts) for vehicle in vehicles), default=1)
-        capacity = np.array([(v.layouts * layouts)[:layouts] for v in vehicles], dtype=np.int64)
         routes = np.zeros((len(vehicles) + 1, min(2 * self.n + 2, _FIRST_WIDTH)), VISIT)
         routes["stop"][:, 0] = 2 * self.n + np.arange(len(routes))
         self.arrays = RouteArrays(
             pack_timing(data, vehicles),
             data.stops.load,
-            capacity.reshape(len(vehicles), layouts, len(instance.spaces)),
+            capacities([vehicle.layouts for vehicle in vehicles], len(instance.spaces)),
             routes,
             np.zeros(len(vehicles), np.int64),
             np.zeros(len(vehicles)),

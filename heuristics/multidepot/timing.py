@@ -11,7 +11,7 @@ import numpy as np
 
 from paratransit.instances.arrays.legs import CONSTANT, Legs, latest_departure, leg
 from paratransit.instances.arrays.problem_data import pack
-from paratransit.instances.arrays.stops import ride_terms
+from paratransit.instances.arrays.stops import narrowed, ride_terms
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.settings.tariff import Tariff, tariff
 from paratransit.kernels.jit import inline, inner
@@ -70,13 +70,9 @@ def pack_timing(instance: Instance, vehicles: Sequence[Vehicle]) -> Timing:
     stops["ride_constant"][:n], stops["ride_factor"][:n] = ride_terms(instance)
     stops[2 * n :] = [(v.earliest, v.latest, 0, 0, 0, v.max_duration, 0, v.depot) for v in vehicles]
     stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
-    stops["closes"][: 2 * n] += prices.max_delay
-    pickups, dropoffs = stops[:n], stops[n : 2 * n]
-    least, most = pickups["service"], pickups["service"] + given.ride_limit
-    pickups["opens"] = np.maximum(pickups["opens"], dropoffs["opens"] - most)
-    dropoffs["opens"] = np.maximum(dropoffs["opens"], pickups["opens"] + least)
-    pickups["closes"] = np.minimum(pickups["closes"], dropoffs["closes"] - least)
-    dropoffs["closes"] = np.minimum(dropoffs["closes"], pickups["closes"] + most)
+    ends, least, latest = stops[: 2 * n], given.service[:n], given.latest + prices.max_delay
+    most = least + given.ride_limit
+    ends["opens"], ends["closes"] = narrowed(given.earliest, latest, least, most)
     return Timing(n, stops, data.legs, prices)
 
 
@@ -120,11 +116,8 @@ def drive(timing: Timing, route: Any, size: int, marks: Any, start: float) -> Dr
     step = next_break if prices.wait > prices.delay * growing else 0.0
     overtime = end - start - depot.ride_constant
     if overtime > ROUNDING:
-        excess, violation, step = (
-            excess + overtime,
-            violation if violation else size,
-            max(step, overtime),
-        )
+        excess, violation = excess + overtime, violation if violation else size
+        step = max(step, overtime)
     margin = 0.0 if growing else next_break
     return Drive(start, cost, excess, violation, waited, margin, min(step, waited, room))
 

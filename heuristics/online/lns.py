@@ -14,7 +14,7 @@ from paratransit.plans.job import Incumbent, Job
 from paratransit.plans.online.refusals import least_refusals, proven
 from paratransit.plans.plan import Plan
 
-FITTING = 0.6
+SERVING_SHARE = 0.6
 """The share of a static search that may go on serving more riders, before minutes lost count."""
 _LOST_WEIGHT, _SHORTLIST = 0.3, 3
 """Between calls. A little care for minutes lost refuses no more riders; twice as much does."""
@@ -22,8 +22,8 @@ _BATCH = 100
 
 # Temperatures and weights are in units of the cost of a stop.
 _HOT, _COLD = 0.3, 0.03
-_MOVES = Moves(tail_swaps=0.4)
-_ROOM_MOVES = Moves(near_unserved=1.0, tail_swaps=0.0)
+_MOVES = Moves(cross_exchange=0.4)
+_ROOM_MOVES = Moves(near_unserved=1.0, cross_exchange=0.0)
 _ROOM_TEMPERATURE, _ROOM_WEIGHT, _ROOM_GROWTH = 1.0, 10.0, 0.3
 
 
@@ -58,15 +58,14 @@ prepare = set_up
 
 
 def run(setup: Setup, job: Job) -> None:
-    short = replace(
-        setup, rules=setup.rules._replace(lost_weight=0.0), data=setup.data._replace(shortlist=1)
-    )
-    fitted, first = threading.Event(), job.part(FITTING)
-    proxy = _ProxyIncumbent(setup, job, fitted)
-    iterations = None if job.iterations is None else round(FITTING * job.iterations)
+    """First serve the most riders, at the cost of driving alone. Then minimise minutes lost."""
+    rules, data = setup.rules._replace(lost_weight=0.0), setup.data._replace(shortlist=1)
+    most_served, first = threading.Event(), job.part(SERVING_SHARE)
+    proxy = _ProxyIncumbent(setup, job, most_served)
+    iterations = None if job.iterations is None else round(SERVING_SHARE * job.iterations)
     start = job.incumbent.plan or job.start
-    halts = (*job.halts, fitted)
-    search(short, replace(first, iterations=iterations, start=start, incumbent=proxy, halts=halts))
+    first = replace(first, iterations=iterations, start=start, halts=(*job.halts, most_served))
+    search(replace(setup, rules=rules, data=data), replace(first, incumbent=proxy))
     done = proxy.details.get("iterations", 0)
     if job.iterations is not None:
         job = replace(job, iterations=max(job.iterations - done // job.threads, 0))
@@ -80,16 +79,16 @@ def run(setup: Setup, job: Job) -> None:
 class _ProxyIncumbent(Incumbent):
     """Ranks plans by the engine's own cost, and posts them on at their minutes lost."""
 
-    def __init__(self, setup: Setup, job: Job, fitted: threading.Event) -> None:
+    def __init__(self, setup: Setup, job: Job, most_served: threading.Event) -> None:
         super().__init__()
-        self._setup, self._job, self._fitted = setup, job, fitted
+        self._setup, self._job, self._most_served = setup, job, most_served
         self._poster, self.stop = PlanPoster(setup, job.incumbent), job.incumbent.stop
 
     def post_plan(self, plan: Plan, cost: float) -> None:
         super().post_plan(plan, cost)
         self._poster.post(self._setup.routes(plan))
         if len(plan.unserved) <= least_refusals(self._job.incumbent):
-            self._fitted.set()
+            self._most_served.set()
 
     def within(self, gap: float) -> bool:
         return proven(self._job.incumbent, gap)

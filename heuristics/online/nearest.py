@@ -1,4 +1,4 @@
-"""The stops nearest to each, found quickly enough to be made anew for a call."""
+"""Neighbour lists for the dispatcher, which builds them anew for each call."""
 
 from typing import Any
 

@@ -12,7 +12,9 @@ plan so far if that has changed. The caller may stop at any yield."""
 
 class Policy(NamedTuple):
     lost_weight: float
+    """As in `OnlineRules`."""
     shortlist: int
+    """As in `SearchData`."""
     improve: Improver | None = None
     iterations: int = 0
     """Of one round of improvement, unless the user gives another number."""

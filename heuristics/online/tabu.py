@@ -31,7 +31,7 @@ COUNTERS = np.dtype([(name, "i8") for name in "iteration least active stuck tenu
 
 class Memory(NamedTuple):
     counters: Any
-    """`active` arcs are in the sparse graph. The `least` have no reduced cost."""
+    """The first `active` arcs form the granular graph. The first `least` have reduced cost 0."""
     arcs: Any
     pairs: Any
     """By request and vehicle: the cost of joining it or of leaving it, at a version of its route,

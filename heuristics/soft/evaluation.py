@@ -98,9 +98,8 @@ def _shortlist(
         if weight.window_violation * late >= max(state.ceiling, 0.0):
             break
         ahead = max(pickup.earliest, dropoff.earliest - direct) - after.latest
-        if least_weight * ahead >= max(state.ceiling, 0.0) or not has_room(
-            data, solution, slot, i, request
-        ):
+        too_early = least_weight * ahead >= max(state.ceiling, 0.0)
+        if too_early or not has_room(data, solution, slot, i, request):
             continue
         there = before.service + _minutes(rules, before, pickup, max(before.earliest, pickup.opens))
         boarding = Boarding(i, there, max(before.earliest + there, pickup.earliest), direct)
@@ -144,13 +143,8 @@ def _shortlist_dropoffs(
             latest = min(boards_by, min(dropoff.latest, after.latest - onward) - there - ride)
             start = latest - boarding.there - visits[np.uint32(i)].elapsed
             end = min(rejoins, after.latest) + visits[np.uint32(size + 1)].elapsed - after.elapsed
-            propose(
-                solution,
-                slot,
-                i,
-                j,
-                estimate + _duration_cost(rules, data, visits, start, end, detour),
-            )
+            estimate += _duration_cost(rules, data, visits, start, end, detour)
+            propose(solution, slot, i, j, estimate)
         if j == size or not has_room(data, solution, slot, j + 1, request):
             break
         onward, stop = step, data.stops[after.stop]
@@ -159,9 +153,8 @@ def _shortlist_dropoffs(
             delay = shared = boarding.there + onward - step
             added += _delay_cost(rules, before, delay)
         lateness = max(time + onward - stop.latest, 0.0)
-        added += weight.window_violation * (
-            lateness - max(before.earliest + step - stop.latest, 0.0)
-        )
+        lateness -= max(before.earliest + step - stop.latest, 0.0)
+        added += weight.window_violation * lateness
         time, ride = min(max(time + onward, stop.earliest), stop.latest), ride + onward
         boards_by = min(boards_by, after.latest - ride)
         place, service = after.place, after.service

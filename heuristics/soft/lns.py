@@ -8,10 +8,9 @@ from paratransit.heuristics.soft.evaluation import SoftRules
 from paratransit.heuristics.soft.timing.cost_data import new_workspace, pack_costs
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
-from paratransit.plans.job import Job
 
 _SHORTLIST = 2
-_MOVES = Moves(tail_swaps=0.3)
+_MOVES = Moves(cross_exchange=0.3)
 
 
 def prepare(instance: Instance) -> Setup:
@@ -24,5 +23,4 @@ def prepare(instance: Instance) -> Setup:
     return setup
 
 
-def run(setup: Setup, job: Job) -> None:
-    search(setup, job)
+run = search

@@ -1,4 +1,4 @@
-"""The shared search driver, with the two-run problem's prices and its annealing schedule."""
+"""The shared search driver, with the two-run problem's objective weights and annealing."""
 
 import time
 from functools import partial

@@ -21,7 +21,7 @@ ROUND_ITERATIONS = 80
 """For each party. After a round, the attempts to go on with are chosen again."""
 LONGEST_ROUND = 0.04
 """As a share of the job."""
-LATER, RETRY = 10.0, 3.0
+DEFERRED, RESTART = 10.0, 3.0
 """The first priority of a second-choice attempt, and the factor on that of each restart."""
 MOVES = Moves(strings=8, longest_string=6, near_unserved=0.1)
 WARMING = 0.03
@@ -41,6 +41,7 @@ class Attempt:
     selects_fleet: bool
     """Whether a MIP chooses its vehicles. If not, it swaps them as it goes."""
     handicap: float
+    """The factor on its priority. A higher one gets fewer rounds."""
     first_priority: float = 1.0
     """Its priority until it begins."""
     worker: Worker | None = None
@@ -57,7 +58,7 @@ class Attempt:
 def serve_all(driver: TwoRunDriver, patience: float) -> None:
     """Search until everyone is served, or for the share `patience` of the job with no progress."""
     caps = (len(driver.setup.data.vans),) * 2
-    second = LATER if driver.moves_matter else 2
+    second = DEFERRED if driver.moves_matter else 2
     attempts = [Attempt(caps, False, 1.0), Attempt(caps, True, 1.0, second)]
     while (best := driver.best).unserved:
         until = driver.spent + patience
@@ -78,9 +79,9 @@ def remove_route(driver: TwoRunDriver, start: Snapshot, until: float) -> Snapsho
     attempts = []
     for caps, handicap in handicaps.items():
         if caps[0] >= least_a and caps[1] >= least_b:
-            first_priority = handicap if handicap <= 1 else 3 * LATER
-            attempts += [Attempt(caps, True, handicap, first_priority)] if select else []
-            attempts += [Attempt(caps, False, handicap, first_priority * (LATER if select else 1))]
+            first = handicap if handicap <= 1 else 3 * DEFERRED
+            attempts += [Attempt(caps, True, handicap, first)] if select else []
+            attempts += [Attempt(caps, False, handicap, first * (DEFERRED if select else 1))]
     return _minimise_unserved(driver, start, attempts, start.unserved, until)
 
 
@@ -137,7 +138,7 @@ def _next_attempts(
         chosen = sorted(attempts, key=lambda a: a.priority(target))[: len(driver.active)]
         if (fresh := next((a for a in chosen if a.worker is None), None)) is None:
             return chosen
-        successor = replace(fresh, first_priority=max(fresh.first_priority, LATER) * RETRY)
+        successor = replace(fresh, first_priority=max(fresh.first_priority, DEFERRED) * RESTART)
         fresh.worker = _begin(driver, start, fresh)
         if fresh.worker is not None:
             attempts.append(successor)

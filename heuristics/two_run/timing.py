@@ -115,7 +115,7 @@ def add_sites(
 def order_facilities(data: TwoRunData, solution: Solution, vehicle: int) -> int:
     """Order the facilities of both routes, and price them. Returns a slot that fails, or -1.
 
-    B says how late it can start. A takes its best order that allows this, and B its best after it.
+    First B's latest start is found. A takes its best order that allows it, and then B its best.
     """
     a, b = 2 * vehicle, 2 * vehicle + 1
     linked = solution.routes[a].size > 0 and solution.routes[b].size > 0

@@ -40,16 +40,13 @@ class Snapshot:
 
 
 class Worker:
-    """A working solution with its own random numbers."""
-
     def __init__(self, data: TwoRunData, *seeds: int) -> None:
         self.data, self.solution = data, new_solution(data, new_rng(*seeds))
         self.random = np.random.default_rng(seeds)
         self.state = self.solution.state[0]
         tied = np.flatnonzero(data.parties["tied"])
-        self._homes = dict(
-            zip(tied.tolist(), data.parties["first_mate"][tied].tolist(), strict=True)
-        )
+        first_mates = data.parties["first_mate"][tied].tolist()
+        self._homes = dict(zip(tied.tolist(), first_mates, strict=True))
 
     def load_routes(self, tours: Tours) -> None:
         """Start from these routes, less the parties that must go for them to keep the rules."""

@@ -25,7 +25,7 @@ from paratransit.kernels.jit import LEAN, inline
 CONSTANT, ONE_PROFILE, BY_CLASS = 0, 1, 2
 
 STRETCH = np.dtype([("pace", "f8"), ("covers", "f8"), ("next", "i8")])
-"""Time at one speed: minutes for a free minute, free minutes until it ends, and what follows."""
+"""A period at one speed: minutes per free-flow minute, free-flow minutes in it, and the next."""
 
 
 class Legs(NamedTuple):

@@ -61,7 +61,7 @@ class ProblemData(Instance):
 
     @property
     def fleet(self) -> list[Vehicle]:
-        """The vehicles that a plan could need, kind by kind: of each, one a request at most."""
+        """The vehicles that a plan could need, kind by kind: no more of one kind than requests."""
         return [vehicle for kind in self.kinds for vehicle in kind[: len(self.requests)]]
 
     @property

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from paratransit.instances.arrays.compatibility import compatibility
 from paratransit.instances.arrays.quickest import Quickest, quickest_times
-from paratransit.instances.arrays.stops import Stops
+from paratransit.instances.arrays.stops import Stops, narrowed
 from paratransit.instances.rounding import ALLOWANCE, PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.instances.travel.metrics import Floats
@@ -87,31 +87,22 @@ def prune(instance: Instance, stops: Stops, kinds: list[list[Vehicle]]) -> Prune
 
 def _horizon(instance: Instance, stops: Stops) -> float:
     """In an earliest timetable, every time is some opening plus a chain of distinct legs."""
-    vehicles = instance.vehicles
+    vehicles, travel = instance.vehicles, instance.travel
     shifts_end = max((vehicle.latest for vehicle in vehicles), default=0.0)
-    longest = instance.travel.most_minutes_table.max(axis=1, initial=0.0)
+    longest = travel.most_minutes_table.max(axis=1, initial=0.0)
     opening = max([stops.earliest.max(initial=0.0), *(vehicle.earliest for vehicle in vehicles)])
-    if isinstance(
-        travel := instance.travel, TimeDependent
-    ):  # a ride may need the speeds of later on
+    if isinstance(travel, TimeDependent):  # a ride may need the speeds of later on
         opening = max(opening, travel.last_slot * travel.interval)
     out = max((longest[vehicle.depot] for vehicle in vehicles), default=0.0)
     return float(min(shifts_end, opening + out + (stops.service + longest[stops.place]).sum()))
 
 
 def _tightened(stops: Stops, quickest: Quickest) -> Stops:
-    """Each end's window, narrowed by that of the other end."""
     n = len(stops.ride_limit)
     least = stops.service[:n] + quickest(stops.place[:n], stops.place[n:])
     most = stops.service[:n] + stops.ride_limit + ALLOWANCE
-    opens, closes = stops.earliest, stops.latest
-    earliest = np.maximum(opens, np.concatenate([opens[n:] - most, opens[:n] + least]))
-    latest = np.minimum(closes, np.concatenate([closes[n:] - least, closes[:n] + most]))
+    earliest, latest = narrowed(stops.earliest, stops.latest, least, most)
     return stops._replace(earliest=earliest, latest=latest)
-
-
-def _holds(vehicle: Vehicle, loads: Numbers) -> Flags:
-    return np.any([(loads <= layout).all(axis=-1) for layout in vehicle.layouts], axis=0)
 
 
 def _alone(stops: Stops, quickest: Quickest, vehicle: Vehicle, out: Floats, home: Floats) -> Flags:
@@ -135,8 +126,8 @@ def _may_share(stops: Stops, fleet: list[Vehicle]) -> Flags:
     n = len(stops.ride_limit)
     loads, party = np.unique(stops.load[:n], axis=0, return_inverse=True)
     room = np.zeros((len(loads), len(loads)), dtype=bool)
-    for vehicle in {vehicle.layouts: vehicle for vehicle in fleet}.values():
-        room |= _holds(vehicle, loads + loads[:, None])
+    for layout in {layout for vehicle in fleet for layout in vehicle.layouts}:
+        room |= (loads + loads[:, None] <= layout).all(axis=-1)
     in_time = (stops.earliest + stops.service)[:n, None] <= stops.latest[n:] + SLACK
     shares = in_time & in_time.T & room[party.ravel()][:, party.ravel()]
     np.fill_diagonal(shares, False)

@@ -3,6 +3,7 @@
 Request r is picked up at stop r and dropped at stop n + r. Times are minutes.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.instances.arrays.compatibility import compatibility
-from paratransit.instances.routing import Instance, Vehicle
+from paratransit.instances.routing import Instance, Load, Vehicle
 from paratransit.instances.settings.tariff import tariff
 from paratransit.instances.travel.metrics import Floats
 
@@ -50,6 +51,25 @@ def ride_terms(instance: Instance) -> tuple[Floats, Floats]:
     return constant.copy(), factor.copy()
 
 
+def narrowed(
+    opens: Floats, closes: Floats, least: Floats | float, most: Floats
+) -> tuple[Floats, Floats]:
+    """Each stop's window, narrowed by that of its request's other stop.
+
+    A drop-off starts between `least` and `most` minutes after its pickup starts.
+    """
+    n = len(most)
+    opens = np.maximum(opens, np.concatenate([opens[n:] - most, opens[:n] + least]))
+    return opens, np.minimum(closes, np.concatenate([closes[n:] - least, closes[:n] + most]))
+
+
+def capacities(layouts: Sequence[Sequence[Load]], spaces: int) -> NDArray[np.int64]:
+    """By vehicle, layout and space. A vehicle with fewer layouts than another repeats them."""
+    most = max(map(len, layouts), default=1)
+    table = np.array([(tuple(own) * most)[:most] for own in layouts], dtype=np.int64)
+    return table.reshape(len(layouts), most, spaces)
+
+
 def departures(instance: Instance) -> tuple[Floats, Floats]:
     """By place, the first and last time at which the rules could let a vehicle leave it."""
     places, n = instance.travel.distance_table.shape[0], len(instance.requests)
@@ -59,11 +79,7 @@ def departures(instance: Instance) -> tuple[Floats, Floats]:
     opens, closes = stops.earliest, stops.latest
     if instance.problem == "multidepot":
         closes += tariff(instance.settings).max_delay
-    longest = stops.service[:n] + stops.ride_limit
-    opens[:n] = np.maximum(opens[:n], opens[n:] - longest)
-    opens[n:] = np.maximum(opens[n:], opens[:n])
-    closes[n:] = np.minimum(closes[n:], closes[:n] + longest)
-    closes[:n] = np.minimum(closes[:n], closes[n:])
+    opens, closes = narrowed(opens, closes, 0.0, stops.service[:n] + stops.ride_limit)
     first, last = np.full(places, np.inf), np.zeros(places)
     np.minimum.at(first, stops.place, opens + stops.service)
     np.maximum.at(last, stops.place, closes + stops.service)

@@ -21,6 +21,7 @@ from paratransit.heuristics.lns.worker import Routes, Worker
 from paratransit.heuristics.online.evaluation import RIDER, OnlineRules
 from paratransit.heuristics.online.policy import Policy
 from paratransit.heuristics.online.timetable import timetable
+from paratransit.instances.arrays.stops import capacities
 from paratransit.instances.booking import waits_from
 
 _ROUNDING = 1e-9
@@ -92,9 +93,8 @@ class Subproblem:
         factor, slowest = limits["factor"][:n], state.locator.slowest
         pickups["ride_limit"] += factor * direct * slowest
         dropoffs["ride_limit"] = pickups["ride_limit"]
-        stops["opens"], stops["closes"] = stops["earliest"], stops["latest"]
         sure = state.locator.travel.metric_minutes & (riders["vehicle"] < 0)
-        search_data.tighten_windows(pickups, dropoffs, direct * sure)
+        search_data.tighten_windows(stops, direct * sure)
         # A vehicle that is out is timed from now, but one at its depot may leave at any time.
         leaves = np.where(starts == depots["place"], depots["closes"], depots["opens"])
         last = np.minimum(stops["closes"][: 2 * n], depots["closes"].max(initial=0.0))
@@ -154,11 +154,8 @@ class Subproblem:
 
     def _loads(self) -> tuple[Any, Any]:
         spaces = len(self._state.base.spaces)
-        load = np.array([self._state.load(call) for call in self.calls], np.int64)
-        layouts = [self._state.layouts(duty) for duty in self.duties]
-        most = max(map(len, layouts), default=1)
-        capacity = np.array([(own * most)[:most] for own in layouts], np.int64)
-        load, capacity = load.reshape(-1, spaces), capacity.reshape(-1, most, spaces)
+        load = np.array([self._state.load(c) for c in self.calls], np.int64).reshape(-1, spaces)
+        capacity = capacities([self._state.layouts(duty) for duty in self.duties], spaces)
         used = load.any(axis=0)
         return np.ascontiguousarray(load[:, used]), np.ascontiguousarray(capacity[:, :, used])
 

@@ -67,7 +67,7 @@ def evolve(
 
 @inner
 def roulette(population: Population) -> int:
-    """A member, with a chance in inverse proportion to its cost."""
+    """Roulette-wheel selection: a member, with probability in inverse proportion to its cost."""
     size, total = len(population.fitness) - 1, 0.0
     for member in range(size):
         total += _share(population, member)

@@ -57,12 +57,8 @@ def evaluate_schedule(costs: CostData, work: Workspace, last: int) -> float:
 def _drive(costs: CostData, work: Workspace, last: int) -> None:
     """Time the route by `not_before`, measuring each leg and ride at the time when it is made."""
     events, start = work.events, work.events[0]
-    start.leg, start.elapsed, start.waited, start.time = (
-        0.0,
-        0.0,
-        start.not_before,
-        start.not_before,
-    )
+    start.leg = start.elapsed = 0.0
+    start.waited = start.time = start.not_before
     for k in range(1, last + 1):
         before, event = events[np.uint32(k - 1)], events[np.uint32(k)]
         origin, stop = costs.stops[before.stop], costs.stops[event.stop]
@@ -139,9 +135,8 @@ def _total_cost(costs: CostData, work: Workspace, last: int) -> tuple[float, flo
         if event.mate < k:
             boards = events[event.mate]
             excess += event.time - boards.time - event.direct if k < last else 0.0
-            overrun = max(waited - boards.waited - event.spare, 0.0) * violation_weight(
-                costs, k, last
-            )
+            overrun = max(waited - boards.waited - event.spare, 0.0)
+            overrun *= violation_weight(costs, k, last)
             overruns += overrun
             overlooked += overrun if event.spare > 0 else 0.0
     cost = weight.travel * travel + weight.excess_ride * excess + weight.wait * wait
@@ -155,7 +150,6 @@ def _fix_waits(work: Workspace, last: int) -> None:
     waited = -np.inf
     for k in range(last + 1):
         event = work.events[np.uint32(k)]
-        event.not_before = (
-            event.waited + event.elapsed if event.waited > waited + FLOAT_ERROR else 0.0
-        )
+        waits = event.waited > waited + FLOAT_ERROR
+        event.not_before = event.waited + event.elapsed if waits else 0.0
         waited = event.waited

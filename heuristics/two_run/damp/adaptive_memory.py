@@ -64,14 +64,14 @@ class AdaptiveMemory:
         if not most:
             return {}
         routes = min(math.ceil(self._settings.first_routes * self._estimate), most)
-        out, best = self._with_routes(routes, patience, job)
-        while out and routes < most:  # the thesis stops here, and leaves the multiplier to its user
+        unserved, best = self._with_routes(routes, patience, job)
+        while unserved and routes < most:  # the thesis leaves this increase to its user
             routes = most if job.over else min(math.ceil(1.2 * routes), most)
             more = self._with_routes(routes, patience, job)
-            out, best = more if more[0] < out else (out, best)
-        while not out and len(best) > 1 and not job.over:
-            out, tours = self._with_routes(len(best) - 1, patience, job)
-            best = best if out else tours
+            unserved, best = more if more[0] < unserved else (unserved, best)
+        while not unserved and len(best) > 1 and not job.over:
+            unserved, tours = self._with_routes(len(best) - 1, patience, job)
+            best = best if unserved else tours
         return best
 
     def _with_routes(self, routes: int, patience: int, job: Job) -> tuple[int, dict[int, Tour]]:
@@ -86,9 +86,9 @@ class AdaptiveMemory:
             order = np.lexsort((-self._difficulty, -missing * self._difficulty))  # (4.4)
             builder.fill(self._parties[order], list(starts), BY_RANK)
             slots = builder.solution.slot_of[self._parties]
-            if (out := int(self._riders[slots < 0].sum())) < best[0]:
-                best = out, builder.tours()
-            if not out or job.over:
+            if (unserved := int(self._riders[slots < 0].sum())) < best[0]:
+                best = unserved, builder.tours()
+            if not unserved or job.over:
                 break
             appeared += slots >= 0
             missing = 1 - appeared / iteration
@@ -96,7 +96,7 @@ class AdaptiveMemory:
             for slot, start in starts.items():  # (4.6)
                 scores[start][0] += sums[slot + 1]
                 scores[start][1] += 1
-            share = self._settings.preset - self._settings.preset_drop * out
+            share = self._settings.preset - self._settings.preset_drop * unserved
             preset = _best_starts(scores, math.ceil(routes * share - 1e-9))
         return best
 

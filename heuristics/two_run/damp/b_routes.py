@@ -75,16 +75,15 @@ class _BRouteBuilder:
     def __init__(self, data: TwoRunData, a_routes: list[ARoute]) -> None:
         rows = data.parties.copy()
         rows["seats"][rows["run"] == 0] = rows["wheelchairs"][rows["run"] == 0] = 0
-        self._day, self._endpoint = data, data.goes_to[rows["first_site"]]
+        self._data, self._endpoint = data, data.goes_to[rows["first_site"]]
         room = max(sum(a_route.layout) for a_route in a_routes)
         roomiest = np.array([(room, 0, room, 0, 1, 0)], data.vans.dtype)
         self._builder = RouteBuilder(data._replace(parties=rows, vans=roomiest))
         self._soonest = {a.midpoint: a.tour for a in sorted(a_routes, key=lambda a: -a.end)}
 
     def minutes_from(self, site: int, parties: Any) -> Any:
-        return self._day.minutes[
-            self._day.sites["place"][site], self._day.parties["place"][parties]
-        ]
+        data = self._data
+        return data.minutes[data.sites["place"][site], data.parties["place"][parties]]
 
     def matrix(self, waiting: list[ARoute], parties: Any, h: int) -> Matrix:
         """A vehicle heads for the endpoint of the nearest rider, and h such are set aside."""
@@ -93,14 +92,14 @@ class _BRouteBuilder:
             midpoint = min(free, key=lambda site: self.minutes_from(site, parties).min())
             parties = parties[np.argsort(self.minutes_from(midpoint, parties), kind="stable")]
             alike = self._endpoint[parties] == (endpoint := int(self._endpoint[parties[0]]))
-            riders = alike * self._day.parties["riders"][parties]
+            riders = alike * self._data.parties["riders"][parties]
             parties = parties[~alike | (riders.cumsum() - riders >= h)]
             matrix[endpoint, midpoint] += 1
             free[midpoint] -= 1
         return matrix
 
     def routes(self, matrix: Matrix, waiting: list[ARoute], parties: Any) -> Iterator[BRoute]:
-        rows, waiting = self._day.parties, list(waiting)
+        rows, waiting = self._data.parties, list(waiting)
         for (endpoint, midpoint), count in sorted(matrix.items()):
             vehicles = [a_route for a_route in waiting if a_route.midpoint == midpoint][:count]
             near = parties[self._endpoint[parties] == endpoint]

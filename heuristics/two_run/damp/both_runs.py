@@ -24,7 +24,7 @@ def plan_both_runs(setup: Setup, job: Job) -> dict[int, Tour]:
     b_routes = build_b_routes(setup.data, a_routes, setup.instance.settings.damp.theta, job)
     a_routes = _assign_vehicles(builder, a_routes, layouts)
     builder.load_routes({2 * a.vehicle: a.tour for a in a_routes} | _match(a_routes, b_routes))
-    ambulatory = builder.out(np.flatnonzero(rows["assisted"] == 0))
+    ambulatory = builder.unserved(np.flatnonzero(rows["assisted"] == 0))
     builder.fill(ambulatory, list(builder.tours()), WITH_BOARDING, job.part(0.5))
     return builder.tours()
 
@@ -41,7 +41,7 @@ def _serve_assisted_in_a(builder: RouteBuilder, layouts: list[Layout], job: Job)
         builder.fill([starter], [2 * vehicle for vehicle in free], BY_RANK)  # the first of equals
         if (slot := int(builder.solution.slot_of[starter])) >= 0:
             free.remove(slot >> 1)
-            builder.fill(builder.out(assisted), [slot], EXHAUSTIVE)
+            builder.fill(builder.unserved(assisted), [slot], EXHAUSTIVE)
     return [
         ARoute(slot >> 1, layouts[slot >> 1], tour, float(routes["end"][slot]))
         for slot, tour in builder.tours().items()

@@ -34,8 +34,7 @@ class RouteBuilder(Worker):
             parties = parties[1:]
         fill_in(self.data, self.solution, parties, slots, BY_RANK if job else way, len(parties))
 
-    def out(self, parties: Any) -> Any:
-        """Those of the parties that are in no route."""
+    def unserved(self, parties: Any) -> Any:
         return parties[self.solution.slot_of[parties] < 0]
 
 
