@@ -1,11 +1,13 @@
-"""What an exact method written in Pyomo consists of.
+"""An exact method written in Pyomo: how its model is built, started, solved and read.
 
 Its module has `FORMULATION`, `run = FORMULATION.run`, and a `prepare` that refuses what the model
 cannot take and ends with `interface.require`. `build_model`, `solve_model` and `export` use these.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
@@ -44,20 +46,20 @@ class Formulation:
 
     def solve(self, instance: Any, model: Any, job: Job) -> Outcome:
         """Start from the incumbent's plan, and post each better plan and bound."""
-        incumbent, posted = job.incumbent, None
+        incumbent = job.incumbent
         if self.set_start and (start := incumbent.plan) is not None and not start.unserved:
             self.set_start(instance, model, start)
 
-        def post(outcome: Outcome) -> None:
-            nonlocal posted
-            if outcome.values is not posted and incumbent.would_take(0, outcome.objective):
-                posted, plan = outcome.values, self.read_plan(instance, model)
+        def post_plan(outcome: Outcome) -> None:
+            if incumbent.would_take(0, outcome.objective):
+                plan = self.read_plan(instance, model)
                 incumbent.post_plan(plan if self.keep_times else untimed(plan), outcome.objective)
-            if self.proves:
-                incumbent.post_bound(outcome.bound, self.name)
 
-        solver = instance.settings.solver.name
-        return interface.solve(model, job, solver=solver, listener=post, options=self.options)
+        def post_bound(outcome: Outcome) -> None:
+            incumbent.post_bound(outcome.bound if self.proves else -math.inf, self.name)
+
+        solve = partial(interface.solve, solver=instance.settings.solver.name, options=self.options)
+        return solve(model, job, on_solution=post_plan, listener=post_bound)
 
 
 def untimed(plan: Plan) -> Plan:

@@ -22,7 +22,7 @@ class Pairs(NamedTuple):
 
 
 def find_pairs(data: DayAheadData) -> Pairs:
-    """The day's roads must be its `shortest_legs`."""
+    """`data.roads` must be the `shortest_legs`."""
     shape = (len(data.stops) // 2,) * 2
     pairs = Pairs(np.zeros(shape, dtype=bool), np.full(shape, np.inf))
     _pair(data, pairs)
@@ -62,14 +62,10 @@ def _try_order(
         if k < 3 or later == one:
             far, ride = far + length, ride + minutes + last.service * (k > 1)
         if k == 2 or (k == 3 and later == other):
-            other_far, other_ride = (
-                other_far + length,
-                other_ride + minutes + last.service * (k > 2),
-            )
-    if (
-        max(ride - data.stops[2 * one].max_ride, other_ride - data.stops[2 * other].max_ride)
-        <= LENIENCY
-    ):
+            other_far += length
+            other_ride = other_ride + minutes + last.service * (k > 2)
+    overrun = max(ride - data.stops[2 * one].max_ride, other_ride - data.stops[2 * other].max_ride)
+    if overrun <= LENIENCY:
         pairs.together[one, other] = True
         pairs.ridden[one, other] = min(pairs.ridden[one, other], far)
         pairs.ridden[other, one] = min(pairs.ridden[other, one], other_far)

@@ -69,9 +69,8 @@ def search(data: DayAheadData, pricing: Pricing, store: LabelStore, steps: int) 
         if label.dominated:
             continue
         for trip in range(trips if label.aboard < pricing.most_aboard else 0):
-            if pricing.together[np.uint32(label.riders[0]), trip] and _may_board(
-                pricing, label, trip
-            ):
+            shares = pricing.together[np.uint32(label.riders[0]), trip]
+            if shares and _may_board(pricing, label, trip):
                 if label.aboard == MOST_ABOARD:
                     state.full = True
                     return True
@@ -96,10 +95,8 @@ def _begin(data: DayAheadData, pricing: Pricing, store: LabelStore) -> None:
     store.state[0].size, root.latest = 1, np.inf
     for trip in range(len(pricing.duals)):
         stop = data.stops[2 * trip]
-        first, last = (
-            periods(data, stop.opens, 0.0)[0],
-            periods(data, stop.closes + LENIENCY, 0.0)[0],
-        )
+        first = periods(data, stop.opens, 0.0)[0]
+        last = periods(data, stop.closes + LENIENCY, 0.0)[0]
         for period in range(first, last + 1):
             root.first, root.first_trip, root.cost = period, trip, -pricing.charge_before[period]
             root.soonest = period * data.period - PROOF_ALLOWANCE
@@ -121,11 +118,8 @@ def _extend(
     new.stop, new.place, new.seats, new.chairs = code, stop.place, seats, chairs
     if not _carry(data, old, new, minutes) or not _can_finish(data, new, pricing.shortest):
         return
-    new.parent, new.first, new.first_trip = (
-        number if number else NO_LABEL,
-        old.first,
-        old.first_trip,
-    )
+    new.parent = number if number else NO_LABEL
+    new.first, new.first_trip = old.first, old.first_trip
     new.distance = old.distance + length
     new.cost = old.cost + pricing.rate * length - (0.0 if code & 1 else pricing.duals[code >> 1])
     if new.aboard:

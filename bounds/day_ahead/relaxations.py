@@ -1,4 +1,4 @@
-"""Ever looser rules, under which the routes are ever fewer to search.
+"""Relaxations of the routes' rules for pricing, each weaker and quicker than the one before.
 
 Where routes may wait, one that is earlier is never worse, and so dominates many more.
 

@@ -39,13 +39,13 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
     floors, controls = wait_and_see.post_floor(prepared, job)
     first_stage, scenarios = FirstStage(prepared.instance, prepared.data), prepared.late.size
     if one_sample(prepared.instance):
-        job.incumbent.post_bound(_least(first_stage, range(scenarios), job), NAME)
+        job.incumbent.post_bound(_sample_bound(first_stage, range(scenarios), job), NAME)
         return
     size = min(max(scenarios // _FEWEST_SAMPLES, 1), affordable(prepared.instance, _SAMPLE))
     samples = np.arange(scenarios // size * size).reshape(-1, size)
     values = []
     for members in samples[:_MOST_SAMPLES]:
-        least = _least(first_stage, members, replace(job, gap=_GAP))
+        least = _sample_bound(first_stage, members, replace(job, gap=_GAP))
         if job.over:
             return
         values.append(max(least, floors[members].mean()))
@@ -54,7 +54,7 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
             post(job.incumbent, NAME, Estimate(limit, NAME, size * len(values)))
 
 
-def _least(first_stage: FirstStage, scenarios: Iterable[int], job: Job) -> float:
+def _sample_bound(first_stage: FirstStage, scenarios: Iterable[int], job: Job) -> float:
     instance = first_stage.instance
     with stoppable(job):
         stages = stage(first_stage, first_stage.sequences), scenario_stages(first_stage, scenarios)

@@ -20,7 +20,7 @@ class Shares(NamedTuple):
 
 
 def least_shares(data: DayAheadData, pairs: Pairs | None = None) -> Shares:
-    """The day's roads must be its `shortest_legs`. Without `pairs`, every vehicle is full."""
+    """`data.roads` must be the `shortest_legs`. Without `pairs`, every vehicle is full."""
     pickups, distance = data.stops[::2], direct(data)[0]
     count_chairs = not pickups["seats"].all()
     loads = pickups["seats"] + count_chairs * pickups["wheelchairs"]

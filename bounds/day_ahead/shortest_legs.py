@@ -14,14 +14,14 @@ def shortest_legs(travel: Travel, data: DayAheadData) -> Roads:
     roads = data.roads
     if travel.metric or not data.clustering:
         return roads
-    distance = _least(roads.distance)
+    distance = _closure(roads.distance)
     if travel.metric_minutes:
         return roads._replace(distance=distance)
     same = np.array_equal(roads.distance, roads.minutes)
-    return roads._replace(distance=distance, minutes=distance if same else _least(roads.minutes))
+    return roads._replace(distance=distance, minutes=distance if same else _closure(roads.minutes))
 
 
-def _least(legs: Floats) -> Floats:
+def _closure(legs: Floats) -> Floats:
     """With many places, a detour counts only its shortest first leg and last leg."""
     table = legs.copy()
     if len(table) <= CLOSURE_PLACES:
@@ -49,7 +49,7 @@ def _measure(data: DayAheadData, legs: Floats) -> None:
 
 
 def narrowed(data: DayAheadData) -> DayAheadData:
-    """With time left for the trip itself after each pickup, and before each drop-off."""
+    """Windows tightened to leave time for the direct trip between pickup and drop-off."""
     stops = data.stops.copy()
     pickups, dropoffs = stops[::2], stops[1::2]
     minutes = pickups["service"] + direct(data)[1]

@@ -4,6 +4,8 @@ A tiny day is enumerated instead, and a day that is too busy to price is left to
 """
 
 import math
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -40,12 +42,12 @@ def run(instance: Instance, job: Job, plans: bool = False) -> None:
         pass
     if job.incumbent.bound == math.inf or job.over:
         return
-    if not 0 < len(instance.requests) <= MOST_REQUESTS or not _generate(instance, job):
+    if not 0 < len(instance.requests) <= MOST_REQUESTS or not _generate_columns(instance, job):
         for _ in rounds:
             pass
 
 
-def _generate(instance: Instance, job: Job) -> bool:
+def _generate_columns(instance: Instance, job: Job) -> bool:
     """The three objectives take turns. False if there are too many routes to price."""
     incumbent, net = job.incumbent, pack_network(instance)
     store = new_store(LABEL, _LABELS, _CHAINS)
@@ -65,3 +67,7 @@ def _generate(instance: Instance, job: Job) -> bool:
         vehicles.ended |= vehicles.upper <= fewest_vehicles(incumbent) + 1e-6
         cost.require_vehicles(fewest_vehicles(incumbent))
     return True
+
+
+PROOF = SimpleNamespace(prepare=prepare, run=partial(run, plans=True))
+"""What `auto` runs beside the search: the enumeration then posts its plan too."""

@@ -1,6 +1,6 @@
-"""What the direct trips alone must cost, however they are shared. It matters on very busy days.
+"""A bound from the direct trips' minutes, however rides are shared. It is for very busy days.
 
-There, every stop has another next door, so bounds that add up short legs say little. Both
+There, every stop has another close by, so bounds that add up short legs say little. Both
 arguments need travel on which no detour is quicker than the least direct time.
 """
 

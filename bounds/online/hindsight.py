@@ -1,5 +1,8 @@
 """`hindsight`: bounds on the static problem, of which every dispatcher's day is a plan."""
 
+from functools import partial
+from types import SimpleNamespace
+
 from paratransit.bounds.darp.columns import compile_pricing
 from paratransit.bounds.online import pickups, routes
 from paratransit.bounds.online.constant_speeds import Relaxed, at_constant_speeds, compile_kernels
@@ -43,9 +46,8 @@ def run(instance: Instance, job: Job, plans: bool = False) -> None:
     if incumbent.plan is None or len(incumbent.plan.unserved) > unservable:
         for least in routes.least_refusals(relaxed.day, job.part(0.85)):
             post_refusals(incumbent, unservable + least, NAME)
-            if incumbent.plan is not None and len(incumbent.plan.unserved) <= least_refusals(
-                incumbent
-            ):
+            plan = incumbent.plan
+            if plan is not None and len(plan.unserved) <= least_refusals(incumbent):
                 break
     allowed = least_refusals(incumbent) if incumbent.plan is None else len(incumbent.plan.unserved)
     for least in pickups.least_minutes_lost(relaxed, allowed - unservable, job):
@@ -61,3 +63,7 @@ def _by_model(instance: Instance, relaxed: Relaxed, job: Job, plans: bool) -> bo
         else:
             mip.solve_in_turn(instance, mip.build(instance), job, NAME, plans)
     return not job.over
+
+
+PROOF = SimpleNamespace(prepare=prepare, run=partial(run, plans=True))
+"""What `auto` runs beside the search: the model then posts its plan too."""

@@ -35,7 +35,7 @@ RIDER = np.dtype(
 PAIR = np.dtype([("apart", "i4"), ("not_before", "i4"), ("shared", "i4"), ("cost", "f8")])
 """Ticks to the next pickup, by the drop-off or with the rider aboard, and what that costs."""
 LABEL = np.dtype([("cost", "f8"), ("rider", "i4"), ("parent", "i4")])
-"""A path up to a pickup, with the rider before. A state has the best two with different such."""
+"""A path to a pickup, and its previous rider. A state keeps the best two that differ in it."""
 
 
 class Graph(NamedTuple):
@@ -106,13 +106,13 @@ def _graph(relaxed: Relaxed) -> Graph:
     pairs["not_before"] = ticks(stops.earliest[n:, None] + dp)
     riders["first"], riders["last"], riders["opens"] = ticks(opens), ticks(closes), opens
     riders["ready"] = [np.inf if (t := waits_from(r)) is None else t for r in day.requests]
-    kept = _a_tick_apart(riders, pairs)
+    kept = _in_distinct_ticks(riders, pairs)
     riders, widths = riders[kept], (riders["last"] - riders["first"] + 1)[kept]
     riders["offset"] = np.cumsum(widths) - widths
     return Graph(float(tick), riders, pairs[np.ix_(kept, kept)], np.zeros(2 * widths.sum(), LABEL))
 
 
-def _a_tick_apart(riders: Any, pairs: Any) -> list[int]:
+def _in_distinct_ticks(riders: Any, pairs: Any) -> list[int]:
     """Of two pickups that could share a tick, one is left out, and so is served for nothing."""
     instant = (pairs["apart"] == 0) | (pairs["shared"] == 0) & (pairs["cost"] < np.inf)
     meet = riders["first"][:, None] <= riders["last"]

@@ -47,7 +47,7 @@ class Level(NamedTuple):
 
     riders: int
     """The most requests aboard at once."""
-    discomfort: float
+    inconvenience: float
     """The share of its dual that a request may spend on excess ride and violations."""
     patience: int
     progress: float
@@ -104,7 +104,7 @@ class Pricer:
     def price(self, level: Level, duals: Floats, job: Job) -> Priced | None:
         """Not exact, even at that level, if the labels or the seats run out."""
         relaxed, duals, exact = self.relaxed, duals[: self.relaxed.requests], level is EXACT
-        limits = limits_at(relaxed, duals, level.discomfort)
+        limits = limits_at(relaxed, duals, level.inconvenience)
         memory = self._memory._replace(riders=level.riders, exact=exact)
         value = float(duals.sum()) + relaxed.constant - self._float_error
         columns: list[Column] = []

@@ -35,17 +35,12 @@ def value(function: Any, time: float) -> float:
 @inline
 def advance(source: Any, function: Any, minutes: float, cost: float) -> None:
     """Set `function` to `source`, so much later and dearer, from its own `soonest` on."""
-    function.base, function.slope, function.breakpoints = (
-        source.base + cost - source.slope * minutes,
-        source.slope,
-        0,
-    )
+    function.base = source.base + cost - source.slope * minutes
+    function.slope, function.breakpoints = source.slope, 0
     for k in range(source.breakpoints):
         if source.at[k] + minutes > function.soonest:
-            function.at[function.breakpoints], function.rise[function.breakpoints] = (
-                source.at[k] + minutes,
-                source.rise[k],
-            )
+            function.at[function.breakpoints] = source.at[k] + minutes
+            function.rise[function.breakpoints] = source.rise[k]
             function.breakpoints += 1
 
 
@@ -82,10 +77,8 @@ def wait_after_latest(function: Any, price: float) -> None:
         function.slope -= function.rise[function.breakpoints]
     if function.slope < price:
         _add_breakpoint(function, function.latest, price - function.slope)
-        function.base, function.slope = (
-            function.base - (price - function.slope) * function.latest,
-            price,
-        )
+        function.base -= (price - function.slope) * function.latest
+        function.slope = price
 
 
 @inline
@@ -112,20 +105,18 @@ def trim_dominated(function: Any, other: Any, credit: float) -> bool:
     Returns whether nothing is left.
     """
     if other.soonest <= function.soonest <= other.latest:
-        until = _dominated_until(
-            function, other, credit, function.soonest, min(function.latest, other.latest)
-        )
+        end = min(function.latest, other.latest)
+        until = _dominated_until(function, other, credit, function.soonest, end)
         if until >= function.latest:
             return True
-        if until == until:
+        if not np.isnan(until):
             function.soonest = until
     if other.soonest <= function.latest <= other.latest:
-        since = _dominated_until(
-            function, other, credit, function.latest, max(function.soonest, other.soonest)
-        )
+        end = max(function.soonest, other.soonest)
+        since = _dominated_until(function, other, credit, function.latest, end)
         if since <= function.soonest:
             return True
-        if since == since:
+        if not np.isnan(since):
             function.latest = since
     return False
 

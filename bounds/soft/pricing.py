@@ -102,13 +102,11 @@ def _extend(
     n, weight, stops = relaxed.requests, relaxed.weights, relaxed.stops
     drive = vehicles.out[stop] if index == DEPOT else relaxed.minutes[current.stop, stop]
     step = drive + (0.0 if index == DEPOT else stops.service[current.stop])
-    label.soonest, label.latest = (
-        max(current.soonest + step, limits.soonest[stop]),
-        limits.latest[stop],
-    )
-    if label.soonest > label.latest or not _suits_riders(
-        relaxed, limits, current, label, stop, step
-    ):
+    label.soonest = max(current.soonest + step, limits.soonest[stop])
+    label.latest = limits.latest[stop]
+    if label.soonest > label.latest:
+        return
+    if not _suits_riders(relaxed, limits, current, label, stop, step):
         return
     if stop < n and not _may_board(relaxed, vehicles, memory, current, stop):
         return
@@ -140,11 +138,9 @@ def _suits_riders(
         request = rider(relaxed, current.aboard, k)
         onward = 0.0 if stop == n + request else service[stop] + relaxed.minutes[stop, n + request]
         label.latest = min(label.latest, limits.latest[n + request] - onward)
-        ridden = (
-            0.0
-            if current.stop == request
-            else service[request] + relaxed.minutes[request, current.stop]
-        )
+        ridden = 0.0
+        if current.stop != request:
+            ridden = service[request] + relaxed.minutes[request, current.stop]
         if request == stop or ridden + step + onward > limits.longest[request]:
             return False
     return label.soonest <= label.latest

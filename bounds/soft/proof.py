@@ -24,8 +24,6 @@ def run(instance: Instance, job: Job) -> None:
 
 
 def _small(instance: Instance) -> bool:
-    few = (
-        0 < len(instance.requests) <= MOST_FOR_MIP
-        and 0 < len(instance.vehicles) <= 10 * MOST_FOR_MIP
-    )
+    requests, vehicles = len(instance.requests), len(instance.vehicles)
+    few = 0 < requests <= MOST_FOR_MIP and 0 < vehicles <= 10 * MOST_FOR_MIP
     return few and not instance.travel.varies

@@ -39,7 +39,7 @@ class Memory(NamedTuple):
 
 
 def limits_at(relaxed: Relaxed, duals: Floats, share: float = 1.0) -> Limits:
-    """For routes in which each request's discomfort is within this `share` of its dual."""
+    """For routes in which each request's inconvenience is within this `share` of its dual."""
     weight, stops, direct = relaxed.weights, relaxed.stops, relaxed.direct
     budget = share * np.maximum(duals, 0.0)
 
@@ -74,9 +74,8 @@ def ng_memory(relaxed: Relaxed, duals: Floats) -> Memory:
     apart += np.maximum(limits.soonest[:n, None] - limits.latest[None, :n], 0.0)
     apart += np.maximum(limits.soonest[None, :n] - limits.latest[n:, None], 0.0)
     np.fill_diagonal(apart, -1.0)
-    neighbours = np.argsort(apart, axis=1, kind="stable")[:, :NEIGHBOURS].astype(
-        np.int32, order="C"
-    )
+    nearest = np.argsort(apart, axis=1, kind="stable")
+    neighbours = np.ascontiguousarray(nearest[:, :NEIGHBOURS], np.int32)
     slots = np.full((n, n), -1, np.int8)
     slots[np.arange(n)[:, None], neighbours] = np.arange(neighbours.shape[1])
     return Memory(neighbours, slots, n, True)

@@ -16,7 +16,7 @@ def run(demand: Demand, job: Job) -> None:
 
 
 def post_bound(demand: Demand, job: Job) -> FleetProgram | None:
-    """Returns the program with its cuts, unless it has no solution."""
+    """Post the capacity bound. Returns the fleet program, or None if that is infeasible."""
     fleet, quick = with_capacity_cuts(demand)
     demand.post(job, quick, NAME)
     bound = fleet.fewest_routes(job) if quick else 0.0

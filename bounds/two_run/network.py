@@ -22,7 +22,7 @@ SLACK = 50 * PROOF_ALLOWANCE
 """Minutes added to each deadline, which can rest on several limits."""
 MOST_ORDERS = 64
 REMEMBERED = 16
-"""A route may come back to a party only after leaving the so many that are nearest to it."""
+"""The size of a party's ng-neighbourhood. A route may revisit it only after leaving that."""
 
 
 class Network(NamedTuple):

@@ -1,4 +1,4 @@
-"""The routes of one ending that collect more in duals than their load is charged.
+"""Pricing: the routes of one ending whose parties' duals exceed the dual of their layout.
 
 Labels grow from the first pickup inwards. A table of completion bounds, which lets parties repeat,
 prunes them. Where labels are still too many, those of least potential are dropped and that
@@ -48,6 +48,7 @@ class Pricing(NamedTuple):
     width: int
     """The labels kept for each party and load."""
     tick: float
+    """Minutes in a step of the completion bounds' table."""
     skip_free: bool
     """Whether a party with no dual can be left out of any route."""
 

@@ -69,7 +69,7 @@ class _Master(ProximalMaster):
 
 
 class RunLP:
-    """`rooms` are the layouts of the fleet program."""
+    """The set-covering LP of one run. `rooms` are the capacities of the fleet's layouts."""
 
     def __init__(self, demand: Demand, run: int, rooms: Sequence[Need]) -> None:
         instance, parties = demand.instance, demand.parties[run]

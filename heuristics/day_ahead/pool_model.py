@@ -45,14 +45,13 @@ class PoolModel:
 
     def run(self, prepared: training.Training, job: Job) -> None:
         instance, incumbent = prepared.instance, job.incumbent
-        best, offered = prepared.start(job), None
+        best, solver = prepared.start(job), instance.settings.solver.name
 
-        def on_outcome(outcome: Outcome) -> None:
-            nonlocal offered
-            if outcome.values is not offered:
-                offered = outcome.values
-                best.offer(_decision(best.first_stage, model))
-                incumbent.details["model_objective"] = outcome.objective
+        def offer(outcome: Outcome) -> None:
+            best.offer(_decision(best.first_stage, model))
+            incumbent.details["model_objective"] = outcome.objective
+
+        def post_bound(outcome: Outcome) -> None:
             if math.isfinite(outcome.bound):
                 incumbent.details["model_bound"] = outcome.bound
                 if is_exact(instance):
@@ -60,7 +59,7 @@ class PoolModel:
 
         with stoppable(job):
             model = self._model(best.first_stage)
-            interface.solve(model, job, solver=instance.settings.solver.name, listener=on_outcome)
+            interface.solve(model, job, solver=solver, on_solution=offer, listener=post_bound)
 
     def _training(self, instance: DayAhead) -> training.Training:
         prepared = training.prepare(instance, affordable(instance, self.scenarios))

@@ -10,7 +10,7 @@ from paratransit.heuristics.day_ahead.data import CAR, VAN
 from paratransit.heuristics.day_ahead.first_stage import FirstStage, sequences_of, singletons
 from paratransit.heuristics.day_ahead.genetic import structured
 from paratransit.heuristics.day_ahead.second_stage import SecondStage
-from paratransit.models.day_ahead.assignment import Option, Stage
+from paratransit.models.day_ahead.assignment import Candidate, Stage
 from paratransit.plans.day_ahead.subcontracting import StopOrder
 from paratransit.plans.job import Job
 
@@ -29,7 +29,7 @@ def stage(
     for sequence, (distance, first, last, fits_car, fits_van) in zip(sequences, facts, strict=True):
         covered = tuple(sorted({unit_of[stop] for stop in sequence}))
         kinds = (CAR,) * fits_car + (VAN,) * fits_van
-        routes.append(Option(covered, distance, first, last, kinds))
+        routes.append(Candidate(covered, distance, first, last, kinds))
     return Stage(records["taxi"][: len(units)].tolist(), routes)
 
 

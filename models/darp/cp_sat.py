@@ -17,7 +17,7 @@ from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.processes.method import run_in_child
 from paratransit.models.stopping import checked, checkpoint, stoppable
 from paratransit.plans.job import Job
@@ -35,8 +35,7 @@ TICKS = 100_000
 
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
-    if (size := _literal_count(instance)) > MAX_LITERALS:
-        raise TooLarge(NAME, f"it has {size:,} choices, and the limit is {MAX_LITERALS:,}")
+    refuse_past(NAME, _literal_count(instance), MAX_LITERALS, "choices")
 
 
 def run(instance: Instance, job: Job) -> None:
@@ -205,19 +204,18 @@ def _search(circuits: Circuits, job: Job) -> list[tuple[Vehicle, list[int]]]:
     """Post plans and bounds. Gives the routes that turned out to have no timetable."""
     if (start := job.incumbent.plan) is not None and not start.unserved:
         circuits.hint(to_sequences(circuits.instance, start))
-    solver, callback, ended = (
-        cp_model.CpSolver(),
-        _SolutionCallback(circuits, job),
-        threading.Event(),
-    )
+    solver, callback = cp_model.CpSolver(), _SolutionCallback(circuits, job)
+    ended = threading.Event()
+
+    def post_bound(scaled: float) -> None:
+        job.incumbent.post_bound(scaled / circuits.scale, NAME)
+
     solver.parameters.num_workers = job.threads
     solver.parameters.random_seed = job.seed % 2**31
     solver.parameters.relative_gap_limit = job.gap
     solver.parameters.max_time_in_seconds = job.seconds_left
     solver.parameters.catch_sigint_signal = False
-    solver.best_bound_callback = lambda bound: job.incumbent.post_bound(
-        bound / circuits.scale, NAME
-    )
+    solver.best_bound_callback = post_bound
 
     def stop_when_over() -> None:
         while not ended.wait(0.05):
@@ -232,7 +230,7 @@ def _search(circuits: Circuits, job: Job) -> list[tuple[Vehicle, list[int]]]:
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT does not take the model: {circuits.model.validate()}.")
     if status == cp_model.INFEASIBLE:
-        job.incumbent.post_bound(math.inf, NAME)
+        post_bound(math.inf)
     elif status != cp_model.UNKNOWN:
-        job.incumbent.post_bound(solver.best_objective_bound / circuits.scale, NAME)
+        post_bound(solver.best_objective_bound)
     return callback.late

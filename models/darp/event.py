@@ -80,7 +80,9 @@ def build_from(instance: Instance, pruned: Pruned, graphs: list[Graph]) -> Any:
     forbid_subtours(model, instance, driven, out)
     time, stops = list(model.time.values()), pruned.stops
     after = {names[i]: time[i] >= float(stops.earliest[i]) + sum(t) for i, t in flows.waits.items()}
-    until = {names[i]: time[i] <= float(stops.latest[i]) - sum(t) for i, t in flows.cuts.items()}
+    until = {
+        names[i]: time[i] <= float(stops.latest[i]) - sum(t) for i, t in flows.advances.items()
+    }
     rows(model, "event_opens", after)
     rows(model, "event_closes", until)
     if limited := hard_rules.may_overrun(pruned, out, home):
@@ -100,7 +102,7 @@ class _Flows:
         self.boarding: dict[tuple[int, str], list[Any]] = defaultdict(list)
         self.waits: dict[int, list[Any]] = defaultdict(list)
         """By stop, how long after its window opens each move can first get there."""
-        self.cuts: dict[int, list[Any]] = defaultdict(list)
+        self.advances: dict[int, list[Any]] = defaultdict(list)
         """By stop, how long before its window closes each move has to leave."""
 
     def add(self, graph: Graph) -> None:
@@ -120,8 +122,8 @@ class _Flows:
             if (wait := graph.earliest[u] + leg - opens[v.stop]) > hard_rules.INSTANT:
                 self.waits[v.stop].append(wait * x)
             leaves_by = min(graph.latest[u], graph.latest[v] - leg)
-            if (cut := closes[u.stop] - leaves_by) > hard_rules.INSTANT:
-                self.cuts[u.stop].append(cut * x)
+            if (advance := closes[u.stop] - leaves_by) > hard_rules.INSTANT:
+                self.advances[u.stop].append(advance * x)
         for v in graph.firsts:
             entering[v].append(x := move[fleet, "depot", names[v]])
             self.opening[v.stop, kind].append(x)
@@ -148,13 +150,11 @@ def _event_names(instance: Instance, graph: Graph) -> dict[Event, str]:
 
 
 def _add_sums(model: Any, name: str, moves: dict[tuple[str, str], list[Any]]) -> list[Any]:
+    """Add a binary for each index, equal to the sum of its moves."""
     sums = pyo.Var(list(moves), domain=pyo.Binary)
     model.add_component(name, sums)
-    rows(
-        model,
-        f"{name}_by_moves",
-        {index: sums[index] == sum(x) for index, x in checked(moves.items())},
-    )
+    definitions = {index: sums[index] == sum(x) for index, x in checked(moves.items())}
+    rows(model, f"{name}_by_moves", definitions)
     return list(sums.values())
 
 

@@ -140,20 +140,20 @@ class _Enumerator:
     ) -> dict[Event, dict[Event, None]]:
         """Grow `best` to every event that can be reached, and give the events before each."""
         sources: dict[Event, dict[Event, None]] = {}
-        queue, waiting = sorted((case.time, event) for event, case in best.items()), set(best)
+        queue, waiting = sorted((label.time, event) for event, label in best.items()), set(best)
         while queue:
             checkpoint()
             _, event = heapq.heappop(queue)
             waiting.remove(event)
             for stop in self._next_stops(event, fits, room):
-                if (case := self._extended(best[event], event.stop, stop)) is None:
+                if (label := self._extended(best[event], event.stop, stop)) is None:
                     continue
                 reached = Event(stop, event.aboard ^ 1 << stop % self.n)
                 if event not in (before := sources.setdefault(reached, {})):
                     before[event] = None
                     self.count += 1
-                known = best.setdefault(reached, case)
-                if (known is case or known.improve(case)) and reached not in waiting:
+                known = best.setdefault(reached, label)
+                if (known is label or known.improve(label)) and reached not in waiting:
                     waiting.add(reached)
                     heapq.heappush(queue, (known.time, reached))
             self._refuse_past(self.count)
@@ -170,11 +170,11 @@ class _Enumerator:
         for rider in riders(event.aboard & self.dropoffs_after[event.stop]):
             yield self.n + rider
 
-    def _extended(self, case: _Label, origin: int, stop: int) -> _Label | None:
+    def _extended(self, label: _Label, origin: int, stop: int) -> _Label | None:
         """None where some rider could then no longer be dropped in time."""
         leg, reach, n = self.leg[origin][stop], self.reach[stop], self.n
-        time, latest, aboard = max(case.time + leg, self.opens[stop]), self.closes[stop], {}
-        for rider, (ridden, due) in case.riders.items():
+        time, latest, aboard = max(label.time + leg, self.opens[stop]), self.closes[stop], {}
+        for rider, (ridden, due) in label.riders.items():
             ridden = max(ridden + leg, time - self.closes[rider])
             left = 0.0 if stop == n + rider else reach[rider]
             latest = min(latest, due - left)
@@ -202,10 +202,10 @@ class _Enumerator:
             if -negated < latest[event]:
                 continue
             for before in sources.get(event, ()):
-                case, stop = best[before], before.stop
-                dues = (due - self.reach[stop][rider] for rider, (_, due) in case.riders.items())
+                label, stop = best[before], before.stop
+                dues = (due - self.reach[stop][rider] for rider, (_, due) in label.riders.items())
                 time = min(-negated - self.leg[stop][event.stop], self.closes[stop], *dues)
-                if time + SLACK >= case.time and time > latest.get(before, -math.inf):
+                if time + SLACK >= label.time and time > latest.get(before, -math.inf):
                     latest[before] = time
                     heapq.heappush(queue, (-time, before))
 

@@ -71,11 +71,11 @@ def add_times(
         if (wait := vehicle.earliest + minutes - earliest[stop]) > 0:
             waits.setdefault(stop, []).append(wait * used)
     rows(model, "shift_start", {names[i]: time[i] >= earliest[i] + sum(waits[i]) for i in waits})
-    cuts: dict[int, list[Any]] = {}
+    advances: dict[int, list[Any]] = {}
     for stop, vehicle, minutes, used in checked(home):
-        if (cut := latest[stop] + minutes - vehicle.latest) > 0:
-            cuts.setdefault(stop, []).append(cut * used)
-    rows(model, "shift_end", {names[i]: time[i] <= latest[i] - sum(cuts[i]) for i in cuts})
+        if (advance := latest[stop] + minutes - vehicle.latest) > 0:
+            advances.setdefault(stop, []).append(advance * used)
+    rows(model, "shift_end", {names[i]: time[i] <= latest[i] - sum(advances[i]) for i in advances})
     if instant := [arc for arc, leg in legs.items() if leg < INSTANT]:
         model.position = pyo.Var(names, bounds=(1, 2 * n))
         at = list(model.position.values())

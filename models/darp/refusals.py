@@ -20,3 +20,11 @@ def refuse_unfit(instance: Instance, method: str) -> None:
     if (n := len(instance.requests)) > MAX_REQUESTS:
         size = f"{n:,} requests make up to {4 * n * n:,} arcs, and it takes {MAX_REQUESTS} requests"
         raise TooLarge(method, size)
+
+
+def refuse_past(
+    method: str, size: int, limit: int, unit: str = "arc variables", instead: str = ""
+) -> None:
+    """Raises TooLarge if the model's `size` is above its `limit`."""
+    if size > limit:
+        raise TooLarge(method, f"it has {size:,} {unit}, and the limit is {limit:,}", instead)

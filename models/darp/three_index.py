@@ -16,7 +16,7 @@ from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
 from paratransit.models.darp.hard_rules import DepotLeg, stop_names
-from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.darp.subtours import forbid_subtours
 from paratransit.models.darp.vehicle_flow import (
     DEPOT,
@@ -41,9 +41,7 @@ def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
     pruned, n = pack(instance).pruned, len(instance.requests)
     size = sum(len(kind[:n]) * _usable(pruned, k).sum() for k, kind in enumerate(pruned.kinds))
-    if size > MAX_VARIABLES:
-        cause = f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}"
-        raise TooLarge(NAME, cause, "event if windows are narrow, or else ")
+    refuse_past(NAME, size, MAX_VARIABLES, instead="event if windows are narrow, or else ")
     interface.require(instance.settings.solver.name)
 
 
@@ -90,7 +88,7 @@ def _usable(pruned: Pruned, kind: int) -> Any:
 
 
 def _arcs(pruned: Pruned) -> Arcs:
-    """No plan needs more vehicles of a kind than there are requests."""
+    """Each vehicle's arcs. No plan needs more vehicles of a kind than there are requests."""
     arcs: Arcs = {}
     n = len(pruned.shares)
     for k, kind in enumerate(pruned.kinds):

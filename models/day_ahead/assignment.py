@@ -16,7 +16,7 @@ from paratransit.models.constraints import rows
 from paratransit.models.stopping import checked
 
 
-class Option(NamedTuple):
+class Candidate(NamedTuple):
     """A route that an own vehicle might drive, in the periods `first` to `last`."""
 
     units: tuple[int, ...]
@@ -31,21 +31,19 @@ class Stage(NamedTuple):
 
     fares: Sequence[float]
     """By unit, at today's price."""
-    routes: Sequence[Option]
+    routes: Sequence[Candidate]
 
 
-Form = Callable[[Any, Sequence[Option], NDArray[np.int32]], None]
+Form = Callable[[Any, Sequence[Candidate], NDArray[np.int32]], None]
 
 
-def by_vehicle(block: Any, routes: Sequence[Option], available: NDArray[np.int32]) -> None:
+def by_vehicle(block: Any, routes: Sequence[Candidate], available: NDArray[np.int32]) -> None:
     """As printed, with a variable for each route, vehicle and period."""
     begin = min((route.first for route in routes), default=0)
     periods = range(begin, max((route.last + 1 for route in routes), default=0))
     fleet = [(kind, k) for kind in (CAR, VAN) for k in range(available[kind].max())]
-    block.ROUTES, block.PERIODS = (
-        pyo.Set(initialize=range(len(routes))),
-        pyo.Set(initialize=periods),
-    )
+    block.ROUTES = pyo.Set(initialize=range(len(routes)))
+    block.PERIODS = pyo.Set(initialize=periods)
     block.VEHICLES = pyo.Set(initialize=range(len(fleet)))
     of_kind = [[j for j in block.VEHICLES if fleet[j][0] == kind] for kind in (CAR, VAN)]
     block.drives = pyo.Var(block.ROUTES, block.VEHICLES, domain=pyo.Binary)
@@ -68,7 +66,7 @@ def by_vehicle(block: Any, routes: Sequence[Option], available: NDArray[np.int32
 
     @block.Constraint(block.ROUTES, block.VEHICLES)
     def right_kind(b: Any, i: int, j: int) -> Any:
-        """(5)"""
+        """(5): a vehicle drives only the routes that fit its kind."""
         return pyo.Constraint.Skip if fleet[j][0] in routes[i].kinds else b.drives[i, j] == 0
 
     @block.Expression(_choices(routes))
@@ -76,7 +74,7 @@ def by_vehicle(block: Any, routes: Sequence[Option], available: NDArray[np.int32
         return sum(b.drives[i, j] for j in of_kind[kind])
 
 
-def by_counts(block: Any, routes: Sequence[Option], available: NDArray[np.int32]) -> None:
+def by_counts(block: Any, routes: Sequence[Candidate], available: NDArray[np.int32]) -> None:
     """(2) only counts vehicles, so their index can go, and (4) and (5) with it."""
     block.own = pyo.Var(_choices(routes), domain=pyo.Binary)
     busy: dict[tuple[int, int], list[Any]] = {}
@@ -105,5 +103,5 @@ def serve(
     )
 
 
-def _choices(routes: Sequence[Option]) -> list[tuple[int, int]]:
+def _choices(routes: Sequence[Candidate]) -> list[tuple[int, int]]:
     return [(i, kind) for i, route in enumerate(routes) for kind in route.kinds]

@@ -1,6 +1,6 @@
 """The assignment model with counts per period, as a matrix, for many scenarios at once.
 
-Its LP is nearly always whole, so one LP serves them all and only the rest get a MIP.
+Its LP's solution is nearly always integer, so one LP serves them all and only the rest get a MIP.
 """
 
 from collections.abc import Sequence

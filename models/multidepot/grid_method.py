@@ -34,24 +34,20 @@ class Retimed(NamedTuple):
 
 def solve_on_grid(instance: Instance, job: Job, retime: Callable[[Sequences], Retimed]) -> None:
     """Post each plan that `retime` accepts. Forbid the other routes, and solve again."""
-    details, seen = job.incumbent.details, None
+    details = job.incumbent.details
     broken: Sequences = {}
 
-    def on_progress(outcome: Outcome) -> None:
-        nonlocal seen, broken
-        if outcome.values is not None and outcome.values is not seen:
-            seen, sequences = outcome.values, read_sequences(instance, model)
-            retimed = retime(sequences)
-            if not (broken := {name: sequences[name] for name in retimed.broken}):
-                job.incumbent.post_plan(retimed.plan, retimed.cost)
+    def post_plan(_: Outcome) -> None:
+        nonlocal broken
+        retimed = retime(sequences := read_sequences(instance, model))
+        if not (broken := {name: sequences[name] for name in retimed.broken}):
+            job.incumbent.post_plan(retimed.plan, retimed.cost)
 
     details["grid_status"] = "unknown"
     with stoppable(job):
         model, name = build(instance), instance.settings.solver.name
-        solve = partial(
-            interface.solve, model, job, solver=name, listener=on_progress, options=NO_PROBING
-        )
-        outcome = solve()
+        solve = partial(interface.solve, solver=name, on_solution=post_plan, options=NO_PROBING)
+        outcome = solve(model, job)
         details["grid_status"] = outcome.status
         if math.isfinite(outcome.objective):
             solved = outcome.status == "optimal" and not job.gap
@@ -61,4 +57,4 @@ def solve_on_grid(instance: Instance, job: Job, retime: Callable[[Sequences], Re
                 forbid(model, vehicle, stops)
             for variable in model.drives.values():
                 variable.value = None
-            outcome = solve()
+            outcome = solve(model, job)

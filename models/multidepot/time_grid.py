@@ -19,11 +19,13 @@ MOST_REQUESTS = 60
 MOST_MOVES = 1_000_000
 """Counted before pruning, so that a model that is too large is refused at once."""
 
-Moment = tuple[int, int]
-"""A stop, and the slot in which it is left."""
+Node = tuple[int, int]
+"""A node of the time-expanded network: a stop, and the slot in which it is left."""
 
 
 class Move(NamedTuple):
+    """An arc of the time-expanded network. Times are in minutes after midnight."""
+
     origin: int
     to: int
     slot: int
@@ -65,7 +67,7 @@ def refuse_if_large(instance: Instance) -> None:
         )
 
 
-def lay_grid(instance: Instance) -> Grid:
+def build_grid(instance: Instance) -> Grid:
     grid, n = Grid([], [], []), len(instance.requests)
     for number, kind in enumerate(pack(instance).kinds):
         moves = _usable(list(_moves(instance, kind[0])), n)
@@ -149,11 +151,14 @@ def _moves(instance: Instance, vehicle: Vehicle) -> Iterator[Move]:
 
 
 def _usable(moves: list[Move], n: int) -> list[Move]:
-    """Those on a way from the depot and back that can also pass the other stop of each end."""
+    """The moves on a depot-to-depot path that can pair each pickup with its drop-off."""
     while True:
         checkpoint()
         legs = [((move.origin, move.slot), (move.to, move.next_slot)) for move in moves]
-        before, after = _passed(legs), _passed([(head, tail) for tail, head in legs])
+        before, after = (
+            _upstream(legs),
+            _upstream([(head, tail) for tail, head in legs]),
+        )
         kept = [
             move
             for move, (tail, head) in checked(zip(moves, legs, strict=True))
@@ -165,9 +170,9 @@ def _usable(moves: list[Move], n: int) -> list[Move]:
         moves = kept
 
 
-def _passed(legs: list[tuple[Moment, Moment]]) -> dict[Moment, set[int]]:
-    """For each stop and slot, the stops on some way that leads there, itself included."""
-    passed: dict[Moment, set[int]] = defaultdict(set)
+def _upstream(legs: list[tuple[Node, Node]]) -> dict[Node, set[int]]:
+    """For each node, the stops on any path that leads to it, its own included."""
+    passed: dict[Node, set[int]] = defaultdict(set)
     for moment in (moment for leg in legs for moment in leg):
         passed[moment].add(moment[0])
     grew = True

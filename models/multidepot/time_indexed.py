@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.tariff import tariff
-from paratransit.models.multidepot.time_grid import DEPOT, Grid, Move, lay_grid
+from paratransit.models.multidepot.time_grid import DEPOT, Grid, Move, build_grid
 from paratransit.models.stopping import checked, checkpoint
 
 
@@ -29,7 +29,7 @@ class _Flows(NamedTuple):
 
 
 def build(instance: Instance) -> Any:
-    grid, n = lay_grid(instance), len(instance.requests)
+    grid, n = build_grid(instance), len(instance.requests)
     model = pyo.ConcreteModel("time-indexed")
     model.VEHICLES = pyo.Set(initialize=range(len(grid.vehicles)))
     model.REQUESTS = pyo.Set(initialize=range(n))

@@ -9,6 +9,7 @@ is α `refusals` + `minutes_lost`, with α above any total of minutes lost.
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
@@ -18,7 +19,7 @@ from paratransit.instances.booking import waits_from
 from paratransit.instances.routing import Instance
 from paratransit.models.constraints import rows
 from paratransit.models.darp import three_index
-from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.formulation import Formulation, untimed
 from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
@@ -28,20 +29,14 @@ from paratransit.plans.online.refusals import least_refusals, post_minutes_lost,
 from paratransit.plans.plan import Plan, Unserved
 
 NAME = "mip"
-MAX_ARCS = three_index.MAX_VARIABLES
 
 
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
-    if (size := most_arcs(instance)) > MAX_ARCS:
-        raise TooLarge(NAME, f"it has up to {size:,} arc variables, and the limit is {MAX_ARCS:,}")
-    interface.require(instance.settings.solver.name)
-
-
-def most_arcs(instance: Instance) -> int:
-    """An upper limit on the model's arc variables."""
     data = pack(instance)
-    return len(data.fleet) * (int(data.booked.pruned.arcs.sum()) + 2 * len(data.requests))
+    arcs = int(data.booked.pruned.arcs.sum()) + 2 * len(data.requests)
+    refuse_past(NAME, len(data.fleet) * arcs, three_index.MAX_VARIABLES)
+    interface.require(instance.settings.solver.name)
 
 
 def build(instance: Instance, direct: Mapping[str, float] | None = None, calls: int = 0) -> Any:
@@ -66,16 +61,13 @@ def build(instance: Instance, direct: Mapping[str, float] | None = None, calls: 
 
 
 def _add_minutes_lost(model: Any, day: Instance, direct: Mapping[str, float]) -> float:
-    """Returns the most that can be lost."""
+    """Adds `wait`, `excess_ride` and their sum. Returns an upper limit on that sum."""
     ids, waits, rides, most = [request.id for request in day.requests], {}, {}, 0.0
     model.wait, model.excess_ride = pyo.Var(ids, bounds=(0, None)), pyo.Var(ids, bounds=(0, None))
     for request in day.requests:
         id, trip = request.id, (request.pickup.place, request.dropoff.place)
-        pickup, dropoff, refused = (
-            model.time[f"P_{id}"],
-            model.time[f"D_{id}"],
-            1 - model.served[id],
-        )
+        pickup, dropoff = model.time[f"P_{id}"], model.time[f"D_{id}"]
+        refused = 1 - model.served[id]
         least = request.pickup.service + direct.get(id, day.travel.minutes(*trip))
         longest = max(dropoff.ub - pickup.lb - least, 0.0)
         rides[id] = model.excess_ride[id] >= dropoff - pickup - least - longest * refused
@@ -103,31 +95,27 @@ def set_start(instance: Instance, model: Any, plan: Plan) -> None:
 
 
 def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bool = True) -> None:
-    """Refusals, and then minutes lost: α would be too large for the solver's tolerances."""
-    incumbent, solver, seen = job.incumbent, instance.settings.solver.name, None
+    """Minimise refusals, and then minutes lost. One α would be too large for the tolerances."""
+    incumbent, solver = job.incumbent, instance.settings.solver.name
 
-    def post_plan(outcome: Outcome) -> None:
-        nonlocal seen
-        if plans and outcome.values is not None and outcome.values is not seen:
-            seen = outcome.values
-            incumbent.post_plan(untimed(read_plan(instance, model)), pyo.value(model.minutes_lost))
+    def post_plan(_: Outcome) -> None:
+        incumbent.post_plan(untimed(read_plan(instance, model)), pyo.value(model.minutes_lost))
 
     def on_refusals(outcome: Outcome) -> None:
-        post_plan(outcome)
         if math.isfinite(outcome.bound):
             post_refusals(incumbent, outcome.bound, name)
 
     def on_minutes(outcome: Outcome) -> None:
-        post_plan(outcome)
         if math.isfinite(outcome.bound):
             post_minutes_lost(incumbent, allowed, outcome.bound, name)
 
+    solve = partial(interface.solve, model, solver=solver, on_solution=post_plan if plans else None)
     post_refusals(incumbent, 0, name)
     if incumbent.plan is None or len(incumbent.plan.unserved) > least_refusals(incumbent):
         if incumbent.plan is not None:
             set_start(instance, model, incumbent.plan)
         model.cost.set_value(model.refusals)
-        interface.solve(model, replace(job, gap=0.0), solver=solver, listener=on_refusals)
+        solve(replace(job, gap=0.0), listener=on_refusals)
     if job.over:
         return
     allowed = least_refusals(incumbent) if incumbent.plan is None else len(incumbent.plan.unserved)
@@ -135,7 +123,7 @@ def solve_in_turn(instance: Instance, model: Any, job: Job, name: str, plans: bo
         set_start(instance, model, incumbent.plan)
     model.refusals.setub(allowed)
     model.cost.set_value(model.minutes_lost + 0 * model.refusals)
-    interface.solve(model, job, solver=solver, listener=on_minutes)
+    solve(job, listener=on_minutes)
 
 
 def run(instance: Instance, job: Job) -> None:

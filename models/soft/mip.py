@@ -14,7 +14,7 @@ from paratransit.instances.routing import Instance
 from paratransit.instances.weights import weights
 from paratransit.models.constraints import rows
 from paratransit.models.darp.hard_rules import stop_names
-from paratransit.models.darp.refusals import TooLarge, refuse_unfit
+from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.darp.three_index import set_start
 from paratransit.models.darp.vehicle_flow import (
     DEPOT,
@@ -38,8 +38,7 @@ MAX_VARIABLES = 300_000
 def prepare(instance: Instance) -> None:
     refuse_unfit(instance, NAME)
     n = len(instance.requests)
-    if (size := 4 * n * n * (n + len(pack(instance).fleet))) > MAX_VARIABLES:
-        raise TooLarge(NAME, f"it has {size:,} arc variables, and the limit is {MAX_VARIABLES:,}")
+    refuse_past(NAME, 4 * n * n * (n + len(pack(instance).fleet)), MAX_VARIABLES)
     interface.require(instance.settings.solver.name)
 
 

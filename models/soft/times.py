@@ -30,20 +30,14 @@ def add_times(
     fleet = [vehicle.name for vehicle in network.fleet]
     leaving, entering = _add_legs(model, network, horizon)
     model.time = pyo.Var(names, bounds=(0, horizon))
-    model.start, model.end = (
-        pyo.Var(fleet, bounds=(0, horizon)),
-        pyo.Var(fleet, bounds=(0, horizon)),
-    )
+    model.start = pyo.Var(fleet, bounds=(0, horizon))
+    model.end = pyo.Var(fleet, bounds=(0, horizon))
     departs = {i: model.time[i] for i in names} | {(k,): model.start[k] for k in fleet}
     arrives = {j: model.time[j] for j in names} | {(k,): model.end[k] for k in fleet}
-    rows(
-        model,
-        "departs",
-        {i: t == sum(leg.begins for leg in leaving[i]) for i, t in departs.items()},
-    )
-    rows(
-        model, "arrives", {j: t == sum(leg.ends for leg in entering[j]) for j, t in arrives.items()}
-    )
+    departures = {i: t == sum(leg.begins for leg in leaving[i]) for i, t in departs.items()}
+    arrivals = {j: t == sum(leg.ends for leg in entering[j]) for j, t in arrives.items()}
+    rows(model, "departs", departures)
+    rows(model, "arrives", arrivals)
     waits = {j: sum(leg.wait for leg in entering[j]) for j in names}
     model.wait = pyo.Expression(names, initialize=waits)
     _add_order(model, network)

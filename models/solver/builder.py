@@ -1,4 +1,4 @@
-"""Writing a program row by row, where Pyomo would be too slow to load and build."""
+"""Builds a program row by row, where Pyomo would be too slow to load and build."""
 
 import math
 from collections.abc import Hashable, Mapping
@@ -14,6 +14,8 @@ Terms = list[tuple[int, float]]
 
 
 class ProgramBuilder:
+    """Columns are numbered as they are added, and can be looked up by any hashable name."""
+
     def __init__(self) -> None:
         self._numbers: dict[Hashable, int] = {}
         self._columns: list[tuple[float, float, float, bool]] = []  # cost, lower, upper, integer
@@ -46,8 +48,8 @@ class ProgramBuilder:
             (column, sign) for column, sign in ((high, 1.0), (low, -1.0)) if column is not None
         ]
         least = sum(sign * self._columns[column][1 if sign > 0 else 2] for column, sign in sides)
-        if lifts := [(column, least - need) for column, need in cases if need > least + 1e-9]:
-            self.row(sides + lifts, lower=least)
+        if terms := [(column, least - need) for column, need in cases if need > least + 1e-9]:
+            self.row(sides + terms, lower=least)
 
     def vector(self, values: Mapping[Hashable, float]) -> Floats:
         """NaN where no value is given."""

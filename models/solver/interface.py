@@ -31,16 +31,17 @@ def solve(
     job: Job,
     *,
     solver: str = "highs",
+    on_solution: Listener | None = None,
     listener: Listener | None = None,
     options: Mapping[str, Any] | None = None,
     relax: bool = False,
 ) -> Outcome:
     """Solve within the job's time, gap and threads, and leave the best solution in the model.
 
-    The integer variables that have a value are the warm start. The `listener` is called with
-    each better solution or bound, and finds the solution in the model. The outcome is that of a
-    minimum: where the model maximises, its objective and bound have the opposite sign. With
-    `relax`, integer variables may take fractions. `solve_program` lists the errors.
+    The integer variables that have a value are the warm start. `on_solution` is called once each
+    better solution is in the model, and then `listener`, which also hears of each better bound.
+    The outcome is that of a minimum: where the model maximises, its objective and bound have the
+    opposite sign. With `relax`, integers may take fractions. `solve_program` lists the errors.
     """
     with stoppable(job):
         program, variables = translate(model)
@@ -55,6 +56,8 @@ def solve(
                 loaded = outcome.values
                 for variable, value in zip(variables, loaded.tolist(), strict=True):
                     variable.set_value(value, skip_validation=True)
+                if on_solution:
+                    on_solution(outcome)
             if listener:
                 listener(outcome)
 

@@ -113,6 +113,7 @@ def solve_program(
 
 
 def _take() -> ChildProcess:
+    """An idle solver process that is still alive, or else a new one."""
     with contextlib.suppress(IndexError):
         while not (child := _idle.pop()).alive:
             child.kill()

@@ -15,6 +15,8 @@ Party = Sequence[Rider]
 
 @dataclass(frozen=True)
 class Demand:
+    """What every two-run bound and model is given: the instance, with its riders in parties."""
+
     instance: TwoRun
     parties: tuple[list[Party], ...]
     """By run, of the riders whom some plan may serve."""

@@ -15,7 +15,6 @@ import pyomo.environ as pyo
 from paratransit.instances.two_run.instance import RUNS, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.models.constraints import rows
-from paratransit.models.darp.refusals import TooLarge
 from paratransit.models.solver.translation import mark_time_limits
 from paratransit.models.stopping import checkpoint
 from paratransit.models.two_run.graph import DEPOT, Graph, Node, horizon_of
@@ -41,17 +40,10 @@ def kinds_of(instance: TwoRun) -> list[list[Van]]:
 
 
 def arc_variables(instance: TwoRun) -> int:
-    """At most, and without building anything."""
+    """An upper limit on the model's arc variables, found without building it."""
     sites = len(instance.facilities) + 1
     nodes = (sum(run == name for run, _ in instance.homes) + sites for name in RUNS)
     return sum(count * count for count in nodes) * sum(map(len, kinds_of(instance)))
-
-
-def refuse_unfit(instance: TwoRun) -> None:
-    if (size := arc_variables(instance)) > MAX_VARIABLES:
-        raise TooLarge(
-            NAME, f"it has up to {size:,} arc variables, and the limit is {MAX_VARIABLES:,}"
-        )
 
 
 def build(instance: TwoRun) -> Any:
@@ -72,9 +64,8 @@ def build(instance: TwoRun) -> Any:
     model.cost = pyo.Objective(expr=sum(used.values()))  # (3.1), counting routes
     for home in (home for graph in graphs for home in graph.homes):
         for rider in home.riders if home.split else home.riders[:1]:
-            found["served_once"][rider.id] = (
-                sum(serves[rider.id, v.name] for v in fleet) == 1
-            )  # (3.2)
+            carriers = sum(serves[rider.id, van.name] for van in fleet)
+            found["served_once"][rider.id] = carriers == 1  # (3.2)
     for van in fleet:
         layouts = (model.layout[van.name, n] for n in range(len(van.layouts)))
         found["one_layout"][van.name] = sum(layouts) == 1
@@ -119,7 +110,7 @@ class _Route:
         self._found[family][*index, self.van.name] = relation
 
     def _board(self, home: Node) -> tuple[Any, float]:
-        """Who boards. Returns how much longer than the node's `stay` that takes, and the most."""
+        """Adds who boards. Returns the minutes taken past the node's `stay`, and their limit."""
         if not home.split:
             self.rides |= {rider.id: self.visits[home.name] for rider in home.riders}
             return 0.0, 0.0
@@ -142,9 +133,8 @@ class _Route:
         flat = rules.board_ambulatory, rules.board_ambulatory_group, rules.board_assisted
         minutes = sum(m * group for m, group in zip(flat, (one, several, helped), strict=True))
         minutes += rules.board_assisted_each * (assisted - helped)
-        return minutes - home.stay * self.visits[home.name], max(
-            *flat, size * rules.board_assisted_each
-        )
+        longest = max(*flat, size * rules.board_assisted_each)
+        return minutes - home.stay * self.visits[home.name], longest
 
     def _add_drop_offs(self) -> None:
         """(3.3), and (3.12) with (3.14), from the start of pickup to the end of drop-off."""
@@ -189,15 +179,14 @@ class _Route:
                 first, then = (self.model.position[name, self.van.name] for name in (i, j))
                 self._row("no_cycle", (i, j), then >= first + 1 - len(graph.nodes) * (1 - drive))
             before_drops += [step * drive] if i in self._longer else []
-        span = (
-            max((drop.latest for drop in graph.drops), default=0) - graph.instance.opens[graph.run]
-        )
+        closes = max((drop.latest for drop in graph.drops), default=0)
+        span = closes - graph.instance.opens[graph.run]
         span = max(min(span, rules.max_holding - rules.facility_visit), 0.0)
         self._row("pickup_span", graph.run, sum(before_drops) <= span * self.used)
 
 
 def _link(a: _Route, b: _Route) -> Iterator[tuple[Any, Any]]:
-    """From the last drop-off of run A to the first pickup of run B, if these two are they."""
+    """Travel time from whichever drop-off ends run A to whichever pickup begins run B."""
     for drop, home in product(a.graph.drops, b.graph.homes):
         step = drop.stay + a.graph.instance.travel.minutes(drop.place, home.place)
         if (big := drop.latest + step - home.earliest) > 0:

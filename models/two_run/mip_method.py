@@ -3,11 +3,12 @@
 from itertools import pairwise
 
 from paratransit.instances.two_run.instance import TwoRun
+from paratransit.models.darp.refusals import refuse_past
 from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable
 from paratransit.models.two_run.demand import Demand, demand_of, whole_routes
-from paratransit.models.two_run.mip import NAME, refuse_unfit
+from paratransit.models.two_run.mip import MAX_VARIABLES, NAME, arc_variables
 from paratransit.models.two_run.plans import FORMULATION, read_plan, set_start
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
@@ -17,26 +18,26 @@ __all__ = ["FORMULATION", "prepare", "run"]
 
 
 def prepare(instance: TwoRun) -> Demand:
-    refuse_unfit(instance)
+    refuse_past(NAME, arc_variables(instance), MAX_VARIABLES)
     interface.require(instance.settings.solver.name)
     return demand_of(instance)
 
 
 def run(demand: Demand, job: Job) -> None:
-    instance, posted = demand.instance, None
+    instance, solver = demand.instance, demand.instance.settings.solver.name
 
-    def on_progress(outcome: Outcome) -> None:
-        nonlocal posted
-        if outcome.values is not None and outcome.values is not posted:
-            posted, plan = outcome.values, read_plan(instance, model)
-            post(instance, job, plan, _driving(instance, plan))
+    def post_plan(_: Outcome) -> None:
+        plan = read_plan(instance, model)
+        post(instance, job, plan, _driving(instance, plan))
+
+    def post_bound(outcome: Outcome) -> None:
         demand.post(job, whole_routes(outcome.bound), NAME)
 
     with stoppable(job):
         model = FORMULATION.build(instance)
         if (start := job.incumbent.plan) is not None and len(start.unserved) == demand.unservable:
             set_start(instance, model, start)
-        interface.solve(model, job, solver=instance.settings.solver.name, listener=on_progress)
+        interface.solve(model, job, solver=solver, on_solution=post_plan, listener=post_bound)
 
 
 def _driving(instance: TwoRun, plan: Plan) -> float:

@@ -138,7 +138,8 @@ def load_methods(file: str | os.PathLike[str]) -> None:
     try:
         runpy.run_path(str(path), run_name=f"paratransit_user_{path.stem}")
     except SyntaxError as error:
-        raise InputError(f"{path}, line {error.lineno}: {error.msg}. Correct it.") from None
+        where = f"{error.filename or path}, line {error.lineno}"  # perhaps an imported module
+        raise InputError(f"{where}: {error.msg}. Correct it.") from None
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]

@@ -108,7 +108,7 @@ PROBLEM = Problem(
         ),
     ),
     best_bound=_COLUMNS,
-    proof=replace(_COLUMNS, name="proof", module="bounds.multidepot.proof"),
+    proof=replace(_COLUMNS, name="proof", module="bounds.multidepot.columns:PROOF"),
     unused_rules=frozenset({BOOKING_TIMES}),
     check=check,
     finish=_finish,

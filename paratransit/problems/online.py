@@ -112,7 +112,7 @@ PROBLEM = Problem(
         _HINDSIGHT,
     ),
     best_bound=_HINDSIGHT,
-    proof=Method("proof", "bound", "bounds.online.proof", "hindsight, with plans", _ONLINE),
+    proof=Method("proof", "bound", "bounds.online.hindsight:PROOF", "with its plans", _ONLINE),
     check=check,
     finish=_finish,
     generator="paratransit.instances.generators.online",

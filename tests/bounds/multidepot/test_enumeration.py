@@ -6,7 +6,7 @@ import pytest
 from support.multidepot import solved_day
 
 import paratransit
-from paratransit.bounds.multidepot import proof
+from paratransit.bounds.multidepot.columns import PROOF
 from paratransit.plans.job import Job
 
 HEADER = (
@@ -24,7 +24,7 @@ def day_of(folder, rows, rules="max_delay = 0", van=("", ""), more=""):
 
 
 def proved(day):
-    proof.run(day, job := Job())
+    PROOF.run(day, job := Job())
     return job.incumbent
 
 

@@ -1,0 +1,25 @@
+"""Days whose best plan passes a limit by less than the allowance, which no proof may rule out."""
+
+from pathlib import Path
+
+import pytest
+
+import paratransit
+
+CASES = Path(__file__).parents[1] / "data" / "borderline"
+
+
+@pytest.mark.parametrize(
+    ("case", "methods", "optimum"),
+    [
+        ("day-ahead-late-dropoff", ["mip", "vehicle-index"], 6.8),
+        ("day-ahead-one-scenario", ["sample-average", "wait-and-see"], 0.8),
+        ("multidepot-tight-shift", ["columns", "time-indexed"], 66.940234),
+        ("multidepot-wait-aboard", ["columns", "time-indexed"], 85.0),
+        ("two-run-late-dropoff", ["relaxation", "columns", "mip"], 1.0),
+    ],
+)
+def test_no_proof_is_stricter_than_the_checker(case, methods, optimum, tmp_path):
+    found = paratransit.validate(CASES / case, methods, out=tmp_path)
+    assert not found.faults and all(record.runs for record in found.methods)
+    assert paratransit.bound(CASES / case).bound == pytest.approx(optimum, abs=1e-4)
