@@ -78,11 +78,10 @@ def build_from(instance: Instance, pruned: Pruned, graphs: list[Graph]) -> Any:
     rows(model, "fleet", fleet)
     hard_rules.add_times(model, instance, pruned, driven, out, home)
     forbid_subtours(model, instance, driven, out)
-    time, stops = list(model.time.values()), pruned.stops
-    after = {names[i]: time[i] >= float(stops.earliest[i]) + sum(t) for i, t in flows.waits.items()}
-    until = {
-        names[i]: time[i] <= float(stops.latest[i]) - sum(t) for i, t in flows.advances.items()
-    }
+    time = list(model.time.values())
+    opens, closes = pruned.stops.earliest.tolist(), pruned.stops.latest.tolist()
+    after = {names[i]: time[i] >= opens[i] + sum(t) for i, t in flows.waits.items()}
+    until = {names[i]: time[i] <= closes[i] - sum(t) for i, t in flows.advances.items()}
     rows(model, "event_opens", after)
     rows(model, "event_closes", until)
     if limited := hard_rules.may_overrun(pruned, out, home):

@@ -82,7 +82,7 @@ def test_repeated_samples_bound_more_tightly_than_waiting_and_seeing():
     )
     assert sampled.details["bound_confidence"] == 0.95
     assert waiting.bound < sampled.bound < paratransit.solve(instance, "mip").interval[1]
-    with pytest.raises(InputError, match="clustering=false"):
+    with pytest.raises(InputError, match=r"\(clustering=true\). Use wait-and-see"):
         paratransit.bound(instance, "sample-average", settings={"clustering": True})
 
 
