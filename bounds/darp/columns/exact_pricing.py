@@ -51,19 +51,22 @@ def certify(
         duals: by row of its master, within the rows' limits.
         job: the clock.
         work: about how many extensions are expected.
-        like: an earlier certificate. If the search falls behind its pace, the duals are lowered.
+        like: an earlier certificate. If the search falls behind its pace, requests are left out.
     """
     began, n, classes = time.monotonic(), generation.cover.stop, len(generation.sizes)
     by_row, by_stop = duals, np.append(duals[:n], np.zeros(n + 2))
     results, pacers, columns = [], [], []
+    effort = np.where(like.searched > 0, like.effort, like.effort.max()) if like else 0.0
+    worst_first = np.argsort(duals[:n] / (effort + 1))
     for number, pool in enumerate(generation.pools):
         net = generation.network(number, by_row)
         net.dual[:] = by_stop  # lowering a dual later leaves the earlier classes' results valid
         pool.price(net, 0, 0.0)
         most = _MOST_OVERRUN * max(work, _LEAST_ALLOWED * n)
-        profile = like.profiles[number] if like else None
-        pacer = _Pacer(net, job, job.seconds_left / (classes - number), most, profile)
-        found = generation.label(net, number, by_row, 0, int(work / classes), pacer)
+        pacer = _Pacer(net, job, job.seconds_left / (classes - number), most, worst_first)
+        if like and len(like.profiles[number]) > 4:
+            pacer.model = like.profiles[number]
+        found = generation.label(net, number, by_row, 0, int(3 * work / classes), pacer)
         columns += generation.columns(net, number, found.routes, math.inf)
         if not found.complete:
             return None
@@ -87,14 +90,16 @@ def certify(
 
 
 class _Pacer:
-    """Lowers the duals ahead of a search that would run out of time or memory."""
+    """Leaves out requests, by zeroing their duals, if a search would run out of time or memory."""
 
     def __init__(
-        self, net: Network, job: Job, seconds: float, most: float, model: Floats | None
+        self, net: Network, job: Job, seconds: float, most: float, worst_first: np.ndarray
     ) -> None:
-        """`most` limits the work, and `model` is the profile of an earlier search."""
+        """`most` limits the work, and `worst_first` is the order in which requests go."""
         self.net, self.job, self.seconds, self.began = net, job, seconds, time.monotonic()
-        self.most, self.model = most, model if model is not None and len(model) > 4 else None
+        self.most, self.worst_first = most, worst_first
+        self.model: Floats | None = None
+        """The profile of an earlier search."""
         self.profile, self.fill = [(0, 0)], 0.0
         self.done = self.spent = 0.0
         """The shares of the work and of the time, at the last adjustment."""
@@ -118,8 +123,8 @@ class _Pacer:
         return True
 
     def _lower(self, tick: int, room: float) -> None:
-        """A dual that is lowered counts for less all day, so spare those that are nearly past."""
-        n = len(self.net.ride)
-        opens, closes = self.net.earliest[:n], self.net.latest[:n].astype(float)
-        ahead = np.clip((closes - tick) / (closes - opens + 1.0).clip(1), 0.0, 1.0)
-        self.net.dual[:n] *= min(room, 1.0) ** (ahead * (0.1 if room > 0.3 else 0.2))
+        """Leave out enough of the requests ahead for the work to fall to the share `room`."""
+        net, order = self.net, self.worst_first
+        middle = (net.earliest[order].astype(int) + net.latest[order]) // 2
+        ahead = order[(middle > tick) & (net.dual[order] > 0)]
+        net.dual[ahead[: round(len(ahead) * (1 - min(room, 1.0) ** (1 / 7)))]] = 0.0

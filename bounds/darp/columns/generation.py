@@ -11,6 +11,7 @@ from collections import deque
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paratransit.bounds.column_generation.loop import ColumnGeneration, Priced, Stage
 from paratransit.bounds.column_generation.master import Column, RestrictedMaster
@@ -30,7 +31,7 @@ from paratransit.plans.sequences import to_sequences
 _SWEEPS, _MOVE, _MOST_IDLE = 40, 0.5, 10
 _DURATION_STEP = 0.05
 """Of a request's step. A route's cost changes by the sum over many cells."""
-_PENALTY = 0.2
+_PENALTY = 0.35
 """Of the step: what a joined route pays for a request that an earlier one serves."""
 _BEAM_SHARE = 0.5
 _ROUTES_A_REQUEST = 0.125
@@ -68,8 +69,8 @@ class RouteGeneration:
             master.add_rows(">=", np.zeros(networks.cells(k) - 1)) for k in range(len(fixed))
         ]
         master.step_scale[self.total + 1 :] = _DURATION_STEP
-        least_unit = 0.1 * float(guess.mean())
-        self.loop = ColumnGeneration(master, lambda y: max(y[self.cover].mean(), least_unit))
+        self._least_unit = 0.1 * float(guess.mean())
+        self.loop = ColumnGeneration(master, self._unit)
         self.pools = [FragmentPool(networks.of_class(k)) for k in range(len(fixed))]
         self.repairs = sum(self.sizes) >= _MANY_VEHICLES
         """Whether labelling repairs the duals, which pays where many routes would share a fault."""
@@ -146,6 +147,16 @@ class RouteGeneration:
             if len(route)
         ]
 
+    def restrict(self, kept: NDArray[np.bool_], duals: Floats, most: float) -> None:
+        """Cover only the requests that are `kept`, at duals of up to `most` times these."""
+        master, cover = self.master, self.cover
+        returning, leaving = (master.dual_upper[cover] == 0) & kept, ~kept
+        master.dual_upper[cover] = np.where(kept, most * (duals + 0.01 * self._least_unit), 0.0)
+        master.centre[cover] = np.where(returning, duals, master.centre[cover]) * kept
+        self.loop.duals = master.centre.copy()
+        for number, pool in enumerate(self.pools if leaving.any() else ()):
+            pool.add_without(self.networks.of_class(number), leaving)
+
     def improve(
         self, job: Job, iterations: int, steps: tuple[float, float], widths: tuple[int, int]
     ) -> None:
@@ -169,7 +180,7 @@ class RouteGeneration:
     ) -> Priced:
         """Join each pool's fragments. For a share of the time, a beam search finds new ones."""
         done, n = self.loop.done, self.cover.stop
-        penalty = _PENALTY * steps[0] * (steps[1] / steps[0]) ** done * float(duals[:n].mean())
+        penalty = _PENALTY * steps[0] * (steps[1] / steps[0]) ** done * self._unit(duals)
         width = round(widths[0] * (widths[1] / widths[0]) ** done**2)
         self._beam_credit += _BEAM_SHARE * (time.monotonic() - self._looked)
         self._looked, beam = time.monotonic(), self._beam_credit >= 0
@@ -189,6 +200,11 @@ class RouteGeneration:
                 self._idle(net, number),
             ]
         return Priced(columns, self.lagrangian(duals[:n], least))
+
+    def _unit(self, duals: Floats) -> float:
+        """The mean dual of the requests that are covered."""
+        covered = np.count_nonzero(self.master.dual_upper[self.cover])
+        return max(float(duals[self.cover].sum() / max(covered, 1)), self._least_unit)
 
     def _idle(self, net: Network, number: int) -> Column:
         """The best route without stops. Pricing cannot tell it from a route, so it is a column."""

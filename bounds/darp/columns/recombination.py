@@ -59,6 +59,14 @@ class FragmentPool:
             ending=np.searchsorted(records["last"][by_last], stops),
         )
 
+    def add_without(self, net: Network, requests: NDArray[np.bool_]) -> None:
+        """Take in what is left of each fragment without these requests."""
+        stops, sizes = self._pool.records["stops"], self._pool.records["size"]
+        kept = ~np.tile(np.append(requests, True), 2)[stops]
+        kept &= np.arange(LONGEST_FRAGMENT) < sizes[:, None]
+        kept &= (kept.sum(axis=1) < sizes)[:, None]
+        self.add(net, Routes(stops[kept].astype(np.int64), np.append(0, kept.sum(axis=1).cumsum())))
+
     def price(self, net: Network, count: int, penalty: float) -> tuple[float, list[Route]]:
         """The least reduced cost over the pool, and up to `count` good routes.
 
