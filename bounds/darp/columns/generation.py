@@ -33,7 +33,8 @@ _DURATION_STEP = 0.05
 """Of a request's step. A route's cost changes by the sum over many cells."""
 _PENALTY = 0.35
 """Of the step: what a joined route pays for a request that an earlier one serves."""
-_BEAM_SHARE = 0.5
+_BEAM_SHARE_FEW, _BEAM_SHARE_MANY = 0.75, 0.5
+"""Of the time of heuristic pricing, by the number of vehicles. The pool has the rest."""
 _ROUTES_A_REQUEST = 0.125
 _MANY_VEHICLES = 14
 
@@ -182,7 +183,8 @@ class RouteGeneration:
         done, n = self.loop.done, self.cover.stop
         penalty = _PENALTY * steps[0] * (steps[1] / steps[0]) ** done * self._unit(duals)
         width = round(widths[0] * (widths[1] / widths[0]) ** done**2)
-        self._beam_credit += _BEAM_SHARE * (time.monotonic() - self._looked)
+        share = _BEAM_SHARE_MANY if self.repairs else _BEAM_SHARE_FEW
+        self._beam_credit += share * (time.monotonic() - self._looked)
         self._looked, beam = time.monotonic(), self._beam_credit >= 0
         columns, least = [], np.zeros(len(self.sizes))
         for number, pool in enumerate(self.pools):

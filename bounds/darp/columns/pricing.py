@@ -31,7 +31,7 @@ MOST_LABELS = 2**24
 BATCH = 5_000
 """Extensions between two looks at the clock."""
 _BEAM_SHIFT, _EXACT_SHIFT = 7, 6
-_FRAGMENTS_A_REQUEST = 6
+_FRAGMENTS_A_REQUEST, _LEAST_BREADTH = 6, 6
 _RANKINGS = [(0.75, 0.27), (1.0, 0.0), (0.5, 0.4), (1.0, 0.15), (0.7, 0.0)]
 """Beam searches take turns with these weights, since each finds routes that the others miss."""
 
@@ -115,6 +115,7 @@ class Pricer:
         m, shift = len(net.ride), _BEAM_SHIFT if width else _EXACT_SHIFT
         state = np.zeros(1, STATE)
         state["width"], state["shift"] = width, shift
+        state["breadth"] = width * max(_LEAST_BREADTH, m * m // 2_000)
         state["tree"], state["duals"] = next(self._rankings)
         slots = np.zeros(1 << min(max((expected // 2).bit_length(), 10), 23), SLOT)
         slots["newest"] = NO_LABEL

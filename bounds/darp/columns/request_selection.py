@@ -23,6 +23,7 @@ _FIRST_SHARE = 0.07
 _SMALLEST, _FIRST_SIZE = 20, 0.3
 """The first subset: a number of requests, or else a share of them."""
 _MOST_RISE = 1.0
+_SHAPINGS, _LEARNING = 5, 0.5
 _GROWTH, _LAST_GROWTH = 3.0, 10.0
 """How many times the work of the one before a round may have."""
 _HEURISTIC_FEW, _HEURISTIC_MANY, _HEURISTIC_CONVERGING = 0.35, 1.0, 1.5
@@ -36,13 +37,23 @@ _PATIENCE = 8
 def certificates(generation: RouteGeneration, job: Job) -> Iterator[Certificate]:
     """Until the job is over, or no higher bound can be had in its time."""
     n, power = generation.cover.stop, 5.0
-    generation.improve(job.part(_FIRST_SHARE), 20 + n, (0.3, 0.08), (2, 4 + 2_000 // (n + 100)))
+    generation.improve(job.part(_FIRST_SHARE), 20 + n, (0.3, 0.08), (2, 3 + 3_000 // (n + 100)))
     whole, size = generation.request_duals, min(max(_SMALLEST, round(_FIRST_SIZE * n)), n)
     # At low duals a search of all requests is quick, and shows which of them cause the work.
     merit, low = np.log(whole + 0.05 * whole.mean() + 1e-300), min(3.0 / n**0.55, 0.5)
     if size < n and (probe := certify(generation, low * generation.duals, job.part(0.15), 5e5)):
         yield _logged(generation, probe)
-        merit -= np.log(probe.effort + 0.05 * probe.effort.mean() + 1)
+        merit -= np.log(probe.effort + 0.02 * probe.effort.mean() + 1)
+    shaping = job.part(0.06)
+    for _ in range(_SHAPINGS if size < n else 0):
+        kept, duals = merit >= np.sort(merit)[-size], generation.duals * size / n
+        duals[generation.cover] = whole * kept
+        if (found := certify(generation, duals, shaping, 300.0 * n)) is None:
+            break
+        yield _logged(generation, found)
+        merit[kept] += _LEARNING * _centred(_log_merit(found)[kept] - merit[kept])
+        if 3_000 * found.seconds < job.seconds_left:
+            break
     heuristic = _HEURISTIC_MANY if n > 150 else _HEURISTIC_FEW
     latest, work, pause = None, 300.0 * n, job.part(0.02)
     while not job.over:
@@ -62,7 +73,7 @@ def certificates(generation: RouteGeneration, job: Job) -> Iterator[Certificate]
         if latest and (grown := _size(found) / _size(latest)) > 1.03:
             seen = math.log(found.work / latest.work) / math.log(grown)
             power = (power + min(max(seen + 0.5, 3.0), 9.0)) / 2
-        merit[kept] += 0.4 * _centred(_log_merit(found)[kept] - merit[kept])
+        merit[kept] += _LEARNING * _centred(_log_merit(found)[kept] - merit[kept])
         latest, most = found, _affordable(found, job) / (1 + heuristic)
         if most < 1.1 * found.work:
             return
@@ -111,7 +122,7 @@ def _size(found: Certificate) -> int:
 def _log_merit(found: Certificate) -> Floats:
     """By request: its dual over its work. The floors keep one search from saying too much."""
     duals, effort = found.searched, found.effort
-    return np.log((duals + 0.1 * duals.mean() + 1e-300) / (effort + 0.1 * effort.mean() + 1))
+    return np.log((duals + 0.1 * duals.mean() + 1e-300) / (effort + 0.02 * effort.mean() + 1))
 
 
 def _centred(values: Floats) -> Floats:

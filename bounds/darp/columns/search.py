@@ -46,6 +46,7 @@ FRAGMENT_END = np.dtype(
 STATE = np.dtype(
     [
         ("width", "i8"),  # the labels settled at a stop in a period. With 0, all: it is exact
+        ("breadth", "i8"),  # and at all stops together
         ("shift", "i8"),  # a period has 2 ** shift ticks
         ("level", "f8"),  # the least reduced cost that repair leaves to a route, or -infinity
         ("tree", "f8"),  # this and the next are the weights of `_dropoff_estimate`
@@ -87,7 +88,7 @@ class Search(NamedTuple):
     waiting: NDArray[np.float64]
     """By stop: the least cost at which an empty vehicle is there before the pickup opens."""
     kept: NDArray[np.int32]
-    """By stop: the labels settled in this period."""
+    """By stop: the labels settled in this period. The last is their sum."""
     effort: NDArray[np.float64]
     """By request: its share of the extensions, each being split among its riders."""
 
@@ -118,7 +119,8 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
     state, settled, here = search.state[0], search.settled, extension.stop
     label, parent = search.candidate[0], extension.parent
     old = search.empties.labels[~parent] if parent < 0 else label_at(settled, parent)
-    if state.width and search.kept[here] >= state.width and (here < len(net.ride) or old.count > 2):
+    crowded = search.kept[here] >= state.width or search.kept[-1] >= state.breadth
+    if state.width and crowded and (here < len(net.ride) or old.count > 2):
         return
     if parent >= 0:
         state.reach = max(state.reach, state.used - parent)
@@ -145,6 +147,7 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
         return
     number = _keep(state, settled, label, code)
     search.kept[here] += label.count > 1
+    search.kept[-1] += label.count > 1
     for k in range(count):
         _enqueue(net, search, label, ~empty if label.count == 1 else number, stops[k])
 
