@@ -1,13 +1,13 @@
 """The `columns` bound: the linear relaxation of set covering with whole routes.
 
 `network` relaxes the instance, `search` is the labelling algorithm, and `recombination` joins known
-fragments. `generation` holds the master, and `request_selection` fits exact pricing to the time.
+fragments. `generation` holds the master, and `ascent` fits exact pricing to the time.
 """
 
 import numpy as np
 
 from paratransit.bounds.column_generation.proximal import compile_kernel
-from paratransit.bounds.darp.columns.request_selection import certificates
+from paratransit.bounds.darp.columns.ascent import certificates
 from paratransit.bounds.darp.columns.fleet import raise_fleet_bound
 from paratransit.bounds.darp.columns.generation import RouteGeneration
 from paratransit.bounds.darp.columns.network import Networks
@@ -71,8 +71,8 @@ def raise_bound(problem: Preprocessed, job: Job) -> None:
         problem.post(found.bound, NAME)
         job.incumbent.columns = generation.solution()
         generation.follow(problem.data, job)
-        whole = generation.master.dual_upper[generation.cover].all()
-        whole &= found.searched.sum() >= generation.request_duals.sum()
+        unlimited = np.isinf(generation.master.dual_upper[0])
+        whole = unlimited and found.searched.sum() >= 0.9 * generation.request_duals.sum()
         if pending and whole and 20 * found.seconds < job.seconds_left:
             raise_fleet_bound(problem, generation, job.part(0.25), NAME)
             pending = False

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from paratransit.bounds.darp.columns.labels import Network
 from paratransit.bounds.darp.columns.pricing import Progress
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
+
+Ease = Callable[[Network, int, float], None]
+"""Lowers the duals after a tick, for the work that is left to fall to a share."""
 
 _MOST_OVERRUN, _LEAST_ALLOWED = 200, 2_000
 """A search is given up at so many times the work expected, or that work for each request.
@@ -43,6 +47,7 @@ def certify(
     job: Job,
     work: float,
     like: Certificate | None = None,
+    ease: Ease = lambda *_: None,
 ) -> Certificate | None:
     """Price exactly, and give the master the routes found. None if time or memory ran out.
 
@@ -51,19 +56,19 @@ def certify(
         duals: by row of its master, within the rows' limits.
         job: the clock.
         work: about how many extensions are expected.
-        like: an earlier certificate. If the search falls behind its pace, requests are left out.
+        like: an earlier certificate, from which the pace of this search is foreseen.
+        ease: is called if the search would run out of time or memory.
     """
-    began, n, classes = time.monotonic(), generation.cover.stop, len(generation.sizes)
-    by_row, by_stop = duals, np.append(duals[:n], np.zeros(n + 2))
-    results, pacers, columns = [], [], []
-    effort = np.where(like.searched > 0, like.effort, like.effort.max()) if like else 0.0
-    worst_first = np.argsort(duals[:n] / (effort + 1))
+    n, classes = generation.cover.stop, len(generation.sizes)
+    by_row = generation.within_pools(duals, job) if generation.repairs else duals
+    by_stop = np.append(by_row[:n], np.zeros(n + 2))
+    began, results, pacers, columns = time.monotonic(), [], [], []
     for number, pool in enumerate(generation.pools):
         net = generation.network(number, by_row)
         net.dual[:] = by_stop  # lowering a dual later leaves the earlier classes' results valid
         pool.price(net, 0, 0.0)
         most = _MOST_OVERRUN * max(work, _LEAST_ALLOWED * n)
-        pacer = _Pacer(net, job, job.seconds_left / (classes - number), most, worst_first)
+        pacer = _Pacer(net, job, job.seconds_left / (classes - number), most, ease)
         if like and len(like.profiles[number]) > 4:
             pacer.model = like.profiles[number]
         found = generation.label(net, number, by_row, 0, int(3 * work / classes), pacer)
@@ -90,14 +95,12 @@ def certify(
 
 
 class _Pacer:
-    """Leaves out requests, by zeroing their duals, if a search would run out of time or memory."""
+    """Watches a search, and has its duals lowered if it would run out of time or memory."""
 
-    def __init__(
-        self, net: Network, job: Job, seconds: float, most: float, worst_first: np.ndarray
-    ) -> None:
-        """`most` limits the work, and `worst_first` is the order in which requests go."""
+    def __init__(self, net: Network, job: Job, seconds: float, most: float, ease: Ease) -> None:
+        """`most` limits the work."""
         self.net, self.job, self.seconds, self.began = net, job, seconds, time.monotonic()
-        self.most, self.worst_first = most, worst_first
+        self.most, self.ease = most, ease
         self.model: Floats | None = None
         """The profile of an earlier search."""
         self.profile, self.fill = [(0, 0)], 0.0
@@ -107,7 +110,7 @@ class _Pacer:
     def __call__(self, at: Progress) -> bool:
         self.profile.append((at.tick, at.work))
         if at.fill > 0.7 and int(20 * at.fill) > int(20 * self.fill):
-            self._lower(at.tick, 0.6)
+            self.ease(self.net, at.tick, 0.6)
         self.fill = at.fill
         if self.job.over or at.work > self.most:
             return False
@@ -118,13 +121,6 @@ class _Pacer:
         if spent - self.spent > (0.1 if spent < 0.7 else 0.04):
             pace = (spent - self.spent) / max(done - self.done, 1e-3)
             needed = (1 - done) * (pace + spent / max(done, 1e-3)) / 2
-            self._lower(at.tick, max(0.97 - spent, 1e-3) / max(needed, 1e-3))
+            self.ease(self.net, at.tick, min(max(0.97 - spent, 1e-3) / max(needed, 1e-3), 1.0))
             self.done, self.spent = done, spent
         return True
-
-    def _lower(self, tick: int, room: float) -> None:
-        """Leave out enough of the requests ahead for the work to fall to the share `room`."""
-        net, order = self.net, self.worst_first
-        middle = (net.earliest[order].astype(int) + net.latest[order]) // 2
-        ahead = order[(middle > tick) & (net.dual[order] > 0)]
-        net.dual[ahead[: round(len(ahead) * (1 - min(room, 1.0) ** (1 / 7)))]] = 0.0

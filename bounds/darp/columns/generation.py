@@ -8,10 +8,10 @@ than have ended one longest duration later.
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from paratransit.bounds.column_generation.loop import ColumnGeneration, Priced, Stage
 from paratransit.bounds.column_generation.master import Column, RestrictedMaster
@@ -36,7 +36,7 @@ _PENALTY = 0.35
 _BEAM_SHARE_FEW, _BEAM_SHARE_MANY = 0.75, 0.5
 """Of the time of heuristic pricing, by the number of vehicles. The pool has the rest."""
 _ROUTES_A_REQUEST = 0.125
-_MANY_VEHICLES = 14
+_MANY_VEHICLES, _PROJECTIONS = 14, 10
 
 
 class RouteGeneration:
@@ -148,15 +148,15 @@ class RouteGeneration:
             if len(route)
         ]
 
-    def restrict(self, kept: NDArray[np.bool_], duals: Floats, most: float) -> None:
-        """Cover only the requests that are `kept`, at duals of up to `most` times these."""
+    def limit_duals(self, highest: Floats, guess: Floats) -> None:
+        """Set the requests' highest duals. One that was held at its limit starts from `guess`."""
         master, cover = self.master, self.cover
-        returning, leaving = (master.dual_upper[cover] == 0) & kept, ~kept
-        master.dual_upper[cover] = np.where(kept, most * (duals + 0.01 * self._least_unit), 0.0)
-        master.centre[cover] = np.where(returning, duals, master.centre[cover]) * kept
+        held = master.centre[cover] >= 0.99 * master.dual_upper[cover]
+        start = np.where(held, np.maximum(guess, master.centre[cover]), master.centre[cover])
+        master.dual_upper[cover], master.centre[cover] = highest, np.minimum(start, highest)
         self.loop.duals = master.centre.copy()
-        for number, pool in enumerate(self.pools if leaving.any() else ()):
-            pool.add_without(self.networks.of_class(number), leaving)
+        for number, pool in enumerate(() if highest.all() else self.pools):
+            pool.add_without(self.networks.of_class(number), highest == 0)
 
     def improve(
         self, job: Job, iterations: int, steps: tuple[float, float], widths: tuple[int, int]
@@ -169,10 +169,45 @@ class RouteGeneration:
         self._looked = time.monotonic()
         deque(self.loop.run(stage, job), maxlen=0)
 
-    def label(self, net: Network, number: int, duals: Floats, *search: object) -> Labelling:
+    def within_pools(self, duals: Floats, job: Job) -> Floats:
+        """These duals, lowered until no route of the pools improves the master.
+
+        Repair would charge such a route's fault to every fragment that can come before it. First
+        each route found lowers its own requests. What is left is met by scaling all duals.
+        """
+        duals, n = duals.copy(), self.cover.stop
+        for number, pool in enumerate(self.pools):
+            level, rows = self.level(number, duals), self.durations[number]
+            for turn in range(_PROJECTIONS + 3):
+                net, scaling = self.network(number, duals), turn >= _PROJECTIONS
+                routes = pool.price(net, 1 if scaling else n // 8 + 8, 0.03 * self._unit(duals))[1]
+                found = schedule(net, flatten(routes))
+                if job.over or not (found["cost"] < level - 1e-9).any():
+                    break
+                if scaling:
+                    length, cost = found["length"][0], found["cost"][0]
+                    share = max(length - level, 0.0) / max(length - cost, 1e-300)
+                    duals[np.r_[self.cover, rows]] *= share
+                    continue
+                for route, cost in zip(routes, found["cost"].tolist(), strict=True):
+                    own = route[route < n]
+                    earned = duals[own].sum()
+                    if (excess := level - cost - net.dual[own].sum() + earned) > 0 and earned > 0:
+                        duals[own] *= max(1 - excess / earned, 0.0)
+        return duals
+
+    def label(
+        self,
+        net: Network,
+        number: int,
+        duals: Floats,
+        width: int,
+        expected: int,
+        go_on: Callable[[Progress], bool],
+    ) -> Labelling:
         """`Pricer.price`, guided by the class's pool as last priced, which takes the fragments."""
         pool, level = self.pools[number], self.level(number, duals) if self.repairs else -math.inf
-        found = self.pricer.price(net, *search, pool.completion, level)  # type: ignore[arg-type]
+        found = self.pricer.price(net, width, expected, go_on, pool.completion, level)
         pool.add(net, found.fragments)
         return found
 

@@ -33,7 +33,7 @@ def test_no_bound_is_above_brute_force(method):
     tight = proofs = 0
     for seed in SEEDS:
         instance, least = case(seed)
-        bound = incumbent_of(method, instance).bound
+        bound = incumbent_of(method, instance, 150 if method is columns else 600).bound
         assert bound <= least + 1e-7, seed
         tight += bound >= 0.99 * least
         proofs += bound == math.inf
