@@ -89,7 +89,7 @@ class Networks:
         self._in_instance = np.append(self.requests, n + self.requests)
         self._in_network = self._stops[np.argsort(self._in_instance)]
         by_stop = (field[self._in_instance] for field in pruned.stops[:-1])
-        stops = Stops(*by_stop, pruned.stops.ride_limit[self.requests])  # type: ignore[call-arg]
+        stops = Stops._make([*by_stop, pruned.stops.ride_limit[self.requests]])
         cost, minutes = self._tables(data, stops, free, job)
         out, back = minutes[2 * n :: 2, : 2 * n], minutes[: 2 * n, 2 * n + 1 :: 2]
         opens, closes = stops.earliest.min(), (stops.latest + stops.service).max()
@@ -98,7 +98,7 @@ class Networks:
         self.span = float(closes - self._origin)
         """Minutes from the first start to the last end that a route can need."""
         self._rate = (LAST_TICK - 4) / max(self.span, 1.0)
-        self._depot_legs = [
+        self._depot_legs: list[tuple[np.ndarray, ...]] = [
             (cost[k, : 2 * n].copy(), cost[: 2 * n, k + 1].copy(), *map(self._down, times))
             for k, *times in zip(range(2 * n, len(cost), 2), out, back.T, strict=True)
         ]

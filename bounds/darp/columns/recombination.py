@@ -34,7 +34,7 @@ class FragmentPool:
     def __init__(self, net: Network) -> None:
         n, none = len(net.ride) - 1, np.zeros(0, np.int64)
         cost, ticks = (table[n + 1 : -1, :n].T for table in (net.cost, net.ticks))
-        links = np.ascontiguousarray(cost, np.float32), np.ascontiguousarray(ticks)
+        links = np.ascontiguousarray(cost, np.float32), np.ascontiguousarray(ticks, np.int16)
         self._pool = Fragments(np.zeros(0, FRAGMENT), none, none, none, *links)
         self.completion = new_completion(len(net.dual))
         """As of the latest `price`."""
@@ -136,7 +136,7 @@ def _decode(
             for j in range(fragment.size):
                 out.stops[size + j] = fragment.stops[j]
                 work.penalty[fragment.stops[j]] = np.inf
-            here, size = np.int64(fragment.last), size + fragment.size
+            here, size = np.int64(fragment.last), size + fragment.size  # type: ignore[assignment]
         out.starts[k + 1] = size
         for place in range(out.starts[k], size):
             stop = out.stops[place]

@@ -53,7 +53,7 @@ def _schedule(net: Network, routes: Routes, out: Any) -> None:
 
 
 @inner
-def route_times(net: Network, stops: Route) -> tuple[float, int, int, int]:
+def route_times(net: Network, stops: Route) -> tuple[float, Any, Any, Any]:
     """From the first stop to the last: length, latest start, earliest end and least duration.
 
     Ride limits change none of these, if the stops have a timetable at all.

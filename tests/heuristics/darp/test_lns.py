@@ -98,3 +98,17 @@ def test_recombination_gives_checked_plans_that_beat_their_parents():
         assert (verdict.violations, len(child.unserved)) == ((), min(found).unserved), seed
         gains.append(min(found).cost - verdict.objective)
     assert min(gains) > -1e-6 and max(gains) > 1
+
+
+def test_recombination_takes_the_valid_fragments_of_the_bounds_columns():
+    instance = paratransit.read(Path(__file__).parents[2] / "data" / "a2-16.txt")
+    setup, job = set_up(instance), Job()
+    poor, good = search(instance, 1, threads=1), search(instance, threads=1)
+    routes = zip(setup.names, setup.routes(good.plan), strict=True)
+    everyone_at_once = setup.names[0], list(range(32))
+    job.incumbent.columns = [everyone_at_once, *((name, list(stops)) for name, stops in routes)]
+    start = Snapshot(len(poor.plan.unserved), poor.objective, setup.routes(poor.plan), ())
+    linked = lns.Recombiner(setup)(RoutePool(16), start, job)
+    child = to_plan(instance, dict(zip(setup.names, linked, strict=True)))
+    verdict = paratransit.check(instance, child)
+    assert verdict.feasible and verdict.objective <= good.objective + 1e-6 < poor.objective

@@ -48,7 +48,9 @@ def test_it_holds_wherever_it_is_stopped():
 def test_limited_duals_give_a_lower_bound_for_less_work(limits):
     """Also when they are lowered again in the middle of the search."""
     networks = Networks(agency_day(2, 60, vehicles=20), Job())
-    master = generation.RouteGeneration(networks, Pricer(2**16), np.full(1, 30.0), 1, np.full(60, 9.0))
+    master = generation.RouteGeneration(
+        networks, Pricer(2**16), np.full(1, 30.0), 1, np.full(60, 9.0)
+    )
     master.improve(Job(), 60, (0.3, 0.03), (4, 16))
     whole = certify(master, master.duals, Job(), 1e4)
     chooser = limits(master.request_duals, whole)
