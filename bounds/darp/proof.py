@@ -1,11 +1,11 @@
-"""What `auto` runs beside the search: the event model where it may finish, and else a bound."""
+"""What `auto` runs beside the search: the event model if it may finish, or branch-and-price."""
 
 import logging
 import threading
 from contextlib import suppress
 from dataclasses import replace
 
-from paratransit.bounds.darp import best
+from paratransit.bounds.darp import best, branch_and_price
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.models.darp.event_graph import MAX_MOVES, NAME, Listed, list_events
@@ -21,10 +21,12 @@ WORK_IN_A_SECOND = 50_000
 FEW_REQUESTS = 50
 LEAST_SECONDS = 1.0
 """Loading Pyomo and HiGHS takes most of this."""
+TREE_SHARE = 0.4
+"""Branching is likely to raise the bound if column generation ends with this share of its time."""
 
 
 def prepare(instance: Instance) -> None:
-    best.prepare(instance)
+    branch_and_price.prepare_proof(instance)
     if (solver := instance.settings.solver.name) != "highs":
         from paratransit.models.solver import interface
 
@@ -37,12 +39,12 @@ def run(instance: Instance, job: Job) -> None:
         if not job.over and _prove(instance, listed, job):
             return
     if not job.over:
-        best.run(instance, job)
+        branch_and_price.prove(instance, job, TREE_SHARE)
 
 
 def _listed(instance: Instance, job: Job) -> Listed | None:
     """The events, if they are few enough for the time left."""
-    if job.seconds_left >= LEAST_SECONDS:
+    if job.seconds_left >= LEAST_SECONDS and not instance.travel.varies:
         rate = WORK_IN_A_SECOND / max(len(instance.requests), FEW_REQUESTS)
         most = int(min(rate * job.seconds_left, MAX_MOVES))
         with suppress(InputError), stoppable(job.part(0.1)):

@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -59,3 +59,35 @@ def agency_day(seed, requests, travel="plane", vehicles=4, kinds=1, hours=2.0, d
     }
     trips, fleet = tuple(map(request, range(requests))), tuple(map(van, range(vehicles)))
     return pack(Instance(trips, fleet, travels[travel]))
+
+
+def earliest_times(net, stops, leaves):
+    """Of each service from the depot on, put off as the ride limits demand. None if too late."""
+    m, times = len(net.ride), [max(leaves, int(net.earliest[stop])) for stop in stops]
+    rides = [(k, stops.index(m + s), s) for k, s in enumerate(stops) if m + s in stops]
+    while True:
+        before = list(times)
+        for k, (a, b) in enumerate(pairwise(stops)):
+            times[k + 1] = max(times[k + 1], times[k] + int(net.service[a]) + int(net.ticks[a, b]))
+        for boards, alights, rider in rides:
+            most = int(net.ride[rider]) + int(net.service[rider])
+            times[boards] = max(times[boards], times[alights] - most)
+        if any(time > net.latest[stop] for time, stop in zip(times, stops, strict=True)):
+            return None
+        if times == before:
+            return times
+
+
+def every_route(net, stops=None, aboard=()):
+    """From the start to the end, serving no request twice."""
+    m = len(net.ride)
+    stops = stops or [m - 1]
+    if earliest_times(net, stops, 0) is None or net.load[0, list(aboard)].sum() > net.capacity[0]:
+        return
+    if not aboard:
+        yield [*stops, 2 * m - 1]
+    for r in range(m - 1):
+        if r in aboard:
+            yield from every_route(net, [*stops, m + r], tuple(a for a in aboard if a != r))
+        elif r not in stops:
+            yield from every_route(net, [*stops, r], (*aboard, r))

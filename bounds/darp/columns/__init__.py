@@ -48,13 +48,16 @@ def run(instance: Instance, job: Job) -> None:
         raise_bound(problem, job)
 
 
-def raise_bound(problem: Preprocessed, job: Job) -> None:
-    """Post rising bounds on cost and, where vehicles cost money, on their number."""
+def raise_bound(problem: Preprocessed, job: Job) -> RouteGeneration | None:
+    """Post rising bounds on cost and, where vehicles cost money, on their number.
+
+    Returns the column generation as it ended, or None if it did not begin.
+    """
     if problem.infeasible or job.over:
-        return
+        return None
     networks = Networks(problem.data, job)
     if job.over:
-        return
+        return None
     fixed = np.array([own.fixed_cost for own in networks.classes])
     guess, fewest = first_duals(problem, networks), problem.arcs.fewest
     # Where fixed costs are most of the cost, the number of vehicles is most of the bound.
@@ -78,7 +81,8 @@ def raise_bound(problem: Preprocessed, job: Job) -> None:
             pending = False
         generation.master.rhs[generation.total] = problem.arcs.fewest
         if problem.infeasible:
-            return
+            break
+    return generation
 
 
 def first_duals(problem: Preprocessed, networks: Networks) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.bounds.darp.columns.labels import LAST_TICK, MEMORY, Network
+from paratransit.bounds.darp.columns.subsets import Subsets, most_gain, most_loss, no_subsets
 from paratransit.kernels.jit import inline, spliced
 
 SLOT = np.dtype([("newest", "i4"), ("floor", "f4"), ("size", "i2"), ("room", "i2")])
@@ -37,11 +38,17 @@ class Settled(NamedTuple):
     barred: NDArray[np.bool_]
     """By request: whether the present label cannot pick it up."""
     chains: NDArray[np.int32]
+    subsets: Subsets = no_subsets()
+
+
+@inline
+def place_of(settled: Settled, number: int) -> Any:
+    return np.uint32(number & (len(settled.labels) - 1))
 
 
 @inline
 def label_at(settled: Settled, number: int) -> Any:
-    return settled.labels[np.uint32(number & (len(settled.labels) - 1))]
+    return settled.labels[place_of(settled, number)]
 
 
 @inline
@@ -107,7 +114,7 @@ def _search_chain(
 ) -> int:
     cost, here = np.float32(label.cost), label.stop
     for _ in range(MOST_COMPARED):
-        other = label_at(settled, number)
+        other, place = label_at(settled, number), place_of(settled, number)
         if number < oldest or other.floor > cost:
             break
         number, stop, saving = other.next, other.stop, label.cost - other.cost
@@ -123,7 +130,8 @@ def _search_chain(
         for k in range(MEMORY if exact else 0):
             past = other.served[k]
             lost = (not settled.barred[past]) & (label.ready <= net.latest[past])
-            saving -= lost * net.dual[past]
+            saving -= lost * most_gain(net, settled.subsets, past)
+        saving -= most_loss(settled.subsets, place, label.ready)
         if saving >= net.cost[stop, here] and lead >= net.ticks[stop, here]:
             return DOMINATED
         if saving > -net.cost[here, stop] and found < len(settled.dominators):

@@ -74,13 +74,19 @@ class Networks:
         free: whether driving costs nothing.
         duration_in_labels: whether pricing keeps the longest duration of a route exactly, which is
             slow where it binds. Otherwise the master has rows for it.
+        merged: whether many kinds of vehicle are merged into a few classes.
     """
 
     def __init__(
-        self, data: ProblemData, job: Job, free: bool = False, duration_in_labels: bool = False
+        self,
+        data: ProblemData,
+        job: Job,
+        free: bool = False,
+        duration_in_labels: bool = False,
+        merged: bool = True,
     ) -> None:
         pruned, n = data.pruned, len(data.requests)
-        self.classes = vehicle_classes(pruned, 8 if n <= 1_000 else 3)
+        self.classes = vehicle_classes(pruned, (8 if n <= 1_000 else 3) if merged else 2**31)
         self.duration_in_labels = duration_in_labels
         self.requests = np.argsort(pruned.stops.earliest[:n], kind="stable")
         """By request of the network: its number in the instance."""

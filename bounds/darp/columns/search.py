@@ -18,6 +18,7 @@ from paratransit.bounds.darp.columns.dominance import (
     Settled,
     find_dominators,
     label_at,
+    place_of,
     slot_of,
     undominated_stops,
 )
@@ -29,6 +30,7 @@ from paratransit.bounds.darp.columns.labels import (
     dropoff,
     extend,
 )
+from paratransit.bounds.darp.columns.subsets import count_visit, keep_bits
 from paratransit.bounds.darp.columns.successors import Successors, list_successors
 from paratransit.kernels.jit import inline, lean_kernel, spliced
 
@@ -129,6 +131,9 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
         search.candidate[0] = old
     elif state.full or not extend(net, old, here, label):
         return
+    place = parent if parent < 0 else np.int32(place_of(settled, parent))
+    if not count_visit(settled.subsets, place, label):
+        return
     label.parent, code = parent, 0
     for k in range(label.count):
         code += net.code[label.rider[k]]
@@ -137,7 +142,7 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
     if found == DOMINATED:
         return
     stops = search.successors.stops
-    count = list_successors(net, label, search.successors)
+    count = list_successors(net, settled.subsets, label, search.successors)
     empty = NO_LABEL
     if label.count == 1:
         empty = _keep_empty(net, search, label)
@@ -149,7 +154,7 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
     search.kept[here] += label.count > 1
     search.kept[-1] += label.count > 1
     for k in range(count):
-        _enqueue(net, search, label, ~empty if label.count == 1 else number, stops[k])
+        enqueue(net, search, label, ~empty if label.count == 1 else number, stops[k])
 
 
 @inline
@@ -167,7 +172,8 @@ def _keep(state: Any, settled: Settled, label: Any, code: int) -> int:
         state.full |= state.used > _LAST_NUMBER
     label.next, label.floor = slot.newest, min(slot.floor, label.cost)
     slot.newest, slot.floor, slot.room = number, label.floor, slot.room - 1
-    settled.labels[number & (len(settled.labels) - 1)] = label
+    settled.labels[place_of(settled, number)] = label
+    keep_bits(settled.subsets, place_of(settled, number))
     return number
 
 
@@ -195,6 +201,7 @@ def _keep_empty(net: Network, search: Search, label: Any) -> int:
         label.cost += state.level - through
     end.total, end.through = label.cost + home, through
     empties.labels[number] = label
+    keep_bits(search.settled.subsets, ~number)
     return number
 
 
@@ -224,11 +231,13 @@ def _drop_overtaken(net: Network, waiting: Any, label: Any, stops: Any, count: i
 
 
 @spliced
-def _enqueue(net: Network, search: Search, label: Any, parent: int, stop: int) -> None:
+def enqueue(net: Network, search: Search, label: Any, parent: int, stop: int) -> None:
+    """Queue the extension to a stop of the label whose number is `parent`."""
     state, queue = search.state[0], search.queue
     arrival = label.ready + net.ticks[label.stop, stop]
     cost = label.cost + net.cost[label.stop, stop]
-    if label.count == 1 and arrival <= net.earliest[stop] and _unhindered(net, label, stop):
+    waits = label.count == 1 and arrival <= net.earliest[stop]
+    if waits and not len(search.settled.subsets.own) and _unhindered(net, label, stop):
         search.waiting[stop] = cost
     ready = max(arrival, net.earliest[stop]) + net.service[stop]
     place = add_entry(queue, max(min(ready, LAST_TICK) >> state.shift, state.period))

@@ -13,6 +13,7 @@ from paratransit.bounds.darp.columns.labels import (
     Network,
     dropoff,
 )
+from paratransit.bounds.darp.columns.subsets import Subsets, most_gain
 from paratransit.kernels.jit import inline, spliced
 
 LIMITS = np.dtype(
@@ -32,8 +33,8 @@ class Successors(NamedTuple):
 
 
 @spliced
-def list_successors(net: Network, label: Any, out: Successors) -> int:
-    """Returns their number. The depot is not listed, nor a pickup whose dual is zero."""
+def list_successors(net: Network, subsets: Subsets, label: Any, out: Successors) -> int:
+    """Returns their number. The depot is not listed, nor a pickup that gains nothing."""
     fits, limits = out.fits, out.limits[0]
     seats = max(label.count - 1, 1)  # an empty vehicle has only itself to bring home
     _order_dropoffs(net, label, seats, limits)
@@ -70,7 +71,7 @@ def list_successors(net: Network, label: Any, out: Successors) -> int:
         for bit in range(8 if out.words[np.uint32(word)] else 0):
             pickup = np.uint32(8 * word + bit)
             out.stops[np.uint32(count)] = pickup
-            count += fits[pickup] and net.dual[pickup] > 0
+            count += fits[pickup] and most_gain(net, subsets, pickup) > 0
     return count
 
 

@@ -1,6 +1,5 @@
 """What `auto` runs beside the search."""
 
-import math
 import subprocess
 import sys
 from dataclasses import replace
@@ -20,7 +19,7 @@ from paratransit.validation.routing import random_instance
 def turns(monkeypatch):
     """The seconds that the plain bound was given, each time. It posts nothing."""
     given = []
-    monkeypatch.setattr(proof.best, "run", lambda instance, job: given.append(job.seconds_left))
+    monkeypatch.setattr(proof.best, "raise_bound", lambda _, job: given.append(job.seconds_left))
     return given
 
 
@@ -36,13 +35,13 @@ def test_a_small_day_is_proved(seed, turns):
 def test_a_day_with_too_many_events_gets_a_bound(turns):
     job = Job().within_seconds(10)
     proof.run(random_instance(1, 60, 9, slack=9.0), job)
-    assert len(turns) == 1 and job.incumbent.bound == -math.inf
+    assert len(turns) == 1 and job.incumbent.plan is None
 
 
 def test_speeds_that_vary_get_a_bound(turns):
     instance, job = random_instance(1, 3), Job().within_seconds(600)
     proof.run(replace(instance, travel=Scaled(instance.travel, Profile.of({60: 0.5}))), job)
-    assert len(turns) == 1 and job.incumbent.bound == -math.inf
+    assert len(turns) == 1 and job.incumbent.plan is None
 
 
 def test_a_solver_that_fails_gives_way_to_a_bound(turns, monkeypatch, caplog):

@@ -1,11 +1,10 @@
 """Exact and heuristic pricing, against a slow twin that lists every route."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.darp_bounds import TRAVELS, agency_day
+from support.darp_bounds import TRAVELS, agency_day, earliest_times, every_route
 
 from paratransit.bounds.darp.columns.network import Networks
 from paratransit.bounds.darp.columns.pricing import Pricer
@@ -15,38 +14,6 @@ from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.travel.metrics import Plane
 from paratransit.plans.job import Job
-
-
-def earliest_times(net, stops, leaves):
-    """Of each service from the depot on, put off as the ride limits demand. None if too late."""
-    m, times = len(net.ride), [max(leaves, int(net.earliest[stop])) for stop in stops]
-    rides = [(k, stops.index(m + s), s) for k, s in enumerate(stops) if m + s in stops]
-    while True:
-        before = list(times)
-        for k, (a, b) in enumerate(pairwise(stops)):
-            times[k + 1] = max(times[k + 1], times[k] + int(net.service[a]) + int(net.ticks[a, b]))
-        for boards, alights, rider in rides:
-            most = int(net.ride[rider]) + int(net.service[rider])
-            times[boards] = max(times[boards], times[alights] - most)
-        if any(time > net.latest[stop] for time, stop in zip(times, stops, strict=True)):
-            return None
-        if times == before:
-            return times
-
-
-def every_route(net, stops=None, aboard=()):
-    """From the start to the end, serving no request twice."""
-    m = len(net.ride)
-    stops = stops or [m - 1]
-    if earliest_times(net, stops, 0) is None or net.load[0, list(aboard)].sum() > net.capacity[0]:
-        return
-    if not aboard:
-        yield [*stops, 2 * m - 1]
-    for r in range(m - 1):
-        if r in aboard:
-            yield from every_route(net, [*stops, m + r], tuple(a for a in aboard if a != r))
-        elif r not in stops:
-            yield from every_route(net, [*stops, r], (*aboard, r))
 
 
 def reduced_cost(net, stops):
