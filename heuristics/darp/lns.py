@@ -11,9 +11,7 @@ from paratransit.heuristics.lns.setup import Setup
 from paratransit.heuristics.lns.worker import Routes, Snapshot
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
-from paratransit.plans.checker.darp.check import check
 from paratransit.plans.job import Job
-from paratransit.plans.sequences import to_plan
 
 MOST_RECOMBINED_REQUESTS = 600
 """Past this, the search is still gaining faster than a MIP could."""
@@ -50,21 +48,11 @@ class Recombiner:
         names, n = self._setup.names, self._setup.data.requests
         chains = {name: list(fragments(r, n)) for name, r in zip(names, best.routes, strict=True)}
         pooled = [(names[vehicle], chain) for vehicle, chain in pool.best(self._most)]
-        pooled += self._offered(job)
-        linked = Linker(self._setup.instance).link(pooled, chains, replace(job, threads=1, gap=0))
+        linker, offered = Linker(self._setup.instance), set[Fragment]()
+        for name, route in job.incumbent.columns:  # of the bound, whose routes are relaxed
+            if len(offered) < self._most:
+                pooled.append((name, [f for f in fragments(route, n) if linker.valid(name, f)]))
+                offered.update(pooled[-1][1])
+        linked = linker.link(pooled, chains, replace(job, threads=1, gap=0))
         self._most = self._most // 2 if job.over else self._most * 2
         return None if linked is None else [linked.get(name, []) for name in names]
-
-    def _offered(self, job: Job) -> list[tuple[str, list[Fragment]]]:
-        """The most used columns of the bound, without the fragments that break a rule."""
-        instance, n = self._setup.instance, self._setup.data.requests
-        valid: dict[tuple[str, Fragment], bool] = {}
-        chains = []
-        for name, route in job.incumbent.columns:
-            if len(valid) >= self._most or job.over:
-                break
-            chain = [(name, fragment) for fragment in fragments(route, n)]
-            for key in set(chain) - valid.keys():
-                valid[key] = bool(check(instance, to_plan(instance, dict([key]))).feasible)
-            chains.append((name, [key[1] for key in chain if valid[key]]))
-        return chains

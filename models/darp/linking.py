@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paratransit.instances.arrays.problem_data import pack
+from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.instances.routing import Instance, Load, Vehicle
 from paratransit.models.solver.builder import ProgramBuilder, Terms
 from paratransit.models.solver.process import solve_program
@@ -54,6 +55,7 @@ class Linker:
         pruned = pack(instance).pruned
         self.requests, self.travel = len(instance.requests), instance.travel
         self.stops, self.groups, self.horizon = pruned.stops, pruned.kinds, pruned.horizon
+        self._serves = {v.name: pruned.serves[k] for k, own in enumerate(self.groups) for v in own}
         self.kinds = [
             Kind(group, vehicles[0], layout)
             for group, vehicles in enumerate(self.groups)
@@ -79,6 +81,24 @@ class Linker:
         if outcome.values is None:
             return None
         return self._routes([name for name in start if outcome.values[builder.column(name)] > 0.5])
+
+    def valid(self, vehicle: str, fragment: Fragment) -> bool:
+        """Whether the vehicle may carry its riders, each once, within windows and ride limits."""
+        stops, order, n = self.stops, list(fragment), self.requests
+        riders = [stop for stop in order if stop < n]
+        if 2 * len(set(riders)) != len(order) or not self._serves[vehicle][riders].all():
+            return False
+        places, service, times = stops.place[order], stops.service[order], stops.earliest[order]
+        legs = self.travel.minutes_table[places[:-1], places[1:]]
+        elapsed = np.concatenate([[0.0], np.cumsum(service[:-1] + legs)])
+        boards, alights = ([order.index(r + shift) for r in riders] for shift in (0, n))
+        longest = service[boards] + stops.ride_limit[riders]
+        for _ in range(len(riders) + 1):  # Bellman–Ford: a pickup waits for its drop-off
+            times = np.maximum.accumulate(times - elapsed) + elapsed
+            if (times[alights] - times[boards] <= longest + FLOAT_ERROR).all():
+                return bool((times <= stops.latest[order] + FLOAT_ERROR).all())
+            times[boards] = np.maximum(times[boards], times[alights] - longest)
+        return False
 
     def place(self, stop: int, kind: int) -> int:
         return self.kinds[kind].vehicle.depot if stop == DEPOT else int(self.stops.place[stop])
