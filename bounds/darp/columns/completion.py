@@ -30,11 +30,14 @@ FRAGMENT = np.dtype(
 )
 SLOTS = 32
 """The parts into which each stop's window is cut, from its end backwards."""
-SLOT = np.dtype([("cost", "f8"), ("latest", "i4"), ("fragment", "i4")])
-"""A completion, the latest time at which it is open, and its first fragment or -1."""
+SLOT = np.dtype([("cost", "f8"), ("latest", "i4"), ("fragment", "i4"), ("next", "i4")])
+"""A completion and the latest time at which it is open. At a pickup, it has its first fragment.
+`next` is stop × SLOTS + slot of the following fragment's pickup, or -1 for the depot."""
 NODE = np.dtype([("opens", "i4"), ("closes", "i4"), ("shift", "i4"), ("done", "i4")])
 """Times are of arriving at a pickup, and of leaving a drop-off."""
 _STEP = 64
+_LOOKAHEAD = 5
+"""A fragment cannot come before so many others if it shares a request with one of them."""
 
 
 class Completion(NamedTuple):
@@ -118,18 +121,21 @@ def _go_home(net: Network, completion: Completion, stop: int) -> None:
     for cell in range(last + 1):
         back = cell_start(net, cell + 1) + net.duration - 1 if cell < last else LAST_TICK
         latest = min(back, net.latest[-1]) - drive
-        _offer(completion, stop, net.cost[stop, -1] - net.cell_cost[cell], latest, -1)
+        _offer(completion, stop, net.cost[stop, -1] - net.cell_cost[cell], latest, -1, -1)
         if latest >= node.closes:
             return
 
 
 @inline
-def _offer(completion: Completion, stop: int, cost: float, latest: int, fragment: int) -> None:
+def _offer(
+    completion: Completion, stop: int, cost: float, latest: int, fragment: int, next: int
+) -> None:
     node = completion.nodes[stop]
     k = max(max(node.closes - latest, 0) >> node.shift, node.done)
     if latest >= node.opens and k < SLOTS and cost < completion.slots[stop, k].cost:
         slot = completion.slots[stop, k]
         slot.cost, slot.latest, slot.fragment = cost, min(latest, node.closes), fragment
+        slot.next = next
         if latest >= node.closes:
             completion.least[stop] = min(completion.least[stop], cost)
 
@@ -147,7 +153,8 @@ def _settle_slot(pool: Fragments, completion: Completion, stop: int, marked: Any
     if slot.cost == np.inf:
         return
     completion.least[stop] = min(completion.least[stop], slot.cost)
-    _mark(pool, slot.fragment, marked, True)
+    onward = stop * SLOTS + k if stop < m else slot.next
+    _mark(pool, completion, onward, marked, True)
     if stop < m:
         pool.records[slot.fragment].idle = 0
         costs, drives, least = pool.link_cost[stop], pool.link_ticks[stop], completion.least[m:]
@@ -156,7 +163,7 @@ def _settle_slot(pool: Fragments, completion: Completion, stop: int, marked: Any
                 break
             if slot.cost + costs[r] < least[r] and not marked[r]:
                 latest = slot.latest - drives[r]
-                _offer(completion, m + r, slot.cost + costs[r], latest, slot.fragment)
+                _offer(completion, m + r, slot.cost + costs[r], latest, -1, onward)
     for place in range(pool.ending[stop], pool.ending[stop + 1]):
         fragment = pool.records[pool.by_last[place]]
         cost, first = slot.cost + fragment.cost, fragment.stops[0]
@@ -166,11 +173,16 @@ def _settle_slot(pool: Fragments, completion: Completion, stop: int, marked: Any
                 repeats |= marked[fragment.stops[j]]
             if not repeats:
                 latest = min(fragment.latest, slot.latest - fragment.duration)
-                _offer(completion, first, cost, latest, pool.by_last[place])
-    _mark(pool, slot.fragment, marked, False)
+                _offer(completion, first, cost, latest, pool.by_last[place], onward)
+    _mark(pool, completion, onward, marked, False)
 
 
 @inline
-def _mark(pool: Fragments, number: int, marked: Any, value: bool) -> None:
-    for k in range(pool.records[number].size if number >= 0 else 0):
-        marked[pool.records[number].stops[k]] = value
+def _mark(pool: Fragments, completion: Completion, place: int, marked: Any, value: bool) -> None:
+    for _ in range(_LOOKAHEAD):
+        if place < 0:
+            return
+        slot = completion.slots[place // SLOTS, place % SLOTS]
+        fragment, place = pool.records[slot.fragment], slot.next
+        for k in range(fragment.size):
+            marked[fragment.stops[k]] = value
