@@ -99,7 +99,7 @@ def touch(solution: Solution, slot: int) -> None:
 
 @inline
 def resize(solution: Solution, slot: int, size: int) -> None:
-    solution.used[slot & 1] += (size > 0) - (solution.routes[slot].size > 0)
+    solution.used[slot & 1] += int(size > 0) - int(solution.routes[slot].size > 0)
     solution.routes[slot].size = size
 
 

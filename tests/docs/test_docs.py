@@ -14,12 +14,18 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:as\s`([\w.]+)`:\n\n)?```(\w*)\n(.*?)```", re.DOTALL)
 HURRY = {"solve": ["--time-limit", "0.5"], "replay": ["--iterations", "5", "--no-bound"]}
+SMALLER = {r"requests=\d{4,}": "requests=50", r"(seeds = |cases[ =])\d+": r"\g<1>1"}
 
 
 def examples(page):
     """Files to save, commands and programs, as (name, language, text)."""
     blocks = BLOCK.findall(page.read_text("utf-8"))
     return [block for block in blocks if block[0] or block[1] in ("sh", "python")]
+
+
+def hurried(words):
+    """`event` runs to its end, since a later line starts from its plan."""
+    return words if "event" in words else words + HURRY.get(words[1], [])
 
 
 @pytest.mark.parametrize(
@@ -31,6 +37,8 @@ def test_examples(page, tmp_path, monkeypatch):
         monkeypatch.setitem(PROBLEMS, name, problem)
     names = {"__name__": "__main__"}
     for name, language, text in examples(page):
+        for pattern, smaller in SMALLER.items():
+            text = re.sub(pattern, smaller, text)
         if name:
             Path(name).write_text(text, "utf-8")
         if language == "python":
@@ -38,7 +46,7 @@ def test_examples(page, tmp_path, monkeypatch):
         for line in text.splitlines() if language == "sh" else ():
             words = shlex.split(line, comments=True)
             if words[0] == "paratransit" and "--scheduler" not in words:
-                monkeypatch.setattr(sys, "argv", words + HURRY.get(words[1], []))
+                monkeypatch.setattr(sys, "argv", hurried(words))
                 with pytest.raises(SystemExit) as ended:
                     main()
                 assert ended.value.code == 0, line

@@ -1,8 +1,11 @@
 import heapq
 
 import numpy as np
+import pytest
 
 from paratransit.kernels.heap import new_heap, pop, push
+
+pytestmark = pytest.mark.plain_python
 
 
 def test_the_heap_agrees_with_heapq():

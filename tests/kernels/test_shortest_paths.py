@@ -5,6 +5,8 @@ import pytest
 
 from paratransit.kernels.shortest_paths import take_shortcuts
 
+pytestmark = pytest.mark.plain_python
+
 
 @pytest.mark.parametrize("stay", [None, np.array([0, 2, np.inf, 1, 5])])
 def test_each_entry_is_the_shortest_of_all_paths(stay):

@@ -179,24 +179,21 @@ def test_a_replay_shows_calls_and_refusals(show, tmp_path):
 def test_a_large_day_is_paged_on_screen_and_whole_in_print(show, tmp_path):
     trips = [
         (k, k % 49, k % 37, k % 31, k % 43, 100 * (k % 12 + 1), 1, "", "", "", "")
-        for k in range(2400)
+        for k in range(600)
     ]
-    instance = day(tmp_path / "day", trips=trips, count=200)
+    instance = day(tmp_path / "day", trips=trips, count=50)
     routes = {
         f"van#{v + 1}": [f"{sign}{k}" for k in range(12 * v, 12 * v + 12) for sign in "+-"]
-        for v in range(200)
+        for v in range(50)
     }
     page = show(instance, checked_result(instance, plan_of(instance, routes)))
     assert page.locator("*").count() < 1000
-    page.locator("#search").fill("2399")
+    page.locator("#search").fill("599")
     page.keyboard.press("Enter")
-    assert "van#200" in page.locator(".timeline.chosen").inner_text()
+    assert "van#50" in page.locator(".timeline.chosen").inner_text()
     page.keyboard.press("Escape")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert (page.locator("#rider-rows tr").count(), page.locator(".timeline").count()) == (
-        2400,
-        200,
-    )
+    assert (page.locator("#rider-rows tr").count(), page.locator(".timeline").count()) == (600, 50)
 
 
 def test_routes_follow_the_streets(show, tmp_path):

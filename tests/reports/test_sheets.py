@@ -322,3 +322,11 @@ def test_a_sheet_has_the_trips_date_and_the_riders_list_prints_phones(tmp_path):
     book = openpyxl.load_workbook(path)
     assert book["van#1"]["A2"].value.endswith("3/9/2027")
     assert book["Riders"]["I4"].value == "Phone" and "$I$" in book["Riders"].print_area
+
+
+def test_a_workbook_that_is_not_the_drivers_sheets_is_refused(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["id", "pickup_x"])
+    book.save(tmp_path / "trips.xlsx")
+    with pytest.raises(InputError, match=r"trips\.xlsx: no sheet has the columns"):
+        as_plan(tmp_path / "trips.xlsx")

@@ -1,8 +1,11 @@
 import numpy as np
+import pytest
 
 from paratransit.bounds.column_generation import label_store
 from paratransit.bounds.column_generation.label_store import LINKS, NO_LABEL, pop, push
 from paratransit.kernels.jit import lean_kernel
+
+pytestmark = pytest.mark.plain_python
 
 
 @lean_kernel

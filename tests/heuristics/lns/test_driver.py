@@ -7,6 +7,8 @@ from paratransit.heuristics.lns.annealing import Batch
 from paratransit.heuristics.lns.driver import Driver, construct
 from paratransit.plans.job import Job
 
+pytestmark = pytest.mark.plain_python
+
 
 @pytest.fixture
 def clock(monkeypatch):

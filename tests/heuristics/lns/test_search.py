@@ -18,6 +18,7 @@ def search(instance, iterations=300, **options):
     return paratransit.solve(instance, "lns", **options)
 
 
+@pytest.mark.plain_python
 def test_two_riders_who_are_each_other_s_shortcut_are_served():
     table = np.array([[0, 2, 30, 30], [2, 0, 2, 30], [30, 2, 0, 2], [5, 30, 2, 0]], float)
     trips = (Request(id, End(k), End(k + 2), max_ride=10) for k, id in enumerate("AB"))
@@ -25,6 +26,7 @@ def test_two_riders_who_are_each_other_s_shortcut_are_served():
     assert (result.status, result.objective) == ("feasible", 11)
 
 
+@pytest.mark.plain_python
 def test_two_riders_who_fill_each_other_s_wait_are_served():
     trips = (
         Request("A", End(0, 480, 480), End(1, 510, 530)),

@@ -106,6 +106,7 @@ def test_the_search_repeats_and_beats_the_paper():
     assert search(day, 4000).plan == result.plan
 
 
+@pytest.mark.plain_python
 def test_a_start_without_times_is_taken():
     day = street(Request("a", End(1, 100, 110), End(2)))
     result = search(day, 0, start=plan(route("v#1", "+a -a")))
@@ -123,6 +124,7 @@ def test_requests_conflict_when_no_order_is_in_time():
     assert builder.compatible_groups([2, 1, 0]) == [[2, 1], [0]]
 
 
+@pytest.mark.plain_python
 def test_step_one_splits_a_route_at_a_long_wait():
     builder = builder_of(Request("a", End(1, 60, 70), End(2)), Request("b", End(2, 200), End(3)))
     builder.limit_wait_and_delay(False)
@@ -132,6 +134,7 @@ def test_step_one_splits_a_route_at_a_long_wait():
 
 
 @pytest.mark.parametrize("step", [improvement.remove_one_insert_one, improvement.combine_vehicles])
+@pytest.mark.plain_python
 def test_steps_two_and_three_free_a_vehicle(step):
     builder = builder_of(Request("a", End(1, 60, 70), End(2)), Request("b", End(2, 80), End(3)))
     builder.write(0, [0, 2])
@@ -140,6 +143,7 @@ def test_steps_two_and_three_free_a_vehicle(step):
     assert (len(builder.used), builder.cost) == (1, 565)
 
 
+@pytest.mark.plain_python
 def test_step_four_leaves_later_only_as_far_as_the_windows_allow():
     builder = builder_of(Request("a", End(1, 60, 66), End(2)), Request("b", End(2, 80), End(3)))
     builder.write(0, [0, 2, 1, 3])
@@ -164,6 +168,7 @@ def test_an_unserved_request_has_its_reason():
 
 
 @pytest.mark.parametrize("method", PAPER)
+@pytest.mark.plain_python
 def test_a_vehicle_that_step_two_frees_takes_a_request_that_was_left_out(method, tmp_path):
     for name, text in FREED_VEHICLE.items():
         (tmp_path / name).write_text(text)

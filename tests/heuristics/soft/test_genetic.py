@@ -85,6 +85,7 @@ def nearest_neighbour_route(instance, vehicle, cluster):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.plain_python
 def test_routes_are_those_of_the_plain_heuristic(seed):
     made = evolution(2, seed, derive=seed % 2 == 1)
     plan, cost = made.best()
@@ -114,6 +115,7 @@ def test_crossover_takes_two_genes_in_five_of_one_row_from_the_second_parent():
     assert np.mean(moved) == pytest.approx(0.4 * 10, rel=0.05)
 
 
+@pytest.mark.plain_python
 def test_mutation_moves_one_request_to_another_cluster():
     made = evolution(2)
     genes = made.population.genes

@@ -17,6 +17,8 @@ from paratransit.validation.cases.multidepot import random_day
 from paratransit.validation.cases.soft import soft_instance
 from paratransit.validation.routing import random_instance
 
+pytestmark = pytest.mark.plain_python
+
 
 @pytest.fixture
 def nothing_stored(monkeypatch):

@@ -56,6 +56,7 @@ def slow_arrivals(arcs, profiles, origin, leave):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.plain_python
 def test_constant_speeds_agree_with_scipy(seed):
     network = random_network(seed)
     dense = np.full((24, 24), np.inf)
@@ -70,6 +71,7 @@ def test_constant_speeds_agree_with_scipy(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.plain_python
 def test_speeds_by_class_agree_with_the_twin(seed):
     network, profiles = random_network(seed), random_profiles(seed)
     travel = ByClass(network, profiles, 15.0)
@@ -90,6 +92,7 @@ def test_speeds_by_class_agree_with_the_twin(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.plain_python
 def test_one_profile_needs_no_search_by_the_clock(seed):
     network, profile = random_network(seed), random_profiles(seed)[0]
     scaled, searched = Scaled(network, profile), ByClass(network, [profile] * 3, 10.0)

@@ -1,10 +1,12 @@
-"""Solvers other than HiGHS. Each is tried under every name by which it is installed."""
+"""Solvers other than HiGHS. Each that is installed is tried under every name that it has."""
 
 import math
 import shutil
 import subprocess
 from dataclasses import replace
+from importlib.util import find_spec
 
+import highspy
 import pyomo.environ as pyo
 import pytest
 from support.programs import BEST, knapsack, market_split
@@ -29,9 +31,18 @@ OPTIONS = {
     "appsi_highs": {"time_limit": 7.5, "mip_rel_gap": 0.25, "threads": 3},
 }
 NAMES = {name: options for names, options in OPTIONS.items() for name in names.split()}
+PRESENT = {
+    "highs": True,
+    "gurobi": find_spec("gurobipy") or shutil.which("gurobi_cl"),
+    "cplex": find_spec("cplex") or shutil.which("cplex"),
+    "scip": find_spec("pyscipopt") or shutil.which("scip"),
+    "cbc": shutil.which("cbc"),
+    "glpk": shutil.which("glpsol"),
+}
+FOUND = [solver for solver, present in PRESENT.items() if present]
 
 
-@pytest.fixture(params=[*NAMES, "appsi_cbc"])
+@pytest.fixture(params=[name for name in (*NAMES, "appsi_cbc") if any(s in name for s in FOUND)])
 def solver(request):
     try:
         installed_name(request.param)
@@ -83,6 +94,11 @@ def read_by_program(*command):
 
 
 def optimum_in(reader, path):
+    if reader == "highs":
+        model = highspy.Highs()
+        model.readModel(path)
+        model.run()
+        return model.getObjectiveValue()
     if reader == "gurobi":
         model = pytest.importorskip("gurobipy").read(path)
         model.optimize()
@@ -100,7 +116,7 @@ def optimum_in(reader, path):
     return float(read_by_program(*command).rpartition(label)[2].split()[0])
 
 
-@pytest.mark.parametrize("reader", ["gurobi", "cplex", "scip", "cbc", "glpk"])
+@pytest.mark.parametrize("reader", FOUND)
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_an_exported_model_has_the_same_optimum(reader, suffix, tmp_path):
     model = paratransit.build_model(random_instance(102, 3, 2), "three-index")

@@ -4,6 +4,8 @@ import itertools
 import json
 import math
 from collections import Counter
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -108,22 +110,54 @@ def test_a_result_checks_to_its_own_cost_and_its_times_cannot_be_moved():
     ]
 
 
+def assignment_cost(assigner, rides, kinds):
+    given = list(zip(rides, kinds, strict=True))
+    busy = Counter((k, t) for r, k in given if k is not None for t in assigner.periods(r))
+    if any(count > assigner.available[k][t] for (k, t), count in busy.items()):
+        return np.inf
+    return sum(1.2 * r.taxi if k is None else (0.8, 1)[k] * r.distance for r, k in given)
+
+
+def least_assignment_cost(assigner, rides):
+    choices = [[None, *(k for k in (0, 1) if ride.fits[k])] for ride in rides]
+    return min(assignment_cost(assigner, rides, kinds) for kinds in itertools.product(*choices))
+
+
 def test_optimal_assignment_against_every_assignment():
     for seed in range(6):
         evaluator = Evaluator(generated(seed, requests=7, late=0, cars=1, vans=1))
         rides, assigner = evaluator.early, evaluator.assigner
-
-        def cost(kinds, rides=rides, assigner=assigner):
-            given = list(zip(rides, kinds, strict=True))
-            busy = Counter((k, t) for r, k in given if k is not None for t in assigner.periods(r))
-            if any(count > assigner.available[k][t] for (k, t), count in busy.items()):
-                return np.inf
-            return sum(1.2 * r.taxi if k is None else (0.8, 1)[k] * r.distance for r, k in given)
-
-        choices = [[None, *(k for k in (0, 1) if ride.fits[k])] for ride in rides]
-        least = min(map(cost, itertools.product(*choices)))
+        cost = partial(assignment_cost, assigner, rides)
+        least = least_assignment_cost(assigner, rides)
         assert cost(assigner.optimal([rides], 1.2)[0]) == pytest.approx(least)
         assert least - 1e-9 <= cost(assigner.greedy(rides, 1.2)) < np.inf
+
+
+def test_a_day_whose_linear_program_is_fractional_is_assigned_whole():
+    """The choices of vehicle conflict in a cycle of seven, so half of each is best."""
+    assigner = Evaluator(written(REQUESTS).read()).assigner
+
+    def ride(first, periods, fits):
+        start, minutes = 480 + first * assigner.period, periods * assigner.period
+        return SimpleNamespace(start=start, minutes=minutes, fits=fits, distance=1.0, taxi=10.0)
+
+    both, car, van = (True, True), (True, False), (False, True)
+    rides = [ride(0, 1, both), ride(2, 1, both), ride(0, 3, car), ride(0, 2, van), ride(1, 2, van)]
+    assert assigner._solve([rides], 1.2, False) == [None]
+    (kinds,) = assigner.optimal([rides], 1.2)
+    least = least_assignment_cost(assigner, rides)
+    assert assignment_cost(assigner, rides, kinds) == pytest.approx(least)
+
+
+def test_a_request_may_not_be_left_unserved_and_a_route_starts_at_its_first_stop():
+    instance = written(REQUESTS).read()
+    left_out = plan("car#1 +a +b -b -a") | {"unserved": ["w"]}
+    assert "unserved" in {v.rule for v in paratransit.check(instance, left_out).violations}
+    for terminal in ("start", "end"):
+        mistimed = plan("car#1 +a +b -b -a", subcontracted="w")
+        mistimed["routes"][0][terminal] = 60
+        (violation,) = paratransit.check(instance, mistimed).violations
+        assert violation.rule == "timetable" and f"route's {terminal}" in violation.message
 
 
 def test_the_interval_is_students():

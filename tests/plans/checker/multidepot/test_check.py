@@ -96,13 +96,18 @@ def test_a_search_that_is_cut_short_is_undecided(monkeypatch):
     assert (verdict.feasible, verdict.violations) == (None, ())
 
 
-def test_no_departure_on_a_fine_scan_beats_the_one_chosen():
+def test_no_departure_on_a_scan_beats_the_one_chosen():
+    """The scan is coarse over the day, and fine around the choice."""
     feasible = 0
     for seed in range(24):
         day = random_day(seed, requests=2)
         for stops in random.Random(seed).sample(list(orders(("r0", "r1"))), 2):
             chosen = paratransit.check(day, plan(Route("v0#1", stops)))
-            scan = (plan(Route("v0#1", stops, start)) for start in np.arange(0, 170, 1.3))
+            starts = list(np.arange(0.2 * seed, 170, 4.9))
+            if chosen.feasible:
+                best = PROBLEM.finish(day, plan(Route("v0#1", stops))).routes[0].start
+                starts += [max(best + step, 0.0) for step in (-2, -1, -0.1, 0.1, 1, 2)]
+            scan = (plan(Route("v0#1", stops, start)) for start in starts)
             verdicts = [v for v in (paratransit.check(day, timed) for timed in scan) if v.feasible]
             feasible += bool(verdicts)
             assert all(chosen.feasible and chosen.objective <= v.objective + 1e-6 for v in verdicts)
