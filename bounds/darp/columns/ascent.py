@@ -24,7 +24,7 @@ _GROWTH, _LAST_GROWTH = 2.5, 12.0
 """How many times the work of the one before a round may have."""
 _HEURISTIC_FEW, _HEURISTIC_MANY, _HEURISTIC_CONVERGING = 0.15, 0.8, 1.5
 """Seconds of heuristic pricing for each of exact pricing. A large master converges slowly."""
-_FIRST_STEP, _LAST_STEP, _ANNEALING = 0.15, 0.03, 4.0
+_FIRST_STEP, _LAST_STEP, _ANNEALING = 0.1, 0.02, 4.0
 """The master's steps when converging. Within each round they fall by the factor."""
 _WORK_A_WIDTH, _WIDEST = 60, 128
 _PATIENCE = 8

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from paratransit.bounds.darp.columns.labels import LAST_TICK, Network, cell_start
 from paratransit.kernels.jit import inline, inner, lean_kernel
 
-LONGEST_FRAGMENT = 32
+LONGEST_FRAGMENT = 48
 FRAGMENT = np.dtype(
     [
         ("length", "f8"),
@@ -36,7 +36,7 @@ SLOT = np.dtype([("cost", "f8"), ("latest", "i4"), ("fragment", "i4"), ("next", 
 NODE = np.dtype([("opens", "i4"), ("closes", "i4"), ("shift", "i4"), ("done", "i4")])
 """Times are of arriving at a pickup, and of leaving a drop-off."""
 _STEP = 64
-_LOOKAHEAD = 5
+LOOKAHEAD = 5
 """A fragment cannot come before so many others if it shares a request with one of them."""
 
 
@@ -78,6 +78,14 @@ def completion_cost(completion: Completion, stop: int, time: int) -> float:
     if completion.slots[stop, k].latest >= time:
         return completion.slots[stop, k].cost
     return completion.slots[stop, k - 1].cost if k else np.inf
+
+
+@inline
+def next_place(completion: Completion, stop: int, time: int) -> int:
+    """The `next` of the slot that gives a finite `completion_cost`."""
+    node = completion.nodes[stop]
+    k = min((node.closes - time) >> node.shift, SLOTS - 1)
+    return completion.slots[stop, k - (completion.slots[stop, k].latest < time)].next
 
 
 @lean_kernel
@@ -179,7 +187,7 @@ def _settle_slot(pool: Fragments, completion: Completion, stop: int, marked: Any
 
 @inline
 def _mark(pool: Fragments, completion: Completion, place: int, marked: Any, value: bool) -> None:
-    for _ in range(_LOOKAHEAD):
+    for _ in range(LOOKAHEAD):
         if place < 0:
             return
         slot = completion.slots[place // SLOTS, place % SLOTS]

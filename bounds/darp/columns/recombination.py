@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 from paratransit.bounds.darp.columns.completion import (
     FRAGMENT,
     LONGEST_FRAGMENT,
+    LOOKAHEAD,
     SLOTS,
     Completion,
     Fragments,
     complete_backwards,
     completion_cost,
     new_completion,
+    next_place,
 )
 from paratransit.bounds.darp.columns.labels import Network, cell_start, closing_cost, start_cell
 from paratransit.bounds.darp.columns.network import Route
@@ -98,8 +100,9 @@ def _split(net: Network, routes: Routes, out: Any) -> int:
         first, aboard = routes.starts[k], 0
         for place in range(first, routes.starts[k + 1]):
             aboard += 1 if routes.stops[place] < len(net.ride) else -1
-            if not aboard:
-                if place - first < LONGEST_FRAGMENT:
+            if not aboard or place + 1 == routes.starts[k + 1]:  # pricing may forget a rider
+                ends = routes.stops[first] < len(net.ride) and routes.stops[place] >= len(net.ride)
+                if ends and place - first < LONGEST_FRAGMENT:
                     _describe(net, routes.stops[first : place + 1], out[count])
                     count += 1
                 first = place + 1
@@ -182,9 +185,29 @@ def _next_fragment(
             total = cost + fragment.cost
             if arrival > fragment.latest or total + completion.least[fragment.last] >= best:
                 continue
-            total += completion_cost(completion, fragment.last, leaves)
+            rest = completion_cost(completion, fragment.last, leaves)
             for j in range(fragment.size):
                 total += work.penalty[fragment.stops[j]]
-            if total < best:
-                best, chosen, end = total, number, leaves
+            if total + rest < best and _repeats(pool, completion, work, fragment, leaves):
+                rest = max(rest, closing_cost(net, fragment.last, leaves))
+            if total + rest < best:
+                best, chosen, end = total + rest, number, leaves
     return chosen, end
+
+
+@inline
+def _repeats(pool: Fragments, completion: Completion, work: _Decoding, new: Any, time: int) -> bool:
+    """Whether the best completion after a new fragment makes a stop of it, or of the route."""
+    place = next_place(completion, new.last, time)
+    for _ in range(LOOKAHEAD):
+        if place < 0:
+            break
+        slot = completion.slots[place // SLOTS, place % SLOTS]
+        later, place = pool.records[slot.fragment], slot.next
+        for k in range(later.size):
+            repeated = work.penalty[later.stops[k]] == np.inf
+            for j in range(new.size):
+                repeated |= new.stops[j] == later.stops[k]
+            if repeated:
+                return True
+    return False
