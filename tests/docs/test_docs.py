@@ -14,7 +14,11 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:as\s`([\w.]+)`:\n\n)?```(\w*)\n(.*?)```", re.DOTALL)
 HURRY = {"solve": ["--time-limit", "0.5"], "replay": ["--iterations", "5", "--no-bound"]}
-SMALLER = {r"requests=\d{4,}": "requests=50", r"(seeds = |cases[ =])\d+": r"\g<1>1"}
+SMALLER = {
+    r"requests=\d{4,}": "requests=50",
+    r"(seeds = |cases[ =])\d+": r"\g<1>1",
+    r"solve (example:day-ahead|tomorrow)": r"\g<0> --set scenarios.fresh=20",
+}
 
 
 def examples(page):
