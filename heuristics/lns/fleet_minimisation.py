@@ -35,13 +35,14 @@ _FIXED_COST_SCALE = 2.0**-60
 
 def minimise_unserved(driver: RoutingDriver) -> None:
     if driver.best.unserved:
-        _ejection_search(driver, driver.best, math.inf, 0)
+        _ejection_search(driver, driver.best, math.inf, 0, STAGE_END)
 
 
 def minimise_fleet(driver: RoutingDriver) -> list[Snapshot]:
     """The last two solutions that were reached, that with the fewest vehicles first."""
     reached, costs = [driver.best], driver.setup.data.vehicles["fixed_cost"]
-    while driver.spent < STAGE_END:
+    end = driver.spent + _stage_share(driver) * (STAGE_END - driver.spent)
+    while driver.spent < end:
         last = reached[0]
         used = [vehicle for vehicle, route in enumerate(last.routes) if route]
         costly = [v for v in used if costs[v] > LEAST_FIXED_COST * driver.stop_cost]
@@ -52,14 +53,27 @@ def minimise_fleet(driver: RoutingDriver) -> list[Snapshot]:
         unserved = last.unserved + len(last.routes[emptied]) // 2
         start = replace(last, unserved=unserved, routes=routes)
         limit = driver.fixed_cost(last) - 1e-3 * costs[emptied]
-        found = _ejection_search(driver, start, limit, last.unserved)
+        found = _ejection_search(driver, start, limit, last.unserved, end)
         if found.unserved > last.unserved:
             break
         reached = [found, last]
     return reached
 
 
-def _ejection_search(driver: RoutingDriver, start: Snapshot, limit: float, target: int) -> Snapshot:
+def _stage_share(driver: RoutingDriver) -> float:
+    """Where fixed costs are the smaller part, a vehicle that is hard to save costs more in detours.
+
+    A run by iterations keeps the whole stage, and so the plan that its seed has always given.
+    """
+    fixed = driver.fixed_cost(driver.best)
+    if driver.job.repeatable or 2 * fixed >= driver.best.cost:
+        return 1.0
+    return (fixed / (driver.best.cost - fixed)) ** 2
+
+
+def _ejection_search(
+    driver: RoutingDriver, start: Snapshot, limit: float, target: int, end: float
+) -> Snapshot:
     """The solution with the fewest unserved, down to `target`, with fixed costs within `limit`."""
     data, unit = driver.setup.data, driver.stop_cost
     vehicles = data.vehicles.copy()
@@ -84,7 +98,7 @@ def _ejection_search(driver: RoutingDriver, start: Snapshot, limit: float, targe
 
     driver.each(begin, driver.workers)
     best, give_up = start, driver.spent + PATIENCE
-    while best.unserved > target and driver.spent < min(give_up, STAGE_END):
+    while best.unserved > target and driver.spent < min(give_up, end):
         until = driver.spent + SYNC_INTERVAL
         found = min(driver.each(work, driver.threads, driver.workers))
         found = replace(found, cost=found.cost + driver.fixed_cost(found))
