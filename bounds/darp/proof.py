@@ -21,8 +21,6 @@ WORK_IN_A_SECOND = 50_000
 FEW_REQUESTS = 50
 LEAST_SECONDS = 1.0
 """Loading Pyomo and HiGHS takes most of this."""
-TREE_SHARE = 0.4
-"""Branching is likely to raise the bound if column generation ends with this share of its time."""
 
 
 def prepare(instance: Instance) -> None:
@@ -39,7 +37,7 @@ def run(instance: Instance, job: Job) -> None:
         if not job.over and _prove(instance, listed, job):
             return
     if not job.over:
-        branch_and_price.prove(instance, job, TREE_SHARE)
+        branch_and_price.prove(instance, job)
 
 
 def _listed(instance: Instance, job: Job) -> Listed | None:

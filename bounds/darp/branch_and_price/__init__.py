@@ -20,8 +20,13 @@ from paratransit.plans.job import Job
 
 MOST_REQUESTS = 300
 _MOST_LABELS = 2**23
-_SEARCH_SHARE, _ITERATIONS_A_PAIR = 0.1, 30
+_SEARCH_SHARE, _ITERATIONS_A_PAIR = 0.05, 30
 """The first search ends with this share of the time, or so many iterations times requests²."""
+_FEW_REQUESTS, _FIRST_SHARE, _NEARLY = 100, 0.04, 0.95
+"""An eager proof of so few requests gives `columns` this share of the time, which is enough if it
+proves so much of its master's value."""
+_TREE_SHARE = 0.4
+"""The tree is likely to raise the bound if `columns` ends with this share of its time left."""
 
 
 def prepare(instance: Instance) -> Setup:
@@ -38,7 +43,7 @@ def run(setup: Setup, job: Job) -> None:
     """A short search for a plan, then the proof. If that gives up, the search has the rest."""
     iterations = _ITERATIONS_A_PAIR * len(setup.instance.requests) ** 2
     lns.run(setup, replace(job.part(_SEARCH_SHARE), iterations=iterations))
-    prove(setup.instance, job)
+    prove(setup.instance, job, eager=True)
     if not (job.over or job.repeatable or job.incumbent.bound == math.inf):
         lns.run(setup, job)
 
@@ -49,20 +54,26 @@ def prepare_proof(instance: Instance) -> None:
         compile_node_pricing()
 
 
-def prove(instance: Instance, job: Job, least_share: float = 0.0) -> None:
-    """The best bound, and then the tree if the day is small and this share of the time is left."""
-    needed = least_share and least_share * job.seconds_left
+def prove(instance: Instance, job: Job, eager: bool = False) -> None:
+    """The best bound, and then the tree if the day is small and that bound converged early.
+
+    If `eager`, the tree has any time that is left, and starts once the bound is nearly converged.
+    """
     if not (problem := preprocess(instance, job, NAME)):
         return
-    root = best.raise_bound(problem, job)
-    if root is None or len(instance.requests) > MOST_REQUESTS or problem.infeasible:
-        return
-    if job.seconds_left >= needed and not job.over:
+    n, root, needed = len(instance.requests), None, 0.0 if eager else _TREE_SHARE * job.seconds_left
+    if eager and n <= _FEW_REQUESTS:
+        root = best.raise_bound(problem, job.part(_FIRST_SHARE))
+    if root is None or job.incumbent.bound < _NEARLY * root.value:
+        root = best.raise_bound(problem, job)
+    if root and n <= MOST_REQUESTS and job.seconds_left >= needed and not problem.infeasible:
         search_tree(problem, root, job)
 
 
 def search_tree(problem: Preprocessed, root: RouteGeneration, job: Job) -> None:
     """Start from the duals and the routes of a column generation on the same instance."""
+    if job.over:
+        return
     pricer = NodePricer(problem.data, _MOST_LABELS, job)
     if job.over:
         return

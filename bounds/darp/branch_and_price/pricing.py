@@ -1,6 +1,7 @@
 """Pricing at a node of the tree: with rows on subsets, and without the routes already checked."""
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from paratransit.bounds.darp.branch_and_price.exclusion import (
     start_from_prefixes,
 )
 from paratransit.bounds.darp.branch_and_price.true_cost import true_cost
-from paratransit.bounds.darp.columns.labels import INDEX_SHIFT, Network
+from paratransit.bounds.darp.columns.labels import INDEX_SHIFT, LAST_TICK, Network
 from paratransit.bounds.darp.columns.network import Networks
 from paratransit.bounds.darp.columns.pricing import Pricer
 from paratransit.bounds.darp.columns.search import Search
@@ -22,6 +23,8 @@ from paratransit.instances.routing import End, Instance, Request, Vehicle
 from paratransit.instances.travel.metrics import Floats, Plane
 from paratransit.plans.job import Job
 
+STRICT_WIDTH = 16
+"""A narrower beam ignores ride limits in dominance, which is quick but misses good routes."""
 _BYTE_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[None], axis=0).astype(float)
 """By bit and value of a byte."""
 
@@ -33,6 +36,13 @@ class Route(NamedTuple):
     """In the network."""
     cost: float
     """With the vehicle's. The network's cost is at most the true one."""
+
+
+class Effort(NamedTuple):
+    width: int
+    """Of the beam. With 0 the search is exact, and gives a bound."""
+    any_duration: bool = False
+    """Whether routes may last too long, which makes an exact search several times quicker."""
 
 
 class Duals(NamedTuple):
@@ -57,8 +67,9 @@ class NodePricer(Pricer):
         """By class: the true costs of the routes that pricing leaves out. Some are infinite."""
         self.work = 0
         """The extensions of all searches so far."""
+        self.duration_binds = any(v.max_duration < v.latest - v.earliest for v in self._vehicles)
         self._trees: dict[int, Prefixes] = {}
-        self._odd, self._expected = np.zeros(0, np.uint8), {0: 0}
+        self._odd, self._expected = np.zeros(0, np.uint8), Counter[Effort]()
 
     def route(self, kind: int, stops: tuple[int, ...]) -> Route:
         """With its true cost if it has been checked, and else the network's."""
@@ -88,27 +99,32 @@ class NodePricer(Pricer):
         self.checked[route.kind][route.stops] = route.cost
         self._trees.pop(route.kind, None)
 
-    def cheapest(self, kind: int, duals: Duals, width: int, job: Job) -> tuple[float, list[Route]]:
+    def cheapest(
+        self, kind: int, duals: Duals, effort: Effort, job: Job
+    ) -> tuple[float, list[Route]]:
         """The least reduced cost of a route that has not been checked, and some good routes.
 
-        `width` is that of `price`. The cost is minus infinity if time or memory ran out.
+        The cost is minus infinity if time or memory ran out.
         """
         net, n = self.networks.of_class(kind), self.networks.start
         net.dual[:n] = duals.requests
+        net.ride[n] = LAST_TICK if effort.any_duration else net.ride[n]
         idle = self.networks.classes[kind].fixed_cost - duals.vehicles[kind]
         self._subsets, self._tree = self._tabulate(net, duals), None
         if self.checked[kind] or idle < 0:  # the empty route would hide the others
             if kind not in self._trees:
                 self._trees[kind] = list_prefixes(net, self.checked[kind])
             self._tree = self._trees[kind]
-        found = self.price(net, width, self._expected.get(width, 0), lambda _: not job.over)
-        self._expected[width], self.work = found.work, self.work + found.work
+        expected = 2 * (self._expected[effort] or 2 * max(self._expected.values(), default=0))
+        found = self.price(net, effort.width, expected, lambda _: not job.over)
+        self._expected[effort], self.work = found.work, self.work + found.work
         routes = [self.route(kind, tuple(stops.tolist())) for stops in found.routes]
         return idle + found.least if found.complete else -math.inf, routes
 
     def _begin(self, net: Network, *options: object) -> Search:  # type: ignore[override]
         search = super()._begin(net, *options)  # type: ignore[arg-type]
         search = search._replace(settled=search.settled._replace(subsets=self._subsets))
+        search.state["strict"] = search.state["width"] >= STRICT_WIDTH
         if self._tree is not None:
             start_from_prefixes(net, search, self._tree)
         return search
@@ -149,4 +165,4 @@ def compile_node_pricing() -> None:
     trip, vehicle = Request("", End(0), End(1)), Vehicle("", 0, ((1,),))
     data = pack(Instance((trip,), (vehicle,), Plane(((0, 0), (0, 1)))))
     duals = Duals(np.ones(1), np.ones(1), np.zeros(0), np.zeros((1, 0), bool))
-    NodePricer(data, 64, Job()).cheapest(0, duals, 0, Job())
+    NodePricer(data, 64, Job()).cheapest(0, duals, Effort(0), Job())

@@ -13,18 +13,19 @@ from numpy.typing import NDArray
 from paratransit.bounds.column_generation.master import Column
 from paratransit.bounds.column_generation.simplex import SimplexMaster
 from paratransit.bounds.darp.arcs import ROUNDING
-from paratransit.bounds.darp.branch_and_price.pricing import Duals, NodePricer, Route
+from paratransit.bounds.darp.branch_and_price.pricing import Duals, Effort, NodePricer, Route
 from paratransit.bounds.darp.branch_and_price.rows import INTEGRAL, Row, coefficients, membership
 from paratransit.bounds.darp.columns.subsets import FORBIDDEN
 from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 _TOLERANCE = 1e-8
-_STEP = 0.1
+_STEP = 0.04
 """Half the width of the duals' box, as a share of the mean dual of a request."""
-_WIDTHS = (8, 64)
-"""Of the beam searches that must fail before pricing is exact."""
-_ROUTES_A_ROW = 6
+_BEAMS = Effort(6), Effort(32, True)
+_WIDE_BEAM = Effort(200, True)
+"""The searches that must fail before pricing is exact."""
+_ROUTES_A_ROW = 15
 _DUAL_SIMPLEX = 1
 
 
@@ -49,7 +50,7 @@ class Relaxation:
 
     def __init__(self, pricer: NodePricer, node: Node, unit: float) -> None:
         self.pricer, self.rows, self.bound = pricer, node.rows, node.bound
-        self._n, self._step = pricer.networks.start, _STEP * unit
+        self._n, self._unit, self._step = pricer.networks.start, unit, _STEP * unit
         self._member = membership(node.rows, self._n)
         self._sizes = np.array([len(own.names) for own in pricer.networks.classes])
         self.master = master = SimplexMaster()
@@ -70,27 +71,33 @@ class Relaxation:
         unchecked = [r for r in node.routes if r.stops not in pricer.checked[r.kind]]
         self._add(self._checked + unchecked)
 
-    def solve(self, cutoff: float, exact: bool, job: Job) -> bool:
-        """Generate columns until none is missing, or `bound` reaches the cutoff.
+    def solve(self, cutoff: float, shortfall: float | None, job: Job) -> bool:
+        """Generate columns. Returns False if time or memory ran out.
 
-        Unless `exact`, pricing is exact only where that may reach the cutoff. Returns False if time
-        or memory ran out.
+        Args:
+            cutoff: it ends when `bound` is this high.
+            shortfall: it ends when `bound` is no further below the master's optimum than this
+                share of what that optimum lacks of the cutoff. With None, pricing is exact only
+                where it may reach the cutoff.
+            job: the clock.
         """
-        master = self.master
-        while self.bound < cutoff:
-            if (duals := master.solve(self._step, job)) is None:
-                return False
-            self.duals, added = duals, False
-            proves = master.objective >= cutoff or (exact and master.optimal)
-            for width in (*_WIDTHS, 0) if proves else _WIDTHS:
-                if (added := self._price(width, job)) is None:
+        master, exact = self.master, (Effort(0, any_duration=True), Effort(0))
+        exact = exact[not self.pricer.duration_binds :]
+        while (duals := master.solve(self._step, job)) is not None:
+            self.duals, added, room = duals, False, cutoff - master.objective
+            proves = room <= 0 or (shortfall is not None and master.optimal)
+            enough = min(cutoff, master.objective - (shortfall or 0) * min(room, self._unit))
+            for effort in (*_BEAMS, _WIDE_BEAM, *exact) if proves else _BEAMS:
+                if (added := self._price(effort, job)) is None:
                     return False
+                if self.bound >= cutoff or (master.optimal and self.bound >= enough):
+                    return True
                 if added:
                     break
             if master.optimal and not added:
-                break
+                return True
             master.stabilise(duals, not added, added)
-        return True
+        return False
 
     def solution(self) -> Solution:
         used = np.flatnonzero(self.master.primal > INTEGRAL / 100)
@@ -128,21 +135,23 @@ class Relaxation:
         master.columns = columns
         return rises
 
-    def _price(self, width: int, job: Job) -> bool | None:
+    def _price(self, effort: Effort, job: Job) -> bool | None:
         """Whether the master got a new column. None if the search was cut short."""
         duals, least, routes = self._pricing_duals(), np.zeros(len(self._sizes)), []
         for kind in range(len(least)):
-            least[kind], found = self.pricer.cheapest(kind, duals, width, job)
+            least[kind], found = self.pricer.cheapest(kind, duals, effort, job)
             routes += found
             if least[kind] == -math.inf:
                 return None
-        if not width:
+        if not effort.width:
             kinds = [route.kind for route in self._checked]
             np.minimum.at(least, np.array(kinds, int), self._reduced_costs(self._checked))
             terms = np.append(self.duals * self.master.rhs, self._sizes * np.minimum(least, 0.0))
             self.bound = max(self.bound, float(terms.sum() - ROUNDING * np.abs(terms).sum()))
-        improving = np.flatnonzero(self._reduced_costs(routes) < -_TOLERANCE)
-        return self._add([routes[k] for k in improving])
+        routes = [routes[k] for k in np.flatnonzero(self._reduced_costs(routes) < -_TOLERANCE)]
+        if effort.any_duration:
+            routes = [route for route in routes if self.pricer.true_cost(route) < math.inf]
+        return self._add(routes)
 
     def _pricing_duals(self) -> Duals:
         requests, own = self.duals[: self._n], self.duals[self._fleet.stop :].copy()

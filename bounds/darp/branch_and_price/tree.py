@@ -30,8 +30,10 @@ log = logging.getLogger(__name__)
 
 NAME = "branch-and-price"
 _CUTS_A_ROUND, _CANDIDATES = 25, 16
-_TAILING_OFF = 0.04
-"""Cutting ends with a round that closes less than this share of the node's gap."""
+_TAILING_OFF, _ANOTHER_TURN = 0.06, 1.5
+"""The least rises for cutting to go on, estimated and exact, as shares of the gap that is left."""
+_SHORTFALL = 1.0
+"""That of `Relaxation.solve`, at a node that will have children."""
 
 
 class Tree:
@@ -71,42 +73,47 @@ class Tree:
             self._post(math.inf)
 
     def _process(self, node: Node, job: Job) -> list[Node] | None:
-        """The node's children. None if it could not be solved."""
+        """The node's children. None if it could not be solved.
+
+        Rounds of cuts use heuristic pricing. When they tail off, pricing is exact, and if that
+        shows a good rise since the last time, they begin again.
+        """
         self.nodes += 1
-        previous, exact = -math.inf, self.nodes == 1
+        estimated, proved, shortfall = -math.inf, node.bound, None
         while True:
             relaxation = Relaxation(self.pricer, node, self._unit)
-            if not self._solve(relaxation, exact, job):
+            if not self._solve(relaxation, shortfall, job):
                 return None
             if relaxation.bound >= self._cutoff(job):
                 return self._close(relaxation)
             solution, value = relaxation.solution(), relaxation.master.objective
             cuts = repeat_cuts(solution.visits)
-            if not cuts and self.pricer.exclude_untrue(solution.routes):
-                node = relaxation.successor([])
+            if cuts or self.pricer.exclude_untrue(solution.routes):
+                node = relaxation.successor(cuts)
                 continue
             self._post_plan(solution)
-            gap = min(self._cutoff(job) - value, 0.03 * value)
-            if not cuts and value - previous > _TAILING_OFF * gap:
-                previous = value
+            gap = max(min(self._cutoff(job) - value, 0.03 * value), noise(value))
+            if shortfall is None:
+                pays = value - estimated > _TAILING_OFF * gap
+            else:
+                pays, proved = value - proved > _ANOTHER_TURN * gap, value
+            if pays:
                 cuts = subset_cuts(solution.visits, solution.shares, self._times, _CUTS_A_ROUND)
-            if cuts:
-                node, exact = relaxation.successor(cuts), False
-            elif not exact:
-                node, exact, previous = relaxation.successor([]), True, math.inf
+            if cuts or shortfall is None:
+                node, estimated = relaxation.successor(cuts), value
+                shortfall = None if cuts else _SHORTFALL
             elif branches := self._branches(relaxation, solution, job):
                 return [relaxation.successor([row]) for row in branches]
+            elif shortfall:
+                node, shortfall = relaxation.successor([]), 0.0
             else:
                 return self._close(relaxation)
 
-    def _solve(self, relaxation: Relaxation, exact: bool, job: Job) -> bool:
-        solved = relaxation.solve(self._cutoff(job), exact, job)
+    def _solve(self, relaxation: Relaxation, shortfall: float | None, job: Job) -> bool:
+        solved = relaxation.solve(self._cutoff(job), shortfall, job)
         self._post(relaxation.bound)
-        log.debug(
-            "Node %d, %d open: bound %.3f, master %.3f, %d rows, %d extensions.",
-            *(self.nodes, len(self._open), relaxation.bound, relaxation.master.objective),
-            *(len(relaxation.rows), self.pricer.work),
-        )
+        figures = relaxation.bound, relaxation.master.objective, len(relaxation.rows)
+        log.debug("Node %d proves %.4f of %.4f, with %d rows.", self.nodes, *figures)
         return solved
 
     def _cutoff(self, job: Job) -> float:

@@ -49,6 +49,7 @@ STATE = np.dtype(
     [
         ("width", "i8"),  # the labels settled at a stop in a period. With 0, all: it is exact
         ("breadth", "i8"),  # and at all stops together
+        ("strict", "i8"),  # whether a beam's dominance compares all that an exact search's does
         ("shift", "i8"),  # a period has 2 ** shift ticks
         ("level", "f8"),  # the least reduced cost that repair leaves to a route, or -infinity
         ("tree", "f8"),  # this and the next are the weights of `_dropoff_estimate`
@@ -138,7 +139,8 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
     for k in range(label.count):
         code += net.code[label.rider[k]]
         search.effort[label.rider[k]] += 1 / max(label.count - 1, 1)
-    found = find_dominators(net, settled, label, code, state.oldest, not state.width)
+    exact = state.strict != 0 or not state.width
+    found = find_dominators(net, settled, label, code, state.oldest, exact)
     if found == DOMINATED:
         return
     stops = search.successors.stops

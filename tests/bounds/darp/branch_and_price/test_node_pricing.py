@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.darp_bounds import TRAVELS, agency_day, earliest_times, every_route
 
-from paratransit.bounds.darp.branch_and_price.pricing import Duals, NodePricer
+from paratransit.bounds.darp.branch_and_price.pricing import Duals, Effort, NodePricer
 from paratransit.bounds.darp.branch_and_price.rows import Row, membership, subset_cuts
 from paratransit.bounds.darp.columns.subsets import FORBIDDEN
 from paratransit.instances.arrays.problem_data import pack
@@ -49,7 +49,7 @@ def test_it_finds_the_best_route_and_then_the_next_best(travel, rows):
         duals = random_duals(seed, rows)
         costs = reduced_costs(pricer, duals)
         for route in sorted(costs, key=costs.get)[:6]:
-            least, found = pricer.cheapest(0, duals, 0, Job())
+            least, found = pricer.cheapest(0, duals, Effort(0), Job())
             assert min(least, 0) == pytest.approx(min(costs[route], 0)), seed
             if least < 0:
                 assert costs[found[0]] == pytest.approx(least)
@@ -64,7 +64,7 @@ def test_exclusion_restores_the_riders_that_a_label_forgets():
     trips = [Request(str(r), End(r, r, r + 0.1), End(8 + r, 8 + r, 8.1 + r)) for r in range(1, 9)]
     pricer = pricer_of(pack(Instance(tuple(trips), (Vehicle("v#1", 0, ((8,),)),), line)))
     duals = Duals(np.full(8, 50.0), np.zeros(1), np.zeros(0), np.zeros((8, 0), bool))
-    while len((route := pricer.cheapest(0, duals, 0, Job())[1][0]).stops) < 16:
+    while len((route := pricer.cheapest(0, duals, Effort(0), Job())[1][0]).stops) < 16:
         pricer.exclude(route._replace(cost=math.inf))
     assert pricer.checked[0] and route.cost == pytest.approx(32)
 
