@@ -65,11 +65,11 @@ class NodePricer(Pricer):
         self._vehicles = [vehicles[own.names[0]] for own in networks.classes]
         self.checked: list[dict[tuple[int, ...], float]] = [{} for _ in networks.classes]
         """By class: the true costs of the routes that pricing leaves out. Some are infinite."""
-        self.work = 0
-        """The extensions of all searches so far."""
+        self.latest_work = Counter[Effort]()
+        """The extensions of the latest search of each effort."""
         self.duration_binds = any(v.max_duration < v.latest - v.earliest for v in self._vehicles)
         self._trees: dict[int, Prefixes] = {}
-        self._odd, self._expected = np.zeros(0, np.uint8), Counter[Effort]()
+        self._odd = np.zeros(0, np.uint8)
 
     def route(self, kind: int, stops: tuple[int, ...]) -> Route:
         """With its true cost if it has been checked, and else the network's."""
@@ -115,9 +115,9 @@ class NodePricer(Pricer):
             if kind not in self._trees:
                 self._trees[kind] = list_prefixes(net, self.checked[kind])
             self._tree = self._trees[kind]
-        expected = 2 * (self._expected[effort] or 2 * max(self._expected.values(), default=0))
+        expected = 2 * (self.latest_work[effort] or 2 * max(self.latest_work.values(), default=0))
         found = self.price(net, effort.width, expected, lambda _: not job.over)
-        self._expected[effort], self.work = found.work, self.work + found.work
+        self.latest_work[effort] = found.work
         routes = [self.route(kind, tuple(stops.tolist())) for stops in found.routes]
         return idle + found.least if found.complete else -math.inf, routes
 

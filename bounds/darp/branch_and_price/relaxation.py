@@ -22,9 +22,9 @@ from paratransit.plans.job import Job
 _TOLERANCE = 1e-8
 _STEP = 0.04
 """Half the width of the duals' box, as a share of the mean dual of a request."""
-_BEAMS = Effort(6), Effort(32, True)
-_WIDE_BEAM = Effort(200, True)
-"""The searches that must fail before pricing is exact."""
+_BEAMS = Effort(6), Effort(32, any_duration=True)
+_WIDE_BEAMS = Effort(200), Effort(1200, any_duration=True)
+"""Each search runs only if those before it found nothing. The wide ones precede an exact one."""
 _ROUTES_A_ROW = 15
 _DUAL_SIMPLEX = 1
 
@@ -87,7 +87,9 @@ class Relaxation:
             self.duals, added, room = duals, False, cutoff - master.objective
             proves = room <= 0 or (shortfall is not None and master.optimal)
             enough = min(cutoff, master.objective - (shortfall or 0) * min(room, self._unit))
-            for effort in (*_BEAMS, _WIDE_BEAM, *exact) if proves else _BEAMS:
+            work = self.pricer.latest_work
+            wide = [beam for beam in _WIDE_BEAMS if 2 * work[beam] < (work[exact[0]] or math.inf)]
+            for effort in (*_BEAMS, *wide, *exact) if proves else _BEAMS:
                 if (added := self._price(effort, job)) is None:
                     return False
                 if self.bound >= cutoff or (master.optimal and self.bound >= enough):
