@@ -63,7 +63,7 @@ class Distribution:
     earliest: float
     latest: float
     wheelchair: float
-    chances: tuple[float, ...]
+    probabilities: tuple[float, ...]
     """By place, the probability of a trip's end. Stored studies hash this field's name."""
 
 

@@ -114,7 +114,7 @@ def draw(
         np.arange(late.most) < counts[:, None]
     ].T
     trips = np.zeros(len(origin), dtype=TRIP)
-    trips["origin"], trips["destination"] = _ends(np.array(late.chances), origin, destination)
+    trips["origin"], trips["destination"] = _ends(np.array(late.probabilities), origin, destination)
     trips["seats"], trips["wheelchairs"] = 1, wheelchair < late.wheelchair
     trips["service"], trips["max_ride"] = rules.service, np.nan
     _add_direct_trips(trips, travel, rules)

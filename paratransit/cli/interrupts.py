@@ -13,11 +13,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from paratransit.running.signals import TERMINATION_SIGNALS
+from paratransit.running.signals import FORCING_SIGNALS, TERMINATION_SIGNALS
 
 INTERRUPTED = 130
 """The exit status when a signal leaves the work undone."""
-FORCING_PRESSES = 3
 
 
 class Interrupts:
@@ -55,7 +54,7 @@ class Interrupts:
 
     def _receive(self, number: int, _frame: object) -> None:
         self.received.append(number)
-        forced = number == signal.SIGINT and self.received.count(number) % FORCING_PRESSES == 0
+        forced = number == signal.SIGINT and self.received.count(number) % FORCING_SIGNALS == 0
         if forced or (len(self.received) == 1 and not self.finishing()):
             raise KeyboardInterrupt
 

@@ -15,7 +15,7 @@ from paratransit.plans.plan import Plan, Unserved
 from paratransit.plans.reasons import INTERRUPTED, OUT_OF_TIME, stopped_early
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Problem
-from paratransit.running.signals import on_interrupt
+from paratransit.running.signals import interrupts_ignored
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +68,7 @@ def to_result(
         details=dict(incumbent.details),
     )
     if posted is not None:
-        with on_interrupt(lambda: None):  # the search has ended, and its plan must not be lost
+        with interrupts_ignored():  # the search has ended, and its plan must not be lost
             plan = _with_cause_of_stop(problem.finish(instance, posted), incumbent)
             verdict = _passed(problem.check(instance, plan), method)
         vehicles = len({route.vehicle for route in plan.routes})

@@ -1,5 +1,6 @@
 """Makes SIGTERM and SIGHUP end a run as Ctrl-C does, so that its best plan is not lost."""
 
+import itertools
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -9,6 +10,8 @@ from typing import Any
 TERMINATION_SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
+FORCING_SIGNALS = 3
+"""So many in a row abandon an answer. `timeout` and a closing terminal both send theirs twice."""
 
 
 def termination_as_interrupt() -> AbstractContextManager[None]:
@@ -19,6 +22,17 @@ def termination_as_interrupt() -> AbstractContextManager[None]:
 def on_interrupt(callback: Callable[[], None]) -> AbstractContextManager[None]:
     """Within this block, Ctrl-C and termination signals call `callback`, and raise nothing."""
     return _handled([signal.SIGINT, *TERMINATION_SIGNALS], lambda *_: callback())
+
+
+def interrupts_ignored() -> AbstractContextManager[None]:
+    """Within this block, only every `FORCING_SIGNALS`-th signal raises KeyboardInterrupt."""
+    received = itertools.count(1)
+
+    def receive() -> None:
+        if next(received) % FORCING_SIGNALS == 0:
+            raise KeyboardInterrupt
+
+    return on_interrupt(receive)
 
 
 @contextmanager

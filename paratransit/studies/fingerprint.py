@@ -20,7 +20,7 @@ _RELEASED_NAMES = {
     "RunSpec": "Order",
     "TimeDependent": "ByClock",
     "LazyMatrix": "Unstored",
-    "DayAhead.probabilities": "chances",
+    "Distribution.probabilities": "chances",
 }
 """Stored studies know their runs by hashes of the first names of these classes and fields."""
 _RNG = random.Random | np.random.Generator | np.random.RandomState

@@ -11,7 +11,7 @@ import pytest
 from paratransit import Plan
 from paratransit.plans.job import Job
 from paratransit.running import runner
-from paratransit.running.signals import TERMINATION_SIGNALS
+from paratransit.running.signals import TERMINATION_SIGNALS, interrupts_ignored
 
 
 def method(run):
@@ -56,3 +56,15 @@ def test_an_error_in_the_bound_stops_the_search_and_is_raised():
 
     with pytest.raises(ZeroDivisionError):
         runner.run(None, Job(threads=2), 600.0, method(search), method(lambda job: 1 / 0))
+
+
+def test_a_long_check_outlasts_two_signals_and_not_three():
+    before, outlasted = signal.signal(signal.SIGINT, signal.default_int_handler), 0
+    try:
+        with pytest.raises(KeyboardInterrupt), interrupts_ignored():
+            for _ in range(5):
+                signal.raise_signal(signal.SIGINT)
+                outlasted += 1
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert outlasted == 2
