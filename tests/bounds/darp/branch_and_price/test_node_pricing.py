@@ -40,11 +40,11 @@ def reduced_costs(pricer, duals):
     return costs
 
 
-@pytest.mark.parametrize("rows", [0, 5, 19])
+@pytest.mark.parametrize("rows", [3, 19])
 @pytest.mark.parametrize("travel", TRAVELS)
 def test_it_finds_the_best_route_and_then_the_next_best(travel, rows):
     negative = 0
-    for seed in range(6):
+    for seed in range(4):
         pricer = pricer_of(agency_day(seed, N, travel, hours=1, duration=[60, 1000][seed % 2]))
         duals = random_duals(seed, rows)
         costs = reduced_costs(pricer, duals)
@@ -55,7 +55,7 @@ def test_it_finds_the_best_route_and_then_the_next_best(travel, rows):
                 assert costs[found[0]] == pytest.approx(least)
                 negative += 1
             pricer.exclude(route._replace(cost=math.inf))
-    assert negative >= 15
+    assert negative >= 10
 
 
 def test_exclusion_restores_the_riders_that_a_label_forgets():

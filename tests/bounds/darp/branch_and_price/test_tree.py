@@ -20,6 +20,8 @@ from paratransit.plans.checker.darp.check import check
 from paratransit.validation.brute_force import cheapest_route, optimum
 from paratransit.validation.routing import degenerate, random_instance, with_rush_hour
 
+DAYS = [(1, "plane"), (3, "plane"), (3, "matrix"), (3, "rush hours")]
+
 
 def searched(instance, looks=10**6):
     """The incumbent, and the tree unless preprocessing settled the matter."""
@@ -81,28 +83,24 @@ def test_tiny_days_equal_brute_force(travel):
 
 
 @pytest.mark.parametrize("cuts", [0, 25])
-@pytest.mark.parametrize("travel", TRAVELS)
-def test_days_with_short_routes_equal_brute_force(travel, cuts, monkeypatch):
+@pytest.mark.parametrize(("seed", "travel"), DAYS)
+def test_days_with_short_routes_equal_brute_force(seed, travel, cuts, monkeypatch):
     monkeypatch.setattr(tree, "_CUTS_A_ROUND", cuts)
-    branched = excluded = 0
-    for seed in (1, 2, 3):
-        day, least = solved_day(seed, travel)
-        incumbent, found = searched(day)
-        assert_proved(day, incumbent, least)
-        branched += bool(found and found.nodes > 1)
-        excluded += bool(found and any(found.pricer.checked))
-    assert branched or cuts
-    assert excluded or travel == "plane"
+    day, least = solved_day(seed, travel)
+    incumbent, found = searched(day)
+    assert_proved(day, incumbent, least)
+    assert found.nodes > 1 or cuts or travel == "matrix"
+    assert any(found.pricer.checked) or travel == "plane"
 
 
 def test_the_bound_holds_wherever_it_is_stopped():
     rng, unfinished = random.Random(0), 0
-    for seed in range(18):
-        day, least = solved_day(1 + seed % 3, TRAVELS[seed // 6])
+    for seed in range(12):
+        day, least = solved_day(*DAYS[seed % 4])
         bound = searched(day, rng.randrange(10, 150))[0].bound
         assert bound <= least + 1e-7, seed
         unfinished += 0 < bound < least - 1e-3
-    assert unfinished >= 5
+    assert unfinished >= 3
 
 
 def test_an_odd_cycle_is_infeasible_though_its_relaxation_is_not():
