@@ -61,7 +61,7 @@ def start_from_prefixes(net: Network, search: Search, prefixes: Prefixes) -> Non
             empties.trail[k] = prefixes.stop[k]
             end.total, end.through, end.first, end.size, end.before = np.inf, np.inf, k, 1, parent
             old = empties.labels[parent]
-            fits = old.cost < np.inf and extend(net, old, np.uint32(prefixes.stop[k]), label)
+            fits = old.cost < np.inf and extend(net, old, np.uint32(prefixes.stop[k]), label)  # type: ignore[arg-type]
             if not (fits and count_visit(subsets, ~parent, label)):
                 label.cost = np.inf
                 continue
@@ -69,5 +69,5 @@ def start_from_prefixes(net: Network, search: Search, prefixes: Prefixes) -> Non
         if prefixes.leaves[k, -1]:
             end.total = label.cost + closing_cost(net, label.stop, label.ready)
         for stop in range(len(net.dual) - 1):
-            if prefixes.leaves[k, stop] and extend(net, label, np.uint32(stop), scratch):
+            if prefixes.leaves[k, stop] and extend(net, label, np.uint32(stop), scratch):  # type: ignore[arg-type]
                 enqueue(net, search, label, ~k, stop)

@@ -121,7 +121,7 @@ class NodePricer(Pricer):
         routes = [self.route(kind, tuple(stops.tolist())) for stops in found.routes]
         return idle + found.least if found.complete else -math.inf, routes
 
-    def _begin(self, net: Network, *options: object) -> Search:  # type: ignore[override]
+    def _begin(self, net: Network, *options: object) -> Search:
         search = super()._begin(net, *options)  # type: ignore[arg-type]
         search = search._replace(settled=search.settled._replace(subsets=self._subsets))
         search.state["strict"] = search.state["width"] >= STRICT_WIDTH
@@ -134,7 +134,7 @@ class NodePricer(Pricer):
 
     def _tabulate(self, net: Network, duals: Duals) -> Subsets:
         used, n = duals.subsets != 0, len(duals.requests)
-        padding = -np.count_nonzero(used) % 8
+        padding = -int(used.sum()) % 8
         dual = np.pad(duals.subsets[used], (0, padding))
         member = np.pad(duals.member[:, used], ((0, n + 2), (0, padding)))
         closes = np.where(member, net.latest[:, None], -1).max(axis=0)

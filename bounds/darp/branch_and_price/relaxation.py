@@ -81,8 +81,9 @@ class Relaxation:
                 where it may reach the cutoff.
             job: the clock.
         """
-        master, exact = self.master, (Effort(0, any_duration=True), Effort(0))
-        exact = exact[not self.pricer.duration_binds :]
+        master, exact = self.master, [Effort(0)]
+        if self.pricer.duration_binds:
+            exact.insert(0, Effort(0, any_duration=True))
         while (duals := master.solve(self._step, job)) is not None:
             self.duals, added, room = duals, False, cutoff - master.objective
             proves = room <= 0 or (shortfall is not None and master.optimal)
@@ -90,11 +91,11 @@ class Relaxation:
             work = self.pricer.latest_work
             wide = [beam for beam in _WIDE_BEAMS if 2 * work[beam] < (work[exact[0]] or math.inf)]
             for effort in (*_BEAMS, *wide, *exact) if proves else _BEAMS:
-                if (added := self._price(effort, job)) is None:
+                if (found := self._price(effort, job)) is None:
                     return False
                 if self.bound >= cutoff or (master.optimal and self.bound >= enough):
                     return True
-                if added:
+                if added := found:
                     break
             if master.optimal and not added:
                 return True

@@ -66,7 +66,7 @@ def subset_cuts(visits: Floats, shares: Floats, times: Floats, most: int) -> lis
             requests = first, int(near[a]), int(near[b])
             own_times = [times[r] for r in requests]
             found.append((-violation[a, b] / (0.5 + max(own_times) - min(own_times)), requests))
-    cuts, uses = [], Counter[int]()
+    cuts, uses = list[Row](), Counter[int]()
     for _, requests in sorted(found):
         if len(cuts) < most and all(uses[r] < _CUTS_A_REQUEST for r in requests):
             cuts.append(Row(requests, "<=", 1))

@@ -155,4 +155,4 @@ class Tree:
         served = solution.shares.round() @ solution.visits
         if (served == 1).all():
             cost = solution.shares.round() @ [route.cost for route in solution.routes]
-            self.problem.incumbent.post_plan(to_plan(data, sequences), cost)
+            self.problem.incumbent.post_plan(to_plan(data, sequences), float(cost))

@@ -133,7 +133,7 @@ def _settle(net: Network, search: Search, extension: Any) -> None:
     elif state.full or not extend(net, old, here, label):
         return
     place = parent if parent < 0 else np.int32(place_of(settled, parent))
-    if not count_visit(settled.subsets, place, label):
+    if not count_visit(settled.subsets, place, label):  # type: ignore[arg-type]
         return
     label.parent, code = parent, 0
     for k in range(label.count):

@@ -71,7 +71,7 @@ def list_successors(net: Network, subsets: Subsets, label: Any, out: Successors)
         for bit in range(8 if out.words[np.uint32(word)] else 0):
             pickup = np.uint32(8 * word + bit)
             out.stops[np.uint32(count)] = pickup
-            count += fits[pickup] and most_gain(net, subsets, pickup) > 0
+            count += fits[pickup] and most_gain(net, subsets, pickup) > 0  # type: ignore[arg-type]
     return count
 
 
