@@ -4,17 +4,17 @@ import math
 
 from msgspec.structs import replace
 
-from paratransit.plans.job import Incumbent, noise
+from paratransit.plans.job import Incumbent, cost_tolerance
 from paratransit.plans.result import Result, SolverError
 
 
 def gap(objective: float, bound: float, bound_method: str | None) -> float:
     """A bound above a checked plan is an error to report, never a gap of zero."""
-    if bound > objective + noise(objective):
+    if bound > objective + cost_tolerance(objective):
         raise SolverError(
             f"The bound of {bound_method}, {bound}, is above a checked plan that costs {objective}."
         )
-    if objective - bound <= noise(objective):
+    if objective - bound <= cost_tolerance(objective):
         return 0.0
     return (objective - bound) / abs(objective) if objective else 1.0
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from paratransit.plans.plan import Plan
 
 
-def noise(objective: float) -> float:
+def cost_tolerance(objective: float) -> float:
     """The absolute difference up to which a bound and a cost count as equal."""
     return 1e-5 + 1e-9 * abs(objective)
 
@@ -85,7 +85,9 @@ class Incumbent:
     def within(self, gap: float) -> bool:
         """Whether a plan that serves all is proven within this relative gap of the optimum."""
         upper = self.upper
-        return math.isfinite(upper) and upper - self.bound <= gap * abs(upper) + noise(upper)
+        return math.isfinite(upper) and upper - self.bound <= gap * abs(upper) + cost_tolerance(
+            upper
+        )
 
     def _record(self) -> None:
         seconds = 0.0 if self.began is None else time.monotonic() - self.began
@@ -107,9 +109,9 @@ class Job:
     start: Plan | None = None
     """The user's plan to begin from. It may break rules, or name what the instance lacks."""
     incumbent: Incumbent = field(default_factory=Incumbent)
-    lent: threading.Event = field(default_factory=threading.Event)
+    bound_running: threading.Event = field(default_factory=threading.Event)
     """Set while one of the `threads` is busy with a bound."""
-    halts: tuple[threading.Event, ...] = ()
+    stop_events: tuple[threading.Event, ...] = ()
     """Events that end this job alone, where the incumbent's `stop` ends all."""
 
     @property
@@ -124,7 +126,7 @@ class Job:
     @property
     def over(self) -> bool:
         """Time is up, the user has interrupted, or the incumbent's plan is proven close enough."""
-        if self.incumbent.stop.is_set() or any(halt.is_set() for halt in self.halts):
+        if self.incumbent.stop.is_set() or any(halt.is_set() for halt in self.stop_events):
             return True
         return not self.seconds_left or (not self.repeatable and self.incumbent.within(self.gap))
 

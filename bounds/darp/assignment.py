@@ -18,7 +18,7 @@ from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 NAME = "assignment"
-MOST_ARCS = 100_000
+MAX_ARCS = 100_000
 """OR-Tools cannot be interrupted, and solves a flow of this size in a fraction of a second."""
 
 Links = tuple[np.ndarray, np.ndarray, Floats]
@@ -66,7 +66,7 @@ def assignment_bounds(arcs: Arcs, job: Job) -> Iterator[float]:
 
 def _cheapest(costs: Floats, tails: np.ndarray, hub: int) -> list[Links]:
     count = costs.shape[1]
-    kept = min(MOST_ARCS // count, count - 1)  # one stop in each row is the tail itself
+    kept = min(MAX_ARCS // count, count - 1)  # one stop in each row is the tail itself
     heads = np.argpartition(costs, kept, axis=1)[:, : kept + 1]
     least = np.take_along_axis(costs, heads, axis=1)
     return [

@@ -9,7 +9,7 @@ from paratransit.bounds.darp import best, branch_and_price
 from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.models.darp.event_graph import MAX_MOVES, NAME, Listed, list_events
-from paratransit.models.darp.refusals import refuse_unfit
+from paratransit.models.size_limits import refuse_unfit
 from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError
@@ -59,7 +59,7 @@ def _prove(instance: Instance, listed: Listed, job: Job) -> bool:
     from paratransit.models.darp import event
 
     behind = threading.Event()
-    job = replace(job, halts=(*job.halts, behind))
+    job = replace(job, stop_events=(*job.stop_events, behind))
 
     def give_way_if_behind() -> None:
         if job.incumbent.bound_method != NAME:

@@ -14,7 +14,7 @@ from paratransit.plans.job import Job
 _BLOCK = 256
 _BREAKPOINTS = 40
 _STARTS = 40
-_MOST_ARCS = 1_000_000
+_MAX_ARCS = 1_000_000
 """scipy holds the GIL, and finds a maximum flow of this size in about 0.2 s."""
 
 
@@ -58,7 +58,7 @@ def _by_matching(pruned: Pruned, job: Job) -> int:
 
     It is found by Dinic's method. scipy's own matching takes minutes on graphs ordered by time.
     """
-    if job.over or np.count_nonzero(pruned.arcs) > _MOST_ARCS:
+    if job.over or np.count_nonzero(pruned.arcs) > _MAX_ARCS:
         return 0
     count, (tails, heads) = len(pruned.arcs), np.nonzero(pruned.arcs)
     stops, source, sink = np.arange(count), 2 * count, 2 * count + 1

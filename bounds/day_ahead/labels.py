@@ -17,7 +17,7 @@ from paratransit.instances.rounding import FLOAT_ERROR
 from paratransit.kernels.jit import inline, inner
 from paratransit.kernels.rng import scramble
 
-MOST_ABOARD, MOST_PAST = 12, 6
+MAX_ABOARD, MAX_PAST = 12, 6
 ROUGH, FINER, EXACT = range(3)
 """Kinds of dominance. The first two go by cost alone: among those at one stop with as many
 riders, and among those at one place with the same riders."""
@@ -27,8 +27,8 @@ LABEL = np.dtype(
     + LINKS
     + [(name, "i4") for name in ("stop", "place", "first_trip", "first", "aboard", "dropped")]
     + [(name, "i4") for name in ("seats", "chairs", "dominated")]
-    + [("ride_left", "f8", MOST_ABOARD), ("past_until", "f8", MOST_PAST)]
-    + [("riders", "i2", MOST_ABOARD), ("past", "i2", MOST_PAST)],
+    + [("ride_left", "f8", MAX_ABOARD), ("past_until", "f8", MAX_PAST)]
+    + [("riders", "i2", MAX_ABOARD), ("past", "i2", MAX_PAST)],
     align=True,
 )
 """The vehicle leaves `stop` between `soonest` and `latest`, having begun in the period `first`.
@@ -43,7 +43,7 @@ than `past_until`.
 def keep_unless_dominated(store: LabelStore, dominance: int) -> None:
     """Keep and queue the candidate label, and mark those that it dominates."""
     label, rough = store.labels[store.state[0].size], dominance == ROUGH
-    key = np.uint64(label.stop * MOST_ABOARD + label.aboard if rough else label.place)
+    key = np.uint64(label.stop * MAX_ABOARD + label.aboard if rough else label.place)
     for k in range(0 if rough else label.aboard):
         key = scramble(key) + np.uint64(label.riders[k])
     chain = chain_of(store, key)  # type: ignore[arg-type]

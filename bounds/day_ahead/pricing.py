@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paratransit.bounds.column_generation.label_store import NO_LABEL, LabelStore, pop
-from paratransit.bounds.day_ahead.labels import MOST_ABOARD, MOST_PAST, has, keep_unless_dominated
+from paratransit.bounds.day_ahead.labels import MAX_ABOARD, MAX_PAST, has, keep_unless_dominated
 from paratransit.bounds.day_ahead.pairs import LENIENCY
 from paratransit.heuristics.day_ahead.data import DayAheadData, Roads, leg, periods
 from paratransit.heuristics.day_ahead.routes import holds
@@ -62,7 +62,7 @@ def search(data: DayAheadData, pricing: Pricing, store: LabelStore, steps: int) 
         _begin(data, pricing, store)
     for _ in range(steps):
         number = pop(store)
-        state.full |= state.size + trips + MOST_ABOARD > len(store.labels)
+        state.full |= state.size + trips + MAX_ABOARD > len(store.labels)
         if number == NO_LABEL or state.full:
             return True
         label = store.labels[number]
@@ -71,7 +71,7 @@ def search(data: DayAheadData, pricing: Pricing, store: LabelStore, steps: int) 
         for trip in range(trips if label.aboard < pricing.most_aboard else 0):
             shares = pricing.together[np.uint32(label.riders[0]), trip]
             if shares and _may_board(pricing, label, trip):
-                if label.aboard == MOST_ABOARD:
+                if label.aboard == MAX_ABOARD:
                     state.full = True
                     return True
                 _extend(data, pricing, store, number, 2 * trip)
@@ -187,6 +187,6 @@ def _remember(data: DayAheadData, old: Any, new: Any, shortest: Roads) -> None:
         trip = new.stop >> 1 if k < 0 else old.past[k]
         pickup = data.stops[2 * trip]
         until = pickup.closes + LENIENCY - leg(shortest, new.place, pickup.place)[1]
-        if new.dropped < MOST_PAST and new.soonest <= until:
+        if new.dropped < MAX_PAST and new.soonest <= until:
             new.past[new.dropped], new.past_until[new.dropped] = trip, until
             new.dropped += 1

@@ -24,7 +24,7 @@ from paratransit.plans.job import Job
 
 NAME = "sample-average"
 _SAMPLE = 10
-_FEWEST_SAMPLES, _MOST_SAMPLES = 8, 100
+_FEWEST_SAMPLES, _MAX_SAMPLES = 8, 100
 _GAP = 0.002
 
 
@@ -44,7 +44,7 @@ def run(prepared: wait_and_see.Prepared, job: Job) -> None:
     size = min(max(scenarios // _FEWEST_SAMPLES, 1), affordable(prepared.instance, _SAMPLE))
     samples = np.arange(scenarios // size * size).reshape(-1, size)
     values = []
-    for members in samples[:_MOST_SAMPLES]:
+    for members in samples[:_MAX_SAMPLES]:
         least = _sample_bound(first_stage, members, replace(job, gap=_GAP))
         if job.over:
             return

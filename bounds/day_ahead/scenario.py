@@ -10,7 +10,7 @@ from paratransit.bounds.day_ahead.shortest_legs import narrowed
 from paratransit.heuristics.day_ahead.data import DayAheadData, Roads
 from paratransit.instances.travel.metrics import Floats
 
-MOST_PAIRED = 1000
+MAX_PAIRED = 1000
 
 
 class Scenario(NamedTuple):
@@ -20,12 +20,12 @@ class Scenario(NamedTuple):
     """As they are driven."""
     taxis: Floats
     pairs: Pairs | None
-    """None with more than `MOST_PAIRED` trips."""
+    """None with more than `MAX_PAIRED` trips."""
 
 
 def scenario_of(
     data: DayAheadData, shortest: Roads, taxis: Floats, trips: NDArray[np.int64]
 ) -> Scenario:
     alone = narrowed(data._replace(stops=data.stops.reshape(-1, 2)[trips].ravel(), roads=shortest))
-    pairs = find_pairs(alone) if len(trips) <= MOST_PAIRED else None
+    pairs = find_pairs(alone) if len(trips) <= MAX_PAIRED else None
     return Scenario(alone, data.roads, taxis[trips], pairs)

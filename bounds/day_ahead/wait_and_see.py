@@ -12,7 +12,7 @@ import numpy as np
 from paratransit.bounds.day_ahead.estimate import FLOOR_RISK, RISK, Estimate, lower_limit, post
 from paratransit.bounds.day_ahead.fleet_time import fleet_bound
 from paratransit.bounds.day_ahead.route_lp import RouteLP
-from paratransit.bounds.day_ahead.scenario import MOST_PAIRED, Scenario, scenario_of
+from paratransit.bounds.day_ahead.scenario import MAX_PAIRED, Scenario, scenario_of
 from paratransit.bounds.day_ahead.shares import least_shares
 from paratransit.bounds.day_ahead.shortest_legs import shortest_legs
 from paratransit.heuristics.day_ahead.data import DayAheadData, Roads, pack_data
@@ -28,7 +28,7 @@ from paratransit.instances.travel.metrics import Floats
 from paratransit.plans.job import Job
 
 NAME = "wait-and-see"
-MOST_SCENARIOS = 200
+MAX_SCENARIOS = 200
 _FLEET_SCENARIOS, _FLEET_SHARE = 30, 0.25
 """The most scenarios, and the most of the time, that the bound without routes takes."""
 
@@ -51,7 +51,7 @@ class Prepared(NamedTuple):
 
 
 def prepare(instance: DayAhead) -> Prepared:
-    late = sample(instance, "bounding", affordable(instance, 10 * MOST_SCENARIOS))
+    late = sample(instance, "bounding", affordable(instance, 10 * MAX_SCENARIOS))
     data = pack_data(instance, late)
     shortest, taxis = shortest_legs(instance.travel, data), data.stops["taxi"][::2].copy()
     taxis[data.edges[0] :] *= instance.prices.beta
@@ -97,6 +97,6 @@ def run(prepared: Prepared, job: Job) -> None:
         return None if job.over or not route_lp.relaxations else value or 0.0
 
     raise_floors("fleet", FLOOR_RISK, _FLEET_SCENARIOS, fleet_bound, job.part(_FLEET_SHARE))
-    if requests_a_day(instance) <= MOST_PAIRED:
+    if requests_a_day(instance) <= MAX_PAIRED:
         route_lp = RouteLP(len(instance.requests))
-        raise_floors(NAME, RISK, MOST_SCENARIOS, by_routes, job)
+        raise_floors(NAME, RISK, MAX_SCENARIOS, by_routes, job)

@@ -19,7 +19,7 @@ from paratransit.bounds.multidepot.route_lp import RouteLP
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
-MOST_REQUESTS = 400
+MAX_REQUESTS = 400
 FIRST_ROUNDS = 6
 """Of cuts, for a bound to fall back on."""
 _LABELS, _CHAINS = 1_500_000, 1 << 18
@@ -28,7 +28,7 @@ _LABELS, _CHAINS = 1_500_000, 1 << 18
 def prepare(instance: Instance) -> None:
     cuts.prepare(instance)
     enumeration.prepare(instance)
-    if 0 < len(instance.requests) <= MOST_REQUESTS:
+    if 0 < len(instance.requests) <= MAX_REQUESTS:
         pricer = Pricer(pack_network(instance), new_store(LABEL, 16, 16), 1.0)
         pricer.price(np.zeros(pricer.n), True, Job(deadline=0.0))
 
@@ -42,7 +42,7 @@ def run(instance: Instance, job: Job, plans: bool = False) -> None:
         pass
     if job.incumbent.bound == math.inf or job.over:
         return
-    if not 0 < len(instance.requests) <= MOST_REQUESTS or not _generate_columns(instance, job):
+    if not 0 < len(instance.requests) <= MAX_REQUESTS or not _generate_columns(instance, job):
         for _ in rounds:
             pass
 

@@ -60,7 +60,7 @@ def post_rising_bounds(instance: Instance, job: Job) -> Iterator[None]:
         return
     for bound in assignment_bounds(arcs, job):
         _post(instance, incumbent, bound)
-    if n > cuts.MOST_REQUESTS or incumbent.bound == math.inf:
+    if n > cuts.MAX_REQUESTS or incumbent.bound == math.inf:
         return
     for bound in cuts.cut_bounds(arcs, list_times(relaxed, pruned), job):
         _post(instance, incumbent, bound)

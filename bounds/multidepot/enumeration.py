@@ -21,8 +21,8 @@ from paratransit.kernels.jit import inline, kernel
 from paratransit.plans.job import Job
 
 NAME = "enumeration"
-MOST_REQUESTS = 10
-MOST_STEPS = 3_000_000
+MAX_REQUESTS = 10
+MAX_STEPS = 3_000_000
 """Partial routes tried for one kind of vehicle, before giving up."""
 
 
@@ -38,7 +38,7 @@ class _Stage(NamedTuple):
 
 
 def applies(instance: Instance) -> bool:
-    small = 0 < len(instance.requests) <= MOST_REQUESTS
+    small = 0 < len(instance.requests) <= MAX_REQUESTS
     return small and bool(instance.vehicles) and not instance.travel.varies
 
 
@@ -61,7 +61,7 @@ def solve(instance: Instance, job: Job, plans: bool) -> bool:
     arrays, strict, stages = schedule.arrays, _schedule(instance, 0.0).arrays.timing, []
     for kind in schedule.kinds:
         routes, stops = np.full(1 << n, np.inf), np.zeros((1 << n, 2 * n), int)
-        if job.over or not _cheapest_routes(arrays, strict, kind[0], routes, stops, MOST_STEPS):
+        if job.over or not _cheapest_routes(arrays, strict, kind[0], routes, stops, MAX_STEPS):
             return False
         for vehicle in kind[:n]:
             own = routes + schedule.fixed_cost[vehicle]

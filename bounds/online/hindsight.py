@@ -16,15 +16,15 @@ from paratransit.plans.job import Job
 from paratransit.plans.online.refusals import least_refusals, post_minutes_lost, post_refusals
 
 NAME = "hindsight"
-MOST_SCREENED, MOST_ROUTED, MOST_MODELLED = 3_000, 1_000, 16
+MAX_SCREENED, MAX_ROUTED, MAX_MODELLED = 3_000, 1_000, 16
 """The most requests for counting those that fit no vehicle, for pricing routes and for the MIP."""
 
 
 def prepare(instance: Instance) -> None:
-    if len(instance.requests) <= MOST_ROUTED:
+    if len(instance.requests) <= MAX_ROUTED:
         for compile in (compile_kernels, pickups.compile_kernel, compile_pricing):
             compile()
-    if len(instance.requests) <= MOST_MODELLED:
+    if len(instance.requests) <= MAX_MODELLED:
         interface.require(instance.settings.solver.name)
 
 
@@ -32,16 +32,16 @@ def run(instance: Instance, job: Job, plans: bool = False) -> None:
     """Without `plans`, the incumbent's plan stays that of the method which the user named."""
     incumbent, n = job.incumbent, len(instance.requests)
     post_refusals(incumbent, 0, NAME)
-    if n > MOST_SCREENED or not is_stored(instance.travel.minutes_table):
+    if n > MAX_SCREENED or not is_stored(instance.travel.minutes_table):
         return
     day = (data := pack(instance)).servable
     post_refusals(incumbent, n - len(day.requests), NAME)
-    if not day.requests or n > MOST_ROUTED or (relaxed := at_constant_speeds(data, job)) is None:
+    if not day.requests or n > MAX_ROUTED or (relaxed := at_constant_speeds(data, job)) is None:
         return
     post_refusals(incumbent, unservable := n - len(relaxed.day.requests), NAME)
     if unservable == n:
         return
-    if n <= MOST_MODELLED and _by_model(instance, relaxed, job.part(0.8), plans):
+    if n <= MAX_MODELLED and _by_model(instance, relaxed, job.part(0.8), plans):
         return
     if incumbent.plan is None or len(incumbent.plan.unserved) > unservable:
         for least in routes.least_refusals(relaxed.day, job.part(0.85)):

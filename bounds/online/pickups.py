@@ -22,7 +22,7 @@ from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, lean_kernel
 from paratransit.plans.job import Job
 
-MOST_STATES = 12_000
+MAX_STATES = 12_000
 _SLACK = 5 * PROOF_ALLOWANCE
 """Minutes. A tightened window can rest on several limits, each with its allowance."""
 _ITERATIONS, _PATIENCE, _PATHS, _SWEEPS = 400, 40, 3, 40
@@ -83,7 +83,7 @@ def _graph(relaxed: Relaxed) -> Graph:
     pruned = day.booked.pruned
     stops, place = pruned.stops, pruned.stops.place
     opens, closes = stops.earliest[:n], stops.latest[:n] + _SLACK
-    tick = max(np.clip(stops.service.min(), 0.25, 1.0), (closes - opens).sum() / MOST_STATES)
+    tick = max(np.clip(stops.service.min(), 0.25, 1.0), (closes - opens).sum() / MAX_STATES)
     # From the start of one service to reaching the next stop, by pickup (0) or drop-off (1).
     steps = stops.service[:, None] + day.travel.minutes_table[np.ix_(place, place)]
     (pp, pd), (dp, dd) = ((steps[a, :n], steps[a, n:]) for a in (slice(n), slice(n, 2 * n)))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from paratransit.bounds.soft.relaxed import (
-    MOST_REQUESTS,
+    MAX_REQUESTS,
     Relaxed,
     VehicleClass,
     all_can_ride,
@@ -37,7 +37,7 @@ def post(instance: Instance, job: Job) -> tuple[Relaxed, list[VehicleClass]] | N
         job.incumbent.post_bound(math.inf if instance.requests else 0.0, NAME)
         return None
     job.incumbent.post_bound(_by_nearest(instance), NAME)
-    if len(instance.requests) > MOST_REQUESTS:
+    if len(instance.requests) > MAX_REQUESTS:
         return None
     relaxed, classes = relax(instance, job)
     if job.over:
@@ -65,7 +65,7 @@ def _by_assignment(relaxed: Relaxed, classes: list[VehicleClass]) -> float:
     legs[n:, :n] = np.minimum(legs[n:, :n], cost[n:-1, -1:] + cost[-1:, :n])
     np.fill_diagonal(cost, np.inf)
     legs[np.arange(n, 2 * n), np.arange(n)] = np.inf
-    # scipy releases the GIL here, and `MOST_REQUESTS` keeps the call short.
+    # scipy releases the GIL here, and `MAX_REQUESTS` keeps the call short.
     total = cost[linear_sum_assignment(cost)].sum()
     return float(total + weight.duration * stops.service.sum() + relaxed.constant)
 

@@ -21,7 +21,7 @@ from paratransit.bounds.soft import assignment
 from paratransit.bounds.soft.labels import LABEL
 from paratransit.bounds.soft.pricing import extend_labels
 from paratransit.bounds.soft.relaxed import (
-    MOST_REQUESTS,
+    MAX_REQUESTS,
     Relaxed,
     VehicleClass,
     all_can_ride,
@@ -54,12 +54,12 @@ class Level(NamedTuple):
 
 
 _HEURISTIC = (Level(2, 0.4, 10, 3e-4), Level(3, 0.7, 6, 1e-4))
-EXACT = Level(MOST_REQUESTS, 1.0, 30, 1e-10)
+EXACT = Level(MAX_REQUESTS, 1.0, 30, 1e-10)
 
 
 def prepare(instance: Instance) -> None:
     assignment.prepare(instance)
-    if 0 < len(instance.requests) <= MOST_REQUESTS and all_can_ride(instance):
+    if 0 < len(instance.requests) <= MAX_REQUESTS and all_can_ride(instance):
         pricer = Pricer(*relax(replace(instance, requests=instance.requests[:1]), Job()), 64)
         pricer.price(EXACT, pricer.first_duals, Job())
         compile_kernel()

@@ -21,7 +21,7 @@ from paratransit.bounds.soft.cost_function import COST_FUNCTION, trim_dominated
 from paratransit.bounds.soft.relaxed import Relaxed
 from paratransit.kernels.jit import inline, inner
 
-MOST_ABOARD = 10
+MAX_ABOARD = 10
 
 LABEL = np.dtype(
     [

@@ -16,7 +16,7 @@ from paratransit.bounds.soft.cost_function import (
     simplify,
     wait_after_latest,
 )
-from paratransit.bounds.soft.labels import MOST_ABOARD, dominated, keep, rider, toggled
+from paratransit.bounds.soft.labels import MAX_ABOARD, dominated, keep, rider, toggled
 from paratransit.bounds.soft.relaxed import Relaxed, VehicleClass
 from paratransit.bounds.soft.search_limits import Limits, Memory
 from paratransit.kernels.jit import inline, lean_kernel
@@ -110,7 +110,7 @@ def _extend(
         return
     if stop < n and not _may_board(relaxed, vehicles, memory, current, stop):
         return
-    if stop < n and current.riders == min(MOST_ABOARD, 63 // relaxed.bits):
+    if stop < n and current.riders == min(MAX_ABOARD, 63 // relaxed.bits):
         store.state[0].full = True
         return
     label.stop, label.parent, label.closed = stop, index, np.inf

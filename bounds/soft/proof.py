@@ -4,7 +4,7 @@ from paratransit.bounds.soft import columns
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
-MOST_FOR_MIP = 15
+MAX_FOR_MIP = 15
 
 
 def prepare(instance: Instance) -> None:
@@ -25,5 +25,5 @@ def run(instance: Instance, job: Job) -> None:
 
 def _small(instance: Instance) -> bool:
     requests, vehicles = len(instance.requests), len(instance.vehicles)
-    few = 0 < requests <= MOST_FOR_MIP and 0 < vehicles <= 10 * MOST_FOR_MIP
+    few = 0 < requests <= MAX_FOR_MIP and 0 < vehicles <= 10 * MAX_FOR_MIP
     return few and not instance.travel.varies

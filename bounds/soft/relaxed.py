@@ -18,8 +18,8 @@ from paratransit.instances.weights import Weights, weights
 from paratransit.kernels.shortest_paths import take_shortcuts
 from paratransit.plans.job import Job
 
-MOST_CLASSES = 4
-MOST_REQUESTS = 750
+MAX_CLASSES = 4
+MAX_REQUESTS = 750
 
 
 class VehicleClass(NamedTuple):
@@ -52,10 +52,10 @@ class Relaxed(NamedTuple):
 
 
 def relax(instance: Instance, job: Job) -> tuple[Relaxed, list[VehicleClass]]:
-    """Needs a vehicle, and from one to `MOST_REQUESTS` requests. Invalid if the job ends first."""
+    """Needs a vehicle, and from one to `MAX_REQUESTS` requests. Invalid if the job ends first."""
     data, n, weight = pack(instance), len(instance.requests), weights(instance)
     stops = data.stops
-    groups = data.kinds if len(data.kinds) <= MOST_CLASSES else [list(instance.vehicles)]
+    groups = data.kinds if len(data.kinds) <= MAX_CLASSES else [list(instance.vehicles)]
     travel, depots = instance.travel, [np.unique([v.depot for v in group]) for group in groups]
     minutes = np.ascontiguousarray(travel.minutes_table[np.ix_(stops.place, stops.place)])
     outs = [travel.minutes_table[np.ix_(at, stops.place)].min(axis=0) for at in depots]

@@ -15,9 +15,9 @@ from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
 
 NAME = "columns"
-MOST_WORK = 60_000_000
+MAX_WORK = 60_000_000
 """Loads × parties², of one run. Past this, one table of pricing takes over a second."""
-MOST_CELLS = 400_000
+MAX_CELLS = 400_000
 """Loads × parties. The table then takes 200 MB."""
 
 
@@ -54,6 +54,6 @@ def _runs_to_price(demand: Demand) -> list[int]:
         need, count = demand.instance.need(r for party in parties for r in party), len(parties)
         most = (min(max((room[k] for room in rooms), default=0), need[k]) for k in range(2))
         cells = math.prod(size + 1 for size in most) * count
-        if count and cells <= MOST_CELLS and cells * count <= MOST_WORK:
+        if count and cells <= MAX_CELLS and cells * count <= MAX_WORK:
             runs.append(run)
     return sorted(runs, key=lambda run: len(demand.parties[run]))

@@ -20,7 +20,7 @@ from paratransit.models.two_run.demand import Party
 
 SLACK = 50 * PROOF_ALLOWANCE
 """Minutes added to each deadline, which can rest on several limits."""
-MOST_ORDERS = 64
+MAX_ORDERS = 64
 REMEMBERED = 16
 """The size of a party's ng-neighbourhood. A route may revisit it only after leaving that."""
 
@@ -105,7 +105,7 @@ def _limits(instance: TwoRun, facilities: list[Facility]) -> Iterator[tuple[int,
     is taken to come next.
     """
     rules, count, depth = instance.rules, len(facilities), 1
-    while depth < count and sum(math.perm(count, k + 1) for k in range(depth + 1)) <= MOST_ORDERS:
+    while depth < count and sum(math.perm(count, k + 1) for k in range(depth + 1)) <= MAX_ORDERS:
         depth += 1
     places = [facility.place for facility in facilities]
     hop = rules.facility_visit + instance.travel.minutes_table[np.ix_(places, places)]

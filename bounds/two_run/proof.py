@@ -5,7 +5,7 @@ from paratransit.instances.two_run.instance import TwoRun
 from paratransit.models.two_run.demand import Demand
 from paratransit.plans.job import Job
 
-MOST_RIDERS = 40
+MAX_RIDERS = 40
 LEAST_SECONDS = 1.0
 """Loading Pyomo takes most of this."""
 
@@ -20,7 +20,7 @@ def prepare(instance: TwoRun) -> Demand:
 
 def run(demand: Demand, job: Job) -> None:
     columns.run(demand, job)
-    if len(demand.instance.riders) > MOST_RIDERS or job.seconds_left < LEAST_SECONDS:
+    if len(demand.instance.riders) > MAX_RIDERS or job.seconds_left < LEAST_SECONDS:
         return
     if not demand.finished(job) and not demand.infeasible(job):
         from paratransit.models.two_run import mip_method

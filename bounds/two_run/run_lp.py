@@ -36,7 +36,7 @@ ROUTES_ADDED = 60
 SHORTAGE = 0.01
 """The master has this share fewer routes than it needs, so that duals do not fall to nothing."""
 STALLED_ROUNDS = 3
-MOST_ROUNDS = 60
+MAX_ROUNDS = 60
 
 Cut = tuple[Floats, float]
 """The most that a route in each layout collects, and the sum of the duals."""
@@ -96,7 +96,7 @@ class RunLP:
         if any((counts >= enough).all() for enough in self._sufficient):
             return None
         self._master.counts, width, stalled = counts, NARROW, 0
-        for _ in range(MOST_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             gain = self._price_each_ending(width, job)
             if self._demand.finished(job):
                 return None

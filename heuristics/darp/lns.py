@@ -13,7 +13,7 @@ from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
-MOST_RECOMBINED_REQUESTS = 600
+MAX_RECOMBINED_REQUESTS = 600
 """Past this, the search is still gaining faster than a MIP could."""
 FIRST_FRAGMENTS = 700
 
@@ -32,7 +32,7 @@ def prepare(instance: Instance) -> Setup:
 
 
 def run(setup: Setup, job: Job) -> None:
-    small = setup.data.requests <= MOST_RECOMBINED_REQUESTS
+    small = setup.data.requests <= MAX_RECOMBINED_REQUESTS
     search(setup, job, Recombiner(setup) if small and not setup.instance.travel.varies else None)
 
 

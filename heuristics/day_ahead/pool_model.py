@@ -19,7 +19,7 @@ from paratransit.models.stopping import stoppable
 from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
 
-MOST_VARIABLES = 600_000
+MAX_VARIABLES = 600_000
 
 
 def is_exact(instance: DayAhead) -> bool:
@@ -68,9 +68,9 @@ class PoolModel:
             routes = prepared.first_stage.records
             periods = routes["last"].max(initial=0) - routes["first"].min(initial=1 << 30) + 2
             each += max(periods, 1) * instance.available.max(axis=1).sum()
-        if (size := each * (len(edges) * edges[0] + edges[-1] - edges[0])) > MOST_VARIABLES:
+        if (size := each * (len(edges) * edges[0] + edges[-1] - edges[0])) > MAX_VARIABLES:
             raise InputError(
-                f"{self.name} would have about {size:,} variables, and takes {MOST_VARIABLES:,}. "
+                f"{self.name} would have about {size:,} variables, and takes {MAX_VARIABLES:,}. "
                 "Lower scenarios.training, or use local-search."
             )
         return prepared

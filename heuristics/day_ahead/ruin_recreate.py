@@ -15,7 +15,7 @@ from paratransit.heuristics.day_ahead.routes import (
     insert,
 )
 from paratransit.heuristics.day_ahead.solution import (
-    MOST_STOPS,
+    MAX_STOPS,
     Solution,
     add_route,
     best_kind,
@@ -28,7 +28,7 @@ from paratransit.instances.rounding import ALLOWANCE
 from paratransit.kernels.jit import inner, lean_kernel
 from paratransit.kernels.rng import Rng, below, uniform
 
-_MOST_REMOVED = 8
+_MAX_REMOVED = 8
 _BLINK = 0.1
 """The probability that an insertion is skipped."""
 
@@ -73,7 +73,7 @@ def _ruin(data: DayAheadData, solution: Solution, scratch: Scratch) -> int:
     """Remove requests that are near in time, some with their routes. Returns how many."""
     trips, count = len(scratch.by_time), 0
     centre, reach = below(scratch.rng, trips), max(trips // 4, 6)
-    for _ in range(1 + below(scratch.rng, _MOST_REMOVED)):
+    for _ in range(1 + below(scratch.rng, _MAX_REMOVED)):
         near = centre - reach + below(scratch.rng, 2 * reach + 1)
         trip = scratch.by_time[near % trips]
         slot, rest = solution.slot_of[trip], scratch.routes.records[0]
@@ -112,7 +112,7 @@ def _recreate(data: DayAheadData, solution: Solution, scratch: Scratch, trip: in
     _keep_trial(scratch)
     for slot in range(len(solution.slot_of) if data.clustering else 0):
         route = solution.slots.records[slot]
-        if not 0 < route.size < MOST_STOPS or opens > route.closes or route.opens > closes:
+        if not 0 < route.size < MAX_STOPS or opens > route.closes or route.opens > closes:
             continue
         kind = VAN if route.fits_van else CAR
         copy_stops(solution.slots.stops, route.at, route.size, stops, 0)
@@ -139,6 +139,6 @@ def _recreate(data: DayAheadData, solution: Solution, scratch: Scratch, trip: in
 @inner
 def _keep_trial(scratch: Scratch) -> None:
     records, stops = scratch.routes
-    copy_stops(stops, 0, records[0].size, stops, MOST_STOPS)
+    copy_stops(stops, 0, records[0].size, stops, MAX_STOPS)
     records[1] = records[0]
-    records[1].at = MOST_STOPS
+    records[1].at = MAX_STOPS

@@ -82,7 +82,7 @@ class SecondStage:
             yield Routes(work.routes.records[:count], work.routes.stops)
 
     def _greedy(self, kept: Routes, first: int, end: int) -> Floats:
-        costs, free = np.empty(end - first), self.job.threads - self.job.lent.is_set()
+        costs, free = np.empty(end - first), self.job.threads - self.job.bound_running.is_set()
         threads = max(min(free, len(costs) * self._load // _MIN_PER_THREAD), 1)
         cuts = [len(costs) * k // threads for k in range(threads + 1)]
         shares = [

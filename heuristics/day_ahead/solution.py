@@ -14,7 +14,7 @@ from paratransit.heuristics.day_ahead.routes import ROUTE, Routes, copy_stops
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline, inner
 
-MOST_STOPS = 32
+MAX_STOPS = 32
 
 
 class Solution(NamedTuple):
@@ -36,7 +36,7 @@ class Solution(NamedTuple):
 
 def new_slots(trips: int) -> Routes:
     records = np.zeros(trips, dtype=ROUTE)
-    return Routes(records, np.zeros(trips * MOST_STOPS, dtype=np.int32))
+    return Routes(records, np.zeros(trips * MAX_STOPS, dtype=np.int32))
 
 
 def new_solution(data: DayAheadData, shadow_prices: Floats) -> Solution:
@@ -126,6 +126,6 @@ def _remember(solution: Solution, slot: int) -> None:
 @inline
 def _copy(source: Routes, number: int, target: Routes, slot: int) -> None:
     route, stops = source.records[number], source.stops
-    copy_stops(stops, route.at, route.size, target.stops, slot * MOST_STOPS)
+    copy_stops(stops, route.at, route.size, target.stops, slot * MAX_STOPS)
     target.records[slot] = route
-    target.records[slot].at = slot * MOST_STOPS
+    target.records[slot].at = slot * MAX_STOPS

@@ -13,7 +13,7 @@ from paratransit.heuristics.day_ahead.first_stage import (
 )
 from paratransit.heuristics.day_ahead.routes import Routes, new_buffers
 from paratransit.heuristics.day_ahead.ruin_recreate import Scratch, fill, ruin_and_recreate
-from paratransit.heuristics.day_ahead.solution import MOST_STOPS, new_slots, new_solution
+from paratransit.heuristics.day_ahead.solution import MAX_STOPS, new_slots, new_solution
 from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.rng import new_rng
 from paratransit.plans.job import Job
@@ -55,9 +55,9 @@ class SurrogateSearch:
         data, trips = first_stage.data, first_stage.early
         self.first_stage, self.solution = first_stage, new_solution(data, shadow_prices)
         by_time = np.argsort(data.stops["opens"][: 2 * trips : 2], kind="stable")
-        pending = np.zeros(8 * MOST_STOPS, dtype=np.int64)
+        pending = np.zeros(8 * MAX_STOPS, dtype=np.int64)
         rng = new_rng(job.seed, number)
-        self.scratch = Scratch(new_slots(2), new_buffers(MOST_STOPS), pending, by_time, rng)
+        self.scratch = Scratch(new_slots(2), new_buffers(MAX_STOPS), pending, by_time, rng)
         fares = data.stops["taxi"][: 2 * trips : 2]
         self.fare = float(fares.sum()) / max(trips, 1)
         for some in np.array_split(np.argsort(-fares, kind="stable"), trips // 50 + 1):

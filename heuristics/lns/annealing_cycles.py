@@ -24,7 +24,7 @@ Recombiner = Callable[[RoutePool, Snapshot, Job], Routes | None]
 
 CYCLE_ITERATIONS = 20
 """The length of a cycle, in iterations for each squared request."""
-MOST_CYCLES = 30
+MAX_CYCLES = 30
 SYNCS = 16
 """How often threads compare solutions in a search of one cycle."""
 FULL_LENGTH = 2000
@@ -64,7 +64,7 @@ def minimise_cost(
     starts = [polish(driver, starts[0]), *starts[1:]]
     relaxed = driver.tight and not driver.best.unserved and not driver.fixed_cost(driver.best)
     wanted = CYCLE_ITERATIONS * requests**2 + 2000
-    cycles = max(1, min(int((last - driver.spent) * driver.total_iterations / wanted), MOST_CYCLES))
+    cycles = max(1, min(int((last - driver.spent) * driver.total_iterations / wanted), MAX_CYCLES))
     for number in range(cycles):
         end = driver.spent + (last - driver.spent) / (cycles - number)
         reheat, syncs = REHEATS[number % len(REHEATS)], math.ceil(SYNCS / cycles)

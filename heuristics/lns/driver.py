@@ -56,7 +56,7 @@ class SearchThread:
     @property
     def paused(self) -> bool:
         """The last of several threads pauses while a bound has its core."""
-        return 0 < self.number == self.job.threads - 1 and self.job.lent.is_set()
+        return 0 < self.number == self.job.threads - 1 and self.job.bound_running.is_set()
 
     def has_time(self, until: float) -> bool:
         """Whether less than the share `until` is spent. A paused thread waits here."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from paratransit.heuristics.lns.worker import Snapshot
 
-MOST_ROUTES = 100_000
+MAX_ROUTES = 100_000
 
 Fragment = tuple[int, ...]
 
@@ -28,7 +28,7 @@ class RoutePool:
     def add(self, solution: Snapshot) -> None:
         rank = (solution.unserved, solution.cost)
         for route in enumerate(map(tuple, solution.routes)):
-            if route[1] and len(self._routes) < MOST_ROUTES:
+            if route[1] and len(self._routes) < MAX_ROUTES:
                 self._routes[route] = min(rank, self._routes.get(route, rank))
 
     def best(self, most: int) -> list[tuple[int, list[Fragment]]]:

@@ -6,7 +6,7 @@ from paratransit.heuristics.lns.search_data import SearchData, finite_closes
 from paratransit.plans.job import Job
 
 NEIGHBOURS = 64
-MOST_CANDIDATES, FEWEST_CANDIDATES = 3_000, 256
+MAX_CANDIDATES, FEWEST_CANDIDATES = 3_000, 256
 """A stop's neighbours are chosen among so many stops, those nearest in time."""
 _PAIRS_A_SECOND = 3e6
 """Pairs of stops to compare for each second that is left. That takes about a tenth of it."""
@@ -21,7 +21,7 @@ def with_neighbours(data: SearchData, job: Job) -> SearchData | None:
     """
     stops, minutes = data.stops[: 2 * data.requests], data.minutes
     affordable = _PAIRS_A_SECOND * job.seconds_left / len(stops)
-    width = int(np.clip(affordable, FEWEST_CANDIDATES, MOST_CANDIDATES))
+    width = int(np.clip(affordable, FEWEST_CANDIDATES, MAX_CANDIDATES))
     count, places = min(NEIGHBOURS, len(stops)), stops["place"].astype(np.intp)
     opens, closes = stops["opens"].astype("f4"), finite_closes(stops).astype("f4")
     middle = (opens + closes) / 2

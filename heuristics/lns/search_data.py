@@ -17,7 +17,7 @@ from paratransit.instances.travel.metrics import Floats
 from paratransit.kernels.jit import inline
 
 EXHAUSTIVE_REQUESTS = 8
-_MOST_DEPOT_LEGS = 20_000_000
+_MAX_DEPOT_LEGS = 20_000_000
 """Past so many pairs of a depot and a stop, remoteness is judged from a sample of the depots."""
 
 STOP = np.dtype(
@@ -131,7 +131,7 @@ def insertion_orders(stops: Any, party: Any, direct: Floats, minutes: Floats) ->
     opens, width = stops["opens"], finite_closes(stops) - stops["opens"]
     depots = np.unique(stops["place"][2 * n :])
     remote = np.full(2 * n, 1e9)
-    for depot in depots[:: 1 + len(depots) * 2 * n // _MOST_DEPOT_LEGS]:
+    for depot in depots[:: 1 + len(depots) * 2 * n // _MAX_DEPOT_LEGS]:
         np.minimum(remote, minutes[depot, stops["place"][: 2 * n]], out=remote)
     remote = remote[:n] + remote[n:]
     keys = [opens[:n], -opens[:n], width[:n] + width[n : 2 * n], -remote, remote, -direct * party]

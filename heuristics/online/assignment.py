@@ -28,7 +28,7 @@ SUCCESSORS = 32
 """Each node keeps its cheapest arcs to requests. The rest could not be in a sparse graph."""
 _UNITS = 100
 """Of the solver's whole numbers, in a minute."""
-_MOST_WEIGHT = 1e5
+_MAX_WEIGHT = 1e5
 
 
 class Assignment(NamedTuple):
@@ -47,7 +47,7 @@ def assign(rules: OnlineRules, data: SearchData, used: Numbers) -> Assignment:
     weights = np.full(heads.shape, np.inf)
     _arc_weights(rules, data, nodes, len(free), heads, weights)
     tail, head = np.repeat(np.arange(len(nodes)), heads.shape[1]), heads.ravel().astype(np.int64)
-    cost = np.rint(_UNITS * weights.ravel().clip(0, _MOST_WEIGHT)).astype(np.int64)
+    cost = np.rint(_UNITS * weights.ravel().clip(0, _MAX_WEIGHT)).astype(np.int64)
     kept = np.isfinite(weights.ravel()) & (tail != head)
     # A request on a subtour of its own, or an idle vehicle, keeps the problem feasible.
     loops = np.arange(len(nodes))

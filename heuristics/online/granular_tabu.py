@@ -18,7 +18,7 @@ from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 from paratransit.plans.online.refusals import proven
 
-MOST_REQUESTS = 3_000
+MAX_REQUESTS = 3_000
 """Of a static day. The assignment weighs every pair."""
 _BATCH, _INSERTIONS = 5, 50
 """Iterations, and insertions, between two looks at the clock."""
@@ -89,8 +89,8 @@ POLICY = Policy(LOST_FIRST, SHORTLIST, improve, 400)
 
 
 def prepare(instance: Instance) -> Setup:
-    if len(instance.requests) > MOST_REQUESTS:
-        raise InputError(f"granular-tabu takes at most {MOST_REQUESTS:,} requests. Use lns.")
+    if len(instance.requests) > MAX_REQUESTS:
+        raise InputError(f"granular-tabu takes at most {MAX_REQUESTS:,} requests. Use lns.")
     if (setup := set_up(instance)).data.requests:
         _compile(Worker(setup.rules, setup.data, 0))
     return setup

@@ -64,7 +64,9 @@ def run(setup: Setup, job: Job) -> None:
     proxy = _ProxyIncumbent(setup, job, most_served)
     iterations = None if job.iterations is None else round(SERVING_SHARE * job.iterations)
     start = job.incumbent.plan or job.start
-    first = replace(first, iterations=iterations, start=start, halts=(*job.halts, most_served))
+    first = replace(
+        first, iterations=iterations, start=start, stop_events=(*job.stop_events, most_served)
+    )
     search(replace(setup, rules=rules, data=data), replace(first, incumbent=proxy))
     done = proxy.details.get("iterations", 0)
     if job.iterations is not None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-MOST_STORED = 6_500
+MAX_STORED = 6_500
 """Places. One table of so many takes 340 MB."""
 PLANE, GLOBE, NODES = 0, 1, 2
 
@@ -65,7 +65,7 @@ def between_points(kind: int, points: Floats, scale: float) -> Floats:
 
 def between_nodes(table: Floats, node: NDArray[np.int64]) -> Floats:
     """The table of places that are served at these rows of `table`. Stored, if they are few."""
-    if len(node) <= MOST_STORED:
+    if len(node) <= MAX_STORED:
         return read_only(table[np.ix_(node, node)])
     by_node = read_only(np.ascontiguousarray(table))
     return cast(Floats, LazyMatrix(NODES, 1.0, np.zeros((0, 3)), node.astype(np.int64), by_node))

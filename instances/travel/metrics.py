@@ -25,7 +25,7 @@ def in_space(points: Floats) -> Floats:
 class Travel(ABC):
     """Distances and minutes between places: one leg at a time, or as tables built on first use.
 
-    Past `lazy_matrix.MOST_STORED` places a table is no array, and takes only pairs of indices.
+    Past `lazy_matrix.MAX_STORED` places a table is no array, and takes only pairs of indices.
     """
 
     metric = True
@@ -98,7 +98,7 @@ class Plane(Travel):
     @cached_property
     def distance_table(self) -> Floats:
         points = np.array(self.points, dtype=float).reshape(-1, 2)
-        if len(points) > lazy_matrix.MOST_STORED:
+        if len(points) > lazy_matrix.MAX_STORED:
             return self._lazy_table(points)
         table = np.empty((len(points), len(points)))
         for origin, point in enumerate(points):

@@ -17,8 +17,8 @@ from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.pruning import Pruned
 from paratransit.instances.rounding import PROOF_ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.processes.method import run_in_child
+from paratransit.models.size_limits import refuse_past, refuse_unfit
 from paratransit.models.stopping import checked, checkpoint, stoppable
 from paratransit.plans.job import Job
 from paratransit.plans.result import SolverError

@@ -18,9 +18,9 @@ from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
 from paratransit.models.darp.event_graph import NAME, Event, Graph, list_events, riders
 from paratransit.models.darp.hard_rules import DepotLeg, stop_names
-from paratransit.models.darp.refusals import refuse_unfit
 from paratransit.models.darp.subtours import forbid_subtours
 from paratransit.models.formulation import Formulation
+from paratransit.models.size_limits import refuse_unfit
 from paratransit.models.solver import interface
 from paratransit.models.stopping import checked, checkpoint
 from paratransit.plans.plan import Plan

@@ -17,7 +17,7 @@ import numpy as np
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.pruning import SLACK, Pruned
 from paratransit.instances.routing import Instance, Load, Vehicle
-from paratransit.models.darp.refusals import TooLarge
+from paratransit.models.size_limits import TooLarge
 from paratransit.models.stopping import checkpoint
 
 NAME = "event"

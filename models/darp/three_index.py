@@ -16,7 +16,6 @@ from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
 from paratransit.models.darp.hard_rules import DepotLeg, stop_names
-from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.darp.subtours import forbid_subtours
 from paratransit.models.darp.vehicle_flow import (
     DEPOT,
@@ -26,6 +25,7 @@ from paratransit.models.darp.vehicle_flow import (
     capacity_for,
 )
 from paratransit.models.formulation import Formulation
+from paratransit.models.size_limits import refuse_past, refuse_unfit
 from paratransit.models.solver import interface
 from paratransit.models.stopping import checked, checkpoint
 from paratransit.plans.plan import Plan

@@ -15,8 +15,8 @@ from paratransit.instances.travel.speeds import TimeDependent
 from paratransit.models.stopping import checked, checkpoint
 
 DEPOT = -1
-MOST_REQUESTS = 60
-MOST_MOVES = 1_000_000
+MAX_REQUESTS = 60
+MAX_MOVES = 1_000_000
 """Counted before pruning, so that a model that is too large is refused at once."""
 
 Node = tuple[int, int]
@@ -56,12 +56,12 @@ def interval_of(instance: Instance) -> float:
 
 def refuse_if_large(instance: Instance) -> None:
     n, size = len(instance.requests), math.inf
-    if n <= MOST_REQUESTS:
+    if n <= MAX_REQUESTS:
         slots, fleet = _slots(instance), sum(min(len(kind), n) for kind in pack(instance).kinds)
         size = 2 * n * fleet * sum(map(len, slots))
-    if size > MOST_MOVES:
+    if size > MAX_MOVES:
         raise InputError(
-            f"time-indexed takes up to {MOST_REQUESTS} requests and {MOST_MOVES:,} choices of "
+            f"time-indexed takes up to {MAX_REQUESTS} requests and {MAX_MOVES:,} choices of "
             "vehicle, leg and time, and this instance has more. Use lns, or give fewer vehicles, "
             "narrower windows or a longer travel.interval."
         )

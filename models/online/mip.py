@@ -19,8 +19,8 @@ from paratransit.instances.booking import waits_from
 from paratransit.instances.routing import Instance
 from paratransit.models.constraints import rows
 from paratransit.models.darp import three_index
-from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.formulation import Formulation, untimed
+from paratransit.models.size_limits import refuse_past, refuse_unfit
 from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable

@@ -14,7 +14,6 @@ from paratransit.instances.routing import Instance
 from paratransit.instances.weights import weights
 from paratransit.models.constraints import rows
 from paratransit.models.darp.hard_rules import stop_names
-from paratransit.models.darp.refusals import refuse_past, refuse_unfit
 from paratransit.models.darp.three_index import set_start
 from paratransit.models.darp.vehicle_flow import (
     DEPOT,
@@ -24,6 +23,7 @@ from paratransit.models.darp.vehicle_flow import (
     capacity_for,
 )
 from paratransit.models.formulation import Formulation
+from paratransit.models.size_limits import refuse_past, refuse_unfit
 from paratransit.models.soft.network import Network
 from paratransit.models.soft.times import add_times
 from paratransit.models.solver import interface

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from paratransit.instances.two_run.instance import TwoRun
-from paratransit.models.darp.refusals import refuse_past
+from paratransit.models.size_limits import refuse_past
 from paratransit.models.solver import interface
 from paratransit.models.solver.program import Outcome
 from paratransit.models.stopping import stoppable

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from paratransit.instances.errors import InputError
-from paratransit.plans.job import Incumbent, Job, noise
+from paratransit.plans.job import Incumbent, Job, cost_tolerance
 from paratransit.plans.result import Result, SolverError
 from paratransit.problems.problem import Method
 from paratransit.problems.registry import find_method, find_problem
@@ -189,7 +189,7 @@ def _post(
             return verdict.violations[0].message
         incumbent.post_plan(plan, cost := problem.cost(verdict))
         # A constraint can force a variable that only prices the plan above its true value.
-        bounds_cost &= outcome.bound <= cost + noise(cost)
+        bounds_cost &= outcome.bound <= cost + cost_tolerance(cost)
     if formulation.proves and (bounds_cost or outcome.status == "infeasible"):
         incumbent.post_bound(outcome.bound, name)
     return None

@@ -10,7 +10,7 @@ from paratransit.instances.formats.files import write_files
 from paratransit.instances.formats.readers.source import read_source
 from paratransit.instances.routing import Instance
 from paratransit.instances.settings.overrides import override
-from paratransit.instances.travel.lazy_matrix import MOST_STORED
+from paratransit.instances.travel.lazy_matrix import MAX_STORED
 from paratransit.plans.checker.verdict import Verdict
 from paratransit.plans.formats.reading import PlanSource, as_given
 from paratransit.plans.result import Result
@@ -134,7 +134,7 @@ def bound(
     require_method(problem, chosen, instance)
     if not chosen.takes_size(instance):
         raise InputError(
-            f"{method} takes at most {MAX_DENSE_REQUESTS:,} requests, at {MOST_STORED:,} places. "
+            f"{method} takes at most {MAX_DENSE_REQUESTS:,} requests, at {MAX_STORED:,} places. "
             "Use the method auto or workload."
         )
     job, seconds = new_job(None, 0.0, seed, threads), time_allowed(chosen, time_limit, None)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from paratransit.cli import terminal
 from paratransit.cli.interrupts import interrupts
-from paratransit.plans.job import Incumbent, noise
+from paratransit.plans.job import Incumbent, cost_tolerance
 from paratransit.reports.text import percent_up
 from paratransit.running.runner import watching
 
@@ -48,7 +48,7 @@ def describe_progress(seconds: float, incumbent: Incumbent) -> str:
             parts.append(f"{len(plan.unserved):,} unserved")
     if 0 < bound < math.inf:
         parts.append(f"bound {bound:,.2f}")
-        if 0 < cost < math.inf and bound <= cost + noise(cost):
+        if 0 < cost < math.inf and bound <= cost + cost_tolerance(cost):
             parts.append(f"gap {percent_up(max(cost - bound, 0.0) / cost)}")
     return "  ".join(parts)
 

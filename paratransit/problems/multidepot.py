@@ -14,7 +14,7 @@ from paratransit.plans.checker.multidepot.check import check
 from paratransit.plans.checker.multidepot.departure import best_schedule
 from paratransit.plans.checker.structure import look_up
 from paratransit.plans.gap import with_bound
-from paratransit.plans.job import Incumbent, noise
+from paratransit.plans.job import Incumbent, cost_tolerance
 from paratransit.plans.plan import Plan, Route, Stop
 from paratransit.plans.reasons.multidepot import explained
 from paratransit.plans.result import Result, SolverError
@@ -40,9 +40,9 @@ def _conclude(result: Result, incumbent: Incumbent) -> Result:
     running = result.objective - result.terms["fixed"]
     least, gap = incumbent.details.get("running_cost_bound"), None
     if least is not None and not result.plan.unserved:
-        if least > running + noise(result.objective):
+        if least > running + cost_tolerance(result.objective):
             raise SolverError(f"The running-cost bound, {least}, is above a plan's {running}.")
-        gap = (running - least) / running if running - least > noise(running) else 0.0
+        gap = (running - least) / running if running - least > cost_tolerance(running) else 0.0
     more = {"running_cost": running, "gap_without_fixed_costs": gap}
     return structs.replace(result, details=result.details | more)
 

@@ -95,7 +95,7 @@ def _concurrently(job: Job, main: Work, prover: Work, share: float) -> list[Call
     ended = threading.Event()
     proving = replace(job.part(share), threads=1, iterations=None)
     if job.iterations is not None:
-        proving = replace(proving, halts=(ended,))
+        proving = replace(proving, stop_events=(ended,))
 
     def search() -> None:
         main(job)
@@ -106,9 +106,9 @@ def _concurrently(job: Job, main: Work, prover: Work, share: float) -> list[Call
         waiting = proving.part(0.1)
         while job.incumbent.plan is None and not waiting.over and not ended.wait(0.01):
             pass
-        job.lent.set()
+        job.bound_running.set()
         prover(proving)
-        job.lent.clear()
+        job.bound_running.clear()
 
     return [search, prove]
 

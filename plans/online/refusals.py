@@ -6,7 +6,7 @@ many refusals. `Incumbent.bound` is that for none.
 
 import math
 
-from paratransit.plans.job import Incumbent, noise
+from paratransit.plans.job import Incumbent, cost_tolerance
 
 REFUSALS = "refusals_bound"
 _LOST = "minutes_lost_with_refusals "
@@ -47,7 +47,9 @@ def proven(incumbent: Incumbent, gap: float) -> bool:
         or len(plan.unserved) > least_refusals(incumbent)
     ):
         return False
-    return lost - least_minutes_lost(incumbent, len(plan.unserved)) <= gap * lost + noise(lost)
+    return lost - least_minutes_lost(incumbent, len(plan.unserved)) <= gap * lost + cost_tolerance(
+        lost
+    )
 
 
 def is_bound(detail: str) -> bool:

@@ -24,7 +24,7 @@ Mask = NDArray[np.bool_]
 _SLACK = ALLOWANCE + FLOAT_ERROR
 _FEW_DRIVES = 100_000
 """Depots times requests. Up to here, drives are looked up one by one, and no table is built."""
-_MOST_TRIED = 8
+_MAX_TRIED = 8
 """Kinds of vehicle that get an exact test for one request."""
 
 
@@ -110,10 +110,10 @@ class DirectTrip:
     def left_out(self, serves: Callable[[Vehicle], bool] = lambda vehicle: True) -> str | None:
         """The reason if some kind that is left `serves` the request. None if none does."""
         kinds = np.flatnonzero(self.able)
-        for kind in kinds[:_MOST_TRIED]:
+        for kind in kinds[:_MAX_TRIED]:
             if serves(self.fleet.vehicles[kind]):
                 return VEHICLE_IDLE if self.fleet.idle[kind] else CROWDED_OUT
-        return NOT_FOUND if len(kinds) > _MOST_TRIED else None
+        return NOT_FOUND if len(kinds) > _MAX_TRIED else None
 
 
 Rule = Callable[[DirectTrip], str | None]

@@ -18,8 +18,8 @@ from paratransit.instances.errors import InputError
 from paratransit.instances.routing import Instance
 from paratransit.plans.job import Job
 
-MOST_REQUESTS = 300
-_MOST_LABELS = 2**23
+MAX_REQUESTS = 300
+_MAX_LABELS = 2**23
 _SEARCH_SHARE, _ITERATIONS_A_PAIR = 0.05, 30
 """The first search ends with this share of the time, or so many iterations times requests²."""
 _FEW_REQUESTS, _FIRST_SHARE, _NEARLY = 100, 0.04, 0.95
@@ -30,9 +30,9 @@ _TREE_SHARE = 0.4
 
 
 def prepare(instance: Instance) -> Setup:
-    if (n := len(instance.requests)) > MOST_REQUESTS:
+    if (n := len(instance.requests)) > MAX_REQUESTS:
         raise InputError(
-            f"{NAME} takes at most {MOST_REQUESTS} requests, and there are {n:,}. "
+            f"{NAME} takes at most {MAX_REQUESTS} requests, and there are {n:,}. "
             "Use the method auto, which gives a plan and a bound."
         )
     prepare_proof(instance)
@@ -50,7 +50,7 @@ def run(setup: Setup, job: Job) -> None:
 
 def prepare_proof(instance: Instance) -> None:
     best.prepare(instance)
-    if len(instance.requests) <= MOST_REQUESTS:
+    if len(instance.requests) <= MAX_REQUESTS:
         compile_node_pricing()
 
 
@@ -66,7 +66,7 @@ def prove(instance: Instance, job: Job, eager: bool = False) -> None:
         root = best.raise_bound(problem, job.part(_FIRST_SHARE))
     if root is None or job.incumbent.bound < _NEARLY * root.value:
         root = best.raise_bound(problem, job)
-    if root and n <= MOST_REQUESTS and job.seconds_left >= needed and not problem.infeasible:
+    if root and n <= MAX_REQUESTS and job.seconds_left >= needed and not problem.infeasible:
         search_tree(problem, root, job)
 
 
@@ -74,7 +74,7 @@ def search_tree(problem: Preprocessed, root: RouteGeneration, job: Job) -> None:
     """Start from the duals and the routes of a column generation on the same instance."""
     if job.over:
         return
-    pricer = NodePricer(problem.data, _MOST_LABELS, job)
+    pricer = NodePricer(problem.data, _MAX_LABELS, job)
     if job.over:
         return
     root.follow(problem.data, job)

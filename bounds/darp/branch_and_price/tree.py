@@ -23,7 +23,7 @@ from paratransit.bounds.darp.branch_and_price.rows import (
 from paratransit.bounds.darp.columns.labels import LAST_TICK
 from paratransit.bounds.darp.preprocessing import Preprocessed
 from paratransit.instances.travel.metrics import Floats
-from paratransit.plans.job import Job, noise
+from paratransit.plans.job import Job, cost_tolerance
 from paratransit.plans.sequences import to_plan
 
 log = logging.getLogger(__name__)
@@ -92,7 +92,7 @@ class Tree:
                 node = relaxation.successor(cuts)
                 continue
             self._post_plan(solution)
-            gap = max(min(self._cutoff(job) - value, 0.03 * value), noise(value))
+            gap = max(min(self._cutoff(job) - value, 0.03 * value), cost_tolerance(value))
             if shortfall is None:
                 pays = value - estimated > _TAILING_OFF * gap
             else:
@@ -119,7 +119,7 @@ class Tree:
     def _cutoff(self, job: Job) -> float:
         """A node whose bound is this high holds no plan that is worth finding."""
         if (upper := self.problem.incumbent.upper) < math.inf:
-            return upper * (1 - job.gap) - noise(upper) / 2
+            return upper * (1 - job.gap) - cost_tolerance(upper) / 2
         return float(self.problem.most_costs[-1]) * 1.001
 
     def _close(self, relaxation: Relaxation) -> list[Node]:

@@ -21,13 +21,13 @@ from paratransit.instances.travel.metrics import Floats, Plane
 from paratransit.plans.job import Job
 
 NAME = "columns"
-MOST_REQUESTS = 3_000
+MAX_REQUESTS = 3_000
 """The network has full tables of cost and time."""
 
 
 def prepare(instance: Instance) -> None:
-    if len(instance.requests) > MOST_REQUESTS:
-        raise InputError(f"columns takes at most {MOST_REQUESTS:,} requests. Use workload.")
+    if len(instance.requests) > MAX_REQUESTS:
+        raise InputError(f"columns takes at most {MAX_REQUESTS:,} requests. Use workload.")
     load_tables(instance)
     compile_travel(pack(instance))
     compile_pricing()

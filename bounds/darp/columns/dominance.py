@@ -18,7 +18,7 @@ from paratransit.kernels.jit import inline, spliced
 SLOT = np.dtype([("newest", "i4"), ("floor", "f4"), ("size", "i2"), ("room", "i2")])
 DOMINATOR = np.dtype([("saving", "f8"), ("stop", "u4"), ("lead", "i4")])
 LIMIT = np.dtype([("left", "i4"), ("due", "i4")])
-MOST_COMPARED = 32
+MAX_COMPARED = 32
 """How many of the newest labels with one set of riders are tried."""
 DOMINATED = -1
 NEVER = 8 * LAST_TICK
@@ -113,7 +113,7 @@ def _search_chain(
     net: Network, settled: Settled, label: Any, number: int, oldest: int, exact: bool, found: int
 ) -> int:
     cost, here = np.float32(label.cost), label.stop
-    for _ in range(MOST_COMPARED):
+    for _ in range(MAX_COMPARED):
         other, place = label_at(settled, number), place_of(settled, number)
         if number < oldest or other.floor > cost:
             break

@@ -80,7 +80,7 @@ class RequestSelection(DualLimits):
     There, many riders board at one place, and all their combinations pay at any positive duals.
     """
 
-    FIRST_SHARE, LEARNING, MOST_RISE = 0.3, 0.5, 1.05
+    FIRST_SHARE, LEARNING, MAX_RISE = 0.3, 0.5, 1.05
     """The first share of the requests; the weight of a new merit; and the most that a dual may be,
     as a multiple of its value when all requests are served."""
 
@@ -97,7 +97,7 @@ class RequestSelection(DualLimits):
             growth = min((work / self.latest.work) ** (1 / self.power), 1.7)
             self._chosen = min(math.ceil(self._size * growth), len(self.whole))
         kept = self._merit >= np.sort(self._merit)[-self._chosen]
-        return self.MOST_RISE * np.maximum(self.whole, 0.2 * self.whole.mean()) * kept
+        return self.MAX_RISE * np.maximum(self.whole, 0.2 * self.whole.mean()) * kept
 
     def ease(self, net: Network, tick: int, room: float) -> None:
         order = np.argsort(self._merit)

@@ -17,7 +17,7 @@ from paratransit.plans.job import Job
 Ease = Callable[[Network, int, float], None]
 """Lowers the duals after a tick, for the work that is left to fall to a share."""
 
-_MOST_OVERRUN, _LEAST_ALLOWED = 200, 2_000
+_MAX_OVERRUN, _LEAST_ALLOWED = 200, 2_000
 """A search is given up at so many times the work expected, or that work for each request.
 
 Only routes that go round in circles in no time get there.
@@ -67,7 +67,7 @@ def certify(
         net = generation.network(number, by_row)
         net.dual[:] = by_stop  # lowering a dual later leaves the earlier classes' results valid
         pool.price(net, 0, 0.0)
-        most = _MOST_OVERRUN * max(work, _LEAST_ALLOWED * n)
+        most = _MAX_OVERRUN * max(work, _LEAST_ALLOWED * n)
         pacer = _Pacer(net, job, job.seconds_left / (classes - number), most, ease)
         if like and len(like.profiles[number]) > 4:
             pacer.model = like.profiles[number]

@@ -28,7 +28,7 @@ from paratransit.plans.job import Job
 from paratransit.plans.plan import Plan
 from paratransit.plans.sequences import to_sequences
 
-_SWEEPS, _MOVE, _MOST_IDLE = 40, 0.5, 10
+_SWEEPS, _MOVE, _MAX_IDLE = 40, 0.5, 10
 _DURATION_STEP = 0.05
 """Of a request's step. A route's cost changes by the sum over many cells."""
 _PENALTY = 0.35
@@ -62,7 +62,7 @@ class RouteGeneration:
     ) -> None:
         self.networks, self.pricer, self.fixed = networks, pricer, fixed
         self.sizes = [len(own.names) for own in networks.classes]
-        self.master = master = master or ProximalMaster(_SWEEPS, _MOVE, _MOST_IDLE)
+        self.master = master = master or ProximalMaster(_SWEEPS, _MOVE, _MAX_IDLE)
         self.cover = master.add_rows(">=", np.ones(len(guess)), guess)
         self.fleet = master.add_rows("<=", self.sizes)
         self.total = master.add_rows(">=", fewest).start

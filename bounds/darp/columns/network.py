@@ -26,7 +26,7 @@ from paratransit.plans.job import Job
 Route = NDArray[np.int64]
 """Its stops in a network, without the depot."""
 
-_MOST_CELLS = 400
+_MAX_CELLS = 400
 
 
 class VehicleClass(NamedTuple):
@@ -205,7 +205,7 @@ class Networks:
         (earliest, latest), duration = self._shift(own), int(self._up(own.max_duration))
         if self.duration_in_labels or (spare := latest - earliest - duration) <= 0:
             return 1, LAST_TICK + 1, LAST_TICK
-        cell_ticks = math.ceil(max(duration / cells_a_route, spare / _MOST_CELLS))
+        cell_ticks = math.ceil(max(duration / cells_a_route, spare / _MAX_CELLS))
         return spare // cell_ticks + 1, cell_ticks, duration
 
     def _down(self, minutes: Floats | float) -> Ticks:

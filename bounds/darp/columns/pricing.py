@@ -25,7 +25,7 @@ from paratransit.bounds.darp.columns.search import (
 from paratransit.bounds.darp.columns.successors import LIMITS, Successors
 from paratransit.instances.travel.metrics import Floats
 
-MOST_LABELS = 2**24
+MAX_LABELS = 2**24
 """With their queue and their index, at most 1.9 GB."""
 
 BATCH = 5_000
@@ -65,7 +65,7 @@ class Pricer:
         labels: how many can be alive at once. It is rounded up to a power of two.
     """
 
-    def __init__(self, labels: int = MOST_LABELS) -> None:
+    def __init__(self, labels: int = MAX_LABELS) -> None:
         labels = 1 << (labels - 1).bit_length()
         empties = labels // 32 + 1024
         self._labels = np.empty(labels, LABEL)

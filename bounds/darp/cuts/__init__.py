@@ -25,13 +25,13 @@ __all__ = [
 ]
 
 NAME = "cuts"
-MOST_REQUESTS = 3_000
+MAX_REQUESTS = 3_000
 """The reduced costs are a full table."""
 
 
 def prepare(instance: Instance) -> None:
-    if len(instance.requests) > MOST_REQUESTS:
-        raise InputError(f"cuts takes at most {MOST_REQUESTS:,} requests. Use assignment.")
+    if len(instance.requests) > MAX_REQUESTS:
+        raise InputError(f"cuts takes at most {MAX_REQUESTS:,} requests. Use assignment.")
     load_tables(instance)
     compile_kernels()
 

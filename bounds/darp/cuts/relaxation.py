@@ -16,7 +16,7 @@ from paratransit.plans.job import Job
 _STEP, _CUT_STEP, _DECAY, _MARGIN = 1.0, 0.1, 0.97, 0.3
 _STEPS, _SWEEPS, _NEW_ARCS = 6, 24, 3
 _ROUNDS, _PATIENCE, _LARGEST_SIDE = 300, 4, 150
-_MOST_CROSSINGS = 4_000_000
+_MAX_CROSSINGS = 4_000_000
 """Cuts are not added past so many entries in the matrix, which take about 25 bytes each."""
 
 
@@ -152,9 +152,7 @@ class _Program:
         graph, shares = graph_of(self.tails[used], self.heads[used], self.nodes), self.primal[used]
         flow = Flow(*np.empty((2, len(shares))), *np.empty((2, self.nodes), np.int64))
         known = {(cut.journey, cut.way, cut.side.tobytes()) for cut in self.cuts}
-        room = (
-            _MOST_CROSSINGS - self.crossings * binding.mean() if len(binding) else _MOST_CROSSINGS
-        )
+        room = _MAX_CROSSINGS - self.crossings * binding.mean() if len(binding) else _MAX_CROSSINGS
         for journey in range(3 * len(self.times.ride_limit)):
             for way in () if room < 0 or self.job.over else (OUT, IN):
                 if not (

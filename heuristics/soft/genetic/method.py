@@ -27,7 +27,7 @@ from paratransit.plans.sequences import to_plan, to_sequences
 
 POPULATION, ITERATIONS = 50, 15_000
 """The paper's Table 3."""
-_MOST_DRAWS = 20_000_000
+_MAX_DRAWS = 20_000_000
 """`assign_clusters` draws once for each request and vehicle. Past this, numpy draws first."""
 SEPARATIONS = {True: Separation(3.0, 1.0), False: Separation(1.0, 3.0)}
 """By `derive_windows`. The paper does not give them, so each was chosen on R4b and R7a."""
@@ -52,7 +52,7 @@ class Evolution:
     def cluster(self, like: Plan | None = None) -> None:
         """Give the next member the clusters of a plan, or random ones."""
         genes, fleet = self.population.genes[self.members], len(self.vehicles)
-        if len(genes) * fleet > _MOST_DRAWS:
+        if len(genes) * fleet > _MAX_DRAWS:
             rng = np.random.default_rng([self._seed, self.members])
             genes[:] = rng.integers(fleet, size=len(genes))
         sequences = to_sequences(self.instance, like) if like else {}

@@ -33,7 +33,7 @@ from paratransit.instances.ineffective_settings import warn_ineffective
 from paratransit.instances.limits import refuse_past
 from paratransit.instances.routing import Request
 from paratransit.instances.settings import Settings
-from paratransit.instances.travel.lazy_matrix import MOST_STORED
+from paratransit.instances.travel.lazy_matrix import MAX_STORED
 from paratransit.instances.travel.metrics import Plane, Travel
 
 log = logging.getLogger(__name__)
@@ -69,7 +69,7 @@ def read(source: TableSource) -> DayAhead:
     travel = places.travel()
     usual = list(range(len(distribution.places_of(travel))))
     if settings.travel.network is not None:
-        refuse_past(MOST_STORED, len(usual), "places on a network", str(source.path))
+        refuse_past(MAX_STORED, len(usual), "places on a network", str(source.path))
     if settings.grid:
         travel = _on_grid(travel, settings.grid)
         number = {point: place for place, point in enumerate(distribution.places_of(travel))}

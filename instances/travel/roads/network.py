@@ -13,7 +13,7 @@ from paratransit.instances.travel.roads.cache import Arrays, cached
 from paratransit.instances.travel.roads.graph import Integers, Roads
 from paratransit.instances.travel.speeds import Profile
 
-MOST_NODES = 15_000
+MAX_NODES = 15_000
 """The most distinct nodes that places may be served at. The tables between so many take 3.6 GB."""
 
 
@@ -30,10 +30,10 @@ class Network(Travel):
         self.free_speeds = quickest.as_speeds([Profile()] * len(roads.classes))
         self.targets, self.column = np.unique(nodes, return_inverse=True)
         """The distinct nodes, and which of them each place has."""
-        if len(self.targets) > MOST_NODES:
+        if len(self.targets) > MAX_NODES:
             raise InputError(
                 f"The places lie at {len(self.targets):,} nodes of the network, and the limit is "
-                f"{MOST_NODES:,}. Split the work by time of day or by area, or leave out "
+                f"{MAX_NODES:,}. Split the work by time of day or by area, or leave out "
                 "travel.network."
             )
         self._minutes, self._km = self.tables(self.free_speeds)

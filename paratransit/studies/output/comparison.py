@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from paratransit.plans.job import noise
+from paratransit.plans.job import cost_tolerance
 from paratransit.studies.folder import Reference
 
 OPTIMUM, BEST_KNOWN, BOUND, BEST_FOUND = "optimum", "best known", "bound", "best found"
@@ -23,7 +23,7 @@ def fill_gaps(rows: Sequence[Any], estimated: bool) -> list[str]:
     bounds, conflicts = [], []
     for row in rows:
         least = row.valid_bound
-        if least is not None and (found is None or least <= found + noise(found)):
+        if least is not None and (found is None or least <= found + cost_tolerance(found)):
             bounds.append(least)
         elif least is not None and not estimated:
             conflicts.append(
@@ -46,7 +46,7 @@ def fill_gaps(rows: Sequence[Any], estimated: bool) -> list[str]:
 
 
 def percent_above(value: float, base: float) -> float | None:
-    if abs(value - base) <= noise(base):
+    if abs(value - base) <= cost_tolerance(base):
         return 0.0
     return 100 * (value - base) / abs(base) if base else None
 
@@ -54,7 +54,12 @@ def percent_above(value: float, base: float) -> float | None:
 def _comparison_value(
     reference: Reference | None, found: float | None, bound: float | None, estimated: bool
 ) -> tuple[float | None, str]:
-    if found is not None and bound is not None and bound >= found - noise(found) and not estimated:
+    if (
+        found is not None
+        and bound is not None
+        and bound >= found - cost_tolerance(found)
+        and not estimated
+    ):
         return found, OPTIMUM
     if reference is not None:
         value = _total_cost(reference)

@@ -15,7 +15,7 @@ from paratransit.plans.checker.multidepot.schedule import EARLY, LATE, Schedule,
 from paratransit.plans.checker.structure import Tour
 from paratransit.plans.checker.tolerance import given_tolerance
 
-MOST_STOPS_DRIVEN = 200_000
+MAX_STOPS_DRIVEN = 200_000
 """For one route. Only a long route with no windows, on speeds that vary, has more breakpoints."""
 
 
@@ -31,7 +31,7 @@ def best_schedule(instance: Instance, tariff: Tariff, tour: Tour) -> tuple[Sched
     least_early, least_late = last.breach(EARLY) + FLOAT_ERROR, first.breach(LATE) + FLOAT_ERROR
     rank = _ranking(tariff, given_tolerance(instance.settings) if tour.has_times else 0.0)
     best, spans = min(first, last, key=rank), [(first, last)]
-    for _ in range(MOST_STOPS_DRIVEN // len(tour.visits)):
+    for _ in range(MAX_STOPS_DRIVEN // len(tour.visits)):
         while spans:
             a, b = spans.pop()
             too_late = a.breach(EARLY) <= least_early and a.breach(LATE) > least_late

@@ -17,5 +17,5 @@ def test_the_assignment_is_scipys_and_the_hub_only_lowers_it(monkeypatch):
     exact = table[linear_sum_assignment(table)].sum()
     arcs = Arcs(table, np.arange(40), ~np.eye(40, dtype=bool), table[40, :40], table[:40, 40], 1, 1)
     assert max(assignment.assignment_bounds(arcs, Job())) == pytest.approx(exact)
-    monkeypatch.setattr(assignment, "MOST_ARCS", 80)
+    monkeypatch.setattr(assignment, "MAX_ARCS", 80)
     assert 0.8 * exact < max(assignment.assignment_bounds(arcs, Job())) < exact

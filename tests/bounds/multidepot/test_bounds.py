@@ -30,7 +30,7 @@ def test_no_bound_passes_the_optimum(seed, monkeypatch):
     day, least = solved_day(seed)
     if not day.travel.varies:
         assert incumbent_of(columns, day).bound == pytest.approx(least)
-    monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
+    monkeypatch.setattr(enumeration, "MAX_REQUESTS", 0)
     assert 0 <= incumbent_of(cuts, day).bound <= least + 1e-5
     assert 0 <= incumbent_of(columns, day).bound <= least + 1e-5
 
@@ -49,7 +49,7 @@ def test_the_bounds_on_vehicles_and_running_cost_hold_for_any_plan(seed):
 def test_the_relaxations_stay_below_the_enumeration(seed, monkeypatch):
     day = random_day(seed, requests=5, vehicles=4)
     exact = incumbent_of(columns, day)
-    monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
+    monkeypatch.setattr(enumeration, "MAX_REQUESTS", 0)
     relaxed = incumbent_of(columns, day)
     assert relaxed.bound <= exact.bound + 1e-5
     if exact.bound < math.inf:
@@ -57,7 +57,7 @@ def test_the_relaxations_stay_below_the_enumeration(seed, monkeypatch):
 
 
 def test_riders_far_apart_at_once_need_a_vehicle_each(monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_REQUESTS", 0)
+    monkeypatch.setattr(enumeration, "MAX_REQUESTS", 0)
     trips = (Request(str(k), End(k, 100, 100), End(k + 1, 0, 110)) for k in (0, 2, 4))
     day = street(*trips, max_delay=0)
     vans = tuple(replace(day.vehicles[0], name=f"v#{k}") for k in range(4))

@@ -68,7 +68,7 @@ def test_a_pricing_that_runs_out_of_room_proves_nothing():
 
 
 def test_the_bound_for_large_days_is_below_every_route(monkeypatch):
-    monkeypatch.setattr(assignment, "MOST_REQUESTS", 2)
+    monkeypatch.setattr(assignment, "MAX_REQUESTS", 2)
     for seed in range(40):
         instance = one_van(seed, metric=seed % 2 == 0)
         instance = replace(instance, requests=instance.requests[:3])

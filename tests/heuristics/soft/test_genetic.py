@@ -154,7 +154,7 @@ def test_a_halted_evolution_routes_nothing_more():
 
 
 def test_a_large_day_s_first_clusters_are_drawn_at_once_and_fit(monkeypatch):
-    monkeypatch.setattr(method, "_MOST_DRAWS", 0)
+    monkeypatch.setattr(method, "_MAX_DRAWS", 0)
     result = paratransit.solve(
         "example:darp", "genetic", iterations=5, bound=False, settings={"problem": "soft"}
     )

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.plain_python
 
 @pytest.fixture
 def nothing_stored(monkeypatch):
-    monkeypatch.setattr(lazy_matrix, "MOST_STORED", 1)
+    monkeypatch.setattr(lazy_matrix, "MAX_STORED", 1)
 
 
 @lean_kernel

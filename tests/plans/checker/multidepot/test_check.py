@@ -89,7 +89,7 @@ def test_a_narrow_gap_in_the_traffic_is_found():
 
 
 def test_a_search_that_is_cut_short_is_undecided(monkeypatch):
-    monkeypatch.setattr(departure, "MOST_STOPS_DRIVEN", 2)
+    monkeypatch.setattr(departure, "MAX_STOPS_DRIVEN", 2)
     ride = Request("a", End(1, 0, 600), End(2), max_ride=10.0)
     day = street(ride, speeds={0: 0.5, 300: 1, 310: 0.5, 900: 0.4})
     verdict = paratransit.check(day, plan(route("v#1", "+a -a")))
