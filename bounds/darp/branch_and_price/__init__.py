@@ -2,6 +2,7 @@
 
 `tree` branches and cuts, with the `rows` that it finds. `relaxation` solves a node by column
 generation, for which `pricing` and `exclusion` adapt the labelling algorithm of `columns`.
+`enumeration` closes a small gap with a MIP, on routes made of the `fragments` that `fixing` leaves.
 """
 
 import math

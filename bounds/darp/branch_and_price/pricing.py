@@ -62,12 +62,13 @@ class NodePricer(Pricer):
         self.networks = networks = Networks(data, job, duration_in_labels=True, merged=False)
         self._data, self._true = data, set[Route]()
         vehicles = {vehicle.name: vehicle for vehicle in data.vehicles}
-        self._vehicles = [vehicles[own.names[0]] for own in networks.classes]
+        self.vehicles = [vehicles[own.names[0]] for own in networks.classes]
+        """One of each class."""
         self.checked: list[dict[tuple[int, ...], float]] = [{} for _ in networks.classes]
         """By class: the true costs of the routes that pricing leaves out. Some are infinite."""
         self.latest_work = Counter[Effort]()
         """The extensions of the latest search of each effort."""
-        self.duration_binds = any(v.max_duration < v.latest - v.earliest for v in self._vehicles)
+        self.duration_binds = any(v.max_duration < v.latest - v.earliest for v in self.vehicles)
         self._trees: dict[int, Prefixes] = {}
         self._odd = np.zeros(0, np.uint8)
 
@@ -81,7 +82,7 @@ class NodePricer(Pricer):
 
     def true_cost(self, route: Route) -> float:
         stops = self.networks.to_instance(np.array(route.stops))
-        return true_cost(self._data, self._vehicles[route.kind], stops)
+        return true_cost(self._data, self.vehicles[route.kind], stops)
 
     def exclude_untrue(self, routes: list[Route]) -> bool:
         """Whether some of the routes break a rule, or cost more than they seem to."""

@@ -45,11 +45,22 @@ class Solution(NamedTuple):
     """By route and request: the number of pickups."""
 
 
+class Certificate(NamedTuple):
+    """An exact pricing, and the Lagrangian bound that it gave."""
+
+    bound: float
+    duals: Duals
+    least: Floats
+    """By class: no route has a lower reduced cost."""
+
+
 class Relaxation:
     """`unit` is about the cost that one request causes."""
 
     def __init__(self, pricer: NodePricer, node: Node, unit: float) -> None:
         self.pricer, self.rows, self.bound = pricer, node.rows, node.bound
+        self.certificate: Certificate | None = None
+        """The best so far."""
         self._n, self._unit, self._step = pricer.networks.start, unit, _STEP * unit
         self._member = membership(node.rows, self._n)
         self._sizes = np.array([len(own.names) for own in pricer.networks.classes])
@@ -150,7 +161,10 @@ class Relaxation:
             kinds = [route.kind for route in self._checked]
             np.minimum.at(least, np.array(kinds, int), self._reduced_costs(self._checked))
             terms = np.append(self.duals * self.master.rhs, self._sizes * np.minimum(least, 0.0))
-            self.bound = max(self.bound, float(terms.sum() - ROUNDING * np.abs(terms).sum()))
+            bound = float(terms.sum() - ROUNDING * np.abs(terms).sum())
+            self.bound = max(self.bound, bound)
+            if self.certificate is None or bound > self.certificate.bound:
+                self.certificate = Certificate(bound, duals, least)
         routes = [routes[k] for k in np.flatnonzero(self._reduced_costs(routes) < -_TOLERANCE)]
         if effort.any_duration:
             routes = [route for route in routes if self.pricer.true_cost(route) < math.inf]

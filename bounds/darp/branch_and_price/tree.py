@@ -11,8 +11,14 @@ from itertools import count
 
 import numpy as np
 
+from paratransit.bounds.darp.branch_and_price.enumeration import Enumeration
 from paratransit.bounds.darp.branch_and_price.pricing import NodePricer, Route
-from paratransit.bounds.darp.branch_and_price.relaxation import Node, Relaxation, Solution
+from paratransit.bounds.darp.branch_and_price.relaxation import (
+    Certificate,
+    Node,
+    Relaxation,
+    Solution,
+)
 from paratransit.bounds.darp.branch_and_price.rows import (
     INTEGRAL,
     Row,
@@ -34,6 +40,8 @@ _TAILING_OFF, _ANOTHER_TURN = 0.06, 1.5
 """The least rises for cutting to go on, estimated and exact, as shares of the gap that is left."""
 _SHORTFALL = 1.0
 """That of `Relaxation.solve`, at a node that will have children."""
+_RETRY = 0.5
+"""Enumeration is tried again when the root's gap has fallen to this share."""
 
 
 class Tree:
@@ -61,6 +69,9 @@ class Tree:
         self._open = [(0.0, next(self._order), Node(0.0, rows, duals, routes))]
         self._closed = math.inf
         """The least bound of the nodes that have no children."""
+        self._enumeration = Enumeration(problem.data, pricer)
+        self._root: Certificate | None = None
+        self._tried_gap = math.inf
 
     def search(self, job: Job) -> None:
         """Until the tree is exhausted, the job is over, or pricing runs out of memory."""
@@ -71,6 +82,17 @@ class Tree:
             for child in children:
                 heapq.heappush(self._open, (child.bound, next(self._order), child))
             self._post(math.inf)
+            self._enumerate(job)
+
+    def _enumerate(self, job: Job) -> None:
+        """Try to close the root's gap with a MIP, which leaves nothing for the tree to do."""
+        if self._root is None or not self._open or self._open[0][0] >= self._cutoff(job):
+            return
+        if (gap := self.problem.incumbent.upper - self._root.bound) < _RETRY * self._tried_gap:
+            self._tried_gap, bound = gap, self._enumeration.solve(self._root, job)
+            self.problem.post(bound, NAME)
+            if bound >= self._cutoff(job):
+                self._open.clear()
 
     def _process(self, node: Node, job: Job) -> list[Node] | None:
         """The node's children. None if it could not be solved.
@@ -102,6 +124,8 @@ class Tree:
             if cuts or shortfall is None:
                 node, estimated = relaxation.successor(cuts), value
                 shortfall = None if cuts else _SHORTFALL
+            elif shortfall and self.nodes == 1 and self._enumeration.possible(job):
+                node, shortfall = relaxation.successor([]), 0.0  # for the best duals
             elif branches := self._branches(relaxation, solution, job):
                 return [relaxation.successor([row]) for row in branches]
             elif shortfall:
@@ -112,6 +136,9 @@ class Tree:
     def _solve(self, relaxation: Relaxation, shortfall: float | None, job: Job) -> bool:
         solved = relaxation.solve(self._cutoff(job), shortfall, job)
         self._post(relaxation.bound)
+        found = relaxation.certificate if self.nodes == 1 else None
+        if found and (self._root is None or found.bound > self._root.bound):
+            self._root = found
         figures = relaxation.bound, relaxation.master.objective, len(relaxation.rows)
         log.debug("Node %d proves %.4f of %.4f, with %d rows.", self.nodes, *figures)
         return solved
