@@ -46,14 +46,15 @@ class IntegerProblem(NamedTuple):
 
     @property
     def open_requests(self) -> list[int]:
-        """The requests with no empty window, and a direct trip within the ride limit.
+        """The requests whose windows are open and in order, and whose direct trip is not too long.
 
         OR-Tools would take minutes to rule out one that misses by little, since it narrows each
         window by that little at a time.
         """
         n, is_open = len(self.max_ride), np.less_equal(self.earliest, self.latest)
         too_long = self.travel.diagonal(n)[:n] > self.max_ride
-        return np.flatnonzero(is_open[:n] & is_open[n:] & ~too_long).tolist()
+        in_order = np.less_equal(self.earliest[:n], self.latest[n:])
+        return np.flatnonzero(is_open[:n] & is_open[n:] & in_order & ~too_long).tolist()
 
 
 def to_integers(instance: Instance, cost_like_time: bool) -> IntegerProblem:

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.pruning import Pruned
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
 from paratransit.models.constraints import rows
 from paratransit.models.darp import hard_rules
@@ -105,7 +106,7 @@ def _add_durations(
     earliest, latest = pruned.stops.earliest.tolist(), pruned.stops.latest.tolist()
     out, home = ([leg for leg in legs if leg.vehicle.name in limited] for legs in (out, home))
     soonest = min((earliest[leg.stop] - leg.minutes for leg in out), default=0.0)
-    last = max((latest[leg.stop] - leg.minutes for leg in out), default=0.0)
+    last = max((latest[leg.stop] - leg.minutes for leg in out), default=0.0) + ALLOWANCE
     model.start = pyo.Var(sorted(limited), bounds=(soonest, last))
     leaves, returns = {}, {}
     for i, vehicle, minutes, driven in checked(out):

@@ -12,6 +12,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from paratransit.instances.rounding import ALLOWANCE
 from paratransit.instances.two_run.instance import RUNS, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
 from paratransit.models.constraints import rows
@@ -172,7 +173,8 @@ class _Route:
         graph, rules, before_drops = self.graph, self.graph.instance.rules, []
         for (i, j), step in graph.steps.items():
             drive, (longer, most) = self.drive[i, j], self._longer.get(i, (0.0, 0.0))
-            big = max(graph.nodes[i].latest + step + most - graph.nodes[j].earliest, 0.0)
+            latest = graph.nodes[i].latest + ALLOWANCE
+            big = max(latest + step + most - graph.nodes[j].earliest, 0.0)
             arrives = self.time[i] + longer + step - big * (1 - drive)
             self._row("clock", (i, j), self.time[j] >= arrives)
             if step < _INSTANT:
