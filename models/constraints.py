@@ -7,6 +7,13 @@ import pyomo.environ as pyo
 
 from paratransit.models.stopping import checked
 
+BIG_M_MARGIN = 1e-3
+"""Minutes added to a big-M on times, so that an arc not driven binds no time that is a hair late.
+
+It is far above the allowance, since a coefficient near HiGHS's tolerance can make it rule out a
+feasible plan.
+"""
+
 
 def rows(model: Any, name: str, relations: Mapping[Any, Any]) -> None:
     """Add an indexed constraint. A relation between empty sums may be plain True or False."""

@@ -11,9 +11,8 @@ import pyomo.environ as pyo
 
 from paratransit.instances.arrays.problem_data import pack
 from paratransit.instances.arrays.pruning import Pruned
-from paratransit.instances.rounding import ALLOWANCE
 from paratransit.instances.routing import Instance, Vehicle
-from paratransit.models.constraints import rows
+from paratransit.models.constraints import BIG_M_MARGIN, rows
 from paratransit.models.solver.translation import mark_time_limits
 from paratransit.models.stopping import checked, checkpoint
 from paratransit.plans.plan import Plan
@@ -57,8 +56,7 @@ def add_times(
     travel = {}
     for (i, j), leg in legs.items():
         checkpoint()
-        # An arc that is not driven must bind nothing, even where a time uses the allowance.
-        if (big_m := latest[i] + ALLOWANCE + leg - earliest[j]) > 0:
+        if (big_m := latest[i] + BIG_M_MARGIN + leg - earliest[j]) > 0:
             travel[names[i], names[j]] = time[j] >= time[i] + leg - big_m * (1 - driven[i, j])
     rows(model, "travel", travel)
     least = (stops.service[:n] + pruned.quickest(stops.place[:n], stops.place[n:])).tolist()

@@ -37,6 +37,8 @@ def solve(search: "Search") -> tuple[str, Any]:
     ended = search.run(lenient, eased)
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
         ended = search.run(lenient | {"presolve": "off"}, eased)
+    if ended in _NO_SOLUTION and allowed and not eased:  # its propagation ignores that tolerance
+        ended = search.run(_STRICT | {"presolve": "off"}, True)
     if ended == ModelStatus.kOptimal and not search.closed:  # it leant on that tolerance
         ended = search.run(_STRICT, eased or search.borderline)
     if ended in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):

@@ -12,10 +12,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paratransit.instances.rounding import ALLOWANCE
 from paratransit.instances.two_run.instance import RUNS, TwoRun, Van
 from paratransit.instances.two_run.unservable import unservable
-from paratransit.models.constraints import rows
+from paratransit.models.constraints import BIG_M_MARGIN, rows
 from paratransit.models.solver.translation import mark_time_limits
 from paratransit.models.stopping import checkpoint
 from paratransit.models.two_run.graph import DEPOT, Graph, Node, horizon_of
@@ -173,7 +172,7 @@ class _Route:
         graph, rules, before_drops = self.graph, self.graph.instance.rules, []
         for (i, j), step in graph.steps.items():
             drive, (longer, most) = self.drive[i, j], self._longer.get(i, (0.0, 0.0))
-            latest = graph.nodes[i].latest + ALLOWANCE
+            latest = graph.nodes[i].latest + BIG_M_MARGIN
             big = max(latest + step + most - graph.nodes[j].earliest, 0.0)
             arrives = self.time[i] + longer + step - big * (1 - drive)
             self._row("clock", (i, j), self.time[j] >= arrives)

@@ -13,6 +13,7 @@ CASES = Path(__file__).parents[1] / "data" / "borderline"
     ("case", "methods", "optimum"),
     [
         ("darp-late-dropoff", ["three-index", "event", "cp-sat", "branch-and-price"], 40.0),
+        ("darp-no-slack", ["three-index", "event"], 33.988518),
         ("day-ahead-late-dropoff", ["mip", "vehicle-index"], 6.8),
         ("day-ahead-one-scenario", ["sample-average", "wait-and-see"], 0.8),
         ("multidepot-tight-shift", ["columns", "time-indexed"], 66.940234),
