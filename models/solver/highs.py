@@ -30,17 +30,17 @@ def solve(search: "Search") -> tuple[str, Any]:
     task = search.task
     if task.relax_first and task.integer.any():
         search.relax()
-    # HiGHS rules a solution out only past its tolerance, so that must cover the allowances.
+    # HiGHS must rule out nothing that the checker allows. Its tolerance alone does not ensure that,
+    # so the limits are eased too. Each solution is timed again by `offer`, on exact limits first.
     allowed = _ALLOWANCES * float(np.max(task.allowance))
     lenient = {"mip_feasibility_tolerance": allowed} if allowed else {}
-    eased = not task.integer.any()  # that tolerance does not apply to an LP
-    ended = search.run(lenient, eased)
+    ended = search.run(lenient)
     if ended in _NO_SOLUTION:  # presolve has been wrong about this
-        ended = search.run(lenient | {"presolve": "off"}, eased)
-    if ended in _NO_SOLUTION and allowed and not eased:  # its propagation ignores that tolerance
-        ended = search.run(_STRICT | {"presolve": "off"}, True)
+        ended = search.run(lenient | {"presolve": "off"})
+    if ended in _NO_SOLUTION and allowed:  # and so has a tolerance near the size of the allowance
+        ended = search.run(_STRICT | {"presolve": "off"})
     if ended == ModelStatus.kOptimal and not search.closed:  # it leant on that tolerance
-        ended = search.run(_STRICT, eased or search.borderline)
+        ended = search.run(_STRICT)
     if ended in (ModelStatus.kUnbounded, ModelStatus.kUnboundedOrInfeasible):
         return "refused", "The model's objective has no limit. Give its variables bounds."
     if ended == ModelStatus.kInfeasible:
@@ -62,8 +62,6 @@ class Search:
         self.deadline = time.monotonic() + task.seconds
         self.values: Any = None
         self.objective, self.bound = math.inf, -math.inf
-        self.borderline = False
-        """Whether the last solution offered breaks a limit, unless that is eased."""
         self._offered: Any = None
         highspy.Highs.resetGlobalScheduler(True)  # or the first task's thread count would stay
         if task.start is not None:
@@ -81,10 +79,10 @@ class Search:
         column, row = (task.allowance, task.row_allowance) if eased else (0.0, 0.0)
         return [task.lower, task.upper + column, task.row_lower, task.row_upper + row]
 
-    def run(self, options: dict[str, Any], eased: bool = False) -> Any:
+    def run(self, options: dict[str, Any]) -> Any:
         """Run HiGHS from the best solution, and return its status."""
         task = self.task
-        highs = self._loaded(self.limits(eased), task.integer, task.options | options)
+        highs = self._loaded(self.limits(eased=True), task.integer, task.options | options)
         if self.values is not None:
             solution = highspy.HighsSolution()
             solution.col_value = self.values
@@ -128,7 +126,7 @@ class Search:
         # A solution that comes in the last moment is still worth its LP.
         options = {"mip_max_nodes": _START_NODES} if free.any() else {"time_limit": math.inf}
         for eased in (False, True) if np.any(task.allowance) else (False,):
-            limits, self.borderline = self.limits(eased), eased
+            limits = self.limits(eased)
             limits[:2] = [np.where(fixed, whole, bounds) for bounds in limits[:2]]
             highs = self._loaded(limits, free, options | (_EXACT_LP if eased else {}))
             highs.run()

@@ -18,6 +18,7 @@ CASES = Path(__file__).parents[1] / "data" / "borderline"
         ("day-ahead-one-scenario", ["sample-average", "wait-and-see"], 0.8),
         ("multidepot-tight-shift", ["columns", "time-indexed"], 66.940234),
         ("multidepot-wait-aboard", ["columns", "time-indexed"], 85.0),
+        ("online-late-call", ["mip", "hindsight"], 0.0),
         ("two-run-late-dropoff", ["relaxation", "columns", "mip"], 1.0),
     ],
 )
